@@ -1,0 +1,3 @@
+//! The `genitor` command.
+
+fn main() {}

@@ -1,0 +1,199 @@
+//! The weights file: named numbers, and where they came from.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::{InputError, Settings, Text};
+
+/// The contents of a weights file. Numbers survive writing and reading bit for bit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WeightsFile {
+    format: u32,
+    /// The problem that the weights play.
+    pub problem: String,
+    /// The settings that they were trained and scored with.
+    #[serde(default)]
+    pub settings: Settings,
+    /// The value of each gene, by name.
+    #[serde(deserialize_with = "each_name_once")]
+    pub weights: IndexMap<String, f64>,
+    /// Who published the weights, for a set that genitor did not train.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// The job that trained them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub job: Option<String>,
+    /// That job's seed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    /// The generation that bred them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generation: Option<u64>,
+    /// Their score on the games that chose them, which flatters them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub validation: Option<Score>,
+    /// Their score on games that neither training nor that choice saw.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test: Option<Score>,
+}
+
+/// A mean score and how far it can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Score {
+    /// The mean over the games.
+    pub mean: f64,
+    /// The standard error of that mean; 0 for a single game.
+    pub stderr: f64,
+    /// How many games were played.
+    pub games: u64,
+}
+
+impl WeightsFile {
+    /// The version of the format that this release writes, and the newest that it reads.
+    pub const FORMAT: u32 = 1;
+    /// The largest weights file that is read, in bytes.
+    pub const SIZE_LIMIT: usize = 1 << 20;
+
+    /// Weights with no record of where they came from.
+    pub fn new(
+        problem: &str,
+        settings: Settings,
+        weights: impl IntoIterator<Item = (String, f64)>,
+    ) -> Self {
+        Self {
+            format: Self::FORMAT,
+            problem: problem.to_owned(),
+            settings,
+            weights: weights.into_iter().collect(),
+            source: None,
+            job: None,
+            seed: None,
+            generation: None,
+            validation: None,
+            test: None,
+        }
+    }
+
+    /// Reads the JSON form. Comment lines are passed over, and so are keys that it does not know.
+    pub fn parse(text: &Text) -> Result<Self, InputError> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "a weights file: an object with `format`, `problem` and `weights`")]
+        struct Header {
+            format: u32,
+        }
+
+        let json = without_comments(text)?;
+        let located = |error: serde_json::Error| {
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            InputError::at_line(text.name(), error.line().max(1), cause)
+        };
+        // The version comes first: a newer file may differ in any other way.
+        let Header { format } = serde_json::from_str(&json).map_err(located)?;
+        if !(1..=Self::FORMAT).contains(&format) {
+            let known = Self::FORMAT;
+            let cause = format!("this is format {format}, and this genitor reads format {known}");
+            let help = if format > known { "; upgrade genitor" } else { "" };
+            return Err(Self::error_at_key(text, "format", cause + help));
+        }
+        serde_json::from_str(&json).map_err(located)
+    }
+
+    /// An error on the line where `key` stands in the weights file `text`.
+    pub fn error_at_key(text: &Text, key: &str, cause: impl fmt::Display) -> InputError {
+        let quoted = serde_json::Value::from(key).to_string();
+        let mut places = text.content().match_indices(&quoted).map(|(offset, _)| offset);
+        let is_key = |at: &usize| text.content()[at + quoted.len()..].trim_start().starts_with(':');
+        text.error_at_offset(places.find(is_key).unwrap_or(0), cause)
+    }
+
+    /// The JSON form, ending in a newline.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
+    }
+}
+
+/// The text with comment lines emptied, so that the others keep their numbers.
+fn without_comments(text: &Text) -> Result<String, InputError> {
+    let mut lines = vec![""; text.exact_content()?.lines().count()];
+    for line in text.lines().filter(|line| !line.is_comment()) {
+        lines[line.number() - 1] = line.text();
+    }
+    Ok(lines.join("\n"))
+}
+
+fn each_name_once<'de, D: Deserializer<'de>>(input: D) -> Result<IndexMap<String, f64>, D::Error> {
+    struct Weights;
+
+    impl<'de> Visitor<'de> for Weights {
+        type Value = IndexMap<String, f64>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("gene names, each with a number")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+            let mut weights = IndexMap::new();
+            while let Some((name, value)) = entries.next_entry::<String, f64>()? {
+                if weights.insert(name.clone(), value).is_some() {
+                    return Err(A::Error::custom(format!("gene `{name}` is given twice")));
+                }
+            }
+            Ok(weights)
+        }
+    }
+
+    input.deserialize_map(Weights)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn parse(json: &str) -> Result<WeightsFile, String> {
+        WeightsFile::parse(&Text::decode("w.json", json).unwrap()).map_err(|e| e.to_string())
+    }
+
+    #[test]
+    fn errors_name_the_line_and_the_cause() {
+        let twice =
+            "# mine\n{\"format\": 1, \"problem\": \"p\",\n\"weights\": {\"a\": 1, \"a\": 2}}";
+        assert_eq!(parse(twice).unwrap_err(), "w.json:3: gene `a` is given twice");
+        assert_eq!(parse("{\"format\": 1}").unwrap_err(), "w.json:1: missing field `problem`");
+        assert_eq!(parse("").unwrap_err(), "w.json:1: EOF while parsing a value");
+    }
+
+    #[test]
+    fn a_newer_format_is_refused_whatever_else_it_holds() {
+        let error = parse("{\"weights\": [],\n\"format\": 2}").unwrap_err();
+        assert!(error.starts_with("w.json:2: this is format 2"), "{error}");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn names_and_numbers_read_back_exactly(
+            name in "[^\u{fffd}]*",
+            value in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL | prop::num::f64::NEGATIVE,
+        ) {
+            let file = WeightsFile::new("p", Settings::default(), [(name, value)]);
+            prop_assert_eq!(parse(&file.to_json()), Ok(file));
+        }
+
+        #[test]
+        fn a_damaged_file_parses_or_names_a_line(place in 0..80usize, junk in "[ -~\n]{0,4}") {
+            let mut json = WeightsFile::new("p", Settings::default(), [("a".into(), 1.0)]).to_json();
+            json.insert_str(place.min(json.len()), &junk);
+            let parsed = WeightsFile::parse(&Text::decode("w", json).unwrap());
+            prop_assert!(parsed.err().is_none_or(|error| error.line().is_some()));
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Textbook test functions: problems so cheap that they measure the optimiser and the cluster.
+
+use std::f64::consts::TAU;
+
+use crate::random::{gaussian, seeded};
+use crate::{
+    Advice, Direction, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError,
+    Settings, Stop,
+};
+
+/// Each coordinate is searched from minus this to this.
+const BOUND: f64 = 5.12;
+
+pub(crate) const SPHERE: Function = Function {
+    name: "sphere",
+    summary: "Minimise a sum of squares: the easiest test of an optimiser",
+    value: |point| point.iter().map(|x| x * x).sum(),
+};
+
+pub(crate) const RASTRIGIN: Function = Function {
+    name: "rastrigin",
+    summary: "Minimise a bowl with a local minimum near every whole-numbered point",
+    value: |point| point.iter().map(|x| x * x + 10.0 * (1.0 - libm::cos(TAU * x))).sum(),
+};
+
+/// A function whose minimum is 0.
+pub(crate) struct Function {
+    name: &'static str,
+    summary: &'static str,
+    value: fn(&[f64]) -> f64,
+}
+
+impl Problem for Function {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn summary(&self) -> &str {
+        self.summary
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        vec![
+            Setting::integer("dimensions", 1..=500, "number of genes").or(10).selecting_genes(),
+            Setting::real("noise", 0.0..=1e6, "standard deviation of the added noise").or(0),
+        ]
+    }
+
+    fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError> {
+        Ok(Box::new(Noisy {
+            value: self.value,
+            dimensions: Setting::value(settings, "dimensions")?,
+            noise: Setting::value(settings, "noise")?,
+        }))
+    }
+
+    fn quick_settings(&self) -> Settings {
+        Settings::from([("noise", 1)])
+    }
+}
+
+struct Noisy {
+    value: fn(&[f64]) -> f64,
+    dimensions: usize,
+    noise: f64,
+}
+
+impl Fitness for Noisy {
+    fn genes(&self) -> Vec<Gene> {
+        (1..=self.dimensions).map(|i| Gene::new(format!("x{i}"), -BOUND, BOUND)).collect()
+    }
+
+    fn evaluate(
+        &self,
+        point: &[f64],
+        instance: Instance<'_>,
+        _: &Stop,
+    ) -> Result<Outcome, Failure> {
+        let mut score = (self.value)(point);
+        if self.noise > 0.0 {
+            // The noise depends on the point too. Otherwise comparing two points on one instance
+            // would cancel it, and the problem would not be noisy at all.
+            let mix = |seed: u64, x: &f64| (seed ^ x.to_bits()).wrapping_mul(ODD).rotate_left(29);
+            score += self.noise * gaussian(&mut seeded(point.iter().fold(instance.seed, mix)));
+        }
+        Ok(Outcome::new(score))
+    }
+
+    fn direction(&self) -> Direction {
+        Direction::Minimise
+    }
+
+    fn advice(&self) -> Advice {
+        let (validation_games, test_games) = if self.noise > 0.0 { (4, 100) } else { (1, 1) };
+        Advice { generations: 300, games: 1, validation_games, test_games, ..Advice::default() }
+    }
+}
+
+/// The golden ratio's fraction in 64 bits: multiplying by it spreads low bits upward.
+const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn score(function: &Function, noise: f64, point: &[f64], seed: u64) -> f64 {
+        let fitness = Noisy { value: function.value, dimensions: point.len(), noise };
+        fitness.evaluate(point, Instance::seeded(seed), &Stop::default()).unwrap().score
+    }
+
+    #[test]
+    fn the_functions_have_their_textbook_values() {
+        assert_eq!(score(&SPHERE, 0.0, &[3.0, -4.0], 0), 25.0);
+        assert_eq!(score(&RASTRIGIN, 0.0, &[0.0, 0.0], 0), 0.0);
+        assert_eq!(score(&RASTRIGIN, 0.0, &[0.5, 1.0], 0), 21.25);
+    }
+
+    #[test]
+    fn noise_has_the_stated_size_and_does_not_cancel_between_points() {
+        let gap = |seed| score(&SPHERE, 2.0, &[1.0], seed) - score(&SPHERE, 2.0, &[-1.0], seed);
+        let variance = (0..4000).map(|seed| gap(seed) * gap(seed)).sum::<f64>() / 4000.0;
+        assert!((7.0..9.0).contains(&variance), "{variance}");
+    }
+}

@@ -1,0 +1,83 @@
+//! One named number that training may change.
+
+/// How a gene's range is searched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scale {
+    /// Equal steps are equal differences.
+    #[default]
+    Linear,
+    /// Equal steps are equal ratios. The range must be above zero.
+    Log,
+}
+
+/// A gene. Its range is also its unit: mutations start as a fixed share of it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gene {
+    /// Its name in job files and weights files.
+    pub name: String,
+    /// One line on what it means.
+    pub help: String,
+    /// The lowest value that training tries.
+    pub min: f64,
+    /// The highest value that training tries.
+    pub max: f64,
+    /// Where training starts; without it, at random.
+    pub start: Option<f64>,
+    /// Whether training leaves it at `start` unless a job frees it.
+    pub fixed: bool,
+    /// Whether a weights file may leave it out, which gives it the value `start`.
+    pub optional: bool,
+    /// How its range is searched.
+    pub scale: Scale,
+    /// Whether it takes whole numbers only.
+    pub integer: bool,
+}
+
+impl Gene {
+    /// A real gene that starts at random between `min` and `max`.
+    pub fn new(name: impl Into<String>, min: f64, max: f64) -> Self {
+        Self {
+            name: name.into(),
+            help: String::new(),
+            min,
+            max,
+            start: None,
+            fixed: false,
+            optional: false,
+            scale: Scale::Linear,
+            integer: false,
+        }
+    }
+
+    /// Says what it means.
+    #[must_use]
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    /// Starts training at `value`.
+    #[must_use]
+    pub fn starting_at(self, value: f64) -> Self {
+        Self { start: Some(value), ..self }
+    }
+
+    /// Keeps it at `value` unless a job frees it or a weights file gives another.
+    #[must_use]
+    pub fn fixed_at(self, value: f64) -> Self {
+        Self { fixed: true, optional: true, ..self.starting_at(value) }
+    }
+
+    /// Searches its range on a log scale.
+    #[must_use]
+    pub fn log_scale(self) -> Self {
+        Self { scale: Scale::Log, ..self }
+    }
+
+    /// Allows whole numbers only.
+    #[must_use]
+    pub fn integer(self) -> Self {
+        Self { integer: true, ..self }
+    }
+}

@@ -1,0 +1,22 @@
+//! The problems that genitor trains, and the solvers that they share.
+//!
+//! A [`Problem`] declares its settings and, given values for them, makes a [`Fitness`]: named
+//! genes, and a pure function from weights and an [`Instance`] to an [`Outcome`]. The built-in
+//! problems are in the [`catalogue`]. Nothing here is asynchronous or touches the network.
+
+mod catalogue;
+mod functions;
+mod gene;
+mod problem;
+mod random;
+mod setting;
+mod stop;
+mod weights;
+
+pub use catalogue::{catalogue, find_problem};
+pub use gene::{Gene, Scale};
+pub use genitor_datasets::{InputError, Settings, Text};
+pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem, known_answer};
+pub use setting::{Setting, SettingError, resolve_settings};
+pub use stop::Stop;
+pub use weights::{Weights, WeightsError};

@@ -1,0 +1,196 @@
+//! What training needs to know about a problem.
+
+use genitor_datasets::{InputError, Settings, Text};
+
+use crate::{Gene, Setting, SettingError, Stop, resolve_settings};
+
+/// A family of fitness functions, one for each choice of settings.
+///
+/// Methods that take settings get them checked, with the defaults filled in.
+pub trait Problem: Send + Sync {
+    /// The name that jobs and weights files use.
+    fn name(&self) -> &str;
+
+    /// One line on what it is.
+    fn summary(&self) -> &str;
+
+    /// The settings that it takes, the one that matters most to the weights first.
+    fn settings(&self) -> Vec<Setting>;
+
+    /// The fitness function for these settings.
+    fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError>;
+
+    /// Settings that make one evaluation take a millisecond or so, for the [`known_answer`] check.
+    fn quick_settings(&self) -> Settings {
+        Settings::default()
+    }
+
+    /// Settings that `--preset classic` implies, unless the job gives others.
+    fn classic_settings(&self) -> Settings {
+        Settings::default()
+    }
+
+    /// How badly weights trained with `trained` suit a user who asks for `wanted`. Of a bundled
+    /// set's files, the one with the least misfit is used.
+    fn misfit(&self, wanted: &Settings, trained: &Settings) -> f64 {
+        let gap = |name: &str| match (wanted.get(name), trained.get(name)) {
+            (Some(a), Some(b)) if a != b => match (a.parse::<f64>(), b.parse::<f64>()) {
+                (Ok(a), Ok(b)) => (a - b).abs() / (a.abs() + b.abs()),
+                _ => 1.0,
+            },
+            _ => 0.0,
+        };
+        // Each setting outweighs all those declared after it.
+        self.settings().iter().fold(0.0, |misfit, setting| misfit * 100.0 + gap(setting.name))
+    }
+}
+
+/// A fitness function over named genes.
+pub trait Fitness: Send + Sync {
+    /// The genes, in the order that [`evaluate`](Self::evaluate) takes their values.
+    fn genes(&self) -> Vec<Gene>;
+
+    /// Plays one instance with one value per gene. Any finite values must be accepted, also
+    /// outside the genes' ranges.
+    ///
+    /// The outcome must depend on the arguments alone, bit for bit, on every machine. Once `stop`
+    /// is requested the result is discarded, so the function should return soon, with anything.
+    fn evaluate(
+        &self,
+        weights: &[f64],
+        instance: Instance<'_>,
+        stop: &Stop,
+    ) -> Result<Outcome, Failure>;
+
+    /// Whether high or low scores are good.
+    fn direction(&self) -> Direction {
+        Direction::Maximise
+    }
+
+    /// How to train it when the job does not say.
+    fn advice(&self) -> Advice {
+        Advice::default()
+    }
+
+    /// The instance with this seed as a file that a user could have written, if there is such a
+    /// form.
+    fn generate(&self, _seed: u64) -> Option<String> {
+        None
+    }
+
+    /// Checks that a user's file can serve as an instance.
+    fn check_file(&self, file: &Text) -> Result<(), InputError> {
+        Err(InputError::in_file(file.name(), "this problem takes no instance files"))
+    }
+}
+
+/// Why an evaluation gave no outcome. The task is retried a few times before its job fails.
+pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// Which way is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Higher scores are better.
+    Maximise,
+    /// Lower scores are better.
+    Minimise,
+}
+
+/// One game or puzzle to play.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Instance<'a> {
+    /// The source of everything random in it.
+    pub seed: u64,
+    /// The user's file to play in place of a generated instance.
+    pub file: Option<&'a Text>,
+}
+
+impl<'a> Instance<'a> {
+    /// The generated instance with this seed.
+    pub fn seeded(seed: u64) -> Self {
+        Self { seed, file: None }
+    }
+
+    /// Plays `file`, if there is one, in place of the generated instance.
+    #[must_use]
+    pub fn with_file(self, file: Option<&'a Text>) -> Self {
+        Self { file, ..self }
+    }
+}
+
+/// How one instance went.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The fitness. Anything but a finite number ranks last.
+    pub score: f64,
+    /// Pieces, moves or nodes played.
+    pub steps: u64,
+    /// Whether the game was lost, or the search gave up, before the instance's end.
+    pub died: bool,
+}
+
+impl Outcome {
+    /// A score reached in one step.
+    pub fn new(score: f64) -> Self {
+        Self { score, steps: 1, died: false }
+    }
+
+    /// Records how many steps were played.
+    #[must_use]
+    pub fn steps(self, steps: u64) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// Records whether the game ended early.
+    #[must_use]
+    pub fn died(self, died: bool) -> Self {
+        Self { died, ..self }
+    }
+}
+
+/// A problem's defaults for a job. Those of the built-in problems train for up to about a minute
+/// on two cores.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Advice {
+    /// Chromosomes in the population.
+    pub population: u32,
+    /// Generations to run.
+    pub generations: u64,
+    /// Instances that each chromosome plays in training.
+    pub games: u32,
+    /// Instances on which each generation's leader is validated.
+    pub validation_games: u32,
+    /// Instances on which the champion is tested.
+    pub test_games: u32,
+    /// The bundled set that the champion is shown beside.
+    pub baseline: Option<&'static str>,
+    /// Genes that the classic GA does not train, with their values.
+    pub fixed_in_classic: Vec<(&'static str, f64)>,
+}
+
+impl Default for Advice {
+    fn default() -> Self {
+        Self {
+            population: 32,
+            generations: 100,
+            games: 4,
+            validation_games: 8,
+            test_games: 100,
+            baseline: None,
+            fixed_in_classic: Vec::new(),
+        }
+    }
+}
+
+/// A digest of one small evaluation. A worker whose digest differs from that of the machine which
+/// submitted a job would skew it, and gets none of its tasks.
+pub fn known_answer(problem: &dyn Problem) -> Result<u64, Failure> {
+    let fitness = problem.fitness(&resolve_settings(problem, &problem.quick_settings())?)?;
+    let value = |gene: &Gene| gene.start.unwrap_or(0.375 * gene.min + 0.625 * gene.max);
+    let weights: Vec<f64> = fitness.genes().iter().map(value).collect();
+    let outcome = fitness.evaluate(&weights, Instance::seeded(1), &Stop::default())?;
+    Ok(outcome.score.to_bits() ^ outcome.steps)
+}

@@ -1,0 +1,173 @@
+//! Fitting a weights file, or a bundled set, to a problem.
+
+use std::path::Path;
+
+use genitor_datasets::{Bundled, InputError, Settings, Text, WeightsFile, unknown_name};
+
+use crate::setting::canonical_settings;
+use crate::{Gene, Problem, SettingError, resolve_settings};
+
+/// The bundled set that is preferred when none is named.
+const BEST_SET: &str = "tuned";
+
+/// Why weights could not be loaded.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum WeightsError {
+    /// The file is malformed, or does not fit the problem.
+    #[error(transparent)]
+    File(#[from] InputError),
+    /// A setting given beside the weights is wrong.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    /// There is no such file or bundled set.
+    #[error("{0}")]
+    NotFound(String),
+}
+
+/// Weights that are known to fit a problem.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Weights {
+    /// The complete settings to play with.
+    pub settings: Settings,
+    /// One value for each gene that those settings give, in the genes' order.
+    pub values: Vec<f64>,
+    /// The file as it was read.
+    pub file: WeightsFile,
+}
+
+impl Weights {
+    /// Loads what `--weights` names: a bundled set, or else a file. With no name, loads the best
+    /// bundled set for the `given` settings.
+    pub fn load(
+        problem: &dyn Problem,
+        name: Option<&str>,
+        given: &Settings,
+    ) -> Result<Self, WeightsError> {
+        let sets = Self::bundled_sets(problem);
+        match name {
+            Some(name) if !sets.contains(&name) => {
+                if !name.contains(['.', '/', '\\']) && name != "-" && !Path::new(name).exists() {
+                    let cause = unknown_name("weights file or bundled set", name, sets);
+                    return Err(WeightsError::NotFound(cause));
+                }
+                Self::parse(problem, &Text::read(Path::new(name), WeightsFile::SIZE_LIMIT)?, given)
+            }
+            set => Self::bundled(problem, set, given),
+        }
+    }
+
+    /// The names of a problem's bundled sets.
+    pub fn bundled_sets(problem: &dyn Problem) -> Vec<&'static str> {
+        let mut sets: Vec<_> = Bundled::of(problem.name()).map(|file| file.set()).collect();
+        sets.dedup();
+        sets
+    }
+
+    /// Reads a user's file. Its own settings apply, except where `given` overrides them.
+    pub fn parse(
+        problem: &dyn Problem,
+        text: &Text,
+        given: &Settings,
+    ) -> Result<Self, WeightsError> {
+        let declared = problem.settings();
+        let file = WeightsFile::parse(text)?;
+        if !file.problem.eq_ignore_ascii_case(problem.name()) {
+            let cause = format!("these weights are for {}, not {}", file.problem, problem.name());
+            return Err(WeightsFile::error_at_key(text, "problem", cause).into());
+        }
+        let recorded = canonical_settings(&declared, &file.settings)
+            .map_err(|error| WeightsFile::error_at_key(text, error.name(), &error))?;
+        let settings = recorded.overridden_by(&canonical_settings(&declared, given)?);
+        Self::fit(problem, text, file, &settings)
+    }
+
+    /// Picks the bundled file that suits `given` best. It brings along only the settings that select
+    /// its genes: the rest describe how it was trained, not what the user wants to play.
+    pub(crate) fn bundled(
+        problem: &dyn Problem,
+        set: Option<&str>,
+        given: &Settings,
+    ) -> Result<Self, WeightsError> {
+        let declared = problem.settings();
+        let given = canonical_settings(&declared, given)?;
+        let wanted = resolve_settings(problem, &given)?;
+        let selects_genes = |name: &str| declared.iter().any(|s| s.selects_genes && s.name == name);
+        let mut candidates = Vec::new();
+        for bundled in Bundled::of(problem.name()).filter(|b| set.is_none_or(|set| set == b.set()))
+        {
+            let text = bundled.text()?;
+            let file = WeightsFile::parse(&text)?;
+            let brought: Settings = file.settings.iter().filter(|s| selects_genes(s.0)).collect();
+            if brought.iter().all(|(name, value)| given.get(name).is_none_or(|v| v == value)) {
+                let rank = (bundled.set() != BEST_SET, problem.misfit(&wanted, &file.settings));
+                candidates.push((rank, text, file, brought));
+            }
+        }
+        candidates.sort_by(|(a, ..), (b, ..)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let Some((_, text, file, brought)) = candidates.into_iter().next() else {
+            let (set, name) = (set.unwrap_or("bundled"), problem.name());
+            let help = "pass a weights file with --weights";
+            let cause = format!("there are no {set} weights for {name} with {wanted}; {help}");
+            return Err(WeightsError::NotFound(cause));
+        };
+        Self::fit(problem, &text, file, &brought.overridden_by(&given))
+    }
+
+    fn fit(
+        problem: &dyn Problem,
+        text: &Text,
+        file: WeightsFile,
+        settings: &Settings,
+    ) -> Result<Self, WeightsError> {
+        let settings = resolve_settings(problem, settings)?;
+        let genes = problem.fitness(&settings)?.genes();
+        if let Some(name) = file.weights.keys().find(|&name| genes.iter().all(|g| g.name != *name))
+        {
+            let cause = unknown_name("gene", name, genes.iter().map(|gene| &gene.name));
+            return Err(WeightsFile::error_at_key(text, name, cause).into());
+        }
+        let value = |gene: &Gene| {
+            let value = file.weights.get(&gene.name).copied();
+            value.or(gene.start.filter(|_| gene.optional)).ok_or_else(|| {
+                WeightsFile::error_at_key(
+                    text,
+                    "weights",
+                    format!("gene `{}` is missing", gene.name),
+                )
+            })
+        };
+        let values = genes.iter().map(value).collect::<Result<_, _>>()?;
+        Ok(Self { settings, values, file })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::functions::SPHERE;
+
+    fn parse(problem: &str, weights: &str) -> Result<Vec<f64>, String> {
+        let json = format!(
+            "{{\"format\": 1, \"problem\": \"{problem}\",\n\
+             \"settings\": {{\"dimensions\": 2}},\n\"weights\": {{\n{weights}}}}}"
+        );
+        let text = Text::decode("w", json).unwrap();
+        let weights = Weights::parse(&SPHERE, &text, &Settings::default());
+        weights.map(|weights| weights.values).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn values_come_in_the_order_of_the_genes() {
+        assert_eq!(parse("sphere", r#""x2": 4, "x1": 3"#).unwrap(), [3.0, 4.0]);
+    }
+
+    #[test]
+    fn a_file_that_does_not_fit_is_refused_at_the_line() {
+        assert_eq!(parse("sphere", r#""x1": 3"#).unwrap_err(), "w:3: gene `x2` is missing");
+        assert!(parse("sphere", r#""y": 3"#).unwrap_err().starts_with("w:4: unknown gene `y`"));
+        let other = parse("tetris", "").unwrap_err();
+        assert_eq!(other, "w:1: these weights are for tetris, not sphere");
+    }
+}

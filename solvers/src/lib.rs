@@ -9,7 +9,11 @@ mod functions;
 mod gene;
 mod problem;
 mod random;
+#[allow(dead_code, unused_imports)] // Until the puzzles use all of it.
+mod search;
 mod setting;
+#[allow(dead_code)] // Until the puzzles use all of it.
+pub mod solve;
 mod stop;
 mod weights;
 

@@ -2,6 +2,7 @@
 
 use genitor_datasets::{InputError, Settings, Text};
 
+use crate::solve::Solver;
 use crate::{Gene, Setting, SettingError, Stop, resolve_settings};
 
 /// A family of fitness functions, one for each choice of settings.
@@ -19,6 +20,11 @@ pub trait Problem: Send + Sync {
 
     /// The fitness function for these settings.
     fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError>;
+
+    /// How `genitor solve` reads its puzzles, if it has any.
+    fn solver(&self) -> Option<&dyn Solver> {
+        None
+    }
 
     /// Settings that make one evaluation take a millisecond or so, for the [`known_answer`] check.
     fn quick_settings(&self) -> Settings {

@@ -1,0 +1,99 @@
+//! What bounds one search, and how it is watched.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use serde::{Deserialize, Serialize};
+
+use super::Part;
+use crate::Stop;
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum End {
+    /// It answered its question, if only by showing that there is no solution.
+    Finished,
+    /// It used up its budget of nodes, or the memory that it may take.
+    GaveUp,
+    /// It was asked to stop.
+    Stopped,
+}
+
+/// How far a running search has come. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<Counters>);
+
+#[derive(Debug, Default)]
+struct Counters {
+    nodes: AtomicU64,
+    share_bits: AtomicU64,
+}
+
+impl Progress {
+    /// The nodes searched so far.
+    pub fn nodes(&self) -> u64 {
+        self.0.nodes.load(Relaxed)
+    }
+
+    /// A rough estimate of the share of the whole that has been searched, from 0 to 1.
+    pub fn share(&self) -> f64 {
+        f64::from_bits(self.0.share_bits.load(Relaxed))
+    }
+}
+
+/// The bounds of a search. The default is the whole tree, without limit.
+#[derive(Clone, Debug)]
+pub struct Scope {
+    pub(crate) budget: u64,
+    pub(crate) part: Part,
+    stop: Stop,
+    progress: Progress,
+}
+
+impl Default for Scope {
+    fn default() -> Self {
+        Self::until(&Stop::default())
+    }
+}
+
+impl Scope {
+    /// The whole tree, until `stop` is requested.
+    pub fn until(stop: &Stop) -> Self {
+        let (stop, progress) = (stop.clone(), Progress::default());
+        Self { budget: u64::MAX, part: Part::WHOLE, stop, progress }
+    }
+
+    /// Gives up rather than search more than `nodes`.
+    #[must_use]
+    pub fn with_budget(self, nodes: u64) -> Self {
+        Self { budget: nodes, ..self }
+    }
+
+    /// Searches only one part.
+    #[must_use]
+    pub fn with_part(self, part: Part) -> Self {
+        Self { part, ..self }
+    }
+
+    /// Where the search reports how far it is.
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    /// Reports the work done so far, and says why it must end, if it must. A [`Search`] calls this
+    /// by itself; other long work calls it every few milliseconds.
+    ///
+    /// [`Search`]: super::Search
+    pub(crate) fn check(&self, nodes: u64, share: f64) -> Result<(), End> {
+        self.progress.0.nodes.store(nodes, Relaxed);
+        self.progress.0.share_bits.store(share.to_bits(), Relaxed);
+        if self.stop.is_requested() {
+            Err(End::Stopped)
+        } else if nodes > self.budget {
+            Err(End::GaveUp)
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The depth-first loop.
+
+use super::split::{Cut, Place};
+use super::{Branches, End, Part, Scope, Searched, Statistics, Tree};
+
+/// Nodes between two looks at the stop flag.
+const CHECK_INTERVAL: u64 = 1024;
+
+/// Where the walk goes from a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Next {
+    /// Into its children, unless it is a solution.
+    Descend,
+    /// Past its children, none of which could change the answer.
+    Prune,
+    /// Nowhere: the walk is over.
+    Halt,
+}
+
+/// One node's share of the waiting steps: `first..next` have been tried, `next..end` have not.
+#[derive(Clone, Copy, Debug)]
+struct Frame {
+    first: usize,
+    next: usize,
+    end: usize,
+}
+
+/// Where the walk is.
+#[derive(Debug)]
+pub(super) struct Position<S> {
+    /// The steps from the root.
+    pub(super) path: Vec<S>,
+    frames: Vec<Frame>,
+}
+
+impl<S> Position<S> {
+    /// The share of the tree that lies behind, if siblings were all of one size.
+    fn share(&self) -> f64 {
+        self.frames.iter().take(256).rev().fold(0.0, |within, frame| {
+            ((frame.next - frame.first - 1) as f64 + within) / (frame.end - frame.first) as f64
+        })
+    }
+}
+
+/// The memory of a search, to be used again by the next. Every question leaves the tree at the
+/// node where it found it.
+#[derive(Debug)]
+pub(crate) struct Search<S> {
+    branches: Branches<S>,
+    position: Position<S>,
+    /// The steps to the solution that the last question kept.
+    pub(super) line: Vec<S>,
+}
+
+impl<S> Default for Search<S> {
+    fn default() -> Self {
+        Self {
+            branches: Branches { steps: Vec::new(), ranks: Vec::new() },
+            position: Position { path: Vec::new(), frames: Vec::new() },
+            line: Vec::new(),
+        }
+    }
+}
+
+impl<S: Copy> Search<S> {
+    /// Shows `visit` every node within `scope`, parents first, with the steps that lead to it.
+    #[inline]
+    pub(super) fn walk<T: Tree<Step = S>>(
+        &mut self,
+        tree: &mut T,
+        scope: &Scope,
+        mut visit: impl FnMut(&mut T, &[S]) -> Next,
+    ) -> Searched<()> {
+        let mut meter = Meter::new(scope);
+        let mut metered = |tree: &mut T, at: &Position<S>| {
+            if meter.admits(at) { visit(tree, &at.path) } else { Next::Halt }
+        };
+        if scope.part == Part::WHOLE {
+            self.traverse(tree, metered);
+        } else {
+            let mut cut = Cut::of(tree, scope.part, self);
+            self.traverse(tree, |tree, at| match cut.place(at.path.len()) {
+                Place::Within => metered(tree, at),
+                // Pruning here would renumber the subtrees that other parts count on.
+                Place::Above if metered(tree, at) == Next::Halt => Next::Halt,
+                Place::Above | Place::OnTheWay => Next::Descend,
+                Place::Before => Next::Prune,
+                Place::After => Next::Halt,
+            });
+        }
+        Searched { found: (), end: meter.end, statistics: meter.statistics }
+    }
+
+    /// Walks the tree with no limit but what `visit` says.
+    #[inline]
+    pub(super) fn traverse<T: Tree<Step = S>>(
+        &mut self,
+        tree: &mut T,
+        mut visit: impl FnMut(&mut T, &Position<S>) -> Next,
+    ) {
+        let Self { branches, position, .. } = self;
+        branches.steps.clear();
+        position.frames.clear();
+        'walk: loop {
+            let first = branches.steps.len();
+            match visit(tree, position) {
+                Next::Halt => break,
+                Next::Descend if !tree.is_solved() => {
+                    branches.ranks.clear();
+                    tree.branch(branches);
+                }
+                Next::Descend | Next::Prune => {}
+            }
+            let end = branches.steps.len();
+            let mut chosen = first;
+            if first < end {
+                position.frames.push(Frame { first, next: first + 1, end });
+            } else {
+                while let (Some(frame), Some(step)) =
+                    (position.frames.last_mut(), position.path.pop())
+                {
+                    tree.undo(step);
+                    if frame.next < frame.end {
+                        chosen = frame.next;
+                        frame.next += 1;
+                        break;
+                    }
+                    branches.steps.truncate(frame.first);
+                    position.frames.pop();
+                }
+                if position.frames.is_empty() {
+                    break 'walk;
+                }
+            }
+            let step = branches.steps[chosen];
+            tree.take(step);
+            position.path.push(step);
+        }
+        while let Some(step) = position.path.pop() {
+            tree.undo(step);
+        }
+    }
+}
+
+/// Counts nodes against a scope.
+struct Meter<'a> {
+    scope: &'a Scope,
+    statistics: Statistics,
+    next_check: u64,
+    end: End,
+}
+
+impl<'a> Meter<'a> {
+    fn new(scope: &'a Scope) -> Self {
+        let next_check = CHECK_INTERVAL.min(scope.budget);
+        Self { scope, statistics: Statistics::default(), next_check, end: End::Finished }
+    }
+
+    /// Counts the node at `at`, unless the search must end before it. The root is free.
+    #[inline]
+    fn admits<S>(&mut self, at: &Position<S>) -> bool {
+        if at.path.is_empty() {
+            return true;
+        }
+        if self.statistics.nodes == self.next_check && !self.check(at) {
+            return false;
+        }
+        self.statistics.nodes += 1;
+        self.statistics.depth = self.statistics.depth.max(at.path.len());
+        true
+    }
+
+    #[cold]
+    fn check<S>(&mut self, at: &Position<S>) -> bool {
+        self.next_check = (self.next_check + CHECK_INTERVAL).min(self.scope.budget);
+        let checked = self.scope.check(self.statistics.nodes + 1, at.share());
+        self.end = checked.err().unwrap_or(End::Finished);
+        checked.is_ok()
+    }
+}

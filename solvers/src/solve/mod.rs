@@ -1,0 +1,76 @@
+//! Solving one puzzle, on one machine or in parts on many.
+//!
+//! [`Problem::solver`](crate::Problem::solver) gives a [`Solver`], which reads settings, weights
+//! and perhaps a file into a [`Puzzle`]. The puzzle is solved, counted or listed within a
+//! [`Scope`], and gives an [`Answer`]. When the scope is one [`Part`] of the search, the answer
+//! travels as bytes, and a [`Merge`] of all the parts gives the answer to the whole.
+
+mod answer;
+mod merge;
+
+use std::ops::ControlFlow;
+
+pub use answer::{Answer, Solution};
+pub use merge::Merge;
+
+pub use crate::search::{End, Part, Progress, Scope};
+use crate::{InputError, Instance, SettingError, Settings, Text};
+
+/// Why a puzzle cannot be attempted. A puzzle without a solution is an [`Answer`], not an error.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The file is malformed or too large.
+    #[error(transparent)]
+    File(#[from] InputError),
+    /// A setting is wrong, or missing.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+}
+
+/// Reads one problem's puzzles.
+pub trait Solver: Send + Sync {
+    /// The most bytes that a puzzle file may have.
+    fn size_limit(&self) -> usize {
+        1 << 20
+    }
+
+    /// The settings that the user has `given`, without defaults, together with any that follow
+    /// from solving `file`. They decide which weights are loaded.
+    fn implied_settings(
+        &self,
+        given: &Settings,
+        _file: Option<&Text>,
+    ) -> Result<Settings, SolveError> {
+        Ok(given.clone())
+    }
+
+    /// The puzzle in the instance's file, or else the one that the settings and the seed give.
+    /// The settings are complete, and there is one weight for each of their genes.
+    fn open(
+        &self,
+        settings: &Settings,
+        weights: &[f64],
+        instance: Instance<'_>,
+    ) -> Result<Box<dyn Puzzle>, SolveError>;
+}
+
+/// One puzzle, with the order in which to search it.
+///
+/// Answers depend on the puzzle and the scope alone. Work that cannot be split is all done in the
+/// first part, and the other parts find nothing.
+pub trait Puzzle: Send + Sync {
+    /// What was assumed in reading it, a sentence each.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The first solution or, if the puzzle asks for that, the best.
+    fn solve(&self, scope: &Scope) -> Answer;
+
+    /// The number of solutions, and one of them.
+    fn count(&self, scope: &Scope) -> Answer;
+
+    /// Hands `each` every solution until it breaks off. The answer holds no solution itself.
+    fn list(&self, scope: &Scope, each: &mut dyn FnMut(Solution) -> ControlFlow<()>) -> Answer;
+}

@@ -8,6 +8,7 @@ use crate::Problem;
 #[rustfmt::skip]
 pub fn catalogue() -> &'static [&'static dyn Problem] {
     &[
+        &crate::colour_brick::ColourBrick,
         &crate::functions::SPHERE,
         &crate::functions::RASTRIGIN,
     ]

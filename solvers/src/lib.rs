@@ -5,6 +5,7 @@
 //! problems are in the [`catalogue`]. Nothing here is asynchronous or touches the network.
 
 mod catalogue;
+mod colour_brick;
 mod functions;
 mod gene;
 mod problem;
@@ -18,6 +19,7 @@ mod stop;
 mod weights;
 
 pub use catalogue::{catalogue, find_problem};
+pub use colour_brick::{BrickError, BrickScore, play_colour_brick, score_colour_brick};
 pub use gene::{Gene, Scale};
 pub use genitor_datasets::{InputError, Settings, Text};
 pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem, known_answer};

@@ -1,0 +1,86 @@
+//! One board as bit planes.
+//!
+//! A column is one word for each bit of the colour's number, with the floor in bit 0. An empty cell
+//! is colour 0. Three colours need two planes, up to seven need three, and the rest four.
+//!
+//! ```text
+//! cells, floor first   1 3 2 2 . .
+//! plane 0, bit 0 first 1 1 0 0 0 0
+//! plane 1              0 1 1 1 0 0
+//! ```
+
+use super::rules::{BRICK, Colour, HEIGHT, WIDTH};
+
+pub(super) const MAX_PLANES: usize = 4;
+
+/// The number of planes that a game of `colours` uses.
+pub(super) fn planes_for(colours: u8) -> usize {
+    colours.ilog2() as usize + 1
+}
+
+/// Up to three cells to put on a column, and a label by which to know the result.
+///
+/// ```text
+/// bits 31..16   15..12   11..9     8..6      5..3      2..0
+///      label    column   plane 3   plane 2   plane 1   plane 0
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Stack(pub u32);
+
+impl Stack {
+    pub(super) const COLUMN_SHIFT: usize = BRICK * MAX_PLANES;
+    const LABEL_SHIFT: usize = 16;
+
+    /// These cells, the lowest first, for column 0 and with label 0.
+    #[inline]
+    pub(super) fn of(cells: &[Colour]) -> Self {
+        let spread = |c: u32| (c & 1) | (c & 2) << 2 | (c & 4) << 4 | (c & 8) << 6;
+        Self(cells.iter().rev().fold(0, |bits, &colour| bits << 1 | spread(colour.into())))
+    }
+
+    #[inline]
+    pub(super) fn placed(self, column: usize, label: usize) -> Self {
+        Self(self.0 | (column << Self::COLUMN_SHIFT | label << Self::LABEL_SHIFT) as u32)
+    }
+
+    #[inline]
+    pub(super) fn label(self) -> usize {
+        self.0 as usize >> Self::LABEL_SHIFT
+    }
+}
+
+/// The planes of each column.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Board(pub [[u32; MAX_PLANES]; WIDTH]);
+
+impl Board {
+    #[inline]
+    pub(super) fn height(&self, x: usize) -> usize {
+        let [a, b, c, d] = self.0[x];
+        (a | b | c | d).trailing_ones() as usize
+    }
+
+    /// The number of filled cells.
+    #[inline]
+    pub(super) fn blocks(&self) -> usize {
+        (0..WIDTH).map(|x| self.height(x)).sum()
+    }
+
+    #[inline]
+    pub(super) fn takes_a_brick(&self, x: usize) -> bool {
+        self.height(x) + BRICK <= HEIGHT
+    }
+}
+
+#[cfg(test)]
+impl From<&super::plain::PlainBoard> for Board {
+    fn from(plain: &super::plain::PlainBoard) -> Self {
+        let mut board = Self::default();
+        for (x, y, colour) in plain.cells() {
+            for (p, plane) in board.0[x as usize].iter_mut().enumerate() {
+                *plane |= u32::from(colour >> p & 1) << y;
+            }
+        }
+        board
+    }
+}

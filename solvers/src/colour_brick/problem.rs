@@ -1,0 +1,185 @@
+//! Colour Brick as a problem to train.
+
+use genitor_datasets::{InputError, Settings, Text};
+
+use super::classic::{self, Classic};
+use super::format::{parse_game, write_game};
+use super::player::Player;
+use super::rules::{Brick, COLOURS, MAX_BRICKS, Size};
+use super::simd::{CAP_VARIABLE, Simd};
+use crate::{
+    Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Stop,
+    Weights,
+};
+
+/// The published weights are one set up to this many bricks times colours, and another above.
+const LONG_GAME: u64 = 50_000;
+
+pub(crate) struct ColourBrick;
+
+impl Problem for ColourBrick {
+    fn name(&self) -> &str {
+        "colour-brick"
+    }
+
+    fn summary(&self) -> &str {
+        "Drop bricks of three colours so that runs dissolve in long cascades"
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        let colours = u64::from(*COLOURS.start())..=u64::from(*COLOURS.end());
+        vec![
+            Setting::integer("colours", colours, "number of colours").or(5),
+            Setting::integer("bricks", 1..=MAX_BRICKS.into(), "bricks in a game").or(1000),
+            Setting::choice("player", &["classic"], "how moves are chosen")
+                .or("classic")
+                .selecting_genes(),
+        ]
+    }
+
+    fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError> {
+        Ok(Box::new(Setup::new(settings)?))
+    }
+
+    fn quick_settings(&self) -> Settings {
+        Settings::from([("bricks", 60)])
+    }
+
+    fn classic_settings(&self) -> Settings {
+        Settings::from([("player", "classic")])
+    }
+
+    fn misfit(&self, wanted: &Settings, trained: &Settings) -> f64 {
+        let (Ok(wanted), Ok(trained)) = (size(wanted), size(trained)) else { return f64::MAX };
+        let is_long = |size: Size| u64::from(size.bricks) * u64::from(size.colours) > LONG_GAME;
+        f64::from(2 * wanted.colours.abs_diff(trained.colours))
+            + f64::from(is_long(wanted) != is_long(trained))
+    }
+}
+
+fn size(settings: &Settings) -> Result<Size, SettingError> {
+    let (bricks, colours) =
+        (Setting::value(settings, "bricks")?, Setting::value(settings, "colours")?);
+    Ok(Size { bricks, colours })
+}
+
+/// The settings, parsed.
+pub(super) struct Setup {
+    pub size: Size,
+    simd: Simd,
+}
+
+impl Setup {
+    pub(super) fn new(settings: &Settings) -> Result<Self, SettingError> {
+        let simd = Simd::from_environment().map_err(|e| SettingError::new(CAP_VARIABLE, e))?;
+        Ok(Self { size: size(settings)?, simd })
+    }
+
+    /// A player with these values for its genes, at the start of a game of `size`.
+    pub(super) fn player(&self, values: &[f64], size: Size) -> Box<dyn Player> {
+        Box::new(Classic::new(values, size, self.simd))
+    }
+
+    fn play(
+        &self,
+        values: &[f64],
+        size: Size,
+        bricks: impl Iterator<Item = Brick>,
+        stop: &Stop,
+    ) -> Outcome {
+        let mut player = self.player(values, size);
+        let turns = bricks.take_while(|_| !stop.is_requested()).map_while(|b| player.play(b));
+        let (moves, score) =
+            turns.fold((0, 0), |(moves, score), turn| (moves + 1, score + u64::from(turn.points)));
+        Outcome::new(score as f64).steps(moves).died(moves < size.bricks.into())
+    }
+
+    fn published_score_limit(&self) -> Option<f64> {
+        let size = [("colours", self.size.colours.into()), ("bricks", self.size.bricks)];
+        let weights = Weights::bundled(&ColourBrick, Some("classic"), &size.into()).ok()?;
+        weights.file.weights.get(classic::SCORE_LIMIT).copied()
+    }
+}
+
+impl Fitness for Setup {
+    fn genes(&self) -> Vec<Gene> {
+        classic::genes()
+    }
+
+    fn evaluate(
+        &self,
+        values: &[f64],
+        instance: Instance<'_>,
+        stop: &Stop,
+    ) -> Result<Outcome, Failure> {
+        Ok(match instance.file.map(parse_game).transpose()? {
+            Some(game) => self.play(values, game.size, game.bricks.into_iter(), stop),
+            None => self.play(values, self.size, self.size.deal(instance.seed), stop),
+        })
+    }
+
+    fn advice(&self) -> Advice {
+        let limit = self.published_score_limit().map(|limit| (classic::SCORE_LIMIT, limit));
+        Advice {
+            baseline: Some("classic"),
+            fixed_in_classic: limit.into_iter().collect(),
+            ..Advice::default()
+        }
+    }
+
+    fn generate(&self, seed: u64) -> Option<String> {
+        Some(write_game(self.size, self.size.deal(seed)))
+    }
+
+    fn check_file(&self, file: &Text) -> Result<(), InputError> {
+        parse_game(file).map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::resolve_settings;
+
+    fn fitness(given: &[(&str, &str)]) -> Box<dyn Fitness> {
+        let settings = resolve_settings(&ColourBrick, &given.iter().copied().collect()).unwrap();
+        ColourBrick.fitness(&settings).unwrap()
+    }
+
+    #[test]
+    fn the_published_score_limit_follows_the_length_of_the_game() {
+        for (colours, bricks, limit) in [
+            ("3", "16666", 17750.0),
+            ("3", "16667", 18500.0),
+            ("5", "1", 6250.0),
+            ("9", "99", 50.0),
+        ] {
+            let given = [("colours", colours), ("bricks", bricks), ("player", "classic")];
+            assert_eq!(fitness(&given).advice().fixed_in_classic, [("score_limit", limit)]);
+        }
+    }
+
+    #[test]
+    fn a_generated_file_plays_as_its_seed_does() {
+        let fitness = fitness(&[("bricks", "100")]);
+        let values: Vec<_> = fitness.genes().iter().map(|gene| gene.start.unwrap_or(1.0)).collect();
+        let file = Text::decode("game", fitness.generate(7).unwrap()).unwrap();
+        let play = |instance| fitness.evaluate(&values, instance, &Stop::default()).unwrap();
+        assert_eq!(play(Instance::seeded(0).with_file(Some(&file))), play(Instance::seeded(7)));
+        assert_ne!(play(Instance::seeded(0)), play(Instance::seeded(7)));
+    }
+
+    #[test]
+    fn any_finite_weights_play() {
+        for player in ["classic", "classic"] {
+            let fitness = fitness(&[("bricks", "100"), ("player", player)]);
+            for extremes in [[0.0, 0.0], [f64::MAX, f64::MIN], [f64::MIN, f64::MIN], [-1.0, 1e-300]]
+            {
+                let values: Vec<_> =
+                    extremes.into_iter().cycle().take(fitness.genes().len()).collect();
+                let outcome = fitness.evaluate(&values, Instance::seeded(1), &Stop::default());
+                assert!(outcome.unwrap().steps >= 60);
+            }
+        }
+    }
+}

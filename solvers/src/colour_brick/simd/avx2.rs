@@ -1,0 +1,140 @@
+//! Eight lanes in an AVX2 register.
+
+use std::arch::x86_64::*;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
+
+use super::{Kernel, Lanes, SELECTED_LANES};
+
+/// Proof that the processor has the instructions of this module.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::colour_brick) struct Detected(());
+
+impl Detected {
+    pub(super) fn new() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    pub(super) fn run<K: Kernel, const PLANES: usize>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx2,bmi1,popcnt")]
+        fn enter<K: Kernel, const PLANES: usize>(kernel: K) -> K::Output {
+            kernel.run::<Vector, PLANES>()
+        }
+        // SAFETY: `self` exists only where these features were detected.
+        unsafe { enter::<K, PLANES>(kernel) }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Vector(__m256i);
+
+/// Calls intrinsics that touch no memory.
+macro_rules! registers {
+    ($call:expr) => {
+        // SAFETY: `Vector` is used only under `Detected::run`, so the instructions exist.
+        unsafe { $call }
+    };
+}
+
+macro_rules! operators {
+    ($($name:ident::$method:ident($other:ident: $type:ty) = $intrinsic:ident($operand:expr);)*) => {$(
+        impl $name<$type> for Vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, $other: $type) -> Self {
+                Self(registers!($intrinsic(self.0, $operand)))
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add::add(other: Self) = _mm256_add_epi32(other.0);
+    Sub::sub(other: Self) = _mm256_sub_epi32(other.0);
+    Mul::mul(other: Self) = _mm256_mullo_epi32(other.0);
+    BitAnd::bitand(other: Self) = _mm256_and_si256(other.0);
+    BitOr::bitor(other: Self) = _mm256_or_si256(other.0);
+    BitXor::bitxor(other: Self) = _mm256_xor_si256(other.0);
+    Shl::shl(bits: usize) = _mm256_sllv_epi32(Self::splat(bits as u32).0);
+    Shr::shr(bits: usize) = _mm256_srlv_epi32(Self::splat(bits as u32).0);
+}
+
+impl Lanes for Vector {
+    const COUNT: usize = 8;
+    type Selection = __m256i;
+
+    #[inline(always)]
+    fn splat(value: u32) -> Self {
+        Self(registers!(_mm256_set1_epi32(value.cast_signed())))
+    }
+
+    #[inline(always)]
+    fn load(values: &[u32]) -> Self {
+        // SAFETY: the slice has just been cut to one vector, and the load needs no alignment.
+        Self(unsafe { _mm256_loadu_si256(values[..Self::COUNT].as_ptr().cast()) })
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [u32]) {
+        // SAFETY: the slice has just been cut to one vector, and the store needs no alignment.
+        unsafe { _mm256_storeu_si256(values[..Self::COUNT].as_mut_ptr().cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn without(self, other: Self) -> Self {
+        Self(registers!(_mm256_andnot_si256(other.0, self.0)))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(registers!(_mm256_min_epu32(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(registers!(_mm256_max_epu32(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn nonzero(self) -> u32 {
+        let zero = registers!(_mm256_cmpeq_epi32(self.0, Self::zero().0));
+        registers!(_mm256_movemask_ps(_mm256_castsi256_ps(zero))).cast_unsigned() ^ 0xff
+    }
+
+    #[inline(always)]
+    fn select(lanes: u32) -> __m256i {
+        Self::load(&SELECTED_LANES[lanes as usize & 0xff]).0
+    }
+
+    #[inline(always)]
+    fn pack(self, selection: __m256i) -> Self {
+        Self(registers!(_mm256_permutevar8x32_epi32(self.0, selection)))
+    }
+
+    #[inline(always)]
+    fn tally(self) -> Self {
+        // Each byte gets its own count, from a table of the sixteen half-bytes.
+        const ONES: [u32; 4] = [0x0201_0100, 0x0302_0201, 0x0302_0201, 0x0403_0302];
+        let table = Self::load([ONES; 2].as_flattened()).0;
+        let half = Self::splat(0x0f0f_0f0f);
+        let low = registers!(_mm256_shuffle_epi8(table, (self & half).0));
+        let high = registers!(_mm256_shuffle_epi8(table, ((self >> 4) & half).0));
+        Self(low) + Self(high)
+    }
+
+    #[inline(always)]
+    fn total(self) -> Self {
+        let pairs = registers!(_mm256_maddubs_epi16(self.0, _mm256_set1_epi8(1)));
+        Self(registers!(_mm256_madd_epi16(pairs, _mm256_set1_epi16(1))))
+    }
+
+    #[inline(always)]
+    fn height(self) -> Self {
+        // n is the exponent of 2ⁿ as a float.
+        let power = registers!(_mm256_cvtepi32_ps((self + Self::splat(1)).0));
+        (Self(registers!(_mm256_castps_si256(power))) >> 23) - Self::splat(127)
+    }
+}

@@ -1,0 +1,179 @@
+//! Vectors of 32-bit lanes, and the choice among them at run time.
+//!
+//! A kernel is written once over [`Lanes`], with a whole board in each lane, and is compiled for
+//! every instruction set. All its arithmetic is on integers, so all sets give the same result.
+//!
+//! The x86 vector types cannot be named outside this module. Code meets one only as the type
+//! argument of [`Kernel::run`], which [`Simd::run`] calls once the processor is known to have the
+//! instructions. That is what makes their safe methods sound.
+//!
+//! Whatever a kernel calls must be `#[inline(always)]`, and must not be a closure: only code that is
+//! inlined into the entry point is compiled with the entry point's instructions.
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+mod portable;
+
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
+
+use genitor_datasets::unknown_name;
+
+/// The environment variable that caps the instruction set.
+pub(super) const CAP_VARIABLE: &str = "GENITOR_SIMD";
+/// The values that it takes, from narrow to wide.
+const CAPS: [&str; 3] = ["scalar", "avx2", "avx512"];
+/// The most lanes in any vector.
+pub(super) const MAX_LANES: usize = 16;
+
+/// A vector of `u32`. Arithmetic wraps.
+pub(super) trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Shl<usize, Output = Self>
+    + Shr<usize, Output = Self>
+{
+    /// How many lanes there are.
+    const COUNT: usize;
+    /// Some of the lanes, in the form that [`pack`](Self::pack) takes.
+    type Selection: Copy;
+
+    fn splat(value: u32) -> Self;
+    /// The first `COUNT` values.
+    fn load(values: &[u32]) -> Self;
+    /// Overwrites the first `COUNT` values.
+    fn store(self, values: &mut [u32]);
+    /// `self & !other`.
+    fn without(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// A bit for each lane that is not zero.
+    fn nonzero(self) -> u32;
+    /// The lanes whose bits are set.
+    fn select(lanes: u32) -> Self::Selection;
+    /// Moves the selected lanes to the front, in order. The rest hold a copy of some lane.
+    fn pack(self, selection: Self::Selection) -> Self;
+    /// The first half of counting set bits. Up to 31 results may be added before the second half.
+    fn tally(self) -> Self;
+    /// The second half of counting set bits.
+    fn total(self) -> Self;
+
+    /// The number of set bits in lanes of the form 2ⁿ - 1.
+    #[inline(always)]
+    fn height(self) -> Self {
+        self.tally().total()
+    }
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0)
+    }
+
+    /// Whether any bit is set.
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.nonzero() != 0
+    }
+}
+
+/// Work that is compiled for each vector type and each number of colour planes.
+pub(super) trait Kernel {
+    type Output;
+
+    fn run<L: Lanes, const PLANES: usize>(self) -> Self::Output;
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Simd {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Detected),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Detected),
+}
+
+impl Simd {
+    /// The widest instruction set that the processor has and `GENITOR_SIMD` allows.
+    pub(super) fn from_environment() -> Result<Self, String> {
+        Self::capped(&std::env::var_os(CAP_VARIABLE).unwrap_or_default().to_string_lossy())
+    }
+
+    fn capped(cap: &str) -> Result<Self, String> {
+        let allowed = match CAPS.iter().position(|name| name.eq_ignore_ascii_case(cap.trim())) {
+            Some(place) => place + 1,
+            None if cap.trim().is_empty() => CAPS.len(),
+            None => return Err(unknown_name("instruction set", cap, CAPS)),
+        };
+        Ok(Self::available().take(allowed).last().unwrap_or(Self::Portable))
+    }
+
+    /// The instruction sets that the processor has, from narrow to wide.
+    pub(super) fn available() -> impl Iterator<Item = Self> {
+        let sets = [
+            Some(Self::Portable),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Detected::new().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx512::Detected::new().map(Self::Avx512),
+        ];
+        sets.into_iter().map_while(|set| set)
+    }
+
+    /// Runs `kernel` on boards of two to four colour planes.
+    pub(super) fn run<K: Kernel>(self, planes: usize, kernel: K) -> K::Output {
+        match planes {
+            2 => self.run_with::<K, 2>(kernel),
+            3 => self.run_with::<K, 3>(kernel),
+            _ => self.run_with::<K, 4>(kernel),
+        }
+    }
+
+    fn run_with<K: Kernel, const PLANES: usize>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Portable => portable::run::<K, PLANES>(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(detected) => detected.run::<K, PLANES>(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(detected) => detected.run::<K, PLANES>(kernel),
+        }
+    }
+}
+
+/// For each set of up to eight lanes, their numbers in order.
+static SELECTED_LANES: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut set = 0;
+    while set < table.len() {
+        let (mut rest, mut place) = (set, 0);
+        while rest != 0 {
+            table[set][place] = rest.trailing_zeros();
+            (rest, place) = (rest & (rest - 1), place + 1);
+        }
+        set += 1;
+    }
+    table
+};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cap_is_obeyed_and_a_bad_one_is_explained() {
+        assert!(matches!(Simd::capped(" Scalar"), Ok(Simd::Portable)));
+        assert!(!format!("{:?}", Simd::capped("avx2").unwrap()).contains("512"));
+        let widest = format!("{:?}", Simd::available().last().unwrap());
+        assert_eq!(format!("{:?}", Simd::capped("").unwrap()), widest);
+        let error = Simd::capped("avx-512").unwrap_err();
+        assert_eq!(error, "unknown instruction set `avx-512`; did you mean `avx512`?");
+    }
+}

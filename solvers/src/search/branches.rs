@@ -31,3 +31,9 @@ impl<S: Copy> Branches<S> {
         }
     }
 }
+
+/// The first of the highest-ranked choices, for a tree to pick what to branch on.
+#[inline]
+pub(crate) fn highest<T>(ranked: impl Iterator<Item = (T, f64)>) -> Option<(T, f64)> {
+    ranked.reduce(|best, next| if next.1 > best.1 { next } else { best })
+}

@@ -10,8 +10,10 @@
 //! - `branches` is where a tree plugs in its order.
 //! - `scope` holds what bounds a run: a budget, a stop flag, and the part of the tree to search.
 //! - `split` cuts a tree into numbered parts which, end to end, are the whole search.
+//! - `effort` turns the nodes that a search took into a fitness.
 
 mod branches;
+mod effort;
 mod questions;
 mod scope;
 mod split;
@@ -19,7 +21,8 @@ mod split;
 mod tests;
 mod walk;
 
-pub(crate) use branches::Branches;
+pub(crate) use branches::{Branches, highest};
+pub(crate) use effort::budget_setting;
 pub use scope::{End, Progress, Scope};
 pub use split::Part;
 pub(crate) use walk::Search;
@@ -30,6 +33,9 @@ pub(crate) use walk::Search;
 pub(crate) trait Tree {
     /// A move from a node to one of its children.
     type Step: Copy;
+
+    /// Nodes between two looks at the stop flag: a millisecond's worth, or fewer.
+    const CHECK_INTERVAL: u64 = 1024;
 
     /// Whether this node is a solution. A solution has no children.
     fn is_solved(&self) -> bool;

@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::walk::Next;
-use super::{Search, Tree};
+use super::{Scope, Search, Tree};
 
 /// Subtrees differ widely in size, and a run of them less so.
 const SUBTREES_PER_PART: u64 = 16;
@@ -67,7 +67,13 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    pub(super) fn of<T: Tree>(tree: &mut T, part: Part, search: &mut Search<T::Step>) -> Self {
+    /// The cut for the scope's part, unless the search is stopped first.
+    pub(super) fn of<T: Tree>(
+        tree: &mut T,
+        scope: &Scope,
+        search: &mut Search<T::Step>,
+    ) -> Option<Self> {
+        let (part, is_stopped) = (scope.part, || scope.check(0, 0.0).is_err());
         let wanted = u64::from(part.count) * SUBTREES_PER_PART;
         let (mut depth, mut width, mut effort) = (0, 1, 0);
         while width < wanted && effort < wanted * EFFORT {
@@ -77,7 +83,11 @@ impl Cut {
             search.traverse(tree, |_, at| {
                 effort += 1;
                 found += u64::from(at.path.len() == deeper);
-                if at.path.len() == deeper { Next::Prune } else { Next::Descend }
+                match at.path.len() == deeper {
+                    _ if is_stopped() => Next::Halt,
+                    true => Next::Prune,
+                    false => Next::Descend,
+                }
             });
             if found == 0 {
                 break;
@@ -85,7 +95,7 @@ impl Cut {
             (depth, width) = (deeper, found);
         }
         // One more than there are subtrees, for the nodes that follow the last.
-        Self { depth, own: part.share_of(width + 1), passed: 0 }
+        (!is_stopped()).then(|| Self { depth, own: part.share_of(width + 1), passed: 0 })
     }
 
     /// Places the next node of the walk, which is `depth` steps from the root.

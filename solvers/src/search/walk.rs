@@ -3,9 +3,6 @@
 use super::split::{Cut, Place};
 use super::{Branches, End, Part, Scope, Searched, Statistics, Tree};
 
-/// Nodes between two looks at the stop flag.
-const CHECK_INTERVAL: u64 = 1024;
-
 /// Where the walk goes from a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Next {
@@ -71,14 +68,13 @@ impl<S: Copy> Search<S> {
         scope: &Scope,
         mut visit: impl FnMut(&mut T, &[S]) -> Next,
     ) -> Searched<()> {
-        let mut meter = Meter::new(scope);
+        let mut meter = Meter::new(scope, T::CHECK_INTERVAL);
         let mut metered = |tree: &mut T, at: &Position<S>| {
             if meter.admits(at) { visit(tree, &at.path) } else { Next::Halt }
         };
         if scope.part == Part::WHOLE {
             self.traverse(tree, metered);
-        } else {
-            let mut cut = Cut::of(tree, scope.part, self);
+        } else if let Some(mut cut) = Cut::of(tree, scope, self) {
             self.traverse(tree, |tree, at| match cut.place(at.path.len()) {
                 Place::Within => metered(tree, at),
                 // Pruning here would renumber the subtrees that other parts count on.
@@ -87,6 +83,8 @@ impl<S: Copy> Search<S> {
                 Place::Before => Next::Prune,
                 Place::After => Next::Halt,
             });
+        } else {
+            meter.end = End::Stopped;
         }
         Searched { found: (), end: meter.end, statistics: meter.statistics }
     }
@@ -146,14 +144,15 @@ impl<S: Copy> Search<S> {
 struct Meter<'a> {
     scope: &'a Scope,
     statistics: Statistics,
+    interval: u64,
     next_check: u64,
     end: End,
 }
 
 impl<'a> Meter<'a> {
-    fn new(scope: &'a Scope) -> Self {
-        let next_check = CHECK_INTERVAL.min(scope.budget);
-        Self { scope, statistics: Statistics::default(), next_check, end: End::Finished }
+    fn new(scope: &'a Scope, interval: u64) -> Self {
+        let next_check = interval.min(scope.budget);
+        Self { scope, statistics: Statistics::default(), interval, next_check, end: End::Finished }
     }
 
     /// Counts the node at `at`, unless the search must end before it. The root is free.
@@ -172,7 +171,7 @@ impl<'a> Meter<'a> {
 
     #[cold]
     fn check<S>(&mut self, at: &Position<S>) -> bool {
-        self.next_check = (self.next_check + CHECK_INTERVAL).min(self.scope.budget);
+        self.next_check = (self.next_check + self.interval).min(self.scope.budget);
         let checked = self.scope.check(self.statistics.nodes + 1, at.share());
         self.end = checked.err().unwrap_or(End::Finished);
         checked.is_ok()

@@ -7,11 +7,15 @@
 
 mod answer;
 mod merge;
+#[cfg(test)]
+pub(crate) mod testing;
+mod trees;
 
 use std::ops::ControlFlow;
 
 pub use answer::{Answer, Solution};
 pub use merge::Merge;
+pub(crate) use trees::{count, first, follow, list};
 
 pub use crate::search::{End, Part, Progress, Scope};
 use crate::{InputError, Instance, SettingError, Settings, Text};

@@ -9,6 +9,8 @@ use crate::Problem;
 pub fn catalogue() -> &'static [&'static dyn Problem] {
     &[
         &crate::colour_brick::ColourBrick,
+        &crate::tetravex::Tetravex,
+        &crate::pipes::Pipes,
         &crate::functions::SPHERE,
         &crate::functions::RASTRIGIN,
     ]

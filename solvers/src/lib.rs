@@ -8,6 +8,7 @@ mod catalogue;
 mod colour_brick;
 mod functions;
 mod gene;
+mod pipes;
 mod problem;
 mod random;
 #[allow(dead_code, unused_imports)] // Until the puzzles use all of it.
@@ -16,6 +17,7 @@ mod setting;
 #[allow(dead_code)] // Until the puzzles use all of it.
 pub mod solve;
 mod stop;
+mod tetravex;
 mod weights;
 
 pub use catalogue::{catalogue, find_problem};

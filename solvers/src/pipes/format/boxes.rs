@@ -1,0 +1,106 @@
+//! Boards in box-drawing characters.
+
+use genitor_datasets::{InputError, Line};
+
+use crate::pipes::board::{Board, Piece, Sides};
+
+/// The glyph for every mix of strokes. Its place, in base 3, has a digit for each side, east the
+/// lowest: 0 for no stroke, 1 for a light one and 2 for a heavy one.
+const GLYPHS: &str =
+    "·╶╺╵└┕╹┖┗╴─╼┘┴┶┚┸┺╸╾━┙┵┷┛┹┻╷┌┍│├┝╿┞┡┐┬┮┤┼┾┦╀╄┑┭┯┥┽┿┩╃╇╻┎┏╽┟┢┃┠┣┒┰┲┧╁╆┨╂╊┓┱┳┪╅╈┫╉╋";
+const OVERPASS: char = '╪';
+const BLOCKER: char = '█';
+const HEAVY_ENDS: [char; 4] = ['╺', '╹', '╸', '╻'];
+
+/// Other spellings, and the glyphs that they stand for.
+const ALIASES: [&str; 2] = [".#■╫╭╮╯╰═║╔╗╝╚╠╣╦╩╬", "·██╪┌┐┘└─│┌┐┘└├┤┬┴┼"];
+
+fn piece(glyph: char) -> Option<Piece> {
+    let mut aliases = ALIASES[0].chars().zip(ALIASES[1].chars());
+    match aliases.find(|&(alias, _)| alias == glyph).map_or(glyph, |(_, usual)| usual) {
+        OVERPASS => Some(Piece::Overpass),
+        BLOCKER => Some(Piece::Blocker),
+        glyph => {
+            let place = GLYPHS.chars().position(|known| known == glyph)?;
+            let stroked = Sides::ALL
+                .iter()
+                .filter(|&side| !(place / 3_usize.pow(side as u32)).is_multiple_of(3));
+            Some(Piece::Pipe(stroked.fold(Sides::NONE, Sides::with)))
+        }
+    }
+}
+
+/// Draws a board, with heavy strokes on the sides that `heavy` has for each cell.
+pub(in crate::pipes) fn draw(board: &Board, heavy: &[Sides]) -> String {
+    let glyphs: Vec<char> = GLYPHS.chars().collect();
+    let glyph = |(piece, heavy): (&Piece, &Sides)| match *piece {
+        Piece::Overpass => OVERPASS,
+        Piece::Blocker => BLOCKER,
+        Piece::Pipe(open) => {
+            let digit = |side| (1 + usize::from(heavy.has(side))) * 3_usize.pow(side as u32);
+            glyphs[open.iter().map(digit).sum::<usize>()]
+        }
+    };
+    let cells: Vec<char> = board.pieces.iter().zip(heavy).map(glyph).collect();
+    cells.chunks(board.width).map(String::from_iter).collect::<Vec<_>>().join("\n")
+}
+
+/// The characters that are not white space, with their columns.
+fn marks<'a>(line: &Line<'a>) -> impl Iterator<Item = (usize, char)> + use<'a> {
+    line.raw().chars().enumerate().filter(|(_, glyph)| !glyph.is_whitespace())
+}
+
+/// `#` is also a blocker, so a comment must hold something that a row cannot.
+fn is_comment(line: &Line<'_>) -> bool {
+    line.is_comment() && marks(line).any(|(_, glyph)| piece(glyph).is_none())
+}
+
+/// Whether at least half of the line is cells: a row, perhaps with a slip in it.
+pub(super) fn is_row(line: &Line<'_>) -> bool {
+    let cells = marks(line).filter(|&(_, glyph)| piece(glyph).is_some()).count();
+    !is_comment(line) && 2 * cells >= marks(line).count()
+}
+
+pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
+    let lines: Vec<_> = lines.iter().copied().filter(|line| !is_comment(line)).collect();
+    let width = width_with_spaces(&lines)?;
+    let (mut rows, mut sources) = (Vec::new(), Vec::new());
+    for line in lines {
+        let mut row = Vec::new();
+        for (column, glyph) in marks(&line) {
+            if width.is_some() {
+                row.resize(column, Piece::EMPTY);
+            }
+            if HEAVY_ENDS.contains(&glyph) {
+                sources.push((rows.len(), row.len()));
+            }
+            let column = column + 1;
+            let unknown = || line.error(format!("{glyph:?} in column {column} is not a pipe"));
+            row.push(piece(glyph).ok_or_else(unknown)?);
+        }
+        row.resize(width.unwrap_or(row.len()), Piece::EMPTY);
+        rows.push((line, row));
+    }
+    let board = super::assemble(rows)?;
+    Ok(Board { source: sources.first().map(|(row, column)| row * board.width + column), ..board })
+}
+
+/// The width of the board if its spaces are empty cells, and `None` if they are only spacing.
+fn width_with_spaces(lines: &[Line<'_>]) -> Result<Option<usize>, InputError> {
+    let columns = |line: &Line<'_>| marks(line).map(|(column, _)| column).collect::<Vec<_>>();
+    let first = columns(&lines[0]);
+    let Some(odd) = lines.iter().find(|line| columns(line) != first) else { return Ok(None) };
+    let has_dots = lines.iter().any(|line| line.raw().contains(['.', '·']));
+    let has_gaps = lines.iter().any(|line| line.raw().trim_end().contains(' '));
+    let has_tabs = lines.iter().any(|line| line.raw().trim_end().contains('\t'));
+    let length = |line: &Line<'_>| line.raw().chars().count();
+    if lines.iter().all(|line| length(line) == length(&lines[0])) && !has_dots && !has_tabs {
+        Ok(Some(length(&lines[0])))
+    } else if has_dots || has_tabs || !has_gaps {
+        Ok(None)
+    } else if lines.iter().any(|line| marks(line).count() != first.len()) {
+        Ok(lines.iter().map(|line| line.raw().trim_end().chars().count()).max())
+    } else {
+        Err(odd.error("spaces here may or may not be empty cells; remove them, or write `.`"))
+    }
+}

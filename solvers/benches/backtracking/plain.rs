@@ -17,7 +17,7 @@ struct Plain<F> {
 /// Whether a generated file was solved before it was too late, and the nodes searched.
 pub(crate) fn solve(file: &str, is_late: impl Fn() -> bool) -> (bool, u64) {
     let numbers: Vec<usize> = file.split_whitespace().filter_map(|n| n.parse().ok()).collect();
-    let tiles = numbers[2..].as_chunks().0.to_vec();
+    let tiles = numbers[2..].as_chunks::<4>().0.to_vec();
     let mut index: [[Vec<usize>; ANY + 1]; ANY + 1] = Default::default();
     for (tile, &[west, north, ..]) in tiles.iter().enumerate() {
         for (west, north) in [(west, north), (west, ANY), (ANY, north), (ANY, ANY)] {

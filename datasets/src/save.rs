@@ -23,6 +23,14 @@ pub fn save(path: &Path, content: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// Like [`save`], for a secret: only the file's owner can read it, from the moment it exists.
+pub fn save_private(path: &Path, content: &[u8]) -> io::Result<()> {
+    let path = std::path::absolute(path)?;
+    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    file.write_all(content)?;
+    Ok(file.persist(&path).map(drop)?)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,8 @@ use indexmap::IndexMap;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{InputError, Settings, Text};
+use crate::version::check_version;
+use crate::{InputError, Line, Settings, Text, TomlFile};
 
 /// The contents of a weights file. Numbers survive writing and reading bit for bit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -78,15 +79,18 @@ impl WeightsFile {
         }
     }
 
-    /// Reads the JSON form. Comment lines are passed over, and so are keys that it does not know.
+    /// Reads the JSON or the TOML form. Comment lines are passed over, and so are keys that it does not know.
     pub fn parse(text: &Text) -> Result<Self, InputError> {
         #[derive(Deserialize)]
         #[serde(expecting = "a weights file: an object with `format`, `problem` and `weights`")]
         struct Header {
-            format: u32,
+            format: i64,
         }
 
         let json = without_comments(text)?;
+        if is_toml(text) {
+            return TomlFile::parse(text, Self::FORMAT, &["weights"])?.read();
+        }
         let located = |error: serde_json::Error| {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
@@ -94,12 +98,8 @@ impl WeightsFile {
         };
         // The version comes first: a newer file may differ in any other way.
         let Header { format } = serde_json::from_str(&json).map_err(located)?;
-        if !(1..=Self::FORMAT).contains(&format) {
-            let known = Self::FORMAT;
-            let cause = format!("this is format {format}, and this genitor reads format {known}");
-            let help = if format > known { "; upgrade genitor" } else { "" };
-            return Err(Self::error_at_key(text, "format", cause + help));
-        }
+        check_version(format, Self::FORMAT)
+            .map_err(|cause| Self::error_at_key(text, "format", cause))?;
         serde_json::from_str(&json).map_err(located)
     }
 
@@ -108,13 +108,28 @@ impl WeightsFile {
         let quoted = serde_json::Value::from(key).to_string();
         let mut places = text.content().match_indices(&quoted).map(|(offset, _)| offset);
         let is_key = |at: &usize| text.content()[at + quoted.len()..].trim_start().starts_with(':');
-        text.error_at_offset(places.find(is_key).unwrap_or(0), cause)
+        let bare =
+            |line: &Line<'_>| line.text().split(['=', ' ', '[', ']']).any(|word| word == key);
+        match (places.find(is_key), text.lines().find(bare)) {
+            (None, Some(line)) => line.error(cause),
+            (offset, _) => text.error_at_offset(offset.unwrap_or(0), cause),
+        }
     }
 
     /// The JSON form, ending in a newline.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
     }
+
+    /// The TOML form.
+    pub fn to_toml(&self) -> String {
+        toml::to_string(self).expect("it is a table of tables")
+    }
+}
+
+fn is_toml(text: &Text) -> bool {
+    let first = text.lines().find(|line| !line.is_comment());
+    first.is_some_and(|line| !line.text().starts_with('{') && line.text().contains('='))
 }
 
 /// The text with comment lines emptied, so that the others keep their numbers.
@@ -139,6 +154,9 @@ fn each_name_once<'de, D: Deserializer<'de>>(input: D) -> Result<IndexMap<String
         fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
             let mut weights = IndexMap::new();
             while let Some((name, value)) = entries.next_entry::<String, f64>()? {
+                if !value.is_finite() {
+                    return Err(A::Error::custom(format!("gene `{name}` is not a finite number")));
+                }
                 if weights.insert(name.clone(), value).is_some() {
                     return Err(A::Error::custom(format!("gene `{name}` is given twice")));
                 }
@@ -185,7 +203,9 @@ mod tests {
             value in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL | prop::num::f64::NEGATIVE,
         ) {
             let file = WeightsFile::new("p", Settings::default(), [(name, value)]);
-            prop_assert_eq!(parse(&file.to_json()), Ok(file));
+            prop_assert_eq!(&parse(&file.to_json()).unwrap(), &file);
+            let file = WeightsFile { seed: Some(u64::MAX), ..file };
+            prop_assert_eq!(parse(&file.to_toml()).unwrap(), file);
         }
 
         #[test]

@@ -165,6 +165,8 @@ pub struct Advice {
     pub population: u32,
     /// Generations to run.
     pub generations: u64,
+    /// The first mutation size, as a share of each gene's range.
+    pub mutation: f64,
     /// Instances that each chromosome plays in training.
     pub games: u32,
     /// Instances on which each generation's leader is validated.
@@ -182,6 +184,7 @@ impl Default for Advice {
         Self {
             population: 32,
             generations: 100,
+            mutation: 0.25,
             games: 4,
             validation_games: 8,
             test_games: 100,

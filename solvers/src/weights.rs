@@ -122,11 +122,20 @@ impl Weights {
         settings: &Settings,
     ) -> Result<Self, WeightsError> {
         let settings = resolve_settings(problem, settings)?;
-        let genes = problem.fitness(&settings)?.genes();
+        let values = Self::values_for(&problem.fitness(&settings)?.genes(), &file, text)?;
+        Ok(Self { settings, values, file })
+    }
+
+    /// The value of each gene in `file`, which was read from `text` and must hold no other gene.
+    pub fn values_for(
+        genes: &[Gene],
+        file: &WeightsFile,
+        text: &Text,
+    ) -> Result<Vec<f64>, InputError> {
         if let Some(name) = file.weights.keys().find(|&name| genes.iter().all(|g| g.name != *name))
         {
             let cause = unknown_name("gene", name, genes.iter().map(|gene| &gene.name));
-            return Err(WeightsFile::error_at_key(text, name, cause).into());
+            return Err(WeightsFile::error_at_key(text, name, cause));
         }
         let value = |gene: &Gene| {
             let value = file.weights.get(&gene.name).copied();
@@ -138,8 +147,7 @@ impl Weights {
                 )
             })
         };
-        let values = genes.iter().map(value).collect::<Result<_, _>>()?;
-        Ok(Self { settings, values, file })
+        genes.iter().map(value).collect()
     }
 }
 

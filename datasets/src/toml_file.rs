@@ -1,0 +1,99 @@
+//! TOML files, with errors that name the line and suggest the nearest key.
+
+use std::fmt::Display;
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
+
+use crate::version::check_version;
+use crate::{InputError, Text, unknown_name};
+
+/// A file that is well-formed TOML, in a version that this release reads.
+#[derive(Debug)]
+pub struct TomlFile<'a> {
+    text: &'a Text,
+    root: Spanned<DeTable<'a>>,
+}
+
+impl<'a> TomlFile<'a> {
+    /// Parses a file whose `format`, if it has one, is at most `newest`. Keys may be in any letter
+    /// case, except those directly inside the tables `of_names`, which are the user's own words.
+    pub fn parse(text: &'a Text, newest: u32, of_names: &[&str]) -> Result<Self, InputError> {
+        let mut root =
+            DeTable::parse(text.exact_content()?).map_err(|error| located(text, &error))?;
+        lower_keys(text, root.get_mut(), false, of_names)?;
+        let file = Self { text, root };
+        if let Some(version) =
+            file.root.get_ref().get("format").and_then(|v| v.get_ref().as_integer())
+        {
+            let version =
+                i64::from_str_radix(version.as_str(), version.radix()).unwrap_or(i64::MAX);
+            check_version(version, newest).map_err(|cause| file.error(&["format"], cause))?;
+        }
+        Ok(file)
+    }
+
+    /// The file as a `T`.
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        T::deserialize(Deserializer::from(self.root.clone()))
+            .map_err(|error| located(self.text, &error))
+    }
+
+    /// The line of the value that `keys` lead to from the top, or of as many of them as exist.
+    pub fn line_of(&self, keys: &[impl AsRef<str>]) -> Option<usize> {
+        let (mut table, mut offset) = (Some(self.root.get_ref()), None);
+        for wanted in keys {
+            let is_wanted = |key: &str| key.eq_ignore_ascii_case(wanted.as_ref());
+            let Some((key, value)) =
+                table.into_iter().flatten().find(|(key, _)| is_wanted(key.get_ref()))
+            else {
+                break;
+            };
+            (table, offset) = (value.get_ref().as_table(), Some(key.span().start));
+        }
+        self.text.error_at_offset(offset?, "").line()
+    }
+
+    /// An error at the value that `keys` lead to.
+    pub fn error(&self, keys: &[impl AsRef<str>], cause: impl Display) -> InputError {
+        InputError::at_line(self.text.name(), self.line_of(keys).unwrap_or(1), cause)
+    }
+}
+
+fn lower_keys(
+    text: &Text,
+    table: &mut DeTable<'_>,
+    is_of_names: bool,
+    of_names: &[&str],
+) -> Result<(), InputError> {
+    for (mut key, mut value) in std::mem::take(table) {
+        if !is_of_names {
+            *key.get_mut() = key.get_ref().to_lowercase().into();
+        }
+        if let DeValue::Table(inner) = value.get_mut() {
+            lower_keys(text, inner, of_names.contains(&&**key.get_ref()), &[])?;
+        }
+        let twice =
+            text.error_at_offset(key.span().start, format!("`{}` is given twice", key.get_ref()));
+        if table.insert(key, value).is_some() {
+            return Err(twice);
+        }
+    }
+    Ok(())
+}
+
+/// The message holds no excerpt of the file, which may be a secret.
+fn located(text: &Text, error: &toml::de::Error) -> InputError {
+    let cause =
+        with_suggestion(error.message()).unwrap_or_else(|| error.message().trim().to_owned());
+    text.error_at_offset(error.span().map_or(0, |span| span.start), cause)
+}
+
+/// Rewrites serde's "unknown field `a`, expected one of `b`, `c`".
+fn with_suggestion(message: &str) -> Option<String> {
+    let (kind, rest) = message.strip_prefix("unknown ")?.split_once(" `")?;
+    let (name, known) = rest.rsplit_once("`, expected ")?;
+    let kind = if kind == "field" { "key" } else { "value" };
+    Some(unknown_name(kind, name, known.split('`').skip(1).step_by(2)))
+}

@@ -1,3 +1,12 @@
-//! Build script.
+//! Generates the gRPC code in pure Rust, so that building needs no `protoc`.
 
-fn main() {}
+use std::{env, error::Error, fs, path::Path};
+
+use prost::Message;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=proto");
+    let descriptors = protox::compile(["genitor/v1/control.proto"], ["proto"])?;
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("genitor.bin"), descriptors.encode_to_vec())?;
+    Ok(tonic_prost_build::configure().btree_map(".").compile_fds(descriptors)?)
+}

@@ -1,1 +1,33 @@
-//! Part of genitor.
+//! The protocol between genitor's coordinator, its workers and its clients, and how to dial in.
+//!
+//! The `.proto` files are the stable interface. The Rust items here are shared between genitor's
+//! own crates and are not for other programs, which should generate their own from those files.
+#![doc(hidden)]
+
+mod access;
+pub mod limits;
+mod score;
+mod spec;
+mod trust;
+mod words;
+
+#[allow(missing_docs, unreachable_pub, clippy::all, clippy::pedantic)]
+mod generated {
+    tonic::include_proto!("genitor.v1");
+}
+
+pub use access::{
+    Access, AccessError, Backoff, Connection, Token, describe, is_loopback, is_transient,
+};
+pub use generated::*;
+pub use spec::SpecError;
+pub use trust::crypto;
+
+/// The version of the protocol. Every call carries it, and any other is refused.
+pub const PROTOCOL: u32 = 1;
+
+/// The request header that carries [`PROTOCOL`].
+pub const PROTOCOL_HEADER: &str = "genitor-protocol";
+
+/// The encoded file descriptors, for gRPC reflection.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/genitor.bin"));

@@ -1,0 +1,219 @@
+//! Reaching a coordinator: its address, its certificate and a token.
+
+use std::error::Error;
+use std::fmt;
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use subtle::ConstantTimeEq;
+use tonic::metadata::AsciiMetadataValue;
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
+use tonic::{Code, Request, Status};
+
+use crate::trust::Trust;
+use crate::{PROTOCOL, PROTOCOL_HEADER};
+
+/// A secret. It has no `Display`, and its `Debug` hides it, so that it cannot reach a log.
+#[derive(Clone)]
+pub struct Token(String);
+
+impl Token {
+    /// Wraps a secret.
+    pub fn new(secret: impl Into<String>) -> Self {
+        Self(secret.into())
+    }
+
+    /// The secret itself, for a join file or a request header.
+    pub fn reveal(&self) -> &str {
+        &self.0
+    }
+
+    /// Compares in a time that does not depend on where the two differ.
+    pub fn matches(&self, offered: &str) -> bool {
+        self.0.as_bytes().ct_eq(offered.as_bytes()).into()
+    }
+}
+
+impl fmt::Debug for Token {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Token(..)")
+    }
+}
+
+/// Why an address, token or certificate cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct AccessError {
+    /// The key of a join file that holds the fault.
+    pub key: &'static str,
+    cause: String,
+}
+
+/// A checked way to reach one coordinator.
+#[derive(Clone, Debug)]
+pub struct Access {
+    url: String,
+    endpoint: Endpoint,
+    headers: Headers,
+}
+
+/// A channel whose calls carry the protocol version and the token.
+pub type Connection = InterceptedService<Channel, Headers>;
+
+impl Access {
+    /// Checks the parts of a join file. A `url` with no scheme is plain text.
+    pub fn new(
+        url: &str,
+        token: Option<&Token>,
+        certificate: Option<&str>,
+    ) -> Result<Self, AccessError> {
+        let fault = |key, cause: String| AccessError { key, cause };
+        let url = if url.contains("://") { url.to_owned() } else { format!("http://{url}") };
+        let endpoint = Endpoint::from_shared(url.clone())
+            .ok()
+            .filter(|e| matches!(e.uri().scheme_str(), Some("http" | "https")))
+            .filter(|e| e.uri().port().is_some() && !url.contains('@'))
+            .ok_or_else(|| fault("url", "a coordinator's address is http://HOST:PORT".into()))?
+            .connect_timeout(Duration::from_secs(5))
+            // Without these, a coordinator that vanishes with no reset is waited for without end.
+            .http2_keep_alive_interval(Duration::from_secs(5))
+            .keep_alive_timeout(Duration::from_secs(10))
+            .keep_alive_while_idle(true);
+        let endpoint = match (endpoint.uri().scheme_str(), certificate) {
+            (Some("https"), Some(pem)) => encrypted(endpoint, pem)
+                .map_err(|error| fault("certificate", format!("unusable certificate: {error}")))?,
+            (Some("https"), None) => {
+                let cause = "TLS needs the coordinator's certificate: use its join file (--join)";
+                return Err(fault("url", cause.into()));
+            }
+            _ if token.is_some() && !is_loopback(endpoint.uri().host().unwrap_or_default()) => {
+                return Err(fault("url", "a token is only sent over https or to loopback".into()));
+            }
+            _ => endpoint,
+        };
+        let bearer = token.map(|token| format!("Bearer {}", token.reveal()).parse());
+        let mut bearer: Option<AsciiMetadataValue> =
+            bearer.transpose().map_err(|_| fault("token", "the token is malformed".into()))?;
+        bearer.iter_mut().for_each(|value| value.set_sensitive(true));
+        Ok(Self { url, endpoint, headers: Headers { bearer } })
+    }
+
+    /// The address, for messages.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    /// A channel that dials on its first call, and again after a lost connection.
+    /// It must be made inside a tokio runtime.
+    pub fn connection(&self) -> Connection {
+        InterceptedService::new(self.endpoint.connect_lazy(), self.headers.clone())
+    }
+}
+
+fn encrypted(endpoint: Endpoint, pem: &str) -> Result<Endpoint, Box<dyn Error>> {
+    let host = endpoint.uri().host().unwrap_or_default().trim_matches(['[', ']']);
+    let config = ClientTlsConfig::new().domain_name(host).timeout(Duration::from_secs(10));
+    Ok(endpoint.tls_config_with_verifier(config, Arc::new(Trust::from_pem(pem)?))?)
+}
+
+/// Whether the host part of a URL names this machine's loopback.
+pub fn is_loopback(host: &str) -> bool {
+    let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
+    host.eq_ignore_ascii_case("localhost") || address.is_ok_and(|address| address.is_loopback())
+}
+
+/// What every call carries.
+#[derive(Clone, Debug)]
+pub struct Headers {
+    bearer: Option<AsciiMetadataValue>,
+}
+
+impl Interceptor for Headers {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        request.metadata_mut().insert(PROTOCOL_HEADER, PROTOCOL.into());
+        if let Some(bearer) = &self.bearer {
+            request.metadata_mut().insert("authorization", bearer.clone());
+        }
+        Ok(request)
+    }
+}
+
+/// Whether trying again may help: the network or the coordinator failed, and nobody said no.
+pub fn is_transient(status: &Status) -> bool {
+    use Code::{Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
+    let lost =
+        matches!(status.code(), Cancelled | DeadlineExceeded | Internal | Unavailable | Unknown);
+    lost && tls_fault(status).is_none()
+}
+
+/// The cause of a failed call, without the layers of transport around it.
+pub fn describe(status: &Status) -> String {
+    match tls_fault(status) {
+        Some(fault @ tokio_rustls::rustls::Error::InvalidCertificate(_)) => {
+            format!("its certificate is not the one in the join file ({fault})")
+        }
+        Some(fault) => format!("it does not speak TLS as the join file expects ({fault})"),
+        None => {
+            causes(status).last().map_or_else(|| status.message().to_owned(), |e| e.to_string())
+        }
+    }
+}
+
+fn causes(status: &Status) -> impl Iterator<Item = &(dyn Error + 'static)> {
+    std::iter::successors(status.source(), |&error| error.source())
+}
+
+fn tls_fault(status: &Status) -> Option<&tokio_rustls::rustls::Error> {
+    causes(status)
+        .find_map(|error| error.downcast_ref::<std::io::Error>()?.get_ref()?.downcast_ref())
+}
+
+/// Delays between attempts to reconnect: doubling from 50 ms to 3 s.
+#[derive(Clone, Debug, Default)]
+pub struct Backoff {
+    attempts: u32,
+}
+
+impl Backoff {
+    /// The next delay. It is cut short by a random part, so that the workers of a restarted
+    /// coordinator do not all return at once.
+    pub fn next_delay(&mut self) -> Duration {
+        use std::hash::{BuildHasher, RandomState};
+        let full = Duration::from_millis(50 << self.attempts.min(6));
+        self.attempts += 1;
+        full.mul_f64(0.5 + f64::from(RandomState::new().hash_one(0) as u8) / 512.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_token_never_travels_in_plain_text_off_the_machine() {
+        let token = Token::new("secret");
+        let local = Access::new("127.0.0.1:1", Some(&token), None).unwrap();
+        assert!(!format!("{local:?} {token:?}").contains("secret"));
+        let remote = Access::new("http://coordinator.invalid:1", Some(&token), None);
+        assert_eq!(remote.unwrap_err().key, "url");
+    }
+
+    #[test]
+    fn malformed_parts_are_named() {
+        for url in ["", "localhost", "ftp://localhost:1", "http://me:word@localhost:1", "a b:1"] {
+            assert_eq!(Access::new(url, None, None).unwrap_err().key, "url", "{url}");
+        }
+        let unusable = Access::new("https://localhost:1", None, Some("not PEM"));
+        assert_eq!(unusable.unwrap_err().key, "certificate");
+    }
+
+    #[test]
+    fn delays_grow_to_a_ceiling() {
+        let mut backoff = Backoff::default();
+        let delays: Vec<_> = (0..50).map(|_| backoff.next_delay().as_millis()).collect();
+        assert!(delays[0] <= 50 && (1600..=3200).contains(&delays[49]), "{delays:?}");
+    }
+}

@@ -1,0 +1,32 @@
+//! The stated limits. They keep every message under [`MESSAGE_BYTES`] and a job's memory bounded.
+
+/// The largest gRPC message.
+pub const MESSAGE_BYTES: usize = 4 << 20;
+/// The piece in which files travel.
+pub const CHUNK_BYTES: usize = 256 << 10;
+/// The largest instance file.
+pub const FILE_BYTES: usize = 16 << 20;
+/// All of one job's files together.
+pub const DATASET_BYTES: u64 = 512 << 20;
+/// Files in one job.
+pub const FILES: usize = 5_000;
+/// Genes in one job.
+pub const GENES: usize = 500;
+/// Chromosomes in a population.
+pub const POPULATION: u32 = 10_000;
+/// The population times the genes, and the population times the training games.
+pub const POPULATION_PRODUCT: u64 = 250_000;
+/// Generations in one job, which also stands for no limit.
+pub const GENERATIONS: u64 = 1_000_000_000;
+/// Games in one stage of a job, and tasks in one survey.
+pub const GAMES: u32 = 100_000;
+/// The longest name of a job, gene, problem, file or worker, in bytes.
+pub const NAME_BYTES: usize = 200;
+/// A problem's settings together.
+pub const SETTINGS_BYTES: usize = 64 << 10;
+/// Jobs in one store.
+pub const JOBS: usize = 1_000;
+/// Threads in one worker.
+pub const THREADS: u32 = 4_096;
+/// The longest time limit on a task: thirty days.
+pub const TASK_SECONDS: f64 = 30.0 * 86_400.0;

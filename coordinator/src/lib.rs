@@ -1,1 +1,68 @@
-//! Part of genitor.
+//! The genitor coordinator. It breeds chromosomes, leases their games to workers and stores every
+//! generation, and knows nothing of any game.
+//!
+//! `evolution` and `cluster` are pure state machines. `store` owns the disk, `server` and `http`
+//! own the sockets, and `engine` joins them. These items serve the `genitor` binary, and are not
+//! for other programs: those use the command line or gRPC.
+#![doc(hidden)]
+
+mod cluster;
+mod engine;
+mod evolution;
+mod http;
+mod port;
+mod security;
+mod server;
+mod store;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio_util::sync::CancellationToken;
+
+use self::engine::Engine;
+pub use self::port::Port;
+pub use self::security::{Identity, Security, SecurityError, Tokens};
+pub use self::store::{Store, StoreError};
+
+/// How long a worker may be silent, unless the coordinator is told otherwise.
+pub const WORKER_TIMEOUT: Duration = Duration::from_secs(15);
+
+/// A coordinator, ready to serve.
+#[derive(Debug)]
+pub struct Coordinator {
+    /// Where its jobs are kept.
+    pub store: Store,
+    /// Where workers and clients reach it.
+    pub grpc: Port,
+    /// Where browsers and monitors reach it.
+    pub http: Option<Port>,
+    /// Whether to go on with the stored jobs. Otherwise each waits until it is submitted again.
+    pub continue_jobs: bool,
+    /// How long a worker may be silent before its leases end.
+    pub worker_timeout: Duration,
+}
+
+impl Coordinator {
+    /// Serves until `shutdown` is cancelled or the store fails, and closes the store.
+    pub async fn serve(self, shutdown: CancellationToken) -> Result<(), StoreError> {
+        let engine = Arc::new(Engine::new(self.store, self.worker_timeout));
+        if self.continue_jobs {
+            engine.with(|cluster, now| cluster.continue_jobs(now));
+        }
+        let http = async {
+            match self.http {
+                Some(port) => http::serve(port, Arc::clone(&engine)).await,
+                None => std::future::pending().await,
+            }
+        };
+        // The servers are dropped, not drained: a worker's stream would keep them open for ever.
+        tokio::select! {
+            () = engine.run() => {}
+            () = server::serve(self.grpc, Arc::clone(&engine)) => {}
+            () = http => {}
+            () = shutdown.cancelled() => {}
+        }
+        engine.close().await
+    }
+}

@@ -1,0 +1,47 @@
+//! Whether a submitted job is one that already exists.
+
+use genitor_proto::{Games, JobSpec};
+
+/// Each way in which `new` would give another result than `old`. Names and limits do not count.
+pub(super) fn differences(old: &JobSpec, new: &JobSpec) -> Vec<String> {
+    let (was, is) =
+        (old.problem.clone().unwrap_or_default(), new.problem.clone().unwrap_or_default());
+    if was.name != is.name {
+        return vec![format!("problem (was {}, now {})", was.name, is.name)];
+    }
+    let mut found = Vec::new();
+    let mut compare = |name: &str, was: &dyn ToString, is: &dyn ToString| {
+        let (was, is) = (was.to_string(), is.to_string());
+        if was != is {
+            found.push(format!("{name} (was {was}, now {is})"));
+        }
+    };
+    let added = is.settings.keys().filter(|name| !was.settings.contains_key(*name));
+    for name in was.settings.keys().chain(added) {
+        let [was, is] = [&was, &is].map(|p| p.settings.get(name).map_or("not set", String::as_str));
+        compare(name, &was, &is);
+    }
+    let preset = |spec: &JobSpec| format!("{:?}", spec.algorithm()).to_lowercase();
+    compare("preset", &preset(old), &preset(new));
+    compare("seed", &old.seed, &new.seed);
+    compare("population", &old.population, &new.population);
+    compare("window", &old.window, &new.window);
+    compare("mutation", &old.mutation, &new.mutation);
+    compare("minimise", &old.minimise, &new.minimise);
+    compare("the number of genes", &old.genes.len(), &new.genes.len());
+    let stages = || old.stages().into_iter().zip(new.stages());
+    stages().for_each(|((key, was), (_, is))| compare(key, &was.count, &is.count));
+
+    let hashes =
+        |games: &Games| games.files.iter().map(|file| file.hash.clone()).collect::<Vec<_>>();
+    if stages().any(|((_, was), (_, is))| hashes(was) != hashes(is)) {
+        found.push("the content of its files".to_owned());
+    }
+    if let Some((_, gene)) = old.genes.iter().zip(&new.genes).find(|(was, is)| was != is) {
+        found.push(format!("gene {}", gene.name));
+    }
+    if was.known_answer != is.known_answer {
+        found.push(format!("how {} is played (another genitor submitted it)", is.name));
+    }
+    found
+}

@@ -1,0 +1,186 @@
+//! The cluster's state machine, joined to the clock, the store and the open streams.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use genitor_proto::{Generation, Hello, SurveyRequest, SurveyUpdate, ToWorker};
+use tokio::sync::Notify;
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::time::sleep;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use crate::cluster::{Action, Cluster, JobId, Time, WorkerId};
+use crate::store::{Files, Keeper, Store, StoreError};
+
+const TICK: Duration = Duration::from_millis(100);
+/// The most work that a crash can cost, apart from the tasks in play.
+const COMMIT_INTERVAL: Duration = Duration::from_millis(500);
+
+/// The channels have no bound of their own: a worker has at most a lease per thread, and a survey
+/// one result per task.
+type Outbox<T> = UnboundedSender<Result<T, Status>>;
+pub(crate) type Feed<T> = UnboundedReceiver<Result<T, Status>>;
+
+struct Shared {
+    cluster: Cluster,
+    workers: BTreeMap<WorkerId, Outbox<ToWorker>>,
+    surveys: BTreeMap<JobId, Outbox<SurveyUpdate>>,
+}
+
+pub(crate) struct Engine {
+    shared: Mutex<Shared>,
+    started: Instant,
+    keeper: Keeper,
+    pub(crate) files: Files,
+    /// Wakes those who watch a job when one starts or stops.
+    pub(crate) jobs_changed: Notify,
+    pub(crate) closed: CancellationToken,
+}
+
+impl From<StoreError> for Status {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Damaged(..) => Self::data_loss(error.to_string()),
+            _ => Self::unavailable(error.to_string()),
+        }
+    }
+}
+
+impl Engine {
+    pub(crate) fn new(store: Store, worker_timeout: Duration) -> Self {
+        let cluster = Cluster::new(store.boot, store.jobs, worker_timeout);
+        Self {
+            shared: Mutex::new(Shared {
+                cluster,
+                workers: BTreeMap::new(),
+                surveys: BTreeMap::new(),
+            }),
+            started: Instant::now(),
+            keeper: store.keeper,
+            files: Files::new(&store.folder),
+            jobs_changed: Notify::new(),
+            closed: CancellationToken::new(),
+        }
+    }
+
+    /// Runs one step of the cluster, and sends what it has to say.
+    pub(crate) fn with<T>(&self, step: impl FnOnce(&mut Cluster, Time) -> T) -> T {
+        self.step(|shared, now| step(&mut shared.cluster, now))
+    }
+
+    pub(crate) fn admit(&self, hello: Hello, address: String) -> (WorkerId, Feed<ToWorker>) {
+        let (outbox, feed) = unbounded_channel();
+        self.step(|shared, now| {
+            let id = shared.cluster.on_hello(hello, address, now);
+            shared.workers.insert(id, outbox);
+            (id, feed)
+        })
+    }
+
+    pub(crate) fn dismiss(&self, id: WorkerId, said_goodbye: bool) {
+        self.step(|shared, now| {
+            shared.workers.remove(&id);
+            shared.cluster.on_departure(id, said_goodbye, now);
+        });
+    }
+
+    /// Starts a survey, which runs for as long as its feed is kept.
+    pub(crate) fn survey(&self, request: SurveyRequest) -> Result<Feed<SurveyUpdate>, Status> {
+        let (outbox, feed) = unbounded_channel();
+        self.step(|shared, now| {
+            shared.surveys.insert(shared.cluster.survey(request, now)?, outbox);
+            Ok(feed)
+        })
+    }
+
+    /// Stores everything that has happened so far.
+    pub(crate) async fn commit(&self) -> Result<(), StoreError> {
+        // Queued under the lock, so that commits reach the store in the order they were taken.
+        self.with(|cluster, _| self.keeper.commit(cluster.take_changes())).await
+    }
+
+    /// Up to `most` of a job's committed generations, from number `first`.
+    pub(crate) async fn generations(
+        &self,
+        job: JobId,
+        first: u64,
+        most: usize,
+    ) -> Result<Vec<Generation>, StoreError> {
+        self.keeper.generations(job, first, most).await
+    }
+
+    /// Keeps time and commits, until the store fails.
+    pub(crate) async fn run(&self) {
+        let ticks = async {
+            loop {
+                sleep(TICK).await;
+                self.step(Shared::tick);
+            }
+        };
+        let commits = async {
+            while self.commit().await.is_ok() {
+                sleep(COMMIT_INTERVAL).await;
+            }
+        };
+        tokio::select! { () = ticks => {}, () = commits => {} }
+    }
+
+    /// Ends every stream, commits a last time and closes the store. A store that has failed before
+    /// gives that error again.
+    pub(crate) async fn close(&self) -> Result<(), StoreError> {
+        self.closed.cancel();
+        self.step(|shared, _| (shared.workers, shared.surveys) = Default::default());
+        let committed = self.commit().await;
+        self.keeper.close().await;
+        committed
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn step<T>(&self, step: impl FnOnce(&mut Shared, Time) -> T) -> T {
+        let mut shared = self.lock();
+        let running = shared.cluster.running_jobs();
+        let result = step(&mut shared, self.started.elapsed());
+        shared.send_actions();
+        if shared.cluster.running_jobs() != running {
+            self.jobs_changed.notify_waiters();
+        }
+        result
+    }
+}
+
+impl Shared {
+    fn tick(&mut self, now: Time) {
+        for (id, _) in self.surveys.extract_if(.., |_, outbox| outbox.is_closed()) {
+            self.cluster.delete(id, now);
+        }
+        self.cluster.on_tick(now);
+    }
+
+    /// A send fails only when its stream has closed, and that is handled where the stream is read.
+    fn send_actions(&mut self) {
+        for action in self.cluster.take_actions() {
+            match action {
+                Action::Send(id, message) => {
+                    let message = Ok(ToWorker { message: Some(message) });
+                    let _ = self.workers.get(&id).map(|outbox| outbox.send(message));
+                }
+                Action::Disconnect(id) => {
+                    let notice = Status::deadline_exceeded("its heartbeats did not arrive in time");
+                    let _ = self.workers.remove(&id).map(|outbox| outbox.send(Err(notice)));
+                }
+                Action::Survey(id, news) => {
+                    let _ = self
+                        .surveys
+                        .get(&id)
+                        .map(|outbox| outbox.send(news.map_err(Status::aborted)));
+                }
+                Action::EndSurvey(id) => drop(self.surveys.remove(&id)),
+            }
+        }
+    }
+}

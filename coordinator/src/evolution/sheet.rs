@@ -1,0 +1,91 @@
+//! One chromosome's scores on a list of instances, as they come in.
+
+use std::sync::Arc;
+
+use genitor_proto::{Outcome, Score};
+
+use super::plan::{Plan, Stage};
+use super::{Task, TaskId, Trial};
+
+#[derive(Clone, PartialEq, prost::Message)]
+pub(super) struct Sheet {
+    #[prost(double, repeated, tag = "1")]
+    scores: Vec<f64>,
+    #[prost(bool, repeated, tag = "2")]
+    known: Vec<bool>,
+    /// How many games from the first on are all known.
+    #[prost(uint32, tag = "3")]
+    known_prefix: u32,
+    #[prost(uint32, tag = "4")]
+    deaths: u32,
+    /// How many games from the first on have been offered as tasks.
+    #[prost(uint32, tag = "5")]
+    offered: u32,
+}
+
+impl Sheet {
+    pub(super) fn new(games: usize) -> Self {
+        let mut sheet = Self::default();
+        sheet.extend_to(games);
+        sheet
+    }
+
+    pub(super) fn extend_to(&mut self, games: usize) {
+        self.scores.resize(games, 0.0);
+        self.known.resize(games, false);
+    }
+
+    /// Enters an outcome, and says whether it was news.
+    pub(super) fn record(&mut self, game: usize, outcome: &Outcome) -> bool {
+        if self.known.get(game) != Some(&false) {
+            return false;
+        }
+        // Processors differ in which NaN they produce.
+        self.scores[game] = if outcome.score.is_nan() { f64::NAN } else { outcome.score };
+        self.known[game] = true;
+        self.deaths += u32::from(outcome.died);
+        while self.known.get(self.known_prefix as usize) == Some(&true) {
+            self.known_prefix += 1;
+        }
+        true
+    }
+
+    /// The scores from the first game up to the first that is still out.
+    pub(super) fn scores(&self) -> &[f64] {
+        &self.scores[..self.known_prefix as usize]
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.known_prefix as usize == self.known.len()
+    }
+
+    pub(super) fn score(&self) -> Score {
+        Score::of(self.scores(), self.deaths)
+    }
+
+    /// Adds a task for each game that has no outcome and has not been offered before.
+    pub(super) fn offer(
+        &mut self,
+        plan: &Plan,
+        trial: Trial,
+        stage: Stage,
+        weights: impl FnOnce() -> Vec<f64>,
+        tasks: &mut Vec<Task>,
+    ) {
+        let games = self.offered as usize..self.known.len();
+        if games.is_empty() {
+            return;
+        }
+        self.offered = games.end as u32;
+        let weights: Arc<[f64]> = weights().into();
+        tasks.extend(games.filter(|&game| !self.known[game]).map(|game| Task {
+            id: TaskId { trial, game },
+            weights: Arc::clone(&weights),
+            instance: plan.instance(stage, game),
+        }));
+    }
+
+    pub(super) fn offer_again(&mut self) {
+        self.offered = 0;
+    }
+}

@@ -1,0 +1,74 @@
+//! The service that workers call.
+
+use std::sync::Arc;
+
+use genitor_proto::from_worker::Message;
+use genitor_proto::work_server::Work;
+use genitor_proto::{Chunk, File, FromWorker, ToWorker, limits};
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::{Request, Status, Streaming};
+
+use super::{Replies, Reply, blocking, reply_with};
+use crate::cluster::WorkerId;
+use crate::engine::Engine;
+use crate::port::Peer;
+
+/// The longest cause of a failure that is kept, in characters.
+const CAUSE_LENGTH: usize = 4000;
+
+pub(super) struct Service(pub(super) Arc<Engine>);
+
+#[tonic::async_trait]
+impl Work for Service {
+    type JoinStream = Replies<ToWorker>;
+    type DownloadStream = Replies<Chunk>;
+
+    async fn join(&self, request: Request<Streaming<FromWorker>>) -> Reply<Self::JoinStream> {
+        let address = request.extensions().get::<Peer>().map(|peer| peer.address.to_string());
+        let mut inbox = request.into_inner();
+        let Some(FromWorker { message: Some(Message::Hello(hello)) }) = inbox.message().await?
+        else {
+            return Err(Status::invalid_argument("a worker must open with Hello"));
+        };
+        hello.check().map_err(|error| Status::invalid_argument(error.cause))?;
+        let (id, feed) = self.0.admit(hello, address.unwrap_or_default());
+        tokio::spawn(listen(Arc::clone(&self.0), id, inbox));
+        reply_with(UnboundedReceiverStream::new(feed))
+    }
+
+    async fn download(&self, request: Request<File>) -> Reply<Self::DownloadStream> {
+        let (file, files) = (request.into_inner(), self.0.files.clone());
+        file.check().map_err(|error| Status::invalid_argument(error.cause))?;
+        let content = blocking(move || files.read(&file.hash)).await?;
+        let content = content.map_err(|error| Status::not_found(error.to_string()))?;
+        let chunks = (0..content.len()).step_by(limits::CHUNK_BYTES).map(move |start| {
+            Ok(Chunk {
+                data: content[start..content.len().min(start + limits::CHUNK_BYTES)].to_vec(),
+            })
+        });
+        reply_with(tokio_stream::iter(chunks))
+    }
+}
+
+async fn listen(engine: Arc<Engine>, id: WorkerId, mut inbox: Streaming<FromWorker>) {
+    let said_goodbye = loop {
+        let Ok(Some(FromWorker { message })) = inbox.message().await else { break false };
+        match message {
+            Some(Message::Report(mut report)) => {
+                report.failure = report.failure.as_deref().map(printable);
+                engine.with(|cluster, now| cluster.on_report(id, report, now));
+            }
+            Some(Message::Goodbye(_)) => break true,
+            Some(Message::Heartbeat(_) | Message::Hello(_)) | None => {
+                engine.with(|cluster, now| cluster.on_heartbeat(id, now));
+            }
+        }
+    };
+    engine.dismiss(id, said_goodbye);
+}
+
+/// A cause ends up on users' terminals, so it must not carry escape sequences.
+fn printable(cause: &str) -> String {
+    let shown = |c: char| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c };
+    cause.chars().take(CAUSE_LENGTH).map(shown).collect()
+}

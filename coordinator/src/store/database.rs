@@ -1,0 +1,186 @@
+//! Keys and values in sled. Every value is a prost message.
+//!
+//! ```text
+//! m                          Meta
+//! j  job (8 bytes)           JobRecord: the spec and the whole state of its evolution
+//! g  job  number (8 bytes)   Generation
+//! ```
+//!
+//! Numbers are big-endian, so that keys sort by them. One tree holds it all, because a batch is
+//! atomic only within a tree.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{panic, thread};
+
+use genitor_proto::Generation;
+use prost::Message;
+
+use super::StoreError;
+use super::manifest::{self, Manifest};
+use crate::cluster::{Changes, JobId, JobRecord};
+
+/// sled's default is 1 GiB, which a long history would fill.
+const CACHE_BYTES: u64 = 8 << 20;
+const META: &[u8] = b"m";
+
+#[derive(Clone, Copy, PartialEq, Message)]
+struct Meta {
+    #[prost(uint64, tag = "1")]
+    boots: u64,
+    #[prost(uint64, tag = "2")]
+    commits: u64,
+}
+
+fn job_key(job: JobId) -> Vec<u8> {
+    [b"j", &job.0.to_be_bytes()[..]].concat()
+}
+
+fn history_prefix(job: JobId) -> Vec<u8> {
+    [b"g", &job.0.to_be_bytes()[..]].concat()
+}
+
+fn generation_key(job: JobId, number: u64) -> Vec<u8> {
+    [history_prefix(job), number.to_be_bytes().into()].concat()
+}
+
+#[derive(Debug)]
+pub(super) struct Database {
+    folder: PathBuf,
+    sled: sled::Db,
+    meta: Meta,
+    /// Once a write has failed, later ones would leave a gap in the history.
+    broken: Option<StoreError>,
+    // Last, so that the lock outlives sled.
+    manifest: Manifest,
+}
+
+impl Database {
+    pub(super) fn open(folder: &Path) -> Result<(Self, Vec<(JobId, JobRecord)>), StoreError> {
+        let manifest = Manifest::open(folder)?;
+        let sled = open_sled(folder)?;
+        let mut database =
+            Self { folder: folder.to_owned(), sled, meta: Meta::default(), broken: None, manifest };
+        let meta = database.sled.get(META).map_err(|error| explain(folder, error))?;
+        database.meta = database.decode(&meta.unwrap_or_default())?;
+        let (found, expected) = (database.meta.commits, database.manifest.commits);
+        if found < expected {
+            return Err(database.damaged(format!(
+                "it holds {found} of the {expected} commits that were written. Restore a backup, or \
+                 go on from what is left by setting `commits` to 0 in {}: jobs then repeat the lost \
+                 generations exactly",
+                manifest::path(folder).display()
+            )));
+        }
+        let jobs = database.jobs()?;
+        // This is written with the first commit. Until then no id that it yields has been stored.
+        database.meta.boots += 1;
+        Ok((database, jobs))
+    }
+
+    pub(super) fn boot(&self) -> u64 {
+        self.meta.boots
+    }
+
+    fn jobs(&self) -> Result<Vec<(JobId, JobRecord)>, StoreError> {
+        let read = |entry: sled::Result<(sled::IVec, sled::IVec)>| {
+            let (key, value) = entry.map_err(|error| explain(&self.folder, error))?;
+            let id = key[1..].try_into().map_err(|_| self.damaged("a key is malformed".into()))?;
+            let record: JobRecord = self.decode(&value)?;
+            record
+                .spec
+                .check()
+                .map_err(|error| self.damaged(format!("a job is invalid: {error}")))?;
+            Ok((JobId(u64::from_be_bytes(id)), record))
+        };
+        self.sled.scan_prefix(b"j").map(read).collect()
+    }
+
+    pub(super) fn generations(
+        &self,
+        job: JobId,
+        first: u64,
+        most: usize,
+    ) -> Result<Vec<Generation>, StoreError> {
+        let values =
+            self.sled.range(generation_key(job, first)..generation_key(job, u64::MAX)).values();
+        values
+            .take(most)
+            .map(|value| self.decode(&value.map_err(|e| explain(&self.folder, e))?))
+            .collect()
+    }
+
+    pub(super) fn commit(&mut self, changes: Changes) -> Result<(), StoreError> {
+        let is_empty =
+            changes.jobs.is_empty() && changes.generations.is_empty() && changes.deleted.is_empty();
+        if self.broken.is_none() && !is_empty {
+            self.broken = self.write(changes).err().map(|error| explain(&self.folder, error));
+        }
+        self.broken.clone().map_or(Ok(()), Err)
+    }
+
+    fn write(&mut self, changes: Changes) -> sled::Result<()> {
+        let mut batch = sled::Batch::default();
+        for (job, record) in changes.jobs {
+            batch.insert(job_key(job), record.encode_to_vec());
+        }
+        for (job, generation) in changes.generations {
+            batch.insert(generation_key(job, generation.number), generation.encode_to_vec());
+        }
+        for job in changes.deleted {
+            batch.remove(job_key(job));
+            for key in self.sled.scan_prefix(history_prefix(job)).keys() {
+                batch.remove(key?);
+            }
+        }
+        self.meta.commits += 1;
+        batch.insert(META, self.meta.encode_to_vec());
+        self.sled.apply_batch(batch)?;
+        self.sled.flush()?;
+        // On Linux sled's flush only calls sync_file_range, which neither empties the drive's cache
+        // nor records that the file has grown.
+        File::open(self.folder.join("db/db"))?.sync_data()?;
+        Ok(self.manifest.record(self.meta.commits)?)
+    }
+
+    fn decode<T: Message + Default>(&self, bytes: &[u8]) -> Result<T, StoreError> {
+        T::decode(bytes).map_err(|error| self.damaged(error.to_string()))
+    }
+
+    fn damaged(&self, cause: String) -> StoreError {
+        StoreError::Damaged(self.folder.clone(), cause)
+    }
+}
+
+fn open_sled(folder: &Path) -> Result<sled::Db, StoreError> {
+    let deadline = Instant::now() + Duration::from_secs(5);
+    loop {
+        let config = sled::Config::new().path(folder.join("db")).cache_capacity(CACHE_BYTES);
+        match panic::catch_unwind(panic::AssertUnwindSafe(|| config.open())) {
+            // We hold the manifest's lock, so this is sled's own, which outlives a drop for a moment.
+            Ok(Err(sled::Error::Io(e)))
+                if e.kind() == ErrorKind::Other && Instant::now() < deadline =>
+            {
+                thread::sleep(Duration::from_millis(10));
+            }
+            Ok(opened) => return opened.map_err(|error| explain(folder, error)),
+            Err(_) => {
+                return Err(StoreError::Damaged(
+                    folder.to_owned(),
+                    "sled cannot recover it".into(),
+                ));
+            }
+        }
+    }
+}
+
+fn explain(folder: &Path, error: sled::Error) -> StoreError {
+    match error {
+        sled::Error::Io(error) if error.kind() != ErrorKind::UnexpectedEof => {
+            StoreError::io(folder)(error)
+        }
+        other => StoreError::Damaged(folder.to_owned(), other.to_string()),
+    }
+}

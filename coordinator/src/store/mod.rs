@@ -1,0 +1,165 @@
+//! The store: a folder that holds every job, in a sled database that one thread owns.
+//!
+//! ```text
+//! manifest   the format version, and how many commits are known to be written
+//! db/        sled
+//! files/     users' instance files, by hash
+//! secrets/   the certificate and tokens of a coordinator that uses TLS
+//! ```
+//!
+//! Each commit is one atomic batch, so a crash leaves the state of some recent moment. Since work
+//! can be repeated exactly, that costs the last second and never a result.
+
+mod database;
+mod files;
+mod manifest;
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::{io, thread};
+
+use genitor_proto::Generation;
+use tokio::sync::oneshot;
+
+use self::database::Database;
+pub(crate) use self::files::Files;
+use crate::cluster::{Changes, JobId, JobRecord};
+
+/// Why a store cannot be used.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum StoreError {
+    /// There is no store there, and none was to be made.
+    #[error("there is no store at {0}")]
+    Missing(PathBuf),
+    /// The folder holds something else.
+    #[error("{0} holds other files under the names that a store uses; choose another folder")]
+    Foreign(PathBuf),
+    /// Another process has it open.
+    #[error("the store {0} is in use by another genitor process")]
+    Locked(PathBuf),
+    /// A later release wrote it.
+    #[error("the store {0} has format {1}, and this genitor reads format {2}; upgrade genitor")]
+    Newer(PathBuf, u32, u32),
+    /// Its content is not what was written.
+    #[error("the store {0} is damaged: {1}")]
+    Damaged(PathBuf, String),
+    /// Reading or writing failed, as on a full disk.
+    #[error("cannot use the store {0}: {1}")]
+    Io(PathBuf, String),
+}
+
+impl StoreError {
+    pub(crate) fn io(folder: &Path) -> impl Fn(io::Error) -> Self {
+        move |error| Self::Io(folder.to_owned(), error.to_string())
+    }
+}
+
+/// An open store, and the jobs that were in it.
+#[derive(Debug)]
+pub struct Store {
+    pub(crate) folder: PathBuf,
+    /// How many times it has been opened.
+    pub(crate) boot: u64,
+    pub(crate) jobs: Vec<(JobId, JobRecord)>,
+    pub(crate) keeper: Keeper,
+}
+
+impl Store {
+    /// Opens the store in `folder`, making a new one if the folder is missing or empty.
+    pub fn open_or_create(folder: &Path) -> Result<Self, StoreError> {
+        manifest::create_if_missing(folder)?;
+        Self::open(folder)
+    }
+
+    /// Opens the store in `folder`. It fails at once if another process has it.
+    pub fn open(folder: &Path) -> Result<Self, StoreError> {
+        let (database, jobs) = Database::open(folder)?;
+        let (folder, boot) = (folder.to_owned(), database.boot());
+        Ok(Self { boot, jobs, keeper: Keeper::spawn(database, &folder)?, folder })
+    }
+
+    /// The store's folder.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+}
+
+/// An errand returns the database, unless it has closed it.
+type Errand = Box<dyn FnOnce(Database) -> Option<Database> + Send>;
+
+/// The way to the thread that owns the database, which does what it is asked in order. sled can
+/// deadlock when several threads flush at once.
+#[derive(Debug)]
+pub(crate) struct Keeper {
+    folder: PathBuf,
+    errands: mpsc::Sender<Errand>,
+}
+
+impl Keeper {
+    fn spawn(database: Database, folder: &Path) -> Result<Self, StoreError> {
+        let (errands, inbox) = mpsc::channel::<Errand>();
+        let serve =
+            move || drop(inbox.iter().try_fold(database, |database, errand| errand(database)));
+        thread::Builder::new()
+            .name("store".to_owned())
+            .spawn(serve)
+            .map_err(StoreError::io(folder))?;
+        Ok(Self { folder: folder.to_owned(), errands })
+    }
+
+    /// Queues a commit at once. The future says when it is written.
+    pub(crate) fn commit(
+        &self,
+        changes: Changes,
+    ) -> impl Future<Output = Result<(), StoreError>> + use<> {
+        self.ask(move |database| database.commit(changes))
+    }
+
+    /// Up to `most` of a job's generations, from number `first`.
+    pub(crate) async fn generations(
+        &self,
+        job: JobId,
+        first: u64,
+        most: usize,
+    ) -> Result<Vec<Generation>, StoreError> {
+        self.ask(move |database| database.generations(job, first, most)).await
+    }
+
+    /// Closes the database, after everything asked before.
+    pub(crate) async fn close(&self) {
+        let (done, closed) = oneshot::channel::<()>();
+        let _ = self.errands.send(Box::new(move |database| {
+            drop((database, done));
+            None
+        }));
+        let _ = closed.await;
+    }
+
+    fn ask<T: Send + 'static, F>(
+        &self,
+        errand: F,
+    ) -> impl Future<Output = Result<T, StoreError>> + use<T, F>
+    where
+        F: FnOnce(&mut Database) -> Result<T, StoreError> + Send + 'static,
+    {
+        let (reply, answer) = oneshot::channel();
+        // If the thread is gone, so is `reply`, and the future reports that.
+        let _ = self.errands.send(Box::new(move |mut database| {
+            let _ = reply.send(errand(&mut database));
+            Some(database)
+        }));
+        let folder = self.folder.clone();
+        async move {
+            answer.await.unwrap_or_else(|_| Err(StoreError::Io(folder, "it is closed".into())))
+        }
+    }
+}
+
+/// Replaces a file in one step, with one that only its owner can read.
+pub(crate) fn write_private(path: &Path, content: &[u8]) -> io::Result<()> {
+    use io::Write;
+    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    file.write_all(content)?;
+    file.as_file().sync_data()?;
+    Ok(file.persist(path).map(drop)?)
+}

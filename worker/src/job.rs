@@ -1,0 +1,94 @@
+//! A job as a worker holds it: a fitness function, and the files fetched for it so far.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use genitor_datasets::Text;
+use genitor_proto::{Briefing, File, Instance, Lease, Outcome};
+use genitor_solvers::{Fitness, Stop, resolve_settings};
+use tokio::sync::OnceCell;
+
+use crate::Offer;
+use crate::files::{FetchError, Library};
+
+pub(crate) struct Job {
+    /// If the job cannot be set up, each of its tasks fails with the reason.
+    fitness: Result<Box<dyn Fitness>, String>,
+    genes: usize,
+    files: Vec<(File, OnceCell<Text>)>,
+}
+
+impl Job {
+    pub(crate) fn new(briefing: Briefing, offers: &[Offer]) -> Self {
+        Self {
+            fitness: guarded(|| fitness(&briefing, offers)),
+            genes: briefing.genes.len(),
+            files: briefing.files.into_iter().map(|file| (file, OnceCell::new())).collect(),
+        }
+    }
+
+    /// The files that a lease needs and that have not been fetched.
+    pub(crate) fn missing_files(&self, lease: &Lease) -> Vec<usize> {
+        let instances = lease.batches.iter().flat_map(|batch| &batch.instances);
+        let is_missing =
+            |index: &usize| self.files.get(*index).is_some_and(|(_, text)| !text.initialized());
+        instances.filter_map(|instance| Some(instance.file? as usize)).filter(is_missing).collect()
+    }
+
+    pub(crate) async fn fetch(
+        &self,
+        missing: Vec<usize>,
+        library: &Library,
+    ) -> Result<(), FetchError> {
+        for (file, text) in missing.into_iter().map(|index| &self.files[index]) {
+            text.get_or_try_init(|| library.fetch(file)).await?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn play(
+        &self,
+        weights: &[f64],
+        instance: Instance,
+        stop: &Stop,
+    ) -> Result<Outcome, String> {
+        let fitness = self.fitness.as_ref()?;
+        if weights.len() != self.genes {
+            return Err(format!("there are {} weights for {} genes", weights.len(), self.genes));
+        }
+        let file = |index| self.files.get(index as usize).and_then(|(_, text)| text.get());
+        let file =
+            instance.file.map(|index| file(index).ok_or("the job has no such file")).transpose()?;
+        let instance = genitor_solvers::Instance::seeded(instance.seed).with_file(file);
+        let outcome =
+            guarded(|| fitness.evaluate(weights, instance, stop).map_err(|e| e.to_string()))?;
+        Ok(Outcome {
+            score: outcome.score,
+            steps: outcome.steps,
+            died: outcome.died,
+            detail: Vec::new(),
+        })
+    }
+}
+
+fn fitness(briefing: &Briefing, offers: &[Offer]) -> Result<Box<dyn Fitness>, String> {
+    let wanted = briefing.problem.clone().unwrap_or_default();
+    let offer = offers.iter().find(|offer| offer.problem.name() == wanted.name);
+    let problem =
+        offer.ok_or_else(|| format!("this worker does not offer `{}`", wanted.name))?.problem;
+    let settings = resolve_settings(problem, &wanted.settings.into_iter().collect());
+    let fitness =
+        settings.and_then(|settings| problem.fitness(&settings)).map_err(|e| e.to_string())?;
+    if !fitness.genes().iter().map(|gene| &gene.name).eq(&briefing.genes) {
+        return Err(format!("this worker's `{}` has other genes than the job's", wanted.name));
+    }
+    Ok(fitness)
+}
+
+/// Turns a panic in a problem's code into a failed task, so that it cannot take the worker down.
+fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        let message = message.or_else(|| panic.downcast_ref::<&str>().copied());
+        Err(format!("the fitness function panicked: {}", message.unwrap_or("no message")))
+    })
+}

@@ -1,0 +1,182 @@
+//! One connection to the coordinator, from Hello to its end.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use genitor_proto::work_client::WorkClient;
+use genitor_proto::{FromWorker, Goodbye, Heartbeat, Lease, ToWorker, from_worker, to_worker};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::{Status, Streaming};
+
+use crate::files::{FetchError, Library};
+use crate::job::Job;
+use crate::pool::{Pool, Shift};
+use crate::{Idle, Offer, Worker};
+
+/// How often time limits are checked.
+const TICK: Duration = Duration::from_millis(200);
+/// How long the coordinator has to answer Hello, and to acknowledge Goodbye.
+const GREETING_TIMEOUT: Duration = Duration::from_secs(15);
+const PARTING_TIMEOUT: Duration = Duration::from_secs(2);
+
+pub(crate) enum Ending {
+    /// The worker was asked to stop, or had nothing to do.
+    Left,
+    Lost(Status),
+}
+
+pub(crate) struct Session<'a> {
+    offers: &'a [Offer],
+    library: Library,
+    inbox: Streaming<ToWorker>,
+    outbox: UnboundedSender<FromWorker>,
+    heartbeat: Duration,
+    spoke: Instant,
+    jobs: BTreeMap<u64, Arc<Job>>,
+    shifts: BTreeMap<u64, Arc<Shift>>,
+    finished: (UnboundedSender<u64>, UnboundedReceiver<u64>),
+}
+
+impl<'a> Session<'a> {
+    pub(crate) async fn join(worker: &Worker, offers: &'a [Offer]) -> Result<Self, Status> {
+        let mut client = WorkClient::new(worker.access.connection());
+        let (outbox, outgoing) = unbounded_channel();
+        let _ = outbox
+            .send(FromWorker { message: Some(from_worker::Message::Hello(worker.hello(offers))) });
+        let joined =
+            timeout(GREETING_TIMEOUT, client.join(UnboundedReceiverStream::new(outgoing))).await;
+        Ok(Self {
+            offers,
+            inbox: joined
+                .map_err(|_| Status::deadline_exceeded("it does not answer"))??
+                .into_inner(),
+            library: Library { client, cache: worker.cache.clone() },
+            outbox,
+            heartbeat: TICK,
+            spoke: Instant::now(),
+            jobs: BTreeMap::new(),
+            shifts: BTreeMap::new(),
+            finished: unbounded_channel(),
+        })
+    }
+
+    pub(crate) async fn run(
+        mut self,
+        pool: &mut Pool,
+        idle: &mut Idle,
+        mut shutdown: impl Future<Output = ()> + Unpin,
+    ) -> Ending {
+        let mut ticks = interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let ending = loop {
+            if !self.shifts.is_empty() {
+                idle.since = Instant::now();
+            }
+            tokio::select! {
+                message = self.inbox.message() => match message {
+                    Ok(Some(message)) => self.obey(message, pool),
+                    Ok(None) => break Ending::Lost(Status::unavailable("it has shut down")),
+                    Err(status) => break Ending::Lost(status),
+                },
+                Some(lease) = self.finished.1.recv() => self.report(lease, None, pool),
+                _ = ticks.tick() => {
+                    self.tick(pool);
+                    if self.shifts.is_empty() && idle.is_over() {
+                        break Ending::Left;
+                    }
+                }
+                () = &mut shutdown => break Ending::Left,
+            }
+        };
+        self.close(&ending, pool).await;
+        ending
+    }
+
+    fn obey(&mut self, message: ToWorker, pool: &mut Pool) {
+        use to_worker::Message;
+        match message.message {
+            Some(Message::Welcome(welcome)) => {
+                self.heartbeat =
+                    Duration::try_from_secs_f64(welcome.heartbeat_seconds).unwrap_or(TICK);
+            }
+            Some(Message::Briefing(briefing)) => {
+                self.jobs.insert(briefing.job, Arc::new(Job::new(briefing, self.offers)));
+            }
+            Some(Message::Lease(lease)) => self.begin(lease, pool),
+            Some(Message::Revoke(lease)) => {
+                drop(self.shifts.remove(&lease).map(|shift| pool.end(shift)))
+            }
+            Some(Message::Forget(job)) => drop(self.jobs.remove(&job)),
+            None => {}
+        }
+    }
+
+    fn begin(&mut self, lease: Lease, pool: &Pool) {
+        let unbriefed = || Arc::new(Job::new(Default::default(), self.offers));
+        let job = self.jobs.get(&lease.job).map_or_else(unbriefed, Arc::clone);
+        let missing = job.missing_files(&lease);
+        let shift = Arc::new(Shift::new(lease, job, self.finished.0.clone()));
+        self.shifts.insert(shift.lease.id, Arc::clone(&shift));
+        if missing.is_empty() {
+            let _ = pool.queue().send(shift);
+            return;
+        }
+        let (library, queue) = (self.library.clone(), pool.queue().clone());
+        tokio::spawn(async move {
+            match shift.job.fetch(missing, &library).await {
+                Ok(()) => drop(queue.send(shift)),
+                Err(FetchError::Interrupted) => shift.give_up(None),
+                Err(FetchError::Failed(cause)) => shift.give_up(Some(cause)),
+            }
+        });
+    }
+
+    fn report(&mut self, lease: u64, failure: Option<String>, pool: &mut Pool) {
+        if let Some(shift) = self.shifts.remove(&lease) {
+            let mut report = pool.end(shift);
+            report.failure = failure.or(report.failure);
+            if let Some(cause) = &report.failure {
+                tracing::warn!(cause, "a task failed");
+            }
+            self.send(from_worker::Message::Report(report));
+        }
+    }
+
+    fn tick(&mut self, pool: &mut Pool) {
+        let overdue = self.shifts.values().filter(|shift| shift.is_overdue());
+        for (lease, limit) in
+            overdue.map(|s| (s.lease.id, s.lease.task_seconds)).collect::<Vec<_>>()
+        {
+            self.report(
+                lease,
+                Some(format!("it ran past the time limit of {limit} s (`task_seconds`)")),
+                pool,
+            );
+        }
+        pool.replace_hung_threads();
+        if self.spoke.elapsed() + TICK >= self.heartbeat {
+            self.send(from_worker::Message::Heartbeat(Heartbeat {}));
+        }
+    }
+
+    /// If the stream has closed, the inbox says so.
+    fn send(&mut self, message: from_worker::Message) {
+        self.spoke = Instant::now();
+        let _ = self.outbox.send(FromWorker { message: Some(message) });
+    }
+
+    /// Stops every task. A worker that is leaving first reports those that it has completed.
+    async fn close(mut self, ending: &Ending, pool: &mut Pool) {
+        for lease in self.shifts.keys().copied().collect::<Vec<_>>() {
+            self.report(lease, None, pool);
+        }
+        if matches!(ending, Ending::Left) {
+            self.send(from_worker::Message::Goodbye(Goodbye {}));
+            let acknowledged = async { while let Ok(Some(_)) = self.inbox.message().await {} };
+            let _ = timeout(PARTING_TIMEOUT, acknowledged).await;
+        }
+    }
+}

@@ -1,3 +1,40 @@
 //! The `genitor` command.
 
-fn main() {}
+mod client;
+mod commands;
+mod export;
+mod failure;
+mod job;
+mod options;
+mod output;
+mod progress;
+mod runtime;
+mod survey;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Train the weights of game players with a genetic algorithm, on one machine or many.
+///
+/// One job and one seed give one result, on any number of workers and through any crash.
+#[derive(Debug, Parser)]
+#[command(name = "genitor", version, max_term_width = 100, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  genitor problems                      what can be trained
+  genitor train colour-brick            train a player on this machine
+  genitor export colour-brick           print its weights
+  genitor help train                    more about one command";
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => failure::report(&error),
+    }
+}

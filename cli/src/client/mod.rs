@@ -1,0 +1,134 @@
+//! Talking to a coordinator, wherever it is.
+//!
+//! Only one process can open a store. So a command that is given a store either talks to the
+//! process that has it open, or opens it and serves it to itself: it is a gRPC client either way.
+
+mod local;
+mod place;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use genitor_datasets::unknown_name;
+use genitor_proto::control_client::ControlClient;
+use genitor_proto::{
+    Access, Backoff, Chunk, Connection, Empty, Generation, HistoryRequest, JobName, JobStatus,
+    WorkerStatus, describe, is_transient, limits,
+};
+use genitor_solvers::Text;
+use tokio_stream::StreamExt;
+use tonic::{Code, Response, Status, Streaming};
+
+pub(crate) use self::local::{Announcement, Local, claim_store};
+pub(crate) use self::place::{DEFAULT_STORE, Host, Place, Remote};
+use crate::failure::usage;
+
+/// How long a coordinator has to appear, for scripts that start it and use it at once.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// The network or the coordinator failed, so trying again may help.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot reach the coordinator at {url}: {cause}")]
+pub(crate) struct Unreachable {
+    url: String,
+    cause: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Client {
+    control: ControlClient<Connection>,
+    url: String,
+}
+
+impl Client {
+    pub(crate) fn new(access: &Access) -> Self {
+        Self { control: ControlClient::new(access.connection()), url: access.url().to_owned() }
+    }
+
+    /// A client whose coordinator has answered.
+    pub(crate) async fn connect(access: &Access) -> Result<Self> {
+        let (client, began, mut backoff) = (Self::new(access), Instant::now(), Backoff::default());
+        loop {
+            match client.workers().await {
+                Err(error) if error.is::<Unreachable>() && began.elapsed() < PATIENCE => {
+                    tokio::time::sleep(backoff.next_delay().min(PATIENCE / 10)).await;
+                }
+                answer => return answer.map(|_| client),
+            }
+        }
+    }
+
+    /// Makes one call.
+    pub(crate) async fn call<T>(
+        &self,
+        call: impl AsyncFnOnce(&mut ControlClient<Connection>) -> Result<Response<T>, Status>,
+    ) -> Result<T> {
+        match call(&mut self.control.clone()).await {
+            Ok(response) => Ok(response.into_inner()),
+            Err(status) => Err(self.explain(&status)),
+        }
+    }
+
+    /// Makes one call about the job `name`, and suggests another name if there is no such job.
+    pub(crate) async fn call_on<T>(
+        &self,
+        name: &str,
+        call: impl AsyncFnOnce(&mut ControlClient<Connection>, JobName) -> Result<Response<T>, Status>,
+    ) -> Result<T> {
+        match call(&mut self.control.clone(), JobName { name: name.to_owned() }).await {
+            Err(status) if status.code() == Code::NotFound => {
+                let names = self.jobs().await?.into_iter().filter_map(|job| Some(job.spec?.name));
+                Err(usage(unknown_name("job", name, names)))
+            }
+            answer => answer.map(Response::into_inner).map_err(|status| self.explain(&status)),
+        }
+    }
+
+    pub(crate) fn explain(&self, status: &Status) -> anyhow::Error {
+        let (url, cause) = (self.url.clone(), describe(status));
+        match status.code() {
+            _ if is_transient(status) => Unreachable { url, cause }.into(),
+            Code::InvalidArgument
+            | Code::AlreadyExists
+            | Code::FailedPrecondition
+            | Code::OutOfRange => usage(cause),
+            Code::Aborted | Code::DataLoss | Code::ResourceExhausted => anyhow::anyhow!(cause),
+            _ => anyhow::anyhow!("refused by the coordinator at {url}: {cause}"),
+        }
+    }
+
+    pub(crate) async fn job(&self, name: &str) -> Result<JobStatus> {
+        self.call_on(name, async |control, name| control.get_job(name).await).await
+    }
+
+    pub(crate) async fn jobs(&self) -> Result<Vec<JobStatus>> {
+        self.collect(self.call(async |control| control.list_jobs(Empty {}).await).await?).await
+    }
+
+    pub(crate) async fn workers(&self) -> Result<Vec<WorkerStatus>> {
+        self.collect(self.call(async |control| control.list_workers(Empty {}).await).await?).await
+    }
+
+    /// A job's generations, or `only` one of them.
+    pub(crate) async fn history(&self, name: &str, only: Option<u64>) -> Result<Vec<Generation>> {
+        let request =
+            |JobName { name }| HistoryRequest { name, first: only.unwrap_or(1), last: only };
+        self.collect(
+            self.call_on(name, async |control, name| control.history(request(name)).await).await?,
+        )
+        .await
+    }
+
+    pub(crate) async fn upload(&self, files: &[Text]) -> Result<()> {
+        for file in files {
+            let chunks = file.content().as_bytes().chunks(limits::CHUNK_BYTES);
+            let chunks: Vec<_> = chunks.map(|data| Chunk { data: data.to_vec() }).collect();
+            self.call(async |control| control.upload(tokio_stream::iter(chunks)).await).await?;
+        }
+        Ok(())
+    }
+
+    async fn collect<T>(&self, stream: Streaming<T>) -> Result<Vec<T>> {
+        stream.collect::<Result<_, _>>().await.map_err(|status| self.explain(&status))
+    }
+}

@@ -1,0 +1,84 @@
+//! `genitor pause`, `resume`, `cancel` and `delete`.
+
+use anyhow::Result;
+use clap::Args;
+use genitor_proto::{JobName, JobStatus, ResumeRequest};
+use serde_json::json;
+
+use super::status::status_json;
+use crate::client::{Host, Place};
+use crate::output::{note, print, print_json};
+use crate::progress::generation;
+
+#[derive(Debug, Args)]
+pub(crate) struct Named {
+    /// The job
+    name: String,
+    #[command(flatten)]
+    place: Place,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Named {
+    pub(super) async fn pause(self) -> Result<()> {
+        let paused = self.place.with_client(async |client, _| {
+            client.call_on(&self.name, async |control, name| control.pause(name).await).await
+        });
+        self.report(&paused.await?, "Paused")
+    }
+
+    pub(super) async fn cancel(self) -> Result<()> {
+        let cancelled = self.place.with_client(async |client, _| {
+            client.call_on(&self.name, async |control, name| control.cancel(name).await).await
+        });
+        self.report(&cancelled.await?, "Cancelled")
+    }
+
+    pub(super) async fn delete(self) -> Result<()> {
+        let deleted = self.place.with_client(async |client, _| {
+            client.call_on(&self.name, async |control, name| control.delete(name).await).await
+        });
+        deleted.await?;
+        if self.json {
+            print_json(&json!({ "deleted": self.name }))
+        } else {
+            print(format_args!("Deleted {}.", self.name))
+        }
+    }
+
+    fn report(&self, status: &JobStatus, done: &str) -> Result<()> {
+        if self.json {
+            return print_json(&status_json(status));
+        }
+        print(format_args!("{done} {} at generation {}.", self.name, generation(status)))
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(
+    after_help = "Example:\n  genitor resume colour-brick --generations 500 --join client.join"
+)]
+pub(crate) struct Resume {
+    #[command(flatten)]
+    job: Named,
+    /// Run to this generation, counted from the job's start
+    #[arg(long, value_name = "N")]
+    generations: Option<u64>,
+}
+
+impl Resume {
+    pub(super) async fn run(self) -> Result<()> {
+        let Self { job, generations } = &self;
+        let resumed = job.place.with_client(async |client, host| {
+            let request = |JobName { name }| ResumeRequest { name, generations: *generations };
+            let status = client.call_on(&job.name, async |control, name| control.resume(request(name)).await).await?;
+            if host == Host::Ourselves {
+                note("Nothing is running this store's jobs: repeat the job's `genitor train` command, or start a coordinator on it.");
+            }
+            Ok(status)
+        });
+        job.report(&resumed.await?, "Resumed")
+    }
+}

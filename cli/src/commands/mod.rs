@@ -1,0 +1,76 @@
+//! The subcommands. Each parses its own flags, calls the libraries and prints.
+
+mod control;
+mod coordinator;
+mod evaluate;
+mod export;
+mod generate;
+mod history;
+mod problems;
+mod status;
+mod train;
+mod worker;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::runtime::block_on;
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// List the problems, or show one problem's settings and genes
+    Problems(problems::Problems),
+    /// Train weights, on this machine or on a cluster
+    Train(Box<train::Train>),
+    /// Score weights on fresh games, or compare two sets on the same games
+    Evaluate(evaluate::Evaluate),
+    /// Print a random game or puzzle
+    Generate(generate::Generate),
+    /// Hold jobs and lease their tasks to workers
+    Coordinator(coordinator::Serve),
+    /// Play a coordinator's tasks
+    Worker(worker::Work),
+    /// List the jobs
+    Jobs(status::List),
+    /// List the connected workers
+    Workers(status::List),
+    /// Show how a job stands
+    Status(status::Show),
+    /// Follow a job until it ends
+    Watch(status::Show),
+    /// Stop giving a job's tasks to workers, for now
+    Pause(control::Named),
+    /// Continue a paused, cancelled or failed job, or extend a finished one
+    Resume(control::Resume),
+    /// End a job, and keep what it has done
+    Cancel(control::Named),
+    /// Remove a job and its history
+    Delete(control::Named),
+    /// Print a job's generations
+    History(history::History),
+    /// Print a job's champion, or the leader of one generation
+    Export(export::Export),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<()> {
+        match self {
+            Self::Problems(command) => command.run(),
+            Self::Train(command) => block_on(command.run()),
+            Self::Evaluate(command) => block_on(command.run()),
+            Self::Generate(command) => command.run(),
+            Self::Coordinator(command) => block_on(command.run()),
+            Self::Worker(command) => block_on(command.run()),
+            Self::Jobs(command) => block_on(command.jobs()),
+            Self::Workers(command) => block_on(command.workers()),
+            Self::Status(command) => block_on(command.status()),
+            Self::Watch(command) => block_on(command.watch()),
+            Self::Pause(command) => block_on(command.pause()),
+            Self::Resume(command) => block_on(command.run()),
+            Self::Cancel(command) => block_on(command.cancel()),
+            Self::Delete(command) => block_on(command.delete()),
+            Self::History(command) => block_on(command.run()),
+            Self::Export(command) => block_on(command.run()),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! `genitor problems`.
+
+use anyhow::Result;
+use clap::Args;
+use genitor_solvers::{Direction, Gene, Problem, Scale, Weights, catalogue, resolve_settings};
+use serde_json::{Value, json};
+
+use crate::options::{Sets, problem};
+use crate::output::{number, print, print_json, table};
+
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  genitor problems colour-brick --set player=classic")]
+pub(crate) struct Problems {
+    /// The problem to describe
+    problem: Option<String>,
+    #[command(flatten)]
+    sets: Sets,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Problems {
+    pub(super) fn run(self) -> Result<()> {
+        let Some(name) = &self.problem else { return self.list() };
+        let problem = problem(name)?;
+        let fitness = problem.fitness(&resolve_settings(problem, &self.sets.settings())?)?;
+        let direction =
+            if fitness.direction() == Direction::Minimise { "minimise" } else { "maximise" };
+        if self.json {
+            return print_json(&to_json(problem, direction, &fitness.genes()));
+        }
+        let settings = problem.settings().into_iter().map(|setting| {
+            [
+                setting.name.to_owned(),
+                setting.describe_values(),
+                setting.default.unwrap_or_default(),
+                setting.help.to_owned(),
+            ]
+        });
+        let settings = table(
+            [["setting", "values", "default", ""].map(String::from)].into_iter().chain(settings),
+        );
+        let genes = table(
+            [["gene", "range", "start", ""].map(String::from)]
+                .into_iter()
+                .chain(fitness.genes().into_iter().map(gene_row)),
+        );
+        let sets = Weights::bundled_sets(problem);
+        let sets = if sets.is_empty() { "none".to_owned() } else { sets.join(", ") };
+        let (name, summary) = (problem.name(), problem.summary());
+        print(format_args!(
+            "{name}: {summary}\n\n{settings}\n\n{genes}\n\nTraining aims to {direction} the score. Bundled weights: {sets}."
+        ))
+    }
+
+    fn list(&self) -> Result<()> {
+        if self.json {
+            let problems =
+                catalogue().iter().map(|p| json!({ "name": p.name(), "summary": p.summary() }));
+            return print_json(&json!({ "problems": problems.collect::<Value>() }));
+        }
+        print(table(catalogue().iter().map(|problem| [problem.name(), problem.summary()])))
+    }
+}
+
+fn gene_row(gene: Gene) -> [String; 4] {
+    let log = if gene.scale == Scale::Log { ", log" } else { "" };
+    let whole = if gene.integer { ", whole" } else { "" };
+    let start =
+        gene.start.map_or("random".to_owned(), number) + if gene.fixed { ", fixed" } else { "" };
+    [
+        gene.name,
+        format!("{} to {}{log}{whole}", number(gene.min), number(gene.max)),
+        start,
+        gene.help,
+    ]
+}
+
+fn to_json(problem: &dyn Problem, direction: &str, genes: &[Gene]) -> Value {
+    let settings = problem.settings().into_iter().map(|setting| {
+        json!({ "name": setting.name, "values": setting.describe_values(), "default": setting.default, "help": setting.help })
+    });
+    let genes = genes.iter().map(|gene| {
+        let scale = if gene.scale == Scale::Log { "log" } else { "linear" };
+        json!({
+            "name": gene.name, "min": gene.min, "max": gene.max, "start": gene.start,
+            "fixed": gene.fixed, "scale": scale, "integer": gene.integer, "help": gene.help,
+        })
+    });
+    json!({
+        "name": problem.name(),
+        "summary": problem.summary(),
+        "direction": direction,
+        "settings": settings.collect::<Value>(),
+        "genes": genes.collect::<Value>(),
+        "bundled": Weights::bundled_sets(problem),
+    })
+}

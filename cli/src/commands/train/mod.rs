@@ -1,0 +1,232 @@
+//! `genitor train`.
+
+mod result;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use clap::Args;
+use genitor_proto::{JobState, JobStatus, SubmitRequest};
+use genitor_worker::Worker;
+use tracing::level_filters::LevelFilter;
+
+use self::result::Trained;
+use super::coordinator::Http;
+use super::status::{require_finished, status_json};
+use crate::client::{Announcement, Client, Local, Place, claim_store};
+use crate::failure::{Exit, usage};
+use crate::job::{Job, JobFile, Preset, settings_of};
+use crate::options::{Sets, Threads};
+use crate::output::{count, note, print, print_json, shell_word};
+use crate::progress::follow;
+use crate::runtime::{interrupt, log_at};
+use crate::survey::Venue;
+
+const EXAMPLES: &str = "\
+The same command, run again, continues its job after Ctrl-C or a crash. With a higher
+--generations it extends a job that has finished.
+
+Examples:
+  genitor train colour-brick --set colours=7 --out weights.json
+  genitor train sphere --seed 3 --generations 50 --json
+  genitor train job.toml --join client.join --detach";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub(crate) struct Train {
+    /// A problem's name, or a job file
+    #[arg(value_name = "PROBLEM|JOB.toml")]
+    what: String,
+    #[command(flatten)]
+    sets: Sets,
+    /// The algorithm [default: adaptive]
+    #[arg(long, ignore_case = true)]
+    preset: Option<Preset>,
+    /// Decides everything random in the job [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Chromosomes in the population
+    #[arg(long, value_name = "N")]
+    population: Option<u32>,
+    /// Children in play at once [default: half the population]
+    #[arg(long, value_name = "N")]
+    window: Option<u32>,
+    /// Games that each child plays
+    #[arg(long, value_name = "N")]
+    games: Option<u32>,
+    /// Stop after this many generations
+    #[arg(long, value_name = "N")]
+    generations: Option<u64>,
+    /// Stop after this much training time
+    #[arg(long, value_name = "S")]
+    seconds: Option<f64>,
+    /// Stop when the validation score is this good
+    #[arg(long, value_name = "SCORE")]
+    target: Option<f64>,
+    /// Start from a weights file or bundled set
+    #[arg(long, value_name = "W")]
+    start: Option<PathBuf>,
+    /// Train on these files, or folders of them, in place of generated games
+    #[arg(long, value_name = "PATH", num_args = 1..)]
+    files: Vec<PathBuf>,
+    /// The job's name [default: that of the job file or the problem]
+    #[arg(long)]
+    name: Option<String>,
+    /// Where to write the champion's weights [default: in the store]
+    #[arg(long, value_name = "WEIGHTS.json", conflicts_with = "detach")]
+    out: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    place: Place,
+    /// Submit the job to the cluster, and do not wait for it
+    #[arg(long, requires = "remote")]
+    detach: bool,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    http: Http,
+}
+
+impl Train {
+    pub(super) async fn run(self) -> Result<()> {
+        log_at(LevelFilter::OFF)?;
+        let job = Job::load(&self.what, self.flags())?;
+        self.out.as_deref().map_or(Ok(()), check_writable)?;
+        match self.place.remote.access()? {
+            Some(_) if self.http.is_given() => {
+                Err(usage("--http is for a local job; give it to the coordinator"))
+            }
+            Some(access) => self.on_cluster(&job, Client::connect(&access).await?).await,
+            None => self.here(&job).await,
+        }
+    }
+
+    fn flags(&self) -> JobFile {
+        let Self { preset, seed, population, window, games, generations, seconds, target, .. } =
+            *self;
+        let (name, start, settings) = (self.name.clone(), self.start.clone(), self.sets.settings());
+        let mut flags = JobFile {
+            name,
+            preset,
+            seed,
+            population,
+            window,
+            start,
+            games,
+            generations,
+            seconds,
+            target,
+            settings,
+            ..JobFile::default()
+        };
+        flags.files.training.clone_from(&self.files);
+        flags
+    }
+
+    async fn on_cluster(&self, job: &Job, client: Client) -> Result<()> {
+        let status = submit(&client, job).await?;
+        let name = job_name(&status);
+        let again =
+            |command| format!("genitor {command} {}{}", shell_word(&name), self.place.flags());
+        if self.detach {
+            note(format_args!("Follow it with `{}`.", again("watch")));
+            return if self.json { print_json(&status_json(&status)) } else { print(name) };
+        }
+        let finished = async {
+            let status = require_finished(follow(&client, &name, true).await?)?;
+            let trained = Trained::new(job, status, self.out.clone())?;
+            trained
+                .compare(job, &Venue::Cluster(client.clone()))
+                .await?
+                .print(self.json, &again("export"))
+        };
+        tokio::select! {
+            finished = finished => finished,
+            () = interrupt()? => Err(Exit::Interrupted(format!("the job goes on; `{}` stops it", again("cancel"))).into()),
+        }
+    }
+
+    /// Runs a coordinator and a worker in this process, which talk as they would across a network.
+    async fn here(&self, job: &Job) -> Result<()> {
+        let (folder, listener) = (self.place.store(), self.http.bind()?);
+        let mut interrupt = std::pin::pin!(interrupt()?);
+        let interrupted =
+            || Exit::Interrupted("the job is stored; the same command continues it".to_owned());
+        let store = claim_store(folder).await?;
+        let http = listener.map(|listener| Http::port(listener, &store, None)).transpose()?;
+        let local = Local::serve(store, http)?;
+        let client = Client::new(&local.access);
+        let worker =
+            Worker::with_access(local.access.clone()).name("local").threads(self.threads.get());
+        let training = async {
+            let status = submit(&client, job).await?;
+            let _announcement = Announcement::new(folder, &local.join)?;
+            require_finished(follow(&client, &job_name(&status), false).await?)
+        };
+        let status = tokio::select! {
+            status = training => status,
+            stopped = worker.run(std::future::pending()) => Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left"))),
+            () = &mut interrupt => Err(interrupted().into()),
+            () = local.stopped.cancelled() => Err(anyhow!("the coordinator has stopped")),
+        };
+        // If the store has failed, that is the cause of whatever else went wrong.
+        let status = local.close().await.and(status)?;
+        let out = self.out.clone().unwrap_or_else(|| default_out(folder, &job_name(&status)));
+        let venue = Venue::Here(self.threads.get());
+        tokio::select! {
+            trained = Trained::new(job, status, Some(out))?.compare(job, &venue) => trained?.print(self.json, ""),
+            () = interrupt => Err(interrupted().into()),
+        }
+    }
+}
+
+async fn submit(client: &Client, job: &Job) -> Result<JobStatus> {
+    client.upload(&job.files).await?;
+    let request = SubmitRequest { spec: Some(job.spec.clone()), rename: job.rename };
+    let status = client.call(async |control| control.submit(request).await).await?;
+    let (name, problem) = (job_name(&status), job.spec.problem_name());
+    match &status.latest {
+        _ if status.state() == JobState::Finished => {
+            note(format_args!("Job {name} has already finished."))
+        }
+        Some(latest) => {
+            note(format_args!("Continuing job {name} from generation {}.", count(latest.number)))
+        }
+        None => {
+            note(format!("Job {name}: training {problem} {}", settings_of(&job.spec)).trim_end())
+        }
+    }
+    Ok(status)
+}
+
+fn job_name(status: &JobStatus) -> String {
+    status.spec.as_ref().map(|spec| spec.name.clone()).unwrap_or_default()
+}
+
+/// Finds out before training, not after, that the weights would have nowhere to go.
+fn check_writable(out: &Path) -> Result<()> {
+    let folder =
+        out.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    match (out.is_dir(), folder.is_dir()) {
+        (true, _) => Err(usage(format!("--out {} is a folder; give a file's name", out.display()))),
+        (_, false) => {
+            Err(usage(format!("--out {}: there is no folder {}", out.display(), folder.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A file in the store for a job's weights. A name that is not safe as it stands gets a hash, so
+/// that no two jobs share a file.
+fn default_out(store: &Path, job: &str) -> PathBuf {
+    let safe =
+        job.replace(|c: char| !c.is_ascii_lowercase() && !c.is_ascii_digit() && c != '-', "_");
+    let hash = genitor_datasets::content_hash(job.as_bytes());
+    store.join(if safe == job {
+        format!("{job}.weights.json")
+    } else {
+        format!("{safe}.{hash:.8}.weights.json")
+    })
+}

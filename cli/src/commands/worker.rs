@@ -1,0 +1,65 @@
+//! `genitor worker`.
+
+use std::env;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Args;
+use genitor_worker::Worker;
+use tracing::level_filters::LevelFilter;
+
+use crate::client::Remote;
+use crate::failure::usage;
+use crate::options::{Threads, seconds};
+use crate::runtime::{interrupt, log_at};
+
+const EXAMPLES: &str = "\
+A worker may start before its coordinator, and dials again whenever it loses it. On Ctrl-C or
+SIGTERM it hands its tasks back.
+
+Examples:
+  genitor worker --coordinator http://127.0.0.1:50051
+  genitor worker --join worker.join --threads 16 --idle-exit 600";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Work {
+    #[command(flatten)]
+    remote: Remote,
+    #[command(flatten)]
+    threads: Threads,
+    /// The name that `genitor workers` shows [default: the host's name and the process id]
+    #[arg(long)]
+    name: Option<String>,
+    /// Leave after this long with no task
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    idle_exit: Option<Duration>,
+    /// Where to keep jobs' files [default: genitor, in the user's cache folder]
+    #[arg(long, value_name = "DIR")]
+    cache: Option<PathBuf>,
+}
+
+impl Work {
+    pub(super) async fn run(self) -> Result<()> {
+        log_at(LevelFilter::INFO)?;
+        let access =
+            self.remote.access()?.ok_or_else(|| usage("give --coordinator URL or --join FILE"))?;
+        let mut worker = Worker::with_access(access).threads(self.threads.get());
+        if let Some(name) = self.name {
+            worker = worker.name(name);
+        }
+        if let Some(after) = self.idle_exit {
+            worker = worker.idle_exit(after);
+        }
+        if let Some(folder) = self.cache.or_else(default_cache) {
+            worker = worker.cache(folder);
+        }
+        Ok(worker.run(interrupt()?).await?)
+    }
+}
+
+fn default_cache() -> Option<PathBuf> {
+    let given = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    Some(given.or_else(|| Some(env::home_dir()?.join(".cache")))?.join("genitor"))
+}

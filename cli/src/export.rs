@@ -1,0 +1,167 @@
+//! Weights and history in the forms that other tools read. Users' text stays text in all of them.
+
+use std::fmt::Write;
+
+use anyhow::Result;
+use clap::ValueEnum;
+use genitor_datasets::WeightsFile;
+use genitor_proto::{Champion, JobSpec};
+
+use crate::job::settings_of;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    Json,
+    Toml,
+    Csv,
+    Rust,
+    Cpp,
+    Python,
+}
+
+pub(crate) fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
+    let names = spec.genes.iter().map(|gene| gene.name.clone());
+    let mut file = WeightsFile::new(
+        spec.problem_name(),
+        settings_of(spec),
+        names.zip(champion.weights.clone()),
+    );
+    // JSON has no way to write a score that is not finite.
+    let score = |score: Option<genitor_proto::Score>| {
+        let score = score.filter(|score| score.mean.is_finite() && score.stderr.is_finite())?;
+        Some(genitor_datasets::Score {
+            mean: score.mean,
+            stderr: score.stderr,
+            games: score.games.into(),
+        })
+    };
+    (file.job, file.seed, file.generation) =
+        (Some(spec.name.clone()), Some(spec.seed), Some(champion.generation));
+    (file.validation, file.test) = (score(champion.validation), score(champion.test));
+    file
+}
+
+pub(crate) fn render(file: &WeightsFile, format: Format) -> Result<String> {
+    Ok(match format {
+        Format::Json => file.to_json(),
+        Format::Toml => file.to_toml(),
+        Format::Csv => {
+            let rows = file
+                .weights
+                .iter()
+                .map(|(name, value)| vec![spreadsheet_text(name), format!("{value:?}")]);
+            csv(std::iter::once(vec!["gene".to_owned(), "weight".to_owned()]).chain(rows))?
+        }
+        Format::Rust => source(file, &RUST),
+        Format::Cpp => source(file, &CPP),
+        Format::Python => source(file, &PYTHON),
+    })
+}
+
+pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> Result<String> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter().try_for_each(|row| writer.write_record(row))?;
+    Ok(String::from_utf8(writer.into_inner()?)?)
+}
+
+/// Text that a spreadsheet will not take for a formula.
+fn spreadsheet_text(text: &str) -> String {
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}
+
+/// How one language writes constants. Users' text goes only into string literals, never into a
+/// comment or an identifier.
+struct Language {
+    comment: &'static str,
+    prelude: &'static str,
+    text: fn(name: &str, literal: &str) -> String,
+    open: &'static str,
+    entry: fn(literal: &str, value: f64) -> String,
+    close: &'static str,
+    /// A character that is not plainly safe inside double quotes.
+    escape: fn(char) -> String,
+}
+
+const RUST: Language = Language {
+    comment: "//",
+    prelude: "",
+    text: |name, literal| format!("pub const {name}: &str = {literal};"),
+    open: "pub const WEIGHTS: &[(&str, f64)] = &[",
+    entry: |literal, value| format!("({literal}, {value:?})"),
+    close: "];",
+    escape: |c| c.escape_unicode().to_string(),
+};
+
+const CPP: Language = Language {
+    comment: "//",
+    prelude: "struct Weight {\n    const char* name;\n    double value;\n};\n\n",
+    text: |name, literal| format!("constexpr const char* {name} = {literal};"),
+    open: "constexpr Weight WEIGHTS[] = {",
+    entry: |literal, value| format!("{{{literal}, {value:?}}}"),
+    close: "};",
+    // Octal, since a hexadecimal escape would swallow the letters after it.
+    escape: |c| c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect(),
+};
+
+const PYTHON: Language = Language {
+    comment: "#",
+    prelude: "",
+    text: |name, literal| format!("{name} = {literal}"),
+    open: "WEIGHTS = {",
+    entry: |literal, value| format!("{literal}: {value:?}"),
+    close: "}",
+    escape: |c| format!("\\U{:08x}", u32::from(c)),
+};
+
+fn source(file: &WeightsFile, language: &Language) -> String {
+    let literal = |text: &str| {
+        // Two question marks start a trigraph in older C++.
+        let is_safe = |c: char| matches!(c, ' '..='~') && !matches!(c, '"' | '\\' | '?');
+        let escaped =
+            text.chars().map(|c| if is_safe(c) { c.to_string() } else { (language.escape)(c) });
+        format!("\"{}\"", escaped.collect::<String>())
+    };
+    let (seed, generation) = (file.seed.unwrap_or_default(), file.generation.unwrap_or_default());
+    let mut code =
+        format!("{} Trained by genitor: seed {seed}, generation {generation}.\n", language.comment);
+    if let Some(test) = file.test {
+        let _ = writeln!(
+            code,
+            "{} Test score {:?}, standard error {:?}, games {}.",
+            language.comment, test.mean, test.stderr, test.games
+        );
+    }
+    let _ = write!(code, "\n{}", language.prelude);
+    let (settings, job) = (file.settings.to_string(), file.job.clone().unwrap_or_default());
+    for (name, text) in [("PROBLEM", &file.problem), ("SETTINGS", &settings), ("JOB", &job)] {
+        let _ = writeln!(code, "{}", (language.text)(name, &literal(text)));
+    }
+    let _ = writeln!(code, "\n{}", language.open);
+    for (name, value) in &file.weights {
+        let _ = writeln!(code, "    {},", (language.entry)(&literal(name), *value));
+    }
+    code + language.close + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn last_entry(name: &str, format: Format) -> String {
+        let file = WeightsFile::new("p", Default::default(), [(name.to_owned(), -1e-7)]);
+        let text = render(&file, format).unwrap();
+        text.lines().rfind(|line| line.contains("1e-7")).unwrap().trim().to_owned()
+    }
+
+    #[test]
+    fn awkward_names_stay_text() {
+        assert_eq!(last_entry("=1+1,\"", Format::Csv), r#""'=1+1,""",-1e-7"#);
+        assert_eq!(last_entry("é\"\\a", Format::Rust), r#"("\u{e9}\u{22}\u{5c}a", -1e-7),"#);
+        assert_eq!(last_entry("é\"??/", Format::Cpp), r#"{"\303\251\042\077\077/", -1e-7},"#);
+        assert_eq!(last_entry("é\n", Format::Python), r#""\U000000e9\U0000000a": -1e-7,"#);
+    }
+}

@@ -1,0 +1,53 @@
+//! From an error to a message and an exit status.
+
+use std::io;
+use std::process::ExitCode;
+
+use genitor_datasets::InputError;
+use genitor_proto::{AccessError, SpecError};
+use genitor_solvers::{SettingError, WeightsError};
+
+use crate::output::note;
+
+/// The ways to end that no library's error stands for.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Exit {
+    /// The command cannot be right as given: status 2.
+    #[error("{0}")]
+    Usage(String),
+    /// Ctrl-C or SIGTERM, with a word on what was kept: status 130.
+    #[error("{0}")]
+    Interrupted(String),
+    /// Nobody reads standard output any more: status 0, in silence.
+    #[error("standard output is closed")]
+    OutputClosed,
+}
+
+pub(crate) fn usage(message: impl ToString) -> anyhow::Error {
+    Exit::Usage(message.to_string()).into()
+}
+
+/// The error for a failed write to standard output.
+pub(crate) fn output_error(error: io::Error) -> anyhow::Error {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Exit::OutputClosed.into(),
+        _ => anyhow::Error::new(error).context("cannot write to standard output"),
+    }
+}
+
+/// Says what went wrong. Bad usage or input is status 2, and any other failure 1.
+pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
+    let is_bad_input = error.is::<InputError>()
+        || error.is::<SettingError>()
+        || error.is::<WeightsError>()
+        || error.is::<SpecError>()
+        || error.is::<AccessError>();
+    let (label, status) = match error.downcast_ref() {
+        Some(Exit::OutputClosed) => return ExitCode::SUCCESS,
+        Some(Exit::Interrupted(_)) => ("interrupted", 130),
+        Some(Exit::Usage(_)) => ("error", 2),
+        None => ("error", if is_bad_input { 2 } else { 1 }),
+    };
+    note(format_args!("{label}: {error:#}"));
+    ExitCode::from(status)
+}

@@ -1,0 +1,151 @@
+//! The job file as it is written. Flags fill the same form, and are laid over it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use genitor_solvers::Settings;
+use serde::{Deserialize, Deserializer};
+
+use super::genes::GeneEntry;
+
+/// A whole algorithm with its defaults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Preset {
+    /// Steady state, with fresh games and a mutation that learns
+    #[default]
+    Adaptive,
+    /// The GA behind the Colour Brick record: 200 chromosomes on one fixed game
+    Classic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Direction {
+    #[value(alias = "maximize")]
+    Maximise,
+    #[value(alias = "minimize")]
+    Minimise,
+}
+
+/// Users' own instances: files, or folders of them.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Files {
+    pub(crate) training: Vec<PathBuf>,
+    pub(crate) validation: Vec<PathBuf>,
+    pub(crate) test: Vec<PathBuf>,
+}
+
+/// Every key of a job file; `docs/training.md` explains them.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct JobFile {
+    /// Checked when the file is parsed.
+    #[serde(rename = "format")]
+    pub(crate) _format: Option<u32>,
+    pub(crate) problem: Option<String>,
+    pub(crate) objective: Option<String>,
+    #[serde(deserialize_with = "word")]
+    pub(crate) direction: Option<Direction>,
+    pub(crate) name: Option<String>,
+    #[serde(deserialize_with = "word")]
+    pub(crate) preset: Option<Preset>,
+    pub(crate) seed: Option<u64>,
+    pub(crate) population: Option<u32>,
+    pub(crate) window: Option<u32>,
+    pub(crate) mutation: Option<f64>,
+    pub(crate) start: Option<PathBuf>,
+    pub(crate) games: Option<u32>,
+    pub(crate) validation_games: Option<u32>,
+    pub(crate) test_games: Option<u32>,
+    pub(crate) generations: Option<u64>,
+    pub(crate) seconds: Option<f64>,
+    pub(crate) target: Option<f64>,
+    pub(crate) convergence: Option<f64>,
+    pub(crate) task_seconds: Option<f64>,
+    pub(crate) retries: Option<u32>,
+    pub(crate) settings: Settings,
+    pub(crate) genes: BTreeMap<String, GeneEntry>,
+    pub(crate) files: Files,
+}
+
+impl JobFile {
+    /// The newest version of the format that this release reads.
+    pub(super) const FORMAT: u32 = 1;
+    pub(super) const SIZE_LIMIT: usize = 1 << 20;
+
+    /// Makes its paths start from `folder`. A `start` that is no file there stays as it is, since
+    /// it may name a bundled set.
+    pub(super) fn relative_to(mut self, folder: &Path) -> Self {
+        let Files { training, validation, test } = &mut self.files;
+        let is_path =
+            |start: &&mut PathBuf| start.extension().is_some() || folder.join(start).is_file();
+        for path in training
+            .iter_mut()
+            .chain(validation)
+            .chain(test)
+            .chain(self.start.iter_mut().filter(is_path))
+        {
+            *path = folder.join(&path);
+        }
+        self
+    }
+
+    pub(super) fn overridden_by(self, flags: &Self) -> Self {
+        let flags = flags.clone();
+        let training = if flags.files.training.is_empty() {
+            self.files.training
+        } else {
+            flags.files.training
+        };
+        let lower = |settings: &Settings| {
+            settings.iter().map(|(key, value)| (key.to_lowercase(), value)).collect::<Settings>()
+        };
+        Self {
+            name: flags.name.or(self.name),
+            preset: flags.preset.or(self.preset),
+            seed: flags.seed.or(self.seed),
+            population: flags.population.or(self.population),
+            window: flags.window.or(self.window),
+            start: flags.start.or(self.start),
+            games: flags.games.or(self.games),
+            generations: flags.generations.or(self.generations),
+            seconds: flags.seconds.or(self.seconds),
+            target: flags.target.or(self.target),
+            settings: lower(&self.settings).overridden_by(&lower(&flags.settings)),
+            files: Files { training, ..self.files },
+            ..self
+        }
+    }
+
+    /// Whether these flags give the value at `keys`, so that a fault in it is not the file's.
+    pub(super) fn sets(&self, keys: &[String]) -> bool {
+        match &keys.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            ["name"] => self.name.is_some(),
+            ["population"] => self.population.is_some(),
+            ["window"] => self.window.is_some(),
+            ["start"] => self.start.is_some(),
+            ["games"] => self.games.is_some(),
+            ["generations"] => self.generations.is_some(),
+            ["seconds"] => self.seconds.is_some(),
+            ["target"] => self.target.is_some(),
+            ["settings", name] => {
+                self.settings.iter().any(|(key, _)| key.eq_ignore_ascii_case(name))
+            }
+            _ => false,
+        }
+    }
+}
+
+/// One of an enum's words, in any letter case.
+pub(super) fn word<'de, T: ValueEnum, D: Deserializer<'de>>(
+    input: D,
+) -> Result<Option<T>, D::Error> {
+    let word = String::deserialize(input)?;
+    let known = T::value_variants()
+        .iter()
+        .filter_map(|value| Some(value.to_possible_value()?.get_name().to_owned()));
+    let unknown =
+        |_| serde::de::Error::custom(genitor_datasets::unknown_name("value", &word, known));
+    T::from_str(word.trim(), true).map(Some).map_err(unknown)
+}

@@ -1,0 +1,115 @@
+//! Writing for people and for programs. `println!` is not used, since it panics on a closed pipe.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use anyhow::Result;
+use comfy_table::{Table, presets};
+use genitor_proto::Score;
+use serde_json::{Value, json};
+
+use crate::failure::output_error;
+
+/// Writes a result to standard output, and ends it with exactly one newline.
+pub(crate) fn print(text: impl Display) -> Result<()> {
+    let text = text.to_string();
+    let mut out = io::stdout().lock();
+    writeln!(out, "{}", text.strip_suffix('\n').unwrap_or(&text))
+        .and_then(|()| out.flush())
+        .map_err(output_error)
+}
+
+pub(crate) fn print_json(value: &Value) -> Result<()> {
+    print(format_args!("{value:#}"))
+}
+
+/// Writes a line of progress or advice to standard error.
+pub(crate) fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Rows in aligned columns, the first of them the heading if there is one.
+pub(crate) fn table<R: IntoIterator<Item: ToString>>(rows: impl IntoIterator<Item = R>) -> String {
+    let mut table = Table::new();
+    table.load_preset(presets::NOTHING);
+    for row in rows {
+        table.add_row(row.into_iter().map(|cell| cell.to_string()));
+    }
+    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+    table.trim_fmt()
+}
+
+/// A number to about five significant digits, with commas between thousands.
+pub(crate) fn number(value: f64) -> String {
+    let size = value.abs();
+    if value == 0.0 || !value.is_finite() {
+        value.to_string()
+    } else if !(1e-3..1e15).contains(&size) {
+        format!("{value:.3e}")
+    } else if size >= 1000.0 {
+        let sign = if value < 0.0 { "-" } else { "" };
+        format!("{sign}{}", count(size.round() as u64))
+    } else {
+        let decimals = (4.0 - size.log10().floor()) as usize;
+        format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+pub(crate) fn count(value: u64) -> String {
+    indicatif::HumanCount(value).to_string()
+}
+
+/// `1 game`, `2 games`.
+pub(crate) fn plural(amount: impl Into<u64>, noun: &str) -> String {
+    let amount = amount.into();
+    format!("{} {noun}{}", count(amount), if amount == 1 { "" } else { "s" })
+}
+
+/// A length of time in its two largest units.
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds.round() as u64 {
+        0..10 => format!("{seconds:.1}s"),
+        whole @ 10..60 => format!("{whole}s"),
+        whole @ 60..3600 => format!("{}m {:02}s", whole / 60, whole % 60),
+        whole => format!("{}h {:02}m", whole / 3600, whole / 60 % 60),
+    }
+}
+
+/// A mean with its standard error, where there is more than one game to give it one.
+pub(crate) fn score(score: Score) -> String {
+    match score.games {
+        1 => number(score.mean),
+        _ => format!("{} ± {}", number(score.mean), number(score.stderr)),
+    }
+}
+
+pub(crate) fn score_json(score: Score) -> Value {
+    json!({ "mean": score.mean, "stderr": score.stderr, "games": score.games, "deaths": score.deaths })
+}
+
+/// A word that a POSIX shell reads back as it is.
+pub(crate) fn shell_word(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:,+@".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short_and_keep_their_size() {
+        let shown = [0.0, 100.0, 2.345_678, -1_234_567.8, 0.012_345_67, 1.5e-9].map(number);
+        assert_eq!(shown, ["0", "100", "2.3457", "-1,234,568", "0.012346", "1.500e-9"]);
+        assert_eq!([0.25, 59.6, 7260.0].map(duration), ["0.2s", "1m 00s", "2h 01m"]);
+    }
+
+    #[test]
+    fn shell_words_stay_words() {
+        assert_eq!(["a-1", "", "it's $(x)"].map(shell_word), ["a-1", "''", r"'it'\''s $(x)'"]);
+    }
+}

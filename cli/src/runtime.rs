@@ -1,0 +1,49 @@
+//! The asynchronous runtime, signals and logs.
+
+use anyhow::Result;
+use tracing::level_filters::LevelFilter;
+
+use crate::failure::usage;
+
+/// Runs a command on one thread. That is enough for all the networking, and leaves every core to
+/// the games.
+pub(crate) fn block_on<T>(command: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let result = runtime.block_on(command);
+    runtime.shutdown_background();
+    result
+}
+
+/// Completes on Ctrl-C or SIGTERM. From this call on, neither ends the process by itself.
+#[cfg(unix)]
+pub(crate) fn interrupt() -> Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+    })
+}
+
+/// Completes on Ctrl-C.
+#[cfg(not(unix))]
+pub(crate) fn interrupt() -> Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+/// Logs to standard error, at the level that `GENITOR_LOG` names or else at `default`.
+pub(crate) fn log_at(default: LevelFilter) -> Result<()> {
+    use tracing_subscriber::prelude::*;
+    let level = match std::env::var("GENITOR_LOG").ok().filter(|level| !level.is_empty()) {
+        Some(level) => level.parse().map_err(|error| usage(format!("GENITOR_LOG: {error}")))?,
+        None => default,
+    };
+    // Libraries log whole frames at their finer levels, and a frame may hold a token.
+    let ours = tracing_subscriber::filter::Targets::new().with_target("genitor", level);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_target(false)
+        .with_writer(std::io::stderr)
+        .log_internal_errors(false);
+    tracing_subscriber::registry().with(lines).with(ours).init();
+    Ok(())
+}

@@ -18,6 +18,9 @@ pub(crate) enum Exit {
     /// Ctrl-C or SIGTERM, with a word on what was kept: status 130.
     #[error("{0}")]
     Interrupted(String),
+    /// The output has said that a puzzle was not solved: status 1, with no more words.
+    #[error("the puzzle was not solved")]
+    Unsolved,
     /// Nobody reads standard output any more: status 0, in silence.
     #[error("standard output is closed")]
     OutputClosed,
@@ -44,6 +47,7 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
         || error.is::<AccessError>();
     let (label, status) = match error.downcast_ref() {
         Some(Exit::OutputClosed) => return ExitCode::SUCCESS,
+        Some(Exit::Unsolved) => return ExitCode::FAILURE,
         Some(Exit::Interrupted(_)) => ("interrupted", 130),
         Some(Exit::Usage(_)) => ("error", 2),
         None => ("error", if is_bad_input { 2 } else { 1 }),

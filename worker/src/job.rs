@@ -9,10 +9,17 @@ use tokio::sync::OnceCell;
 
 use crate::Offer;
 use crate::files::{FetchError, Library};
+use crate::search::SharedSearch;
+
+/// What a job's tasks are.
+enum Work {
+    Games(Box<dyn Fitness>),
+    Parts(SharedSearch),
+}
 
 pub(crate) struct Job {
     /// If the job cannot be set up, each of its tasks fails with the reason.
-    fitness: Result<Box<dyn Fitness>, String>,
+    work: Result<Work, String>,
     genes: usize,
     files: Vec<(File, OnceCell<Text>)>,
 }
@@ -20,7 +27,7 @@ pub(crate) struct Job {
 impl Job {
     pub(crate) fn new(briefing: Briefing, offers: &[Offer]) -> Self {
         Self {
-            fitness: guarded(|| fitness(&briefing, offers)),
+            work: guarded(|| work(&briefing, offers)),
             genes: briefing.genes.len(),
             files: briefing.files.into_iter().map(|file| (file, OnceCell::new())).collect(),
         }
@@ -51,7 +58,7 @@ impl Job {
         instance: Instance,
         stop: &Stop,
     ) -> Result<Outcome, String> {
-        let fitness = self.fitness.as_ref()?;
+        let work = self.work.as_ref()?;
         if weights.len() != self.genes {
             return Err(format!("there are {} weights for {} genes", weights.len(), self.genes));
         }
@@ -59,6 +66,10 @@ impl Job {
         let file =
             instance.file.map(|index| file(index).ok_or("the job has no such file")).transpose()?;
         let instance = genitor_solvers::Instance::seeded(instance.seed).with_file(file);
+        let fitness = match work {
+            Work::Games(fitness) => fitness,
+            Work::Parts(search) => return guarded(|| search.answer(weights, instance, stop)),
+        };
         let outcome =
             guarded(|| fitness.evaluate(weights, instance, stop).map_err(|e| e.to_string()))?;
         Ok(Outcome {
@@ -70,18 +81,21 @@ impl Job {
     }
 }
 
-fn fitness(briefing: &Briefing, offers: &[Offer]) -> Result<Box<dyn Fitness>, String> {
+fn work(briefing: &Briefing, offers: &[Offer]) -> Result<Work, String> {
     let wanted = briefing.problem.clone().unwrap_or_default();
     let offer = offers.iter().find(|offer| offer.problem.name() == wanted.name);
     let problem =
         offer.ok_or_else(|| format!("this worker does not offer `{}`", wanted.name))?.problem;
     let settings = resolve_settings(problem, &wanted.settings.into_iter().collect());
-    let fitness =
-        settings.and_then(|settings| problem.fitness(&settings)).map_err(|e| e.to_string())?;
+    let settings = settings.map_err(|e| e.to_string())?;
+    let fitness = problem.fitness(&settings).map_err(|e| e.to_string())?;
     if !fitness.genes().iter().map(|gene| &gene.name).eq(&briefing.genes) {
         return Err(format!("this worker's `{}` has other genes than the job's", wanted.name));
     }
-    Ok(fitness)
+    Ok(match &briefing.search {
+        Some(request) => Work::Parts(SharedSearch::new(problem, settings, request)?),
+        None => Work::Games(fitness),
+    })
 }
 
 /// Turns a panic in a problem's code into a failed task, so that it cannot take the worker down.

@@ -8,6 +8,7 @@ mod files;
 mod job;
 mod joining;
 mod pool;
+mod search;
 mod session;
 
 use std::fmt;

@@ -7,6 +7,7 @@ mod export;
 mod generate;
 mod history;
 mod problems;
+mod solve;
 mod status;
 mod train;
 mod worker;
@@ -26,6 +27,8 @@ pub(crate) enum Command {
     Evaluate(evaluate::Evaluate),
     /// Print a random game or puzzle
     Generate(generate::Generate),
+    /// Solve a puzzle, or count or list its solutions
+    Solve(solve::Solve),
     /// Hold jobs and lease their tasks to workers
     Coordinator(coordinator::Serve),
     /// Play a coordinator's tasks
@@ -59,6 +62,7 @@ impl Command {
             Self::Train(command) => block_on(command.run()),
             Self::Evaluate(command) => block_on(command.run()),
             Self::Generate(command) => command.run(),
+            Self::Solve(command) => block_on(command.run()),
             Self::Coordinator(command) => block_on(command.run()),
             Self::Worker(command) => block_on(command.run()),
             Self::Jobs(command) => block_on(command.jobs()),

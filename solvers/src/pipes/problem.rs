@@ -180,7 +180,7 @@ impl Fitness for Rules {
             population: 24,
             generations: 30,
             games: 32,
-            validation_games: 200,
+            validation_games: 100,
             test_games: 1000,
             baseline: Some("textbook"),
             ..Advice::default()

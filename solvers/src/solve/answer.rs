@@ -53,6 +53,7 @@ pub struct Answer {
     pub(super) count: Option<BigUint>,
     pub(super) lengths: Option<(u64, u64)>,
     pub(super) reason: Option<String>,
+    listed: Option<u64>,
 }
 
 impl From<Searched<Option<Solution>>> for Answer {
@@ -64,7 +65,16 @@ impl From<Searched<Option<Solution>>> for Answer {
 impl Answer {
     /// A search that found nothing.
     pub(crate) fn new(end: End, Statistics { nodes, depth }: Statistics) -> Self {
-        Self { end, nodes, depth, solution: None, count: None, lengths: None, reason: None }
+        Self {
+            end,
+            nodes,
+            depth,
+            solution: None,
+            count: None,
+            lengths: None,
+            reason: None,
+            listed: None,
+        }
     }
 
     /// The answer of a part that has nothing to search.
@@ -90,6 +100,12 @@ impl Answer {
         Self { lengths: (self.end == End::Finished).then_some((shortest, longest)), ..self }
     }
 
+    /// Records how many solutions a [list](super::Puzzle::list) has handed out.
+    #[must_use]
+    pub fn after_listing(self, listed: u64) -> Self {
+        Self { listed: Some(listed), ..self }
+    }
+
     /// Why the search ended. Only a finished search that is not solved shows there is no solution.
     pub fn end(&self) -> End {
         self.end
@@ -97,7 +113,9 @@ impl Answer {
 
     /// Whether there is known to be a solution.
     pub fn is_solved(&self) -> bool {
-        self.solution.is_some() || self.count.as_ref().is_some_and(|count| *count != BigUint::ZERO)
+        self.solution.is_some()
+            || self.listed.is_some_and(|listed| listed > 0)
+            || self.count.as_ref().is_some_and(|count| *count != BigUint::ZERO)
     }
 
     /// The nodes searched.
@@ -144,6 +162,7 @@ impl Answer {
             ("count", json!(self.count())),
             ("shortest", json!(self.lengths.map(|lengths| lengths.0))),
             ("longest", json!(self.lengths.map(|lengths| lengths.1))),
+            ("listed", json!(self.listed)),
             ("reason", json!(self.reason)),
         ];
         let known = always.into_iter().chain(if_known.into_iter().filter(|key| !key.1.is_null()));

@@ -2,11 +2,12 @@
 //!
 //! [`Problem::solver`](crate::Problem::solver) gives a [`Solver`], which reads settings, weights
 //! and perhaps a file into a [`Puzzle`]. The puzzle is solved, counted or listed within a
-//! [`Scope`], and gives an [`Answer`]. When the scope is one [`Part`] of the search, the answer
-//! travels as bytes, and a [`Merge`] of all the parts gives the answer to the whole.
+//! [`Scope`], and gives an [`Answer`]. To share the work, a [`Request`] is answered one [`Part`]
+//! at a time; both travel as bytes, and a [`Merge`] of the parts gives the answer to the whole.
 
 mod answer;
 mod merge;
+mod request;
 #[cfg(test)]
 pub(crate) mod testing;
 mod trees;
@@ -15,6 +16,7 @@ use std::ops::ControlFlow;
 
 pub use answer::{Answer, Solution};
 pub use merge::Merge;
+pub use request::{Question, Request};
 pub(crate) use trees::{count, first, follow, list};
 
 pub use crate::search::{End, Part, Progress, Scope};

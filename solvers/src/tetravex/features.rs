@@ -62,8 +62,8 @@ impl Order {
                 "passes under a limit of doubt, before the full search",
             )
             .integer(),
-            gene("doubt_rivals", [0.0, 0.5, 1.5], "doubt: other edges that want the same partner"),
-            gene("doubt_loop", [0.5, 1.0, 1.5], "doubt: relief when a tile matches a second edge"),
+            gene("doubt_rivals", [0.0, 0.2, 1.0], "doubt: other edges that want the same partner"),
+            gene("doubt_loop", [0.8, 1.1, 1.4], "doubt: relief when a tile matches a second edge"),
             gene("doubt_half", [0.0, 1.0, 3.0], "doubt: choosing a half of the seed's range"),
             gene(
                 "doubt_owed",

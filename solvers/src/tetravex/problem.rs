@@ -36,7 +36,7 @@ impl Problem for Tetravex {
             Setting::integer("colours", 1..=MAX_COLOURS, "colours of a generated board").or(10),
             Setting::integer("fixed", 0..=MAX_TILES, "fixed tiles of a generated board").or(0),
             Setting::text("edges", "the order of a tile's edges in a file, such as nwes or nesw"),
-            budget_setting(1_000_000),
+            budget_setting(200_000),
         ]
     }
 
@@ -111,7 +111,7 @@ impl Boards {
         let (listing, size, edges) = self.read(file)?;
         let fits = |edges: &Edges| objection(&listing.board(size, *edges)).is_none();
         let order = edges.in_words();
-        let mut notes = vec![format!("edges were read as {order}; --set edges={edges} says so")];
+        let mut notes = vec![format!("each tile was read as {order} (edges={edges})")];
         if !fits(&edges) {
             let others = Edges::COMMON.into_iter().filter(fits);
             notes.extend(others.map(|edges| format!("the edges would add up with edges={edges}")));
@@ -147,11 +147,12 @@ impl Fitness for Boards {
 
     fn advice(&self) -> Advice {
         Advice {
-            population: 24,
-            generations: 30,
-            games: 24,
-            validation_games: 100,
-            test_games: 200,
+            population: 16,
+            generations: 25,
+            mutation: 0.15,
+            games: 16,
+            validation_games: 32,
+            test_games: 100,
             baseline: Some("textbook"),
             ..Advice::default()
         }

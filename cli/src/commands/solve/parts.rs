@@ -1,0 +1,143 @@
+//! Searching the parts of a puzzle, on this machine's threads or on a cluster.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use genitor_proto::{Briefing, Instance};
+use genitor_solvers::Stop;
+use genitor_solvers::solve::{Answer, Merge, Puzzle, Request, Scope};
+use tokio::sync::mpsc::unbounded_channel;
+use tokio::time::{interval, timeout};
+
+use super::Opened;
+use crate::client::Client;
+use crate::job::describe_file;
+use crate::output::count;
+use crate::progress::Progress;
+use crate::runtime::interrupt;
+use crate::survey::{News, describe_problem, play_on_cluster};
+
+/// How often the progress is redrawn.
+pub(super) const TICK: Duration = Duration::from_millis(200);
+
+/// How long a stopped search has to hand in the best that it found.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// The parts that have come in.
+struct Tally {
+    merge: Merge,
+    parts: u32,
+    done: u32,
+    nodes: u64,
+}
+
+impl Tally {
+    fn new(request: Request) -> Self {
+        Self { merge: request.merge(), parts: request.parts, done: 0, nodes: 0 }
+    }
+
+    fn add(&mut self, index: u32, answer: Answer) {
+        (self.done, self.nodes) = (self.done + 1, self.nodes.saturating_add(answer.nodes()));
+        self.merge.add(index, answer);
+    }
+
+    fn share(&self) -> f64 {
+        f64::from(self.done) / f64::from(self.parts)
+    }
+
+    fn line(&self) -> String {
+        format!("part {}/{}  {} nodes", self.done, self.parts, count(self.nodes))
+    }
+}
+
+/// Shows how far an unsplit search is.
+pub(super) fn show(progress: &mut Progress, scope: &Scope) {
+    let (nodes, share) = (scope.progress().nodes(), scope.progress().share());
+    progress.show(share, format!("searching: {} nodes", count(nodes)));
+}
+
+pub(super) async fn here(
+    puzzle: &Arc<dyn Puzzle>,
+    request: Request,
+    threads: u32,
+) -> Result<Answer> {
+    let (mut interrupted, stop) = (pin!(interrupt()?), Stop::default());
+    let (watch, next) = (Scope::until(&stop), Arc::new(AtomicU32::new(0)));
+    let (sender, mut answers) = unbounded_channel();
+    for _ in 0..threads.min(request.parts) {
+        let (puzzle, watch, next, sender) =
+            (Arc::clone(puzzle), watch.clone(), Arc::clone(&next), sender.clone());
+        std::thread::Builder::new().spawn(move || {
+            while let index = next.fetch_add(1, Ordering::Relaxed)
+                && let Some(answer) = request.answer_part(&*puzzle, index, &watch)
+                && sender.send((index, answer)).is_ok()
+            {}
+        })?;
+    }
+    drop(sender);
+    let (mut tally, mut progress, mut ticks) =
+        (Tally::new(request), Progress::new(), interval(TICK));
+    while !tally.merge.is_settled() && !stop.is_requested() {
+        tokio::select! {
+            part = answers.recv() => {
+                let (index, answer) = part.ok_or_else(|| anyhow!("the search has panicked"))?;
+                tally.add(index, answer);
+            }
+            _ = ticks.tick() => match request.parts {
+                1 => show(&mut progress, &watch),
+                _ => progress.show(tally.share(), tally.line()),
+            },
+            () = &mut interrupted => stop.request(),
+        }
+    }
+    while !tally.merge.is_settled()
+        && let Ok(Some((index, answer))) = timeout(GRACE, answers.recv()).await
+    {
+        tally.add(index, answer);
+    }
+    stop.request();
+    Ok(tally.merge.finish())
+}
+
+/// The parts that are still out when the answer is settled, or on Ctrl-C, are called off.
+pub(super) async fn on_cluster(
+    client: &Client,
+    opened: &Opened,
+    request: Request,
+) -> Result<Answer> {
+    let Opened { problem, weights, file, .. } = opened;
+    client.upload(file.as_slice()).await?;
+    let briefing = Briefing {
+        problem: Some(describe_problem(*problem, &weights.settings)?),
+        genes: problem.fitness(&weights.settings)?.genes().into_iter().map(|g| g.name).collect(),
+        files: file.iter().map(describe_file).collect(),
+        search: Some(request.to_bytes()),
+        ..Briefing::default()
+    };
+    let part = |index: u32| Instance { seed: index.into(), file: file.as_ref().map(|_| 0) };
+    let parts: Vec<_> = (0..request.parts).map(part).collect();
+    let (sender, mut news) = unbounded_channel();
+    let tell = move |item| drop(sender.send(item));
+    let mut survey = pin!(play_on_cluster(client, &briefing, &weights.values, &parts, tell));
+    let (mut interrupted, mut is_over) = (pin!(interrupt()?), false);
+    let (mut tally, mut progress) = (Tally::new(request), Progress::new());
+    while !tally.merge.is_settled() {
+        tokio::select! {
+            biased;
+            () = &mut interrupted => break,
+            Some(item) = news.recv() => match item {
+                News::Outcome(index, outcome) => {
+                    let unreadable = || anyhow!("a worker's answer to part {index} is unreadable");
+                    tally.add(index as u32, Answer::from_bytes(&outcome.detail).ok_or_else(unreadable)?);
+                    progress.show(tally.share(), tally.line());
+                }
+                News::Waiting(cause) => progress.show_now(tally.share(), cause),
+            },
+            result = &mut survey, if !is_over => is_over = result.map(|()| true)?,
+        }
+    }
+    Ok(tally.merge.finish())
+}

@@ -161,26 +161,28 @@ impl Shared {
         self.cluster.on_tick(now);
     }
 
-    /// A send fails only when its stream has closed, and that is handled where the stream is read.
     fn send_actions(&mut self) {
         for action in self.cluster.take_actions() {
             match action {
                 Action::Send(id, message) => {
-                    let message = Ok(ToWorker { message: Some(message) });
-                    let _ = self.workers.get(&id).map(|outbox| outbox.send(message));
+                    send(self.workers.get(&id), Ok(ToWorker { message: Some(message) }));
                 }
                 Action::Disconnect(id) => {
                     let notice = Status::deadline_exceeded("its heartbeats did not arrive in time");
-                    let _ = self.workers.remove(&id).map(|outbox| outbox.send(Err(notice)));
+                    send(self.workers.remove(&id).as_ref(), Err(notice));
                 }
                 Action::Survey(id, news) => {
-                    let _ = self
-                        .surveys
-                        .get(&id)
-                        .map(|outbox| outbox.send(news.map_err(Status::aborted)));
+                    send(self.surveys.get(&id), news.map_err(Status::aborted))
                 }
                 Action::EndSurvey(id) => drop(self.surveys.remove(&id)),
             }
         }
+    }
+}
+
+/// A send fails only when its stream has closed, and that is handled where the stream is read.
+fn send<T>(outbox: Option<&Outbox<T>>, item: Result<T, Status>) {
+    if let Some(outbox) = outbox {
+        let _ = outbox.send(item);
     }
 }

@@ -36,13 +36,16 @@ pub(crate) struct Unreachable {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Client {
-    control: ControlClient<Connection>,
+    control: Box<ControlClient<Connection>>,
     url: String,
 }
 
 impl Client {
     pub(crate) fn new(access: &Access) -> Self {
-        Self { control: ControlClient::new(access.connection()), url: access.url().to_owned() }
+        Self {
+            control: Box::new(ControlClient::new(access.connection())),
+            url: access.url().to_owned(),
+        }
     }
 
     /// A client whose coordinator has answered.

@@ -1,1 +1,133 @@
-//! Tests.
+//! Job files, read and planned.
+
+use genitor_proto::{Algorithm, Gene};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+fn plan_with(toml: &str, flags: &JobFile) -> Result<JobSpec, String> {
+    let text = Text::decode("job.toml", toml).map_err(|error| error.to_string())?;
+    Job::parse(&text, Path::new("job.toml"), flags)
+        .map(|job| job.spec)
+        .map_err(|error| error.to_string())
+}
+
+fn plan(toml: &str) -> Result<JobSpec, String> {
+    plan_with(toml, &JobFile::default())
+}
+
+fn gene<'a>(spec: &'a JobSpec, name: &str) -> &'a Gene {
+    spec.genes.iter().find(|gene| gene.name == name).unwrap()
+}
+
+const FULL: &str = "format = 1\nproblem = 'sphere'\nseed = 4\npreset = 'Adaptive'\n[settings]\ndimensions = 3\n\
+                    [genes]\nx1 = 2\nx2 = { min = 0.1, max = 10, start = 1, scale = 'log' }\n";
+
+#[test]
+fn genes_can_be_fixed_or_given_a_range_and_a_start() {
+    let spec = plan(FULL).unwrap();
+    let ranges: Vec<_> = spec.genes.iter().map(|g| (g.min, g.max, g.start, g.log_scale)).collect();
+    assert_eq!(
+        ranges,
+        [(2.0, 2.0, None, false), (0.1, 10.0, Some(1.0), true), (-5.12, 5.12, None, false)]
+    );
+    assert_eq!((&*spec.name, spec.seed), ("job", 4));
+}
+
+#[test]
+fn flags_override_the_file_and_their_faults_are_not_blamed_on_it() {
+    let flags =
+        JobFile { seed: Some(0), settings: [("Dimensions", 4)].into(), ..JobFile::default() };
+    let spec = plan_with(FULL, &flags).unwrap();
+    assert_eq!((spec.seed, spec.genes.len()), (0, 4));
+    let error =
+        plan_with(FULL, &JobFile { population: Some(1), ..JobFile::default() }).unwrap_err();
+    assert!(error.starts_with("`population` is 1"), "{error}");
+}
+
+#[test]
+fn each_mistake_names_its_line_and_cause() {
+    for (rest, message) in [
+        ("preset = 'clasic'", "2: unknown value `clasic`; did you mean `classic`?"),
+        ("seed = -1", "2: invalid value: integer `-1`"),
+        ("window = 99\npopulation = 8", "2: `window` is 99, and must be from 1 to 8"),
+        ("mutation = nan", "2: `mutation` is NaN"),
+        ("format = 2\nnovelty = 1", "2: this is format 2"),
+        ("objective = 'mine'", "2: a job names either a `problem` or an `objective`"),
+        ("[settings]\nnoise = 1\nnois = 1", "4: unknown setting `nois`; did you mean `noise`?"),
+        ("[settings]\ndimensions = 501", "3: setting `dimensions`: `501` is not a whole number"),
+        ("[genes]\nx11 = 1", "3: unknown gene `x11`; did you mean `x1`?"),
+        ("[genes.x1]\nmin = 0\nmaks = 1", "4: unknown key `maks`; did you mean `max`?"),
+        ("[genes]\nx1 = { min = 2, max = 1 }", "3: gene `x1`: `min` must not be above `max`"),
+        ("[genes]\nx1 = { start = 9 }", "3: gene `x1`: 9 is outside -5.12 to 5.12"),
+        ("[genes]\nx1 = { scale = 'log' }", "3: gene `x1`: a log scale needs a range above 0"),
+        ("[genes]\nx1 = 'five'", "3: invalid type: string \"five\", expected a number to fix"),
+        ("[settings]\ndimensions = 1\n[genes]\nx1 = 0", "4: every gene is fixed"),
+        ("seed = ", "2: "),
+    ] {
+        let error = plan(&format!("problem = 'sphere'\n{rest}\n")).unwrap_err();
+        assert!(error.starts_with(&format!("job.toml:{message}")), "{error}");
+    }
+}
+
+#[test]
+fn the_classic_preset_is_the_classic_ga_on_the_classic_player() {
+    let spec = plan("problem = 'colour-brick'\npreset = 'classic'\nsettings.colours = 7").unwrap();
+    let limits = spec.limits.unwrap();
+    assert_eq!(
+        (spec.algorithm(), spec.population, spec.stages()[0].1.count),
+        (Algorithm::Classic, 200, 1)
+    );
+    assert_eq!((limits.generations, limits.convergence), (1000, 1e-4));
+    assert_eq!(spec.genes.iter().filter(|gene| gene.max > 1e99 && gene.start.is_none()).count(), 6);
+    assert_eq!([gene(&spec, "score_limit").max, gene(&spec, "pile_height").max], [2000.0, 0.0]);
+}
+
+#[test]
+fn a_job_can_start_from_bundled_weights_and_free_a_fixed_gene() {
+    let spec = plan(
+        "problem = 'colour-brick'\nstart = 'classic'\nsettings.colours = 6\ngenes.pile_height = {}",
+    )
+    .unwrap();
+    assert_eq!(gene(&spec, "blocks").start, Some(-106.672));
+    assert!(gene(&spec, "pile_height").min < 0.0);
+}
+
+#[test]
+fn every_job_file_in_the_repository_is_valid() {
+    let jobs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../jobs");
+    let folders = std::fs::read_dir(jobs)
+        .unwrap()
+        .flat_map(|folder| std::fs::read_dir(folder.unwrap().path()));
+    let paths: Vec<_> = folders.flatten().map(|entry| entry.unwrap().path()).collect();
+    let job_files: Vec<_> =
+        paths.iter().filter(|path| path.extension().is_some_and(|e| e == "toml")).collect();
+    for path in &job_files {
+        Job::load(path.to_str().unwrap(), JobFile::default()).unwrap();
+    }
+    // And each bundled file that was trained has its job file there.
+    for problem in genitor_solvers::catalogue() {
+        for bundled in genitor_datasets::Bundled::of(problem.name()) {
+            let job = genitor_datasets::WeightsFile::parse(&bundled.text().unwrap()).unwrap().job;
+            let ending = job.map(|job| format!("{}/{job}.toml", problem.name()));
+            assert!(
+                ending
+                    .as_ref()
+                    .is_none_or(|ending| job_files.iter().any(|path| path.ends_with(ending))),
+                "{ending:?}"
+            );
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn a_damaged_job_file_is_planned_or_refused_at_a_line(place in 0..FULL.len() - 3, cut in 0..3usize, junk in "[ -~\n]{0,3}") {
+        let mut toml = FULL.to_owned();
+        toml.replace_range(place..place + cut, &junk);
+        prop_assert!(plan(&toml).err().is_none_or(|error| error.starts_with("job.toml:")));
+    }
+}

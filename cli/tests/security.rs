@@ -1,0 +1,219 @@
+//! Who gets in, and what those who do not are told.
+
+mod support;
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::os::unix::fs::PermissionsExt;
+
+use genitor_proto::control_client::ControlClient;
+use genitor_proto::{Empty, PROTOCOL_HEADER, SubmitRequest};
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
+use support::Folder;
+use tonic::transport::Channel;
+use tonic::{Code, Request};
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
+use tonic_reflection::pb::v1 as reflection;
+
+const CLIENT: &str = "--join genitor-store/client.join";
+const WORKER: &str = "--join genitor-store/worker.join";
+
+/// A copy of a join file with one line replaced.
+fn with_line(join: &str, key: &str, line: &str) -> String {
+    join.lines()
+        .map(|old| if old.starts_with(key) { line } else { old })
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+fn plain(url: &str) -> Channel {
+    Channel::from_shared(url.replace("https", "http")).expect("a URL").connect_lazy()
+}
+
+#[test]
+fn join_files_are_private_and_outlive_a_restart_and_no_secret_is_logged() {
+    let folder = Folder::new();
+    let start = |listen: &str| {
+        let process = folder.start(
+            folder.command("coordinator --secure --listen").arg(listen).env("GENITOR_LOG", "trace"),
+        );
+        process.wait_for_log("listening");
+        process
+    };
+    let first = start("127.0.0.1:0");
+    let (url, old) = (first.stdout(), folder.read("genitor-store/worker.join"));
+    drop(first);
+    let coordinator = start(url.trim().trim_start_matches("https://"));
+    assert_eq!(folder.read("genitor-store/worker.join"), old);
+
+    let worker =
+        folder.start(folder.command(&format!("worker {WORKER}")).env("GENITOR_LOG", "trace"));
+    let trained = folder.run(&format!("train sphere --generations 3 {CLIENT}"));
+    assert_eq!(folder.run("status sphere --json").json()["state"], "finished");
+    let logs = format!("{trained:?}{}{}", coordinator.stderr(), worker.stderr());
+    for name in [
+        "client.join",
+        "worker.join",
+        "local.join",
+        "secrets/tls.pem",
+        "secrets/client-token",
+        "secrets/worker-token",
+    ] {
+        let name = format!("genitor-store/{name}");
+        assert_eq!(folder.path(&name).metadata().unwrap().permissions().mode() & 0o777, 0o600);
+        assert!(!logs.contains(&folder.read(&name)));
+    }
+    assert!(
+        !old.contains("PRIVATE")
+            && !old.contains(&folder.read("genitor-store/secrets/client-token"))
+    );
+}
+
+#[test]
+fn each_wrong_way_in_is_refused_with_its_cause() {
+    let folder = Folder::new();
+    let (coordinator, url) = folder.coordinator("--secure");
+    let (_impostor, _) = folder.coordinator("--secure --store other");
+    let (_open, open) = folder.coordinator("--store open");
+    let join = folder.read("genitor-store/client.join");
+    folder.write("wrong.join", with_line(&join, "token", "token = 'guess'"));
+    folder.write("none.join", with_line(&join, "token", ""));
+    folder.write(
+        "impostor.join",
+        with_line(&folder.read("other/client.join"), "url", &format!("url = '{url}'")),
+    );
+    folder.write(
+        "open.join",
+        with_line(&join, "url", &format!("url = '{}'", open.replace("http", "https"))),
+    );
+    let plain_text = format!("--coordinator {}", url.replace("https", "http"));
+    for (way, cause) in [
+        ("--join wrong.join", "the token is wrong"),
+        ("--join none.join", "requires a token, and none was sent"),
+        (&plain_text, "requires TLS, and the connection is plain text"),
+        ("--join impostor.join", "its certificate is not the one in the join file"),
+        ("--join open.join", "it does not speak TLS"),
+    ] {
+        for command in ["jobs", "worker"] {
+            folder.run(&format!("{command} {way}")).fails(1, cause);
+        }
+    }
+    coordinator.wait_for_log("the token is wrong");
+    folder.run(&format!("jobs --coordinator {url}")).fails(2, "use its join file");
+    for command in ["train sphere", "cancel job", "delete job", "pause job", "export job"] {
+        folder
+            .run(&format!("{command} {WORKER}"))
+            .fails(1, "a worker's token cannot see or change jobs");
+    }
+}
+
+#[test]
+fn users_may_bring_a_certificate_and_renew_it_under_its_issuer() {
+    let folder = Folder::new();
+    let mut authority = CertificateParams::default();
+    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    authority.distinguished_name.push(rcgen::DnType::CommonName, "issuer");
+    let issuer = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
+    folder.write("ca.pem", issuer.pem());
+    let renew = || {
+        let key = KeyPair::generate().unwrap();
+        let certificate =
+            CertificateParams::new(["127.0.0.1".to_owned()]).unwrap().signed_by(&key, &issuer);
+        folder.write("both.pem", certificate.unwrap().pem() + &key.serialize_pem());
+        folder.coordinator("--tls-cert both.pem --tls-key both.pem --tls-ca ca.pem")
+    };
+    drop(renew());
+    let old = folder.read("genitor-store/client.join");
+    assert!(!old.contains("PRIVATE"));
+    let (_coordinator, url) = renew();
+    folder.write("old.join", with_line(&old, "url", &format!("url = '{url}'")));
+    assert_eq!(folder.run("jobs --join old.join").ok(), "There are no jobs.\n");
+    folder
+        .run("coordinator --listen 127.0.0.1:0 --tls-cert ca.pem --tls-key both.pem")
+        .fails(2, "cannot be used");
+}
+
+#[tokio::test]
+async fn another_protocol_version_is_refused_and_both_sides_say_why() {
+    let folder = Folder::new();
+    let (coordinator, url) = folder.coordinator("");
+    let mut request = Request::new(Empty {});
+    request.metadata_mut().insert(PROTOCOL_HEADER, 2.into());
+    let refusal = ControlClient::new(plain(&url)).list_jobs(request).await.unwrap_err();
+    let cause = "speaks protocol version 1 and the caller version 2";
+    assert!(
+        refusal.message().contains(cause) && !genitor_proto::is_transient(&refusal),
+        "{refusal}"
+    );
+    coordinator.wait_for_log(cause);
+}
+
+#[tokio::test]
+async fn malformed_and_oversized_requests_are_refused() {
+    let folder = Folder::new();
+    let (_coordinator, url) = folder.coordinator("");
+    let mut client = ControlClient::new(plain(&url));
+    assert_eq!(
+        client.submit(SubmitRequest::default()).await.unwrap_err().code(),
+        Code::InvalidArgument
+    );
+    let chunks =
+        |count, size| tokio_stream::iter(vec![genitor_proto::Chunk { data: vec![1; size] }; count]);
+    assert_eq!(client.upload(chunks(1, 5 << 20)).await.unwrap_err().code(), Code::OutOfRange);
+    assert_eq!(
+        client.upload(chunks(17, 1 << 20)).await.unwrap_err().message(),
+        "a file is over 16777216 bytes"
+    );
+    let mut work = genitor_proto::work_client::WorkClient::new(plain(&url));
+    let outside = genitor_proto::File { hash: "../manifest".to_owned(), name: "x".to_owned() };
+    assert_eq!(work.download(outside).await.unwrap_err().code(), Code::InvalidArgument);
+}
+
+#[tokio::test]
+async fn health_needs_no_credential_and_reflection_lists_the_services() {
+    let folder = Folder::new();
+    let (_secure, url) = folder.coordinator("--secure");
+    let health = HealthClient::new(plain(&url)).check(HealthCheckRequest::default()).await.unwrap();
+    assert_eq!(health.get_ref().status(), ServingStatus::Serving);
+
+    let (_open, url) = folder.coordinator("--store open");
+    let list = reflection::server_reflection_request::MessageRequest::ListServices(String::new());
+    let request =
+        reflection::ServerReflectionRequest { message_request: Some(list), ..Default::default() };
+    let mut client = reflection::server_reflection_client::ServerReflectionClient::new(plain(&url));
+    let mut answers =
+        client.server_reflection_info(tokio_stream::once(request)).await.unwrap().into_inner();
+    let services = format!("{:?}", answers.message().await.unwrap());
+    assert!(
+        services.contains("genitor.v1.Control") && services.contains("genitor.v1.Work"),
+        "{services}"
+    );
+}
+
+#[test]
+fn metrics_are_served_to_loopback_names_only() {
+    let folder = Folder::new();
+    let (coordinator, url) = folder.coordinator("--http 0");
+    let _worker = folder.spawn(&format!("worker --coordinator {url} --threads 3"));
+    let trained = folder
+        .run(&format!("train sphere --generations 4 --name a\"b --json --coordinator {url}"))
+        .json();
+    let log = coordinator.stderr();
+    let address = log.split("http://").nth(1).unwrap().split('/').next().unwrap();
+    let get = |host: &str| {
+        let (mut stream, mut page) = (TcpStream::connect(address).unwrap(), String::new());
+        write!(stream, "GET /metrics HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n")
+            .unwrap();
+        stream.read_to_string(&mut page).unwrap();
+        page
+    };
+    let (page, tasks) = (
+        get(address),
+        format!("genitor_job_evaluations{{name=\"a\\\"b\"}} {}", trained["evaluations"]),
+    );
+    for line in ["genitor_threads 3", "# TYPE genitor_tasks_total counter", &tasks] {
+        assert!(page.lines().any(|found| found == line), "no {line} in {page}");
+    }
+    assert!(get("rebound.invalid").starts_with("HTTP/1.1 403"));
+}

@@ -1,0 +1,82 @@
+//! Stores that are full, damaged, newer or not stores at all.
+
+mod support;
+
+use std::fs;
+
+use support::{Folder, GENITOR};
+
+const JOB: &str =
+    "train rastrigin --set noise=1 --set dimensions=60 --population 8 --name job --json";
+
+#[test]
+fn a_full_disk_stops_training_with_the_cause_and_harms_no_generation() {
+    let folder = Folder::new();
+    folder.run(&format!("{JOB} --generations 5")).ok();
+    let before = folder.run("history job --csv").ok();
+    // A limit on the size of files fails writes as a full disk does, and needs no privileges.
+    let limited = format!("trap '' XFSZ; ulimit -f 2500; exec \"$0\" {JOB} --generations 1000000");
+    let ran = folder.start(folder.program("sh").args(["-c", &limited, GENITOR])).wait();
+    ran.fails(1, "cannot use the store genitor-store: File too large");
+
+    assert!(folder.run("history job --csv").ok().starts_with(&before));
+    let last = folder.wait_for_generation("job", 5) + 2;
+    let finish = |store| folder.run(&format!("{JOB} --generations {last} {store}")).ok();
+    assert_eq!(finish(""), finish("--store unbroken"));
+}
+
+#[test]
+fn damage_is_reported_and_what_is_left_leads_to_the_same_weights() {
+    let damages: [fn(&mut Vec<u8>); 4] = [
+        |bytes| bytes.clear(),
+        |bytes| bytes.truncate(used(bytes) / 2),
+        |bytes| {
+            let middle = used(bytes) / 2;
+            bytes[middle..middle + 64].fill(0xa5);
+        },
+        |bytes| bytes.iter_mut().for_each(|byte| *byte = byte.wrapping_mul(7) ^ 0x55),
+    ];
+    for damage in damages {
+        let folder = Folder::new();
+        let whole = folder.run(&format!("{JOB} --generations 30")).ok();
+        let mut bytes = fs::read(folder.path("genitor-store/db/db")).unwrap();
+        damage(&mut bytes);
+        folder.write("genitor-store/db/db", bytes);
+        for command in ["history job --csv", &format!("{JOB} --generations 30")] {
+            folder.run(command).fails(1, "the store genitor-store is damaged");
+        }
+        folder.write("genitor-store/manifest", "format 1\ncommits 0\n");
+        assert_eq!(folder.run(&format!("{JOB} --generations 30")).ok(), whole);
+    }
+}
+
+/// The length without the zeros at the end.
+fn used(bytes: &[u8]) -> usize {
+    bytes.iter().rposition(|&byte| byte != 0).unwrap_or(0)
+}
+
+#[test]
+fn a_newer_store_is_refused_and_left_untouched() {
+    let folder = Folder::new();
+    folder.write("newer/manifest", "genitor store\nformat 2\n");
+    for command in ["jobs", "train sphere", "coordinator --listen 127.0.0.1:0"] {
+        folder
+            .run(&format!("{command} --store newer"))
+            .fails(1, "has format 2, and this genitor reads format 1");
+    }
+    assert_eq!(
+        (folder.list("newer"), folder.read("newer/manifest")),
+        (vec!["manifest".into()], "genitor store\nformat 2\n".into())
+    );
+}
+
+#[test]
+fn another_programs_folder_is_not_taken_over() {
+    let folder = Folder::new();
+    folder.write("theirs/db/data", "precious");
+    folder.run("train sphere --store theirs").fails(1, "choose another folder");
+    assert_eq!(
+        (folder.list("theirs"), folder.list("theirs/db")),
+        (vec!["db".into()], vec!["data".into()])
+    );
+}

@@ -161,7 +161,7 @@ fn open_sled(folder: &Path) -> Result<sled::Db, StoreError> {
         match panic::catch_unwind(panic::AssertUnwindSafe(|| config.open())) {
             // We hold the manifest's lock, so this is sled's own, which outlives a drop for a moment.
             Ok(Err(sled::Error::Io(e)))
-                if e.kind() == ErrorKind::Other && Instant::now() < deadline =>
+                if e.to_string().contains("acquire lock") && Instant::now() < deadline =>
             {
                 thread::sleep(Duration::from_millis(10));
             }
@@ -179,7 +179,11 @@ fn open_sled(folder: &Path) -> Result<sled::Db, StoreError> {
 fn explain(folder: &Path, error: sled::Error) -> StoreError {
     match error {
         sled::Error::Io(error) if error.kind() != ErrorKind::UnexpectedEof => {
-            StoreError::io(folder)(error)
+            // An error that has crossed sled's threads survives only as its `Debug` form.
+            let text = error.to_string();
+            let message =
+                text.split_once("message: \"").and_then(|(_, rest)| rest.split('"').next());
+            StoreError::Io(folder.to_owned(), message.unwrap_or(&text).to_owned())
         }
         other => StoreError::Damaged(folder.to_owned(), other.to_string()),
     }

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use genitor_datasets::InputError;
 use genitor_proto::{AccessError, SpecError};
 use genitor_solvers::{SettingError, WeightsError};
+use genitor_worker::WorkerError;
 
 use crate::output::note;
 
@@ -44,7 +45,8 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
         || error.is::<SettingError>()
         || error.is::<WeightsError>()
         || error.is::<SpecError>()
-        || error.is::<AccessError>();
+        || error.is::<AccessError>()
+        || matches!(error.downcast_ref(), Some(WorkerError::Setup(_)));
     let (label, status) = match error.downcast_ref() {
         Some(Exit::OutputClosed) => return ExitCode::SUCCESS,
         Some(Exit::Unsolved) => return ExitCode::FAILURE,

@@ -1,6 +1,7 @@
 //! The asynchronous runtime, signals and logs.
 
 use anyhow::Result;
+pub(crate) use genitor_worker::interrupt;
 use tracing::level_filters::LevelFilter;
 
 use crate::failure::usage;
@@ -12,23 +13,6 @@ pub(crate) fn block_on<T>(command: impl Future<Output = Result<T>>) -> Result<T>
     let result = runtime.block_on(command);
     runtime.shutdown_background();
     result
-}
-
-/// Completes on Ctrl-C or SIGTERM. From this call on, neither ends the process by itself.
-#[cfg(unix)]
-pub(crate) fn interrupt() -> Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) =
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
-    })
-}
-
-/// Completes on Ctrl-C.
-#[cfg(not(unix))]
-pub(crate) fn interrupt() -> Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }
 
 /// Logs to standard error, at the level that `GENITOR_LOG` names or else at `default`.

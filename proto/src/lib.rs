@@ -22,6 +22,7 @@ pub use access::{
 pub use generated::*;
 pub use spec::SpecError;
 pub use trust::crypto;
+pub use words::printable;
 
 /// The version of the protocol. Every call carries it, and any other is refused.
 pub const PROTOCOL: u32 = 1;

@@ -1,4 +1,4 @@
-//! The words for states and endings, the same in tables, JSON and metrics.
+//! Text for people: the words for states and endings, and causes that come from workers.
 
 use crate::{Ending, JobState};
 
@@ -32,4 +32,11 @@ impl Ending {
             Self::Target => Some("target"),
         }
     }
+}
+
+/// A worker's account of a failure, cut short and without the escape sequences that would act on a
+/// user's terminal.
+pub fn printable(cause: &str) -> String {
+    let shown = |c: char| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c };
+    cause.chars().filter(|&c| c != '\r').take(4000).map(shown).collect()
 }

@@ -13,6 +13,8 @@ pub fn catalogue() -> &'static [&'static dyn Problem] {
         &crate::pipes::Pipes,
         &crate::functions::SPHERE,
         &crate::functions::RASTRIGIN,
+        &crate::functions::ROSENBROCK,
+        &crate::functions::ELLIPSOID,
     ]
 }
 

@@ -1,34 +1,38 @@
 //! A job as a worker holds it: a fitness function, and the files fetched for it so far.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
 
 use genitor_datasets::Text;
 use genitor_proto::{Briefing, File, Instance, Lease, Outcome};
-use genitor_solvers::{Fitness, Stop, resolve_settings};
+use genitor_solvers::{Fitness, Settings, Stop, resolve_settings};
 use tokio::sync::OnceCell;
 
-use crate::Offer;
 use crate::files::{FetchError, Library};
+use crate::objective::{NotFinite, Objective, Task};
+use crate::offers::Offers;
 use crate::search::SharedSearch;
 
 /// What a job's tasks are.
 enum Work {
     Games(Box<dyn Fitness>),
+    Objective(Arc<dyn Objective>, Settings),
     Parts(SharedSearch),
 }
 
 pub(crate) struct Job {
     /// If the job cannot be set up, each of its tasks fails with the reason.
     work: Result<Work, String>,
-    genes: usize,
+    genes: Vec<String>,
     files: Vec<(File, OnceCell<Text>)>,
 }
 
 impl Job {
-    pub(crate) fn new(briefing: Briefing, offers: &[Offer]) -> Self {
+    pub(crate) fn new(briefing: Briefing, offers: &Offers) -> Self {
         Self {
             work: guarded(|| work(&briefing, offers)),
-            genes: briefing.genes.len(),
+            genes: briefing.genes,
             files: briefing.files.into_iter().map(|file| (file, OnceCell::new())).collect(),
         }
     }
@@ -56,38 +60,59 @@ impl Job {
         &self,
         weights: &[f64],
         instance: Instance,
+        time_limit: Duration,
         stop: &Stop,
     ) -> Result<Outcome, String> {
         let work = self.work.as_ref()?;
-        if weights.len() != self.genes {
-            return Err(format!("there are {} weights for {} genes", weights.len(), self.genes));
+        if weights.len() != self.genes.len() {
+            return Err(format!(
+                "there are {} weights for {} genes",
+                weights.len(),
+                self.genes.len()
+            ));
         }
         let file = |index| self.files.get(index as usize).and_then(|(_, text)| text.get());
         let file =
             instance.file.map(|index| file(index).ok_or("the job has no such file")).transpose()?;
         let instance = genitor_solvers::Instance::seeded(instance.seed).with_file(file);
-        let fitness = match work {
-            Work::Games(fitness) => fitness,
-            Work::Parts(search) => return guarded(|| search.answer(weights, instance, stop)),
-        };
-        let outcome =
-            guarded(|| fitness.evaluate(weights, instance, stop).map_err(|e| e.to_string()))?;
-        Ok(Outcome {
-            score: outcome.score,
-            steps: outcome.steps,
-            died: outcome.died,
-            detail: Vec::new(),
+        guarded(|| {
+            let played = match work {
+                Work::Parts(search) => return search.answer(weights, instance, stop),
+                Work::Games(fitness) => fitness.evaluate(weights, instance, stop),
+                Work::Objective(objective, settings) => objective.evaluate(&Task {
+                    genes: &self.genes,
+                    weights,
+                    settings,
+                    instance,
+                    time_limit,
+                    stop,
+                }),
+            };
+            match played {
+                Ok(genitor_solvers::Outcome { score, steps, died, .. }) => {
+                    Ok(Outcome { score, steps, died, detail: Vec::new() })
+                }
+                Err(cause) if cause.is::<NotFinite>() => Ok(Outcome {
+                    score: f64::NAN,
+                    detail: cause.to_string().into(),
+                    ..Outcome::default()
+                }),
+                Err(cause) => Err(cause.to_string()),
+            }
         })
     }
 }
 
-fn work(briefing: &Briefing, offers: &[Offer]) -> Result<Work, String> {
+fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {
     let wanted = briefing.problem.clone().unwrap_or_default();
-    let offer = offers.iter().find(|offer| offer.problem.name() == wanted.name);
-    let problem =
-        offer.ok_or_else(|| format!("this worker does not offer `{}`", wanted.name))?.problem;
-    let settings = resolve_settings(problem, &wanted.settings.into_iter().collect());
-    let settings = settings.map_err(|e| e.to_string())?;
+    let settings: Settings = wanted.settings.into_iter().collect();
+    if let Some(objective) = offers.objective(&wanted.name) {
+        return Ok(Work::Objective(objective, settings));
+    }
+    let problem = offers
+        .problem(&wanted.name)
+        .ok_or_else(|| format!("this worker does not offer `{}`", wanted.name))?;
+    let settings = resolve_settings(problem, &settings).map_err(|e| e.to_string())?;
     let fitness = problem.fitness(&settings).map_err(|e| e.to_string())?;
     if !fitness.genes().iter().map(|gene| &gene.name).eq(&briefing.genes) {
         return Err(format!("this worker's `{}` has other genes than the job's", wanted.name));

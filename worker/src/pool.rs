@@ -17,6 +17,10 @@ use crate::job::Job;
 /// How long a thread has to notice that it was asked to stop.
 const PATIENCE: Duration = Duration::from_secs(2);
 
+/// How far a task may pass its time limit. A program is stopped at the limit itself, and this lets
+/// that failure, which quotes its standard error, come first.
+const GRACE: Duration = Duration::from_secs(1);
+
 /// A lease being played, shared by its thread and the session.
 pub(crate) struct Shift {
     pub(crate) lease: Lease,
@@ -40,11 +44,15 @@ impl Shift {
         Self { lease, job, finished, stop: Stop::default(), progress: Mutex::default() }
     }
 
-    /// Whether the task in play has run past the lease's time limit.
+    /// Whether the task in play has run well past the lease's time limit.
     pub(crate) fn is_overdue(&self) -> bool {
         self.progress()
             .playing_since
-            .is_some_and(|since| since.elapsed().as_secs_f64() > self.lease.task_seconds)
+            .is_some_and(|since| since.elapsed().saturating_sub(GRACE) > self.time_limit())
+    }
+
+    fn time_limit(&self) -> Duration {
+        Duration::try_from_secs_f64(self.lease.task_seconds).unwrap_or(Duration::MAX)
     }
 
     /// Ends it before any task has begun.
@@ -68,7 +76,7 @@ impl Shift {
             }
             progress.playing_since = Some(Instant::now());
             drop(progress);
-            let result = self.job.play(weights, instance, &self.stop);
+            let result = self.job.play(weights, instance, self.time_limit(), &self.stop);
             progress = self.progress();
             match result {
                 // An evaluation that was asked to stop may return anything.

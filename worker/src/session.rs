@@ -1,11 +1,14 @@
 //! One connection to the coordinator, from Hello to its end.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use genitor_proto::work_client::WorkClient;
-use genitor_proto::{FromWorker, Goodbye, Heartbeat, Lease, ToWorker, from_worker, to_worker};
+use genitor_proto::{
+    Access, FromWorker, Goodbye, Heartbeat, Hello, Lease, ToWorker, from_worker, to_worker,
+};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -13,8 +16,8 @@ use tonic::{Status, Streaming};
 
 use crate::files::{FetchError, Library};
 use crate::job::Job;
+use crate::offers::Offers;
 use crate::pool::{Pool, Shift};
-use crate::{Idle, Offer, Worker};
 
 /// How often time limits are checked.
 const TICK: Duration = Duration::from_millis(200);
@@ -28,8 +31,28 @@ pub(crate) enum Ending {
     Lost(Status),
 }
 
+/// How long a worker has had nothing to do.
+pub(crate) struct Idle {
+    since: Instant,
+    limit: Option<Duration>,
+}
+
+impl Idle {
+    pub(crate) fn new(limit: Option<Duration>) -> Self {
+        Self { since: Instant::now(), limit }
+    }
+
+    pub(crate) fn is_over(&self) -> bool {
+        let is_over = self.limit.is_some_and(|limit| self.since.elapsed() >= limit);
+        if is_over {
+            tracing::info!("leaving, having had nothing to do");
+        }
+        is_over
+    }
+}
+
 pub(crate) struct Session<'a> {
-    offers: &'a [Offer],
+    offers: &'a Offers,
     library: Library,
     inbox: Streaming<ToWorker>,
     outbox: UnboundedSender<FromWorker>,
@@ -41,11 +64,15 @@ pub(crate) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub(crate) async fn join(worker: &Worker, offers: &'a [Offer]) -> Result<Self, Status> {
-        let mut client = WorkClient::new(worker.access.connection());
+    pub(crate) async fn join(
+        access: &Access,
+        hello: Hello,
+        offers: &'a Offers,
+        cache: Option<PathBuf>,
+    ) -> Result<Self, Status> {
+        let mut client = WorkClient::new(access.connection());
         let (outbox, outgoing) = unbounded_channel();
-        let _ = outbox
-            .send(FromWorker { message: Some(from_worker::Message::Hello(worker.hello(offers))) });
+        let _ = outbox.send(FromWorker { message: Some(from_worker::Message::Hello(hello)) });
         let joined =
             timeout(GREETING_TIMEOUT, client.join(UnboundedReceiverStream::new(outgoing))).await;
         Ok(Self {
@@ -53,7 +80,7 @@ impl<'a> Session<'a> {
             inbox: joined
                 .map_err(|_| Status::deadline_exceeded("it does not answer"))??
                 .into_inner(),
-            library: Library { client, cache: worker.cache.clone() },
+            library: Library { client, cache },
             outbox,
             heartbeat: TICK,
             spoke: Instant::now(),

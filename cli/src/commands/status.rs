@@ -105,6 +105,7 @@ pub(super) fn warnings(status: &JobStatus) -> Vec<String> {
         plural(status.disagreements, "task"),
         status.disagreement
     );
+    let invalid = format!("{invalid}\n{}", status.invalid_cause).trim_end().to_owned();
     [(status.invalid, invalid), (status.disagreements, differ)]
         .into_iter()
         .filter(|(n, _)| *n > 0)

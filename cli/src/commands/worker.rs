@@ -11,7 +11,7 @@ use tracing::level_filters::LevelFilter;
 
 use crate::client::Remote;
 use crate::failure::usage;
-use crate::options::{Threads, seconds};
+use crate::options::{Threads, key_and_value, seconds};
 use crate::runtime::{interrupt, log_at};
 
 const EXAMPLES: &str = "\
@@ -20,7 +20,8 @@ SIGTERM it hands its tasks back.
 
 Examples:
   genitor worker --coordinator http://127.0.0.1:50051
-  genitor worker --join worker.join --threads 16 --idle-exit 600";
+  genitor worker --join worker.join --threads 16 --idle-exit 600
+  genitor worker --join worker.join --objective 'cannon=python3 cannon.py'";
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -29,6 +30,9 @@ pub(crate) struct Work {
     remote: Remote,
     #[command(flatten)]
     threads: Threads,
+    /// Run COMMAND for the jobs whose `objective` is NAME; a worker runs no other program
+    #[arg(long, value_name = "NAME=COMMAND", value_parser = key_and_value)]
+    objective: Vec<(String, String)>,
     /// The name that `genitor workers` shows [default: the host's name and the process id]
     #[arg(long)]
     name: Option<String>,
@@ -46,6 +50,9 @@ impl Work {
         let access =
             self.remote.access()?.ok_or_else(|| usage("give --coordinator URL or --join FILE"))?;
         let mut worker = Worker::with_access(access).threads(self.threads.get());
+        for (name, command) in self.objective {
+            worker = worker.program(name, command);
+        }
         if let Some(name) = self.name {
             worker = worker.name(name);
         }
@@ -55,7 +62,7 @@ impl Work {
         if let Some(folder) = self.cache.or_else(default_cache) {
             worker = worker.cache(folder);
         }
-        Ok(worker.run(interrupt()?).await?)
+        Ok(worker.run_until(interrupt()?).await?)
     }
 }
 

@@ -4,8 +4,6 @@
 //! had the least service: the workers' time spent on it. A job that was idle is first brought level
 //! with the job served last, so that it cannot save up a claim. Jobs thus share time, not tasks.
 
-use std::time::Duration;
-
 use genitor_proto::Briefing;
 use genitor_proto::to_worker::Message;
 
@@ -30,7 +28,10 @@ impl Cluster {
             let Some(job) = self.jobs.get_mut(&id) else { break };
             job.service = job.service.max(self.service);
             self.service = job.service;
-            let tickets = job.queue.take(lease_size(job));
+            let tickets = match job.take_audit(worker) {
+                Some(sample) => vec![sample],
+                None => job.queue.take(lease_size(job)),
+            };
             self.issue(id, worker, tickets, now);
         }
     }
@@ -38,7 +39,7 @@ impl Cluster {
     fn next_match(&self, now: Time) -> Option<(JobId, WorkerId)> {
         let with_worker = |id: &JobId| {
             let job = Some(&self.jobs[id]).filter(|job| job.queue.waiting() > 0)?;
-            let worker = self.idle.iter().find(|worker| job.welcomes(**worker, now))?;
+            let worker = self.idle.iter().find(|worker| job.crew.welcomes(**worker, now))?;
             Some(((job.leases, job.service.max(self.service)), *id, *worker))
         };
         self.active.iter().filter_map(with_worker).min().map(|(_, job, worker)| (job, worker))
@@ -59,7 +60,8 @@ impl Cluster {
             let job = &self.jobs[&lease.job];
             let mut tickets = lease.tickets.clone();
             tickets.retain(|ticket| job.queue.depends_on_one_lease(*ticket));
-            let other = self.idle.iter().find(|w| **w != lease.worker && job.welcomes(**w, now));
+            let other =
+                self.idle.iter().find(|w| **w != lease.worker && job.crew.welcomes(**w, now));
             if let Some(&worker) = other.filter(|_| !tickets.is_empty()) {
                 let copy = self.issue(lease.job, worker, tickets, now);
                 self.leases.entry(id).and_modify(|lease| lease.copy = Some(copy));
@@ -74,7 +76,7 @@ impl Cluster {
         else {
             unreachable!("active jobs and idle workers exist");
         };
-        if job.crew.get_mut(&to).is_some_and(|hand| !std::mem::replace(&mut hand.briefed, true)) {
+        if job.crew.brief(to) {
             let briefing = Briefing { job: job_id.0, ..job.briefing.clone() };
             self.actions.push(Action::Send(to, Message::Briefing(briefing)));
         }
@@ -83,8 +85,7 @@ impl Cluster {
         if worker.leases.len() >= worker.threads {
             self.idle.remove(&to);
         }
-        let (batches, task_seconds) =
-            (job.queue.lend(&tickets), Duration::as_secs_f64(&job.task_limit()));
+        let (batches, task_seconds) = (job.queue.lend(&tickets), job.task_limit().as_secs_f64());
         let lease = genitor_proto::Lease { id: id.0, job: job_id.0, batches, task_seconds };
         self.actions.push(Action::Send(to, Message::Lease(lease)));
         self.leases.insert(id, Lease { job: job_id, worker: to, tickets, issued: now, copy: None });
@@ -98,7 +99,7 @@ fn lease_size(job: &Job) -> usize {
     let Some(task_seconds) = job.task_seconds.filter(|_| job.briefing.search.is_none()) else {
         return 1;
     };
-    let share = job.queue.waiting().div_ceil(job.crew_threads);
+    let share = job.queue.waiting().div_ceil(job.crew.threads());
     let fitting = LEASE_NUMBERS / (job.briefing.genes.len() + 4);
     ((LEASE_SECONDS / task_seconds) as usize).min(share).min(fitting).max(1)
 }

@@ -1,24 +1,19 @@
 //! One job as the scheduler sees it: a source of tasks, their queue, and the workers able to help.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::time::Duration;
 
 use genitor_proto::{
-    Briefing, Generation, JobSpec, JobState, Limits, Outcome, Problem, SurveyRequest, SurveyResult,
-    SurveyUpdate,
+    Briefing, Generation, JobSpec, JobState, Limits, Outcome, Problem, SurveyRequest, SurveyUpdate,
+    printable,
 };
 
+use super::crew::Crew;
 use super::meter::Meter;
 use super::queue::{Answer, Queue, Setback, Ticket};
+use super::survey::Survey;
 use super::worker::Worker;
 use super::{Lease, Time, WorkerId};
-use crate::evolution::{Evolution, Phase, State, Task, TaskId, Trial};
-
-/// A worker that fails this many of a job's tasks in a row sits out for a while, so that one broken
-/// machine cannot use up every retry.
-const STRIKES: u32 = 2;
-const BENCHED_FOR: Duration = Duration::from_secs(30);
+use crate::evolution::{Evolution, Phase, State};
 
 const SURVEY_RETRIES: u32 = 3;
 
@@ -48,6 +43,9 @@ pub(super) struct Standing {
     pub(super) disagreements: u64,
     #[prost(string, tag = "5")]
     pub(super) disagreement: String,
+    /// What a worker last said of a score that was not a finite number.
+    #[prost(string, tag = "6")]
+    pub(super) invalid_cause: String,
 }
 
 #[derive(Debug)]
@@ -57,28 +55,9 @@ pub(super) struct Training {
 }
 
 #[derive(Debug)]
-struct Survey {
-    tasks: Vec<Task>,
-    remaining: usize,
-    /// What the client has yet to hear, and what it last heard about waiting.
-    results: Vec<SurveyResult>,
-    waiting: String,
-    waiting_changed: bool,
-}
-
-#[derive(Debug)]
 enum Source {
     Training(Box<Training>),
     Survey(Survey),
-}
-
-/// A worker that can run the job.
-#[derive(Debug, Default)]
-pub(super) struct Hand {
-    pub(super) briefed: bool,
-    threads: usize,
-    strikes: u32,
-    struck: Time,
 }
 
 #[derive(Debug)]
@@ -90,8 +69,7 @@ pub(super) struct Job {
     /// Whether it has changed since it was last stored.
     dirty: bool,
     pub(super) queue: Queue,
-    pub(super) crew: BTreeMap<WorkerId, Hand>,
-    pub(super) crew_threads: usize,
+    pub(super) crew: Crew,
     pub(super) leases: usize,
     /// The workers' time that it has had; see [`dispatch`](super::dispatch).
     pub(super) service: Duration,
@@ -114,17 +92,7 @@ impl Job {
     }
 
     pub(super) fn survey(request: SurveyRequest) -> Self {
-        let mut tasks = Vec::new();
-        for batch in request.batches {
-            let weights: Arc<[f64]> = batch.weights.into();
-            for instance in batch.instances {
-                let id = TaskId { trial: Trial::Survey, game: tasks.len() };
-                tasks.push(Task { id, weights: Arc::clone(&weights), instance });
-            }
-        }
-        let (remaining, results, waiting) = (tasks.len(), Vec::new(), String::new());
-        let source =
-            Source::Survey(Survey { tasks, remaining, results, waiting, waiting_changed: false });
+        let source = Source::Survey(Survey::new(request.batches));
         let limits = Limits {
             task_seconds: request.task_seconds,
             retries: SURVEY_RETRIES,
@@ -153,8 +121,7 @@ impl Job {
             standing: Standing::default(),
             dirty: false,
             queue: Queue::default(),
-            crew: BTreeMap::new(),
-            crew_threads: 0,
+            crew: Crew::default(),
             leases: 0,
             service: Duration::ZERO,
             task_seconds: None,
@@ -185,7 +152,7 @@ impl Job {
     /// Its state, whether or not any worker can run it.
     pub(super) fn state(&self) -> JobState {
         match &self.source {
-            Source::Survey(survey) if survey.remaining == 0 => JobState::Finished,
+            Source::Survey(survey) if survey.is_complete() => JobState::Finished,
             Source::Training(t) if t.evolution.phase() == Phase::Finished => JobState::Finished,
             Source::Training(t) if t.evolution.phase() == Phase::Barren => JobState::Failed,
             _ => self.standing.state(),
@@ -225,18 +192,16 @@ impl Job {
     }
 
     /// Lets go of its tasks and its crew, and returns the workers that had been briefed.
-    pub(super) fn stop(&mut self) -> Vec<WorkerId> {
+    pub(super) fn stop(&mut self) -> impl Iterator<Item = WorkerId> + use<> {
         tracing::info!(job = self.name(), state = self.state().word(), "a job has stopped");
-        (self.queue, self.meter, self.crew_threads) = Default::default();
-        let crew = std::mem::take(&mut self.crew);
-        crew.into_iter().filter(|(_, hand)| hand.briefed).map(|(id, _)| id).collect()
+        (self.queue, self.meter) = Default::default();
+        std::mem::take(&mut self.crew).into_briefed()
     }
 
     /// Adds a worker to the crew, if it can run the job.
     pub(super) fn enlist(&mut self, id: WorkerId, worker: &Worker) {
         if worker.can_run(self.problem()) {
-            self.crew.insert(id, Hand { threads: worker.threads, ..Hand::default() });
-            self.crew_threads += worker.threads;
+            self.crew.add(id, worker.threads);
         } else if worker.offers(self.problem()) {
             let (job, worker) = (self.name(), &worker.name);
             tracing::warn!(
@@ -247,21 +212,17 @@ impl Job {
         }
     }
 
-    pub(super) fn discharge(&mut self, id: WorkerId) {
-        self.crew_threads -= self.crew.remove(&id).map_or(0, |hand| hand.threads);
-    }
-
-    /// Whether a worker may be given its tasks now.
-    pub(super) fn welcomes(&self, id: WorkerId, now: Time) -> bool {
-        let benched = |hand: &Hand| hand.strikes >= STRIKES && now < hand.struck + BENCHED_FOR;
-        self.crew.get(&id).is_some_and(|hand| !benched(hand) || self.crew.values().all(benched))
+    /// The task that a worker must repeat before any other, if it has not yet. Nobody can supply a
+    /// known answer for an objective, so its first result serves as one.
+    pub(super) fn take_audit(&mut self, worker: WorkerId) -> Option<Ticket> {
+        self.queue.sample().filter(|_| self.crew.audit(worker))
     }
 
     /// Queues the tasks that have become playable.
     pub(super) fn refill(&mut self) {
         let tasks = match &mut self.source {
             Source::Training(training) => training.evolution.take_tasks(),
-            Source::Survey(survey) => std::mem::take(&mut survey.tasks),
+            Source::Survey(survey) => survey.take_tasks(),
         };
         tasks.into_iter().for_each(|task| self.queue.push(task));
     }
@@ -278,19 +239,29 @@ impl Job {
             self.task_seconds =
                 Some(self.task_seconds.map_or(each, |mean| mean + (each - mean) / 8.0));
             self.meter.count(tasks);
-            self.crew.get_mut(&worker).into_iter().for_each(|hand| hand.strikes = 0);
+            self.crew.succeeded(worker);
         }
     }
 
-    pub(super) fn accept(&mut self, ticket: Ticket, outcome: Outcome, from: &str) {
+    pub(super) fn accept(
+        &mut self,
+        ticket: Ticket,
+        outcome: Outcome,
+        worker: WorkerId,
+        from: &str,
+    ) {
+        if self.problem().known_answer.is_none() && self.queue.keep_as_sample(ticket) {
+            self.crew.audit(worker);
+        }
         match (self.queue.answer(ticket, outcome.score, from), &mut self.source) {
             (Answer::First(id), Source::Training(training)) => {
-                training.evolution.record(id, &outcome)
+                training.evolution.record(id, &outcome);
+                if !outcome.score.is_finite() {
+                    self.standing.invalid_cause =
+                        printable(&String::from_utf8_lossy(&outcome.detail));
+                }
             }
-            (Answer::First(id), Source::Survey(survey)) => {
-                survey.remaining -= 1;
-                survey.results.push(SurveyResult { task: id.game as u32, outcome: Some(outcome) });
-            }
+            (Answer::First(id), Source::Survey(survey)) => survey.record(id, outcome),
             (Answer::Differs { worker, score }, _) => {
                 let case = format!("{worker} scored {score} where {from} scored {}", outcome.score);
                 tracing::warn!(job = self.name(), case, "two workers disagree about one task");
@@ -314,8 +285,8 @@ impl Job {
         self.clock(now);
         self.leases -= 1;
         self.service += now.saturating_sub(lease.issued);
-        if let (Setback::Failed(cause), Some(hand)) = (setback, self.crew.get_mut(&lease.worker)) {
-            (hand.strikes, hand.struck) = (hand.strikes + 1, now);
+        if let Setback::Failed(cause) = setback {
+            self.crew.failed(lease.worker, now);
             tracing::warn!(job = self.name(), worker, cause, "a task failed");
         }
         for (place, ticket) in lease.tickets.iter().enumerate() {
@@ -335,10 +306,8 @@ impl Job {
         let (out_of_time, waiting) = (self.is_out_of_time(), waiting.unwrap_or_default());
         match &mut self.source {
             Source::Training(training) if out_of_time => training.evolution.run_out_of_time(),
-            Source::Survey(survey) if survey.waiting != waiting => {
-                (survey.waiting, survey.waiting_changed) = (waiting.to_owned(), true);
-            }
-            _ => {}
+            Source::Training(_) => {}
+            Source::Survey(survey) => survey.set_waiting(waiting),
         }
     }
 
@@ -361,9 +330,7 @@ impl Job {
         if self.standing.state() == JobState::Failed {
             return Some(Err(self.standing.cause.clone()));
         }
-        let is_news = std::mem::take(&mut survey.waiting_changed) || !survey.results.is_empty();
-        let results = std::mem::take(&mut survey.results);
-        is_news.then(|| Ok(SurveyUpdate { results, waiting: survey.waiting.clone() }))
+        survey.take_news().map(Ok)
     }
 
     /// The job as it must now be stored, if that has changed.

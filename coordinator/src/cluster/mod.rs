@@ -9,12 +9,14 @@
 //! with no outcome is offered again, and reports on older leases are ignored.
 
 mod commands;
+mod crew;
 mod dispatch;
 mod identity;
 mod job;
 mod meter;
 mod queue;
 mod status;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod worker;
@@ -183,7 +185,7 @@ impl Cluster {
         job.count(from, played, spent);
         self.counters.tasks += played as u64;
         for (ticket, outcome) in lease.tickets.iter().zip(report.outcomes) {
-            job.accept(*ticket, outcome, &worker.name);
+            job.accept(*ticket, outcome, from, &worker.name);
         }
         let complete = played == lease.tickets.len();
         self.end_lease(id, played, report.failure.map_or(Setback::Returned, Setback::Failed), now);
@@ -215,7 +217,7 @@ impl Cluster {
         self.idle.remove(&id);
         self.workers.remove(&id);
         for job in self.active.clone() {
-            self.jobs.get_mut(&job).into_iter().for_each(|job| job.discharge(id));
+            self.jobs.get_mut(&job).into_iter().for_each(|job| job.crew.remove(id));
             self.settle(job, now);
         }
         self.dispatch(now);
@@ -308,7 +310,7 @@ impl Cluster {
         }
         let Some(job) = self.jobs.get_mut(&id) else { return };
         let forget = |worker| Action::Send(worker, Message::Forget(id.0));
-        self.actions.extend(job.stop().into_iter().map(forget));
+        self.actions.extend(job.stop().map(forget));
         if job.training().is_none() {
             self.jobs.remove(&id);
             self.actions.push(Action::EndSurvey(id));

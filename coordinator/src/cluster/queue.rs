@@ -51,6 +51,8 @@ pub(super) struct Queue {
     entries: BTreeMap<Ticket, Entry>,
     waiting: BTreeSet<Ticket>,
     next: u64,
+    /// A task that is never forgotten, so that every worker can be asked to repeat it.
+    sample: Option<Ticket>,
 }
 
 impl Queue {
@@ -70,6 +72,20 @@ impl Queue {
     /// The first `count` waiting tasks.
     pub(super) fn take(&mut self, count: usize) -> Vec<Ticket> {
         std::iter::from_fn(|| self.waiting.pop_first()).take(count).collect()
+    }
+
+    pub(super) fn sample(&self) -> Option<Ticket> {
+        self.sample
+    }
+
+    /// Makes a task that is about to be answered the sample, unless there is one.
+    pub(super) fn keep_as_sample(&mut self, ticket: Ticket) -> bool {
+        let Some(entry) = self.entries.get_mut(&ticket).filter(|_| self.sample.is_none()) else {
+            return false;
+        };
+        entry.holders += 1;
+        self.sample = Some(ticket);
+        true
     }
 
     /// Whether one lease alone holds the task, and it has no answer.

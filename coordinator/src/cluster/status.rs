@@ -49,7 +49,10 @@ impl Cluster {
             (_, Phase::Barren) => {
                 let cause =
                     "no child of its last generation had a finite fitness (NaN or infinity)";
-                (JobState::Failed, cause.to_owned())
+                (
+                    JobState::Failed,
+                    format!("{cause}\n{}", job.standing.invalid_cause).trim_end().to_owned(),
+                )
             }
             (JobState::Running, _) if !self.active.contains(&id) => {
                 let help =
@@ -74,16 +77,17 @@ impl Cluster {
             evaluations: evolution.evaluations(),
             seconds: job.standing.seconds,
             tasks_per_second: job.meter.per_second(),
-            workers: job.crew.len() as u32,
+            workers: job.crew.workers() as u32,
             disagreements: job.standing.disagreements,
             disagreement: job.standing.disagreement.clone(),
             invalid: evolution.invalid(),
+            invalid_cause: job.standing.invalid_cause.clone(),
         })
     }
 
     /// Why no worker can run an active job, if none can.
     pub(super) fn why_waiting(&self, job: &Job) -> Option<String> {
-        if !job.crew.is_empty() {
+        if job.crew.workers() > 0 {
             return None;
         }
         let name = &job.problem().name;

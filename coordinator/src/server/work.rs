@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use genitor_proto::from_worker::Message;
 use genitor_proto::work_server::Work;
-use genitor_proto::{Chunk, File, FromWorker, ToWorker, limits};
+use genitor_proto::{Chunk, File, FromWorker, ToWorker, limits, printable};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Status, Streaming};
 
@@ -12,9 +12,6 @@ use super::{Replies, Reply, blocking, reply_with};
 use crate::cluster::WorkerId;
 use crate::engine::Engine;
 use crate::port::Peer;
-
-/// The longest cause of a failure that is kept, in characters.
-const CAUSE_LENGTH: usize = 4000;
 
 pub(super) struct Service(pub(super) Arc<Engine>);
 
@@ -65,10 +62,4 @@ async fn listen(engine: Arc<Engine>, id: WorkerId, mut inbox: Streaming<FromWork
         }
     };
     engine.dismiss(id, said_goodbye);
-}
-
-/// A cause ends up on users' terminals, so it must not carry escape sequences.
-fn printable(cause: &str) -> String {
-    let shown = |c: char| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c };
-    cause.chars().take(CAUSE_LENGTH).map(shown).collect()
 }

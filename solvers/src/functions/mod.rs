@@ -1,6 +1,6 @@
 //! Textbook test functions: problems so cheap that they measure the optimiser and the cluster.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use crate::random::{gaussian, seeded};
 use crate::{
@@ -22,6 +22,37 @@ pub(crate) const RASTRIGIN: Function = Function {
     summary: "Minimise a bowl with a local minimum near every whole-numbered point",
     value: |point| point.iter().map(|x| x * x + 10.0 * (1.0 - libm::cos(TAU * x))).sum(),
 };
+
+pub(crate) const ROSENBROCK: Function = Function {
+    name: "rosenbrock",
+    summary: "Minimise along a narrow, curved valley",
+    value: |point| {
+        let term = |(x, next): (&f64, &f64)| 100.0 * square(next - x * x) + square(1.0 - x);
+        point.iter().zip(&point[1..]).map(term).sum()
+    },
+};
+
+pub(crate) const ELLIPSOID: Function = Function {
+    name: "ellipsoid",
+    summary: "Minimise a bowl a thousand times longer than it is wide, and askew to every gene",
+    value: rotated_ellipsoid,
+};
+
+/// The axes are those of the type-IV cosine transform, an orthogonal matrix with no zero in it.
+fn rotated_ellipsoid(point: &[f64]) -> f64 {
+    let n = point.len() as f64;
+    let term = |axis: usize| {
+        let angle = PI / n * (axis as f64 + 0.5);
+        let along: f64 =
+            point.iter().zip(0..).map(|(x, i)| x * libm::cos(angle * (f64::from(i) + 0.5))).sum();
+        libm::pow(1e6, axis as f64 / (n - 1.0).max(1.0)) * square(along) * 2.0 / n
+    };
+    (0..point.len()).map(term).sum()
+}
+
+fn square(x: f64) -> f64 {
+    x * x
+}
 
 /// A function whose minimum is 0.
 pub(crate) struct Function {
@@ -91,8 +122,15 @@ impl Fitness for Noisy {
     }
 
     fn advice(&self) -> Advice {
-        let (validation_games, test_games) = if self.noise > 0.0 { (4, 100) } else { (1, 1) };
-        Advice { generations: 300, games: 1, validation_games, test_games, ..Advice::default() }
+        let (games, test_games) = if self.noise > 0.0 { (2, 100) } else { (1, 1) };
+        Advice {
+            population: 16,
+            generations: 1000,
+            games,
+            validation_games: 1,
+            test_games,
+            ..Advice::default()
+        }
     }
 }
 
@@ -113,6 +151,15 @@ mod tests {
         assert_eq!(score(&SPHERE, 0.0, &[3.0, -4.0], 0), 25.0);
         assert_eq!(score(&RASTRIGIN, 0.0, &[0.0, 0.0], 0), 0.0);
         assert_eq!(score(&RASTRIGIN, 0.0, &[0.5, 1.0], 0), 21.25);
+        assert_eq!(score(&ROSENBROCK, 0.0, &[1.0, 1.0, 1.0], 0), 0.0);
+        assert_eq!(score(&ROSENBROCK, 0.0, &[2.0, 3.0], 0), 101.0);
+    }
+
+    #[test]
+    fn the_ellipsoids_axes_are_turned_and_differ_a_thousandfold() {
+        let (cos, sin) = (libm::cos(PI / 8.0), libm::sin(PI / 8.0));
+        assert!((score(&ELLIPSOID, 0.0, &[cos, sin], 0) - 1.0).abs() < 1e-6);
+        assert!((score(&ELLIPSOID, 0.0, &[sin, -cos], 0) - 1e6).abs() < 1e-6);
     }
 
     #[test]

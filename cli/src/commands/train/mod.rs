@@ -69,6 +69,9 @@ pub(crate) struct Train {
     /// Train on these files, or folders of them, in place of generated games
     #[arg(long, value_name = "PATH", num_args = 1..)]
     files: Vec<PathBuf>,
+    /// The program behind the job's `objective`, when training on this machine
+    #[arg(long, value_name = "[NAME=]COMMAND", conflicts_with = "remote")]
+    objective: Option<String>,
     /// The job's name [default: that of the job file or the problem]
     #[arg(long)]
     name: Option<String>,
@@ -148,8 +151,26 @@ impl Train {
         }
     }
 
+    /// The command that a local job's objective runs, if it has one.
+    fn command_for(&self, job: &Job) -> Result<Option<&str>> {
+        let name = job.spec.problem_name();
+        let is_objective =
+            job.spec.problem.as_ref().is_some_and(|problem| problem.known_answer.is_none());
+        match (self.objective.as_deref(), is_objective) {
+            (Some(given), true) => {
+                Ok(Some(given.strip_prefix(&format!("{name}=")).unwrap_or(given)))
+            }
+            (None, true) => {
+                Err(usage(format!("say what the objective `{name}` runs: --objective COMMAND")))
+            }
+            (Some(_), false) => Err(usage("--objective is for a job file that has an `objective`")),
+            (None, false) => Ok(None),
+        }
+    }
+
     /// Runs a coordinator and a worker in this process, which talk as they would across a network.
     async fn here(&self, job: &Job) -> Result<()> {
+        let command = self.command_for(job)?;
         let (folder, listener) = (self.place.store(), self.http.bind()?);
         let mut interrupt = std::pin::pin!(interrupt()?);
         let interrupted =
@@ -158,8 +179,11 @@ impl Train {
         let http = listener.map(|listener| Http::port(listener, &store, None)).transpose()?;
         let local = Local::serve(store, http)?;
         let client = Client::new(&local.access);
-        let worker =
+        let mut worker =
             Worker::with_access(local.access.clone()).name("local").threads(self.threads.get());
+        if let Some(command) = command {
+            worker = worker.program(job.spec.problem_name(), command);
+        }
         let training = async {
             let status = submit(&client, job).await?;
             let _announcement = Announcement::new(folder, &local.join)?;
@@ -167,7 +191,7 @@ impl Train {
         };
         let status = tokio::select! {
             status = training => status,
-            stopped = worker.run(std::future::pending()) => Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left"))),
+            stopped = worker.run_until(std::future::pending()) => Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left"))),
             () = &mut interrupt => Err(interrupted().into()),
             () = local.stopped.cancelled() => Err(anyhow!("the coordinator has stopped")),
         };

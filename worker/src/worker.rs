@@ -1,0 +1,181 @@
+//! Setting a worker up, and keeping it connected.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+use std::{fmt, io};
+
+use genitor_proto::{Access, Backoff, Hello, describe, is_transient};
+use genitor_solvers::find_problem;
+
+use crate::objective::Program;
+use crate::offers::Offers;
+use crate::pool::Pool;
+use crate::session::{Ending, Idle, Session};
+use crate::{Objective, interrupt, read_join_file};
+
+/// Why a worker cannot start, or has stopped without being asked to.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WorkerError {
+    /// Its address, join file or a name cannot be used.
+    #[error("{0}")]
+    Setup(String),
+    /// The coordinator said no, as it does to a wrong token or another protocol version.
+    #[error("{0}")]
+    Refused(String),
+    /// The system would not give it threads or signals.
+    #[error("cannot start the worker: {0}")]
+    System(io::Error),
+}
+
+/// A worker, to be set up and then [run](Self::run). It offers the built-in problems, and has a
+/// thread for each core unless told otherwise.
+pub struct Worker {
+    access: Access,
+    name: String,
+    threads: usize,
+    objectives: BTreeMap<String, Arc<dyn Objective>>,
+    cache: Option<PathBuf>,
+    idle_exit: Option<Duration>,
+}
+
+impl Worker {
+    /// A worker for the coordinator that wrote this join file.
+    pub fn join(file: impl AsRef<Path>) -> Result<Self, WorkerError> {
+        read_join_file(file.as_ref()).map(Self::with_access).map_err(setup)
+    }
+
+    /// A worker for a coordinator on loopback, such as `http://127.0.0.1:50051`.
+    pub fn connect(url: &str) -> Result<Self, WorkerError> {
+        Access::new(url, None, None).map(Self::with_access).map_err(setup)
+    }
+
+    #[doc(hidden)]
+    pub fn with_access(access: Access) -> Self {
+        let host = gethostname::gethostname();
+        Self {
+            access,
+            name: format!("{:.100}-{}", host.to_string_lossy(), std::process::id()),
+            threads: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
+            objectives: BTreeMap::new(),
+            cache: None,
+            idle_exit: None,
+        }
+    }
+
+    /// Offers `objective` to the jobs that ask for `name`.
+    #[must_use]
+    pub fn objective(
+        mut self,
+        name: impl Into<String>,
+        objective: impl Objective + 'static,
+    ) -> Self {
+        self.objectives.insert(name.into(), Arc::new(objective));
+        self
+    }
+
+    /// Offers a program as the objective `name`, as `genitor worker --objective` does. The command
+    /// is run by `sh -c`, once for each thread that needs it.
+    #[must_use]
+    pub fn program(self, name: impl Into<String>, command: impl Into<String>) -> Self {
+        self.objective(name, Program::new(command.into()))
+    }
+
+    /// Sets the name that `genitor workers` shows.
+    #[must_use]
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Sets how many tasks it plays at once.
+    #[must_use]
+    pub fn threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: threads.get(), ..self }
+    }
+
+    /// Keeps the jobs' files in this folder, so that they are fetched only once.
+    #[must_use]
+    pub fn cache(self, folder: impl Into<PathBuf>) -> Self {
+        Self { cache: Some(folder.into()), ..self }
+    }
+
+    /// Leaves after this long with no task, whether or not it has reached its coordinator.
+    #[must_use]
+    pub fn idle_exit(self, after: Duration) -> Self {
+        Self { idle_exit: Some(after), ..self }
+    }
+
+    /// Works until Ctrl-C or SIGTERM, and then hands back its leases. A lost connection is dialled
+    /// again without end. This blocks, so it must not be called from asynchronous code.
+    pub fn run(self) -> Result<(), WorkerError> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+        let work = async { self.run_until(interrupt().map_err(WorkerError::System)?).await };
+        runtime.map_err(WorkerError::System)?.block_on(work)
+    }
+
+    #[doc(hidden)]
+    pub async fn run_until(self, shutdown: impl Future<Output = ()>) -> Result<(), WorkerError> {
+        let offers = Offers::new(self.objectives.clone());
+        let hello = self.hello(&offers)?;
+        let mut pool = Pool::new(self.threads).map_err(WorkerError::System)?;
+        let mut shutdown = std::pin::pin!(shutdown);
+        let (mut backoff, mut last_cause) = (Backoff::default(), String::new());
+        let (mut idle, url) = (Idle::new(self.idle_exit), self.access.url());
+        loop {
+            let joined = tokio::select! {
+                joined = Session::join(&self.access, hello.clone(), &offers, self.cache.clone()) => joined,
+                () = &mut shutdown => return Ok(()),
+            };
+            let cause = match joined {
+                Ok(session) => {
+                    tracing::info!(coordinator = url, threads = self.threads, "joined");
+                    (backoff, last_cause) = Default::default();
+                    match session.run(&mut pool, &mut idle, &mut shutdown).await {
+                        Ending::Left => return Ok(()),
+                        Ending::Lost(status) => describe(&status),
+                    }
+                }
+                Err(status) if is_transient(&status) => describe(&status),
+                Err(status) => {
+                    let refusal =
+                        format!("refused by the coordinator at {url}: {}", describe(&status));
+                    return Err(WorkerError::Refused(refusal));
+                }
+            };
+            if cause != last_cause {
+                tracing::warn!(coordinator = url, cause, "not connected; trying again");
+                last_cause = cause;
+            }
+            tokio::select! {
+                () = tokio::time::sleep(backoff.next_delay()) => if idle.is_over() { return Ok(()) },
+                () = &mut shutdown => return Ok(()),
+            }
+        }
+    }
+
+    fn hello(&self, offers: &Offers) -> Result<Hello, WorkerError> {
+        if let Some(name) = self.objectives.keys().find(|name| find_problem(name).is_ok()) {
+            return Err(setup(format!(
+                "`{name}` is a built-in problem; give the objective another name"
+            )));
+        }
+        let threads = self.threads.try_into().unwrap_or(u32::MAX);
+        let hello = Hello { name: self.name.clone(), threads, problems: offers.describe() };
+        hello.check().map_err(setup)?;
+        Ok(hello)
+    }
+}
+
+impl fmt::Debug for Worker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Worker");
+        fields.field("name", &self.name).field("threads", &self.threads).finish_non_exhaustive()
+    }
+}
+
+fn setup(cause: impl ToString) -> WorkerError {
+    WorkerError::Setup(cause.to_string())
+}

@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
-use anyhow::Result;
 use clap::ValueEnum;
+use genitor_coordinator::Downloads;
 use genitor_datasets::WeightsFile;
-use genitor_proto::{Champion, JobSpec};
+use genitor_proto::{Champion, Generation, JobSpec};
+use serde_json::Value;
 
 use crate::job::settings_of;
 
@@ -17,6 +18,67 @@ pub(crate) enum Format {
     Rust,
     Cpp,
     Python,
+}
+
+impl Format {
+    /// A file's extension, and a name for people.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Json => ("json", "JSON"),
+            Self::Toml => ("toml", "TOML"),
+            Self::Csv => ("csv", "CSV"),
+            Self::Rust => ("rs", "Rust"),
+            Self::Cpp => ("hpp", "C++"),
+            Self::Python => ("py", "Python"),
+        }
+    }
+}
+
+/// What `export` and `history --csv` print, which the dashboard and reports offer too.
+#[derive(Debug)]
+pub(crate) struct Exports;
+
+impl Downloads for Exports {
+    fn formats(&self) -> Vec<(&'static str, &'static str)> {
+        Format::value_variants().iter().map(|format| format.names()).collect()
+    }
+
+    fn weights(&self, spec: &JobSpec, champion: &Champion, extension: &str) -> Option<String> {
+        let format = Format::value_variants().iter().find(|f| f.names().0 == extension)?;
+        Some(render(&weights_file(spec, champion), *format))
+    }
+
+    fn history_heading(&self, spec: &JobSpec) -> String {
+        let names = figures(&Generation::default()).map(|(name, _)| name.to_owned());
+        // The prefix keeps a gene's name from being a formula, or another column's name.
+        csv_line(names.into_iter().chain(spec.genes.iter().map(|g| format!("gene:{}", g.name))))
+    }
+
+    fn history_row(&self, generation: &Generation) -> String {
+        let values = figures(generation).into_iter().map(|(_, value)| value);
+        let values = values.chain(generation.leader.iter().map(|&weight| weight.into()));
+        csv_line(
+            values.map(|value| if value.is_null() { String::new() } else { value.to_string() }),
+        )
+    }
+}
+
+/// A generation's figures by name. One that is not finite is null.
+pub(crate) fn figures(generation: &Generation) -> [(&'static str, Value); 11] {
+    let validation = generation.validation.unwrap_or_default();
+    [
+        ("generation", generation.number.into()),
+        ("evaluations", generation.evaluations.into()),
+        ("best", generation.best.into()),
+        ("mean", generation.mean.into()),
+        ("worst", generation.worst.into()),
+        ("deviation", generation.deviation.into()),
+        ("validation", validation.mean.into()),
+        ("validation_stderr", validation.stderr.into()),
+        ("diversity", generation.diversity.into()),
+        ("dropped", generation.dropped.into()),
+        ("invalid", generation.invalid.into()),
+    ]
 }
 
 pub(crate) fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
@@ -41,27 +103,25 @@ pub(crate) fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
     file
 }
 
-pub(crate) fn render(file: &WeightsFile, format: Format) -> Result<String> {
-    Ok(match format {
+pub(crate) fn render(file: &WeightsFile, format: Format) -> String {
+    match format {
         Format::Json => file.to_json(),
         Format::Toml => file.to_toml(),
         Format::Csv => {
-            let rows = file
-                .weights
-                .iter()
-                .map(|(name, value)| vec![spreadsheet_text(name), format!("{value:?}")]);
-            csv(std::iter::once(vec!["gene".to_owned(), "weight".to_owned()]).chain(rows))?
+            file.weights.iter().fold("gene,weight\n".to_owned(), |csv, (name, value)| {
+                csv + &csv_line([spreadsheet_text(name), format!("{value:?}")])
+            })
         }
         Format::Rust => source(file, &RUST),
         Format::Cpp => source(file, &CPP),
         Format::Python => source(file, &PYTHON),
-    })
+    }
 }
 
-pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> Result<String> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| writer.write_record(row))?;
-    Ok(String::from_utf8(writer.into_inner()?)?)
+fn csv_line(fields: impl IntoIterator<Item = String>) -> String {
+    let mut line = Vec::new();
+    csv::Writer::from_writer(&mut line).write_record(fields).expect("memory can be written");
+    String::from_utf8_lossy(&line).into_owned()
 }
 
 /// Text that a spreadsheet will not take for a formula.
@@ -153,7 +213,7 @@ mod tests {
 
     fn last_entry(name: &str, format: Format) -> String {
         let file = WeightsFile::new("p", Default::default(), [(name.to_owned(), -1e-7)]);
-        let text = render(&file, format).unwrap();
+        let text = render(&file, format);
         text.lines().rfind(|line| line.contains("1e-7")).unwrap().trim().to_owned()
     }
 

@@ -7,6 +7,7 @@ mod failure;
 mod job;
 mod options;
 mod output;
+mod page;
 mod progress;
 mod runtime;
 mod survey;

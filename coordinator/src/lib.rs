@@ -21,6 +21,8 @@ use std::time::Duration;
 use tokio_util::sync::CancellationToken;
 
 use self::engine::Engine;
+use self::http::Site;
+pub use self::http::{Downloads, Page, Report};
 pub use self::port::Port;
 pub use self::security::{Identity, Security, SecurityError, Tokens};
 pub use self::store::{Store, StoreError};
@@ -37,6 +39,8 @@ pub struct Coordinator {
     pub grpc: Port,
     /// Where browsers and monitors reach it.
     pub http: Option<Port>,
+    /// Writes the files that the dashboard offers.
+    pub downloads: &'static dyn Downloads,
     /// Whether to go on with the stored jobs. Otherwise each waits until it is submitted again.
     pub continue_jobs: bool,
     /// How long a worker may be silent before its leases end.
@@ -50,18 +54,20 @@ impl Coordinator {
         if self.continue_jobs {
             engine.with(|cluster, now| cluster.continue_jobs(now));
         }
-        let http = async {
-            match self.http {
-                Some(port) => http::serve(port, Arc::clone(&engine)).await,
-                None => std::future::pending().await,
+        let work = async {
+            // The servers are dropped, not drained: a worker's stream would keep them open for ever.
+            tokio::select! {
+                () = engine.run() => {}
+                () = server::serve(self.grpc, Arc::clone(&engine)) => {}
+                () = shutdown.cancelled() => {}
             }
         };
-        // The servers are dropped, not drained: a worker's stream would keep them open for ever.
-        tokio::select! {
-            () = engine.run() => {}
-            () = server::serve(self.grpc, Arc::clone(&engine)) => {}
-            () = http => {}
-            () = shutdown.cancelled() => {}
+        match self.http {
+            Some(port) => {
+                let site = Site::new(Arc::clone(&engine), self.downloads, !self.continue_jobs);
+                http::serve(port, site, work).await;
+            }
+            None => work.await,
         }
         engine.close().await
     }

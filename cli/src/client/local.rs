@@ -14,6 +14,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::Client;
 use super::place::{LOCK_PATIENCE, LOCK_RETRY};
+use crate::export::Exports;
 
 /// The join file by which other commands on this machine find the process that has a store open.
 const ANNOUNCEMENT: &str = "local.join";
@@ -88,6 +89,7 @@ impl Local {
             store,
             grpc,
             http,
+            downloads: &Exports,
             continue_jobs: false,
             worker_timeout: LOCAL_WORKER_TIMEOUT,
         };

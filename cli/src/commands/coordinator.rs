@@ -13,6 +13,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 
 use crate::client::{Announcement, DEFAULT_STORE, claim_store};
+use crate::export::Exports;
 use crate::failure::usage;
 use crate::options::seconds;
 use crate::output::{note, print};
@@ -23,7 +24,7 @@ On any address but loopback it requires TLS and a token, and writes two join fil
 store: worker.join for workers, and client.join for those who submit and manage jobs.
 
 Examples:
-  genitor coordinator
+  genitor coordinator --http 8080
   genitor coordinator --listen 0.0.0.0:50051 --store /var/lib/genitor";
 
 #[derive(Debug, Args)]
@@ -106,9 +107,16 @@ impl Serve {
             interrupt.await;
             drop(on_interrupt);
         });
-        Ok(Coordinator { store, grpc, http, continue_jobs: true, worker_timeout }
-            .serve(shutdown)
-            .await?)
+        Ok(Coordinator {
+            store,
+            grpc,
+            http,
+            downloads: &Exports,
+            continue_jobs: true,
+            worker_timeout,
+        }
+        .serve(shutdown)
+        .await?)
     }
 
     fn own_identity(&self) -> Result<Option<Identity>> {
@@ -136,7 +144,8 @@ impl Serve {
 /// The read-only HTTP port.
 #[derive(Debug, Args)]
 pub(crate) struct Http {
-    /// Serve Prometheus metrics here; a port alone means loopback
+    /// Serve a live dashboard here, and metrics at /metrics; a port alone means loopback, and
+    /// any other address requires TLS and a password
     #[arg(long, value_name = "HOST:PORT")]
     http: Option<String>,
 }
@@ -163,11 +172,16 @@ impl Http {
             None => Security::Tls(Tokens::of(store)?, identity(store, None)?),
         };
         match security {
-            Security::Open => note(format_args!("HTTP is at http://{address}/")),
+            Security::Open => note(format_args!("The dashboard is at http://{address}/")),
             _ => {
                 let token = store.folder().join("secrets/client-token");
+                let host = if address.ip().is_unspecified() {
+                    format!("{}:{}", host_name(), address.port())
+                } else {
+                    address.to_string()
+                };
                 note(format_args!(
-                    "HTTP is at https://{address}/ and its password is in {}",
+                    "The dashboard is at https://{host}/ (any user name; the password is in {})",
                     token.display()
                 ));
             }

@@ -40,7 +40,7 @@ pub(crate) struct Export {
 impl Export {
     pub(super) async fn run(self) -> Result<()> {
         let file = self.place.with_client(async |client, _| self.fetch(client).await).await?;
-        let text = render(&file, self.format)?;
+        let text = render(&file, self.format);
         match self.out.as_ref().filter(|out| out.as_os_str() != "-") {
             Some(out) => save(out, text.as_bytes())
                 .with_context(|| format!("cannot write {}", out.display())),

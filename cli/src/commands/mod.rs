@@ -7,6 +7,7 @@ mod export;
 mod generate;
 mod history;
 mod problems;
+mod report;
 mod solve;
 mod status;
 mod train;
@@ -53,6 +54,8 @@ pub(crate) enum Command {
     History(history::History),
     /// Print a job's champion, or the leader of one generation
     Export(export::Export),
+    /// Write a job's charts as one HTML file
+    Report(report::Report),
 }
 
 impl Command {
@@ -75,6 +78,7 @@ impl Command {
             Self::Delete(command) => block_on(command.delete()),
             Self::History(command) => block_on(command.run()),
             Self::Export(command) => block_on(command.run()),
+            Self::Report(command) => block_on(command.run()),
         }
     }
 }

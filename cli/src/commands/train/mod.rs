@@ -197,6 +197,12 @@ impl Train {
         };
         // If the store has failed, that is the cause of whatever else went wrong.
         let status = local.close().await.and(status)?;
+        if self.http.is_given() {
+            let (name, place) = (shell_word(&job_name(&status)), self.place.flags());
+            note(format_args!(
+                "The dashboard has closed; `genitor report {name}{place}` saves its charts."
+            ));
+        }
         let out = self.out.clone().unwrap_or_else(|| default_out(folder, &job_name(&status)));
         let venue = Venue::Here(self.threads.get());
         tokio::select! {

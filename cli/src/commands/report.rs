@@ -1,0 +1,52 @@
+//! `genitor report`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use genitor_proto::{HistoryRequest, JobName};
+
+use crate::client::{Client, Place};
+use crate::export::Exports;
+use crate::page::deliver;
+
+const EXAMPLES: &str = "\
+The file needs no network and no other file, and holds the champion's weights too.
+
+Examples:
+  genitor report colour-brick
+  genitor report colour-brick --join client.join --out report.html";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Report {
+    /// The job
+    name: String,
+    /// Write to this file [default: standard output or, on a terminal, NAME.report.html]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    place: Place,
+}
+
+impl Report {
+    pub(super) async fn run(self) -> Result<()> {
+        let html = self.place.with_client(async |client, _| self.fetch(client).await).await?;
+        deliver(&html, self.out.as_deref(), &format!("{}.report", self.name))
+    }
+
+    async fn fetch(&self, client: &Client) -> Result<String> {
+        let status = client.job(&self.name).await?;
+        // The job may be running, and the history must end where the status does.
+        let last = Some(status.latest.as_ref().map_or(0, |latest| latest.number));
+        let request = |JobName { name }| HistoryRequest { name, first: 1, last };
+        let history =
+            client.call_on(&self.name, async |control, name| control.history(request(name)).await);
+        let (mut history, mut report) =
+            (history.await?, genitor_coordinator::Report::new(status, &Exports));
+        while let Some(generation) = history.message().await.map_err(|e| client.explain(&e))? {
+            report.add(&generation);
+        }
+        Ok(report.into_html())
+    }
+}

@@ -1,0 +1,35 @@
+//! Which files make which page. The dashboard and the report differ only in where the figures
+//! come from.
+
+use super::Page;
+
+const STYLES: &[&str] = &[include_str!("assets/layout.css"), include_str!("assets/chart.css")];
+
+/// What shows one job.
+const JOB: &[&str] = &[
+    include_str!("assets/dom.js"),
+    include_str!("assets/format.js"),
+    include_str!("assets/scale.js"),
+    include_str!("assets/shapes.js"),
+    include_str!("assets/history.js"),
+    include_str!("assets/chart.js"),
+    include_str!("assets/scores.js"),
+    include_str!("assets/genes.js"),
+    include_str!("assets/state.js"),
+    include_str!("assets/summary.js"),
+    include_str!("assets/downloads.js"),
+    include_str!("assets/job.js"),
+];
+
+pub(super) fn dashboard() -> Page {
+    let live = [
+        include_str!("assets/tables.js"),
+        include_str!("assets/feed.js"),
+        include_str!("assets/dashboard.js"),
+    ];
+    Page::new(STYLES, &[JOB, &live].concat()).connecting()
+}
+
+pub(super) fn report() -> Page {
+    Page::new(STYLES, &[JOB, &[include_str!("assets/report.js")]].concat())
+}

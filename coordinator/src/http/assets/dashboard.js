@@ -1,0 +1,181 @@
+// The live page: it asks, shows, waits for the server's tick, and asks again.
+
+import { fill, html } from "./dom.js";
+import { ask, JobFeed, Refusal } from "./feed.js";
+import { command } from "./format.js";
+import { JobPage, masthead } from "./job.js";
+import { code, notice } from "./state.js";
+import { clusterTiles, jobAddress, jobsCard, workersCard } from "./tables.js";
+
+/** Longer than a closing server waits for silence, so that a retry does not hold it open. */
+const RETRY_MS = 2500;
+
+class Dashboard {
+  #crumb = html("span", { class: "crumb" });
+  #lamp = html("span", { class: "lamp", id: "connection" });
+  #notices = html("div", { class: "notices", role: "status" });
+  #job = html("div");
+  #rest = html("div", { class: "stack" });
+  /** @type {Cluster | undefined} */
+  #cluster;
+  /** @type {JobFeed | undefined} */
+  #feed;
+  /** @type {{feed: JobFeed, page: JobPage} | undefined} */
+  #open;
+  /** @type {{since: Date, error: unknown} | undefined} */
+  #trouble;
+  #hurry = () => {};
+
+  constructor() {
+    document.body.append(
+      masthead(html("a", { class: "brand", href: "#" }, "genitor"), this.#crumb, this.#lamp),
+      html("main", { class: "stack" }, this.#notices, this.#job, this.#rest),
+    );
+    addEventListener("hashchange", () => {
+      this.#show();
+      scrollTo(0, 0);
+      this.#hurry();
+    });
+    document.addEventListener("visibilitychange", () => this.#show());
+  }
+
+  async run() {
+    for (;;) {
+      const hurried = new Promise((resolve) => {
+        this.#hurry = () => resolve(undefined);
+      });
+      try {
+        await this.#refresh();
+        this.#trouble = undefined;
+      } catch (error) {
+        this.#trouble = { since: this.#trouble?.since ?? new Date(), error };
+      }
+      this.#show();
+      const retry = () => new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await Promise.race([hurried, this.#isStale() ? retry() : ask("tick").catch(() => {})]);
+    }
+  }
+
+  #isStale() {
+    return Boolean(this.#trouble || this.#cluster?.closing);
+  }
+
+  async #refresh() {
+    /** @type {Cluster} */
+    const cluster = await (await ask("cluster")).json();
+    // A local `train` runs one job, and whoever opens its page has come to see that one.
+    const own = cluster.local ? cluster.jobs.find((j) => j.summary.state === "running") : undefined;
+    if (own && !this.#feed && !location.hash) location.replace(jobAddress(own.summary.name));
+    this.#cluster = cluster;
+
+    const wanted = cluster.jobs.find((job) => job.summary.name === wantedJob()) ?? own;
+    const id = wanted?.id ?? (cluster.local ? this.#feed?.id : undefined);
+    const isSame = this.#feed?.id === id && this.#feed?.started === cluster.started;
+    const feed = isSame
+      ? this.#feed
+      : id === undefined
+        ? undefined
+        : new JobFeed(id, cluster.started);
+    await feed?.refresh();
+    this.#feed = feed;
+    if (cluster.closing) await feed?.keepFiles();
+  }
+
+  #show() {
+    const [cluster, name, isStale] = [this.#cluster, wantedJob(), this.#isStale()];
+    const status = cluster?.closing ? "closed" : isStale ? "disconnected" : "live";
+    const state = cluster?.jobs.find((job) => job.summary.name === name)?.summary.state;
+    const news = isStale && state !== "finished" ? status : state;
+    document.title = name === null ? "genitor" : `${name}${news ? ` (${news})` : ""} · genitor`;
+    if (document.hidden) return;
+
+    this.#lamp.className = `lamp ${status}`;
+    fill(this.#lamp, status);
+    fill(this.#crumb, name);
+    const hasJob = this.#showJob(name, isStale);
+    fill(this.#notices, this.#connectionNotice());
+    if (!cluster) return;
+    const workers = !isStale && workersCard(cluster);
+    if (name === null)
+      fill(this.#rest, !isStale && clusterTiles(cluster), jobsCard(cluster, isStale), workers);
+    else fill(this.#rest, hasJob ? workers : absentJob(name, state !== undefined, isStale));
+  }
+
+  /**
+   * @param {string | null} name
+   * @param {boolean} isStale
+   */
+  #showJob(name, isStale) {
+    const feed = this.#feed;
+    const job = feed?.job?.summary.name === name ? feed.job : undefined;
+    this.#job.hidden = !job;
+    if (!feed || !job) return false;
+    if (this.#open?.feed !== feed) {
+      this.#open = { feed, page: new JobPage(job, (span) => feed.sample(span)) };
+      this.#job.replaceChildren(this.#open.page.element);
+    }
+    this.#open.page.show(job, feed.history, isStale ? feed.kept : feed.links, isStale);
+    return true;
+  }
+
+  #connectionNotice() {
+    const [cluster, job, trouble] = [this.#cluster, this.#feed?.job?.summary, this.#trouble];
+    const again = "This page reconnects by itself.";
+    if (cluster?.closing && cluster.local && job?.state === "finished") {
+      const report = code(command("report", job.name));
+      return notice(
+        "info",
+        "Training has finished, and genitor has exited.",
+        "This is the final result, and it stays until you reload. ",
+        report,
+        " saves it as a file.",
+      );
+    }
+    if (cluster?.closing) {
+      return cluster.local
+        ? notice(
+            "warning",
+            "genitor has exited.",
+            `The job is stored, and the same command continues it. ${again}`,
+          )
+        : notice(
+            "warning",
+            "The coordinator has shut down.",
+            `Its jobs are stored, and go on when it is started again. ${again}`,
+          );
+    }
+    if (!trouble) return undefined;
+    const time = trouble.since.toLocaleTimeString("en-GB");
+    return trouble.error instanceof Refusal
+      ? notice(
+          "error",
+          "The coordinator has refused to answer.",
+          `The figures stopped at ${time}. ${again}`,
+          html("pre", {}, trouble.error.message),
+        )
+      : notice(
+          "error",
+          "Disconnected.",
+          `genitor has not answered since ${time}, so the figures are from before then. ${again}`,
+        );
+  }
+}
+
+function wantedJob() {
+  return new URLSearchParams(location.hash.slice(1)).get("job");
+}
+
+/**
+ * @param {string} name
+ * @param {boolean} exists
+ * @param {boolean} isStale
+ */
+function absentJob(name, exists, isStale) {
+  const missing = ["There is no job called ", code(name), ". It may have been deleted. "];
+  const why = exists
+    ? [isStale ? "This job had not been fetched. " : "Fetching the job… "]
+    : missing;
+  return html("p", { class: "card empty" }, ...why, html("a", { href: "#" }, "See all jobs"));
+}
+
+new Dashboard().run();

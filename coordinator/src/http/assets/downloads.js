@@ -1,0 +1,50 @@
+// Links to a job's files.
+
+import { html } from "./dom.js";
+import { command } from "./format.js";
+import { code } from "./state.js";
+
+export const HISTORY_FILE = "history.csv";
+export const REPORT_FILE = "report.html";
+
+/** @param {Job} job */
+export function weightsFiles(job) {
+  return job.formats.map(([extension, label]) => ({ file: `weights.${extension}`, label }));
+}
+
+/**
+ * Links to files that the page holds itself.
+ * @param {[file: string, content: Blob | string][]} files
+ * @returns {Links}
+ */
+export function heldFiles(files) {
+  const urls = new Map(files.map(([file, part]) => [file, URL.createObjectURL(new Blob([part]))]));
+  return (file) => urls.get(file);
+}
+
+/**
+ * @param {Job} job
+ * @param {Links} links
+ */
+export function downloadGroups(job, links) {
+  const { name } = job.summary;
+  /** @type {(title: string, files: {file: string, label: string}[], instead?: string) => Node | false} */
+  const group = (title, files, instead) => {
+    const buttons = files.flatMap(({ file, label }) => {
+      const href = links(file);
+      return href ? [html("a", { class: "button", href, download: `${name}.${file}` }, label)] : [];
+    });
+    const content =
+      buttons.length > 0
+        ? [html("div", { class: "joined" }, ...buttons)]
+        : [instead && code(instead)];
+    return (
+      Boolean(content[0]) && html("div", { class: "group" }, html("h2", {}, title), ...content)
+    );
+  };
+  return [
+    group("Champion's weights", weightsFiles(job), command("export", name)),
+    group("History", [{ file: HISTORY_FILE, label: "CSV" }], command("history --csv", name)),
+    group("Report", [{ file: REPORT_FILE, label: "HTML" }]),
+  ];
+}

@@ -1,0 +1,77 @@
+// Asking the coordinator. Addresses are relative, so the dashboard also works behind a proxy.
+
+import { HISTORY_FILE, heldFiles, weightsFiles } from "./downloads.js";
+import { extended, NO_HISTORY } from "./history.js";
+
+/** How long an answer may take before the connection counts as lost. */
+const PATIENCE_MS = 20_000;
+/** The most generations times columns of a history that is kept when its server closes. */
+const KEPT_CELLS = 200_000;
+
+/** The server has answered, and said no. */
+export class Refusal extends Error {}
+
+/** @param {string} path */
+export async function ask(path) {
+  // An address that holds a password cannot be fetched, and the page's own may.
+  const url = new URL(`api/${path}`, location.origin + location.pathname);
+  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (!response.ok) throw new Refusal((await response.text()).trim() || response.statusText);
+  return response;
+}
+
+/** One job of one run of the server, and as much of its history as has been fetched. */
+export class JobFeed {
+  history = NO_HISTORY;
+  /** @type {Job | undefined} */
+  job;
+  /**
+   * The files that outlive the server.
+   * @type {Links}
+   */
+  kept = () => undefined;
+  #path;
+
+  /**
+   * @param {string} id
+   * @param {string} started
+   */
+  constructor(id, started) {
+    this.id = id;
+    this.started = started;
+    this.#path = `jobs/${id}`;
+  }
+
+  /** @type {Links} */
+  links = (file) => `api/${this.#path}/files/${file}`;
+
+  /** Fetches how the job stands, and the generations that are new. */
+  async refresh() {
+    /** @type {Job} */
+    const job = await (await ask(this.#path)).json();
+    const [known, last] = [this.history.points.at(-1)?.generation ?? 0, job.summary.generation];
+    if (last > known) this.history = extended(this.history, await this.sample([1, last], known));
+    this.job = job;
+  }
+
+  /**
+   * @param {Span} span
+   * @param {number} [after] the last generation that is not wanted
+   * @returns {Promise<Sample>}
+   */
+  async sample([first, last], after = 0) {
+    return (await ask(`${this.#path}/history/${first}/${last}/${after}`)).json();
+  }
+
+  /** Fetches the files, for a server that is about to close. */
+  async keepFiles() {
+    if (!this.job?.weights) return;
+    const isShort = this.job.summary.generation * (this.job.genes.length + 11) <= KEPT_CELLS;
+    const files = weightsFiles(this.job).map(({ file }) => file);
+    /** @type {(file: string) => Promise<[string, Blob]>} */
+    const fetched = async (file) => [file, await (await ask(`${this.#path}/files/${file}`)).blob()];
+    this.kept = heldFiles(
+      await Promise.all([...files, ...(isShort ? [HISTORY_FILE] : [])].map(fetched)),
+    );
+  }
+}

@@ -1,0 +1,100 @@
+// Numbers and times as the command line writes them.
+
+const WHOLE = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
+
+/** @param {number} value */
+export function count(value) {
+  return WHOLE.format(value);
+}
+
+/**
+ * `1 game`, `2 games`.
+ * @param {number} amount
+ * @param {string} noun
+ */
+export function plural(amount, noun) {
+  return `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+/**
+ * @param {Figure | undefined} value
+ * @param {number} [digits] significant ones, though a whole number keeps all of its own
+ */
+export function number(value, digits = 5) {
+  if (typeof value !== "number" || !Number.isFinite(value)) return "–";
+  const size = Math.abs(value);
+  let text = String(Number(value.toPrecision(digits)));
+  if (size !== 0 && (size < 1e-3 || size >= 1e12)) text = scientific(value, Math.min(digits, 4));
+  else if (size >= 1000) text = count(value);
+  return text.replaceAll("-", "−");
+}
+
+/**
+ * Something per second. A rate decays without ever reaching 0, so a tiny one is rounded to that.
+ * @param {number} value
+ */
+export function rate(value) {
+  return number(value < 1e-3 ? 0 : value, 3);
+}
+
+/**
+ * The labels of an axis, as short as they can be and still differ.
+ * @param {number[]} values
+ */
+export function tickLabels(values) {
+  const sizes = values.filter((value) => value !== 0).map(Math.abs);
+  const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
+  const notation = most >= 1e5 ? "compact" : "standard";
+  for (let digits = 4; ; digits += 2) {
+    const plain = new Intl.NumberFormat("en-US", { notation, maximumSignificantDigits: digits });
+    const label = (/** @type {number} */ value) =>
+      value !== 0 && (least < 1e-4 || most >= 1e15)
+        ? scientific(value, digits)
+        : plain.format(value);
+    const labels = values.map((value) => label(value).replaceAll("-", "−"));
+    if (new Set(labels).size === labels.length || digits > 14) return labels;
+  }
+}
+
+/**
+ * A length of time in its two largest units.
+ * @param {number} seconds
+ */
+export function duration(seconds) {
+  const whole = Math.round(seconds);
+  const two = (/** @type {number} */ part) => String(Math.floor(part) % 60).padStart(2, "0");
+  if (whole < 10) return `${seconds.toFixed(1)}s`;
+  if (whole < 60) return `${whole}s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)}m ${two(whole)}s`;
+  return `${count(Math.floor(whole / 3600))}h ${two(whole / 60)}m`;
+}
+
+/**
+ * The standard error after a mean. One game does not give one.
+ * @param {Figure} stderr
+ * @param {number} games
+ */
+export function plusOrMinus(stderr, games) {
+  return games > 1 ? ` ± ${number(stderr, 3)}` : "";
+}
+
+/**
+ * A `genitor` command on a job, which a POSIX shell reads back as it is.
+ * @param {string} verb
+ * @param {string} name
+ */
+export function command(verb, name) {
+  const word = /^[\w./:,+@-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
+  return `genitor ${verb} ${name.startsWith("-") ? "-- " : ""}${word}`;
+}
+
+/**
+ * @param {number} value
+ * @param {number} digits
+ */
+function scientific(value, digits) {
+  return value
+    .toExponential(digits - 1)
+    .replace(/\.?0*e\+?/, "e")
+    .replace(/e0$/, "");
+}

@@ -1,0 +1,154 @@
+// Each gene's course, as a small chart. Only those near the screen are drawn.
+
+import { bandAround, Chart } from "./chart.js";
+import { fill, heading, html } from "./dom.js";
+import { count, number, plural } from "./format.js";
+
+/** @import { Gestures } from "./chart.js" */
+/** @import { View } from "./scores.js" */
+
+/** How many are shown before the reader asks for all. */
+const FIRST_GENES = 24;
+
+class GeneCard {
+  #value = html("span", { class: "value" });
+  #chart;
+  #index;
+  /** @type {Figure | undefined} */
+  #champion;
+
+  /**
+   * @param {Gene} gene
+   * @param {number} index
+   * @param {Gestures} gestures
+   */
+  constructor(gene, index, gestures) {
+    this.gene = gene;
+    this.#index = index;
+    this.#chart = new Chart(`${gene.name}, by generation`, gestures, "small");
+    const name = html("h3", { title: gene.name }, gene.name);
+    const top = html("header", {}, name, this.#value);
+    this.element = html("article", { class: "gene" }, top, this.#chart.element);
+  }
+
+  /**
+   * @param {Job} job
+   * @param {View} view
+   */
+  draw(job, view) {
+    const { min, max, log } = this.gene;
+    const line = (/** @type {Point} */ point) => point.genes?.leader[this.#index] ?? null;
+    const band = (/** @type {Point} */ point) =>
+      bandAround(line(point), point.genes?.spread[this.#index], [min, max]);
+    this.#champion = job.weights?.[this.#index];
+    this.#chart.draw({
+      ...view,
+      series: [{ label: this.gene.name, tone: "gene", line, band }],
+      isLog: log,
+      isSmooth: false,
+      champion: { generation: job.summary.champion?.generation ?? 0, value: this.#champion },
+    });
+  }
+
+  /** @param {number | undefined} generation */
+  point(generation) {
+    const point = this.#chart.point(generation);
+    fill(this.#value, number(point ? point.genes?.leader[this.#index] : this.#champion));
+    return point;
+  }
+}
+
+export class Genes {
+  #filter = html("input", {
+    type: "search",
+    placeholder: "Find a gene",
+    "aria-label": "Find a gene",
+  });
+  #more = html("button", { type: "button", class: "more" });
+  #about = html("p", { class: "about" });
+  #none = html("p", { class: "empty" }, "No gene that is being trained has that in its name.");
+  #cards;
+  #showsAll = false;
+  /** The cards that are kept up to date. */
+  #near;
+  /** @type {{job: Job, view: View} | undefined} */
+  #shown;
+
+  /**
+   * @param {Gene[]} genes
+   * @param {Gestures} gestures
+   */
+  constructor(genes, gestures) {
+    const card = (/** @type {Gene} */ gene, /** @type {number} */ index) =>
+      gene.min < gene.max ? [new GeneCard(gene, index, gestures)] : [];
+    this.#cards = genes.flatMap(card);
+    this.#near = new Set(this.#cards.slice(0, FIRST_GENES));
+    this.element = html(
+      "section",
+      { class: "card", id: "genes" },
+      heading("Genes", this.#cards.length > 12 && this.#filter),
+      this.#about,
+      html("div", { class: "genes" }, ...this.#cards.map((card) => card.element)),
+      this.#none,
+      this.#more,
+      fixedGenes(genes.filter((gene) => gene.min === gene.max)),
+    );
+    this.#filter.oninput = () => this.#choose();
+    this.#more.onclick = () => {
+      this.#showsAll = true;
+      this.#choose();
+    };
+    this.#choose();
+    this.#watchScreen();
+  }
+
+  /**
+   * @param {Job} job
+   * @param {View} view
+   */
+  draw(job, view) {
+    this.#shown = { job, view: { ...view, points: view.points.filter((point) => point.genes) } };
+    for (const card of this.#near) card.draw(job, this.#shown.view);
+  }
+
+  /** @param {number | undefined} generation */
+  point(generation) {
+    const [point] = [...this.#near].map((card) => card.point(generation));
+    const whose = point ? `those of generation ${count(point.generation)}` : "the champion's";
+    const about = "The leader's weights, and how widely each is being searched.";
+    fill(this.#about, `${about} The numbers are ${whose}.`);
+  }
+
+  #choose() {
+    const wanted = this.#filter.value.trim().toLowerCase();
+    const found = this.#cards.filter((card) => card.gene.name.toLowerCase().includes(wanted));
+    const chosen = new Set(this.#showsAll ? found : found.slice(0, FIRST_GENES));
+    for (const card of this.#cards) card.element.hidden = !chosen.has(card);
+    this.#none.hidden = found.length > 0;
+    this.#more.hidden = chosen.size === found.length;
+    fill(this.#more, `Show all ${plural(found.length, "gene")}`);
+  }
+
+  /** The first cards are always drawn, so that they are there when the page is printed. */
+  #watchScreen() {
+    const later = this.#cards.slice(FIRST_GENES);
+    const notice = (/** @type {IntersectionObserverEntry} */ { target, isIntersecting }) => {
+      const card = later.find((card) => card.element === target);
+      if (!card) return;
+      if (!isIntersecting) return void this.#near.delete(card);
+      this.#near.add(card);
+      if (this.#shown) card.draw(this.#shown.job, this.#shown.view);
+      card.point(undefined);
+    };
+    const screen = new IntersectionObserver((all) => all.forEach(notice), { rootMargin: "300px" });
+    for (const card of later) screen.observe(card.element);
+  }
+}
+
+/** @param {Gene[]} genes */
+function fixedGenes(genes) {
+  const chip = (/** @type {Gene} */ gene) =>
+    html("li", {}, html("bdi", {}, gene.name), " ", html("b", {}, number(gene.min)));
+  const label = html("li", { class: "label" }, "Fixed");
+  return genes.length > 0 && html("ul", { class: "chips fixed" }, label, ...genes.map(chip));
+}

@@ -1,0 +1,151 @@
+// The top of a job's page: what it is, and the four figures that matter most.
+
+import { html } from "./dom.js";
+import { count, duration, number, plural, plusOrMinus, rate } from "./format.js";
+import { trend } from "./history.js";
+import { badge, reason } from "./state.js";
+
+/** @import { Child } from "./dom.js" */
+
+/**
+ * @param {Job} job
+ * @param {boolean} isStale whether the job's process has gone, so that it cannot be running
+ */
+export function jobTitle({ summary, settings, seed, preset }, isStale) {
+  const state = shownState(summary, isStale);
+  const why = ["running", "finished"].includes(state) && reason(summary);
+  const facts = [["problem", summary.problem], ...settings, ["preset", preset], ["seed", seed]];
+  const chip = (/** @type {string[]} */ [name, value]) =>
+    html("li", {}, html("bdi", {}, name), " ", html("b", {}, value));
+  return [
+    html(
+      "div",
+      { class: "name" },
+      html("h1", {}, summary.name),
+      badge(state),
+      why && html("span", { class: "aside" }, why),
+    ),
+    html("ul", { class: "chips" }, ...facts.map(chip)),
+  ];
+}
+
+/**
+ * @param {JobSummary} job
+ * @param {boolean} isStale
+ */
+export function shownState({ state }, isStale) {
+  return isStale && (state === "running" || state === "waiting") ? "offline" : state;
+}
+
+/**
+ * @param {Job} job
+ * @param {Sample} history
+ * @param {boolean} isStale
+ */
+export function jobTiles(job, history, isStale) {
+  const isRunning = shownState(job.summary, isStale) === "running";
+  return [
+    championTile(job.summary),
+    trendTile(job, history),
+    generationTile(job.summary, isRunning),
+    gamesTile(job.summary, isRunning),
+  ];
+}
+
+/**
+ * The share of a job that is done, by whichever limit is nearer.
+ * @param {JobSummary} job
+ */
+export function progress(job) {
+  const byGenerations = job.generation / (job.generationLimit ?? Number.POSITIVE_INFINITY);
+  const byTime = job.seconds / (job.secondsLimit ?? Number.POSITIVE_INFINITY);
+  return job.state === "finished" ? 1 : Math.min(1, Math.max(byGenerations, byTime));
+}
+
+/**
+ * @param {number} share
+ * @param {string} label
+ * @param {string} [tone]
+ */
+export function bar(share, label, tone = "") {
+  return html("progress", { class: tone, value: share.toFixed(3), "aria-label": label });
+}
+
+/**
+ * @param {string} label
+ * @param {Child[]} value
+ * @param {Child[]} notes
+ */
+export function tile(label, value, ...notes) {
+  const id = label.toLowerCase().replaceAll(" ", "-");
+  const parts = [html("h2", {}, label), html("p", { class: "figure" }, ...value)];
+  return html(
+    "section",
+    { class: "card tile", id: `tile-${id}` },
+    ...parts,
+    html("div", { class: "aside" }, ...notes),
+  );
+}
+
+/** @param {string | false} text */
+export function small(text) {
+  return text && html("small", {}, text);
+}
+
+/** @param {JobSummary} job */
+function championTile({ champion }) {
+  const score = champion?.test ?? champion?.validation;
+  if (!champion || !score) return tile("Champion", ["–"], "None yet");
+  const games = plural(score.games, champion.test ? "unseen test game" : "validation game");
+  const deaths = score.deaths > 0 ? `, with ${plural(score.deaths, "death")}` : "";
+  const from =
+    champion.generation > 0 ? `generation\u00a0${count(champion.generation)}` : "the start";
+  const value = [number(score.mean), small(plusOrMinus(score.stderr, score.games))];
+  return tile("Champion", value, `On ${games}${deaths}. From ${from}.`);
+}
+
+/**
+ * @param {Job} job
+ * @param {Sample} history
+ */
+function trendTile(job, history) {
+  const found = trend(history.points, job.minimise);
+  if (!found) return tile("Trend", ["–"], "It takes 20 generations to tell");
+  const word = ["Worsening", "No clear change", "Improving"][found.direction + 1] ?? "";
+  return tile(
+    "Trend",
+    [html("span", { class: found.direction === 0 ? "" : word.toLowerCase() }, word)],
+    `Validation averaged ${number(found.after, 4)} in the last quarter, `,
+    `and ${number(found.before, 4)} in the one before.`,
+  );
+}
+
+/**
+ * @param {JobSummary} job
+ * @param {boolean} isRunning
+ */
+function generationTile(job, isRunning) {
+  const done = progress(job);
+  const isTimed = isRunning && job.generation > 0 && done > 0 && done < 1;
+  const left = isTimed && `, about ${duration((job.seconds * (1 - done)) / done)} left`;
+  const limit = job.generationLimit !== null && ` of ${count(job.generationLimit)}`;
+  const time = `Trained for ${duration(job.seconds)}`;
+  return tile(
+    "Generation",
+    [count(job.generation), small(limit)],
+    bar(done, "Progress", job.state),
+    time,
+    left,
+  );
+}
+
+/**
+ * @param {JobSummary} job
+ * @param {boolean} isRunning
+ */
+function gamesTile(job, isRunning) {
+  const pace = isRunning
+    ? `${rate(job.gamesPerSecond)} a second on ${plural(job.workers, "worker")}`
+    : job.games > 0 && job.seconds > 0 && `${rate(job.games / job.seconds)} a second on average`;
+  return tile("Games", [count(job.games)], pace);
+}

@@ -1,0 +1,107 @@
+//! A job's weights, history and report, as files to save.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::{Path, State};
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use genitor_proto::{Champion, Generation, JobSpec, JobStatus};
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+
+use super::site::{Refusal, Site, aside};
+use super::{Report, view};
+use crate::cluster::JobId;
+
+pub(super) const HISTORY_FILE: &str = "history.csv";
+const REPORT_FILE: &str = "report.html";
+
+/// Generations read from the store at a time.
+const PAGE: u64 = 128;
+
+/// Writes the files that the dashboard offers. The command line provides it, so that a download
+/// is what the matching command prints.
+pub trait Downloads: Debug + Sync {
+    /// The forms that weights come in: a file's extension, and a name for people.
+    fn formats(&self) -> Vec<(&'static str, &'static str)>;
+    /// A champion in the form with this extension, if there is one.
+    fn weights(&self, spec: &JobSpec, champion: &Champion, extension: &str) -> Option<String>;
+    /// The first line of a history in CSV.
+    fn history_heading(&self, spec: &JobSpec) -> String;
+    /// One generation's line of it.
+    fn history_row(&self, generation: &Generation) -> String;
+}
+
+pub(super) fn weights_file(extension: &str) -> String {
+    format!("weights.{extension}")
+}
+
+pub(super) async fn file(
+    State(site): State<Arc<Site>>,
+    Path((job, file)): Path<(u64, String)>,
+) -> Result<Response, Refusal> {
+    let job = JobId(job);
+    let status = site.stored_status(job).await?;
+    let body = match file.as_str() {
+        HISTORY_FILE => history(site, job, status),
+        REPORT_FILE => report(&site, job, status).await?.into(),
+        _ => weights(&site, status, &file)?.into(),
+    };
+    // The page's link names the file, so that no job's name has to fit in a header.
+    let headers = [
+        (header::CONTENT_TYPE, "application/octet-stream"),
+        (header::CONTENT_DISPOSITION, "attachment"),
+    ];
+    Ok((headers, body).into_response())
+}
+
+fn weights(site: &Site, status: JobStatus, file: &str) -> Result<String, Refusal> {
+    let champion =
+        status.champion.ok_or(Refusal::Missing("the job has not completed a generation yet"))?;
+    let spec = status.spec.unwrap_or_default();
+    file.strip_prefix(&weights_file(""))
+        .and_then(|extension| site.downloads.weights(&spec, &champion, extension))
+        .ok_or(Refusal::Missing("a job has no such file"))
+}
+
+/// Streams, since a history can be larger than memory. An error breaks the download off, so that
+/// a part is never taken for the whole.
+fn history(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
+    let (sender, chunks) = mpsc::channel(2);
+    tokio::spawn(async move {
+        let (downloads, pages) = (site.downloads, pages(&status));
+        let _ = sender.send(Ok(downloads.history_heading(&status.spec.unwrap_or_default()))).await;
+        for (first, count) in pages {
+            let rows = async {
+                let page = site.generations(job, first, count).await?;
+                aside(move || page.iter().map(|record| downloads.history_row(record)).collect())
+                    .await
+            };
+            if sender.send(rows.await).await.is_err() {
+                break;
+            }
+        }
+    });
+    Body::from_stream(ReceiverStream::<Result<String, Refusal>>::new(chunks))
+}
+
+async fn report(site: &Site, job: JobId, status: JobStatus) -> Result<String, Refusal> {
+    let (pages, mut report) = (pages(&status), Report::new(status, site.downloads));
+    for (first, count) in pages {
+        let page = site.generations(job, first, count).await?;
+        let add = move || {
+            page.iter().for_each(|generation| report.add(generation));
+            report
+        };
+        report = aside(add).await?;
+    }
+    aside(|| report.into_html()).await
+}
+
+/// The first generation and the length of each page of a job's history.
+fn pages(status: &JobStatus) -> impl Iterator<Item = (u64, u64)> + use<> {
+    let last = view::generations(status);
+    (1..=last).step_by(PAGE as usize).map(move |first| (first, PAGE.min(last - first + 1)))
+}

@@ -1,0 +1,55 @@
+//! One job's page as a file, with its figures and downloads inside it.
+
+use genitor_proto::{Generation, JobSpec, JobStatus};
+use serde_json::{Map, Value, json};
+
+use super::downloads::{Downloads, HISTORY_FILE, weights_file};
+use super::sample::Sample;
+use super::{assets, view};
+
+/// Far more than a chart draws at once, since a file cannot ask for more when it is zoomed.
+const POINTS: u64 = 1 << 14;
+/// The longest history that a report carries as CSV.
+const CSV_BYTES: usize = 4 << 20;
+
+/// A report in the making. It takes a history of any length, and keeps a bounded part.
+#[derive(Debug)]
+pub struct Report {
+    status: JobStatus,
+    downloads: &'static dyn Downloads,
+    sample: Sample,
+    points: Vec<Value>,
+    csv: Option<String>,
+}
+
+impl Report {
+    /// Starts a report on a job as `status` shows it.
+    pub fn new(status: JobStatus, downloads: &'static dyn Downloads) -> Self {
+        let spec = status.spec.clone().unwrap_or_default();
+        let sample = Sample::new(1, view::generations(&status), POINTS, spec.genes.len());
+        let csv = Some(downloads.history_heading(&spec));
+        Self { status, downloads, sample, points: Vec::new(), csv }
+    }
+
+    /// Takes the job's next generation.
+    pub fn add(&mut self, generation: &Generation) {
+        self.points.extend(self.sample.point(generation));
+        let longer = self.csv.take().map(|csv| csv + &self.downloads.history_row(generation));
+        self.csv = longer.filter(|csv| csv.len() <= CSV_BYTES);
+    }
+
+    /// The finished page.
+    pub fn into_html(self) -> String {
+        let Self { status, downloads, sample, points, csv } = self;
+        let spec: JobSpec = status.spec.clone().unwrap_or_default();
+        let weights = downloads.formats().into_iter().filter_map(|(extension, _)| {
+            let text = downloads.weights(&spec, status.champion.as_ref()?, extension)?;
+            Some((weights_file(extension), text.into()))
+        });
+        let files: Map<_, _> =
+            weights.chain(csv.map(|csv| (HISTORY_FILE.to_owned(), csv.into()))).collect();
+        let mut data = json!({ "job": view::job(&status, downloads), "files": files });
+        data["history"] = sample.with_points(points);
+        assets::report().html(&data)
+    }
+}

@@ -1,0 +1,45 @@
+// What a job of 10,000 generations and 500 genes costs to look at. See docs/benchmarks/dashboard.md.
+
+import { stat, writeFile } from "node:fs/promises";
+import { scenario, shows } from "./support.js";
+
+const JOB = `problem = "sphere"
+preset = "classic"
+population = 12
+generations = 10000
+convergence = 0
+settings = { dimensions = 500, noise = 5 }
+`;
+
+scenario("10,000 generations of 500 genes", async (desk) => {
+  await writeFile(desk.path("long.toml"), JOB);
+  await desk.run("train long.toml");
+  const page = await desk.open((await desk.coordinator()).dashboard);
+  const session = await page.context().newCDPSession(page);
+  await session.send("Performance.enable", { timeDomain: "threadTicks" });
+  const busy = async () => {
+    const { metrics } = await session.send("Performance.getMetrics");
+    return 1000 * (metrics.find(({ name }) => name === "TaskDuration")?.value ?? 0);
+  };
+  /** @type {(what: string, action: () => Promise<unknown>) => Promise<void>} */
+  const measure = async (what, action) => {
+    const [before, began] = [await busy(), performance.now()];
+    await action();
+    const [waited, worked] = [performance.now() - began, (await busy()) - before];
+    console.log(`${what}: ${waited.toFixed(0)} ms, with the page busy for ${worked.toFixed(0)} ms`);
+  };
+  const megabytes = (/** @type {number} */ bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
+
+  const history = page.waitForResponse(/history/);
+  await measure("open the job", async () => {
+    await page.getByRole("link", { name: "long" }).click();
+    await page.locator("#genes .line").first().waitFor({ state: "attached" });
+  });
+  console.log(`history fetched: ${megabytes((await (await history).body()).length)}`);
+  await measure("show all genes", async () => {
+    await page.getByRole("button", { name: "Show all" }).click();
+    await shows(page, "x500");
+  });
+  await measure("write the report", () => desk.run("report long --out long.html"));
+  console.log(`report: ${megabytes((await stat(desk.path("long.html"))).size)}`);
+});

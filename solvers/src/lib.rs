@@ -6,8 +6,11 @@
 
 mod catalogue;
 mod colour_brick;
+mod four_wide;
 mod functions;
+mod game_2048;
 mod gene;
+mod instructions;
 mod pipes;
 mod problem;
 mod random;
@@ -18,6 +21,8 @@ mod setting;
 pub mod solve;
 mod stop;
 mod tetravex;
+mod tetris;
+mod tetromino;
 mod weights;
 
 pub use catalogue::{catalogue, find_problem};

@@ -1,0 +1,127 @@
+//! Choosing moves by backtracking through the visible pieces.
+
+use std::ops::ControlFlow;
+
+use super::board::Placement;
+use super::features::{Endings, Worth};
+use super::game::{Game, MAX_PREVIEWS, View};
+use super::residuals::State;
+use crate::search::{Branches, Scope, Search, Tree};
+use crate::tetromino::Piece;
+
+/// When the player thinks again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Plan {
+    /// After each piece.
+    Piece,
+    /// After playing out the whole line that it chose.
+    Line,
+}
+
+/// The lines of play through a queue. Lines that meet in one state go on as one.
+struct Lines<'a> {
+    queue: &'a [Piece],
+    depth: usize,
+    /// The state at each depth.
+    path: [State; MAX_PREVIEWS + 2],
+    /// For each depth, a bit for each state that has been reached from it.
+    seen: [[u64; State::COUNT.div_ceil(64)]; MAX_PREVIEWS + 1],
+}
+
+impl<'a> Lines<'a> {
+    fn new(from: State, queue: &'a [Piece]) -> Self {
+        Self { queue, depth: 0, path: [from; _], seen: Default::default() }
+    }
+
+    fn state(&self) -> State {
+        self.path[self.depth]
+    }
+}
+
+impl Tree for Lines<'_> {
+    type Step = State;
+
+    fn is_solved(&self) -> bool {
+        self.depth == self.queue.len()
+    }
+
+    #[inline]
+    fn branch(&mut self, branches: &mut Branches<State>) {
+        for &next in self.state().successors(self.queue[self.depth]) {
+            let (word, bit) = (&mut self.seen[self.depth][next.index() / 64], next.index() % 64);
+            if *word >> bit & 1 == 0 {
+                *word |= 1 << bit;
+                branches.push(next);
+            }
+        }
+    }
+
+    fn take(&mut self, next: State) {
+        self.depth += 1;
+        self.path[self.depth] = next;
+    }
+
+    fn undo(&mut self, _: State) {
+        self.depth -= 1;
+    }
+}
+
+/// The player of one game. It sees nothing but the game's [`View`].
+#[derive(Debug)]
+pub(crate) struct Player {
+    worth: Worth,
+    plan: Plan,
+    /// The moves that it has settled on, the next one last.
+    line: Vec<State>,
+    search: Search<State>,
+    scope: Scope,
+}
+
+impl Player {
+    pub(crate) fn new(weights: &[f64], plan: Plan) -> Self {
+        let (search, scope) = Default::default();
+        Self { worth: Worth::new(weights), plan, line: Vec::new(), search, scope }
+    }
+
+    /// Makes one move, unless the combo is over.
+    pub(crate) fn step(&mut self, game: &mut Game) -> Option<Placement> {
+        if self.plan == Plan::Line && self.line.is_empty() {
+            self.plan_line(game.view());
+        }
+        let next = self.line.pop().or_else(|| self.best_move(game.view()))?;
+        game.advance(next)
+    }
+
+    /// Settles on the line through all the visible pieces that ends best, if there is any.
+    fn plan_line(&mut self, view: &View) {
+        let mut best = None;
+        self.search.all(&mut Lines::new(view.state, &view.queue), &self.scope, |lines, path| {
+            let worth = self.worth.of_one(view.bag, lines.state());
+            if best.is_none_or(|best| worth > best) {
+                best = Some(worth);
+                self.line.clear();
+                self.line.extend(path.iter().rev());
+            }
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// Of the moves that start a longest line, the one whose endings are worth most.
+    fn best_move(&mut self, view: &View) -> Option<State> {
+        let (&current, previews) = view.queue.split_first()?;
+        let moves = view.state.successors(current);
+        if let &[forced] = moves {
+            return Some(forced);
+        }
+        let rated = moves.iter().map(|&next| {
+            let mut endings = Endings::none(view.bag);
+            let lines = &mut Lines::new(next, previews);
+            let searched = self.search.all(lines, &self.scope, |lines, _| {
+                self.worth.add(&mut endings, lines.state());
+                ControlFlow::Continue(())
+            });
+            ((searched.statistics.depth, self.worth.of(&endings)), next)
+        });
+        rated.reduce(|best, other| if other.0 > best.0 { other } else { best }).map(|best| best.1)
+    }
+}

@@ -1,0 +1,142 @@
+//! 4-wide as a problem to train and a puzzle to solve.
+
+use super::features::Worth;
+use super::format::{Queue, Setup};
+use super::game::{Bag, Game, MAX_PREVIEWS};
+use super::player::{Plan, Player};
+use super::residuals::Residual;
+use super::solver::Combo;
+use crate::random::seeded;
+use crate::solve::{Puzzle, SolveError, Solver};
+use crate::{
+    Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Settings,
+    Stop, Text,
+};
+
+/// Pieces in a generated queue: three bags.
+const GENERATED_PIECES: usize = 21;
+
+pub(crate) struct FourWide;
+
+impl Problem for FourWide {
+    fn name(&self) -> &str {
+        "four-wide"
+    }
+
+    fn summary(&self) -> &str {
+        "Keep a Tetris combo going in a well four columns wide"
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        let previews = 0..=MAX_PREVIEWS as u64;
+        vec![
+            Setting::choice("plan", &["piece", "line"], "plan again after each piece, or line")
+                .or("piece"),
+            Setting::integer("previews", previews, "pieces shown after the current one").or(5),
+            Setting::integer("pieces", 1..=1_000_000_000, "pieces at which a game is cut off")
+                .or(1_000_000),
+            Setting::text("field", "to solve: a fumen, or rows such as #.../##.."),
+            Setting::text("queue", "to solve: the pieces in order, such as TILSOJZ"),
+            Setting::text("hold", "to solve: the held piece, empty, or off"),
+        ]
+    }
+
+    fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError> {
+        Ok(Box::new(Endless {
+            plan: if settings.get("plan") == Some("line") { Plan::Line } else { Plan::Piece },
+            previews: Setting::value(settings, "previews")?,
+            pieces: Setting::value(settings, "pieces")?,
+        }))
+    }
+
+    fn solver(&self) -> Option<&dyn Solver> {
+        Some(self)
+    }
+
+    fn quick_settings(&self) -> Settings {
+        Settings::from([("previews", 2)])
+    }
+}
+
+impl Solver for FourWide {
+    fn open(
+        &self,
+        settings: &Settings,
+        weights: &[f64],
+        instance: Instance<'_>,
+    ) -> Result<Box<dyn Puzzle>, SolveError> {
+        let mut setup = instance.file.map(Setup::parse).transpose()?.unwrap_or_default();
+        if let Some(field) = settings.get("field") {
+            let text = Text::decode("setting `field`", field)?;
+            let given = Setup::parse(&text)?;
+            let none = || SettingError::new("field", "it is neither a fumen nor rows of # and .");
+            setup.board = Some(given.board.ok_or_else(none)?);
+            (setup.queue, setup.hold) = (setup.queue.or(given.queue), setup.hold.or(given.hold));
+        }
+        let queue = Setting::optional(settings, "queue")?.or(setup.queue);
+        let hold = Setting::optional(settings, "hold")?.or(setup.hold).unwrap_or_default();
+        let board = match (setup.board, instance.file) {
+            (Some(board), _) => board,
+            (None, Some(file)) => Err(file.error("there is no fumen, and no row of # and ."))?,
+            (None, None) => Residual::START.board(),
+        };
+        let queue = match (queue, setup.board) {
+            (Some(queue), _) => queue,
+            (None, Some(_)) => Err(SettingError::new("queue", "it must be given with a field"))?,
+            (None, None) => generated_queue(instance.seed),
+        };
+        Ok(Box::new(Combo { board, queue, hold, worth: Worth::new(weights) }))
+    }
+}
+
+fn generated_queue(seed: u64) -> Queue {
+    let (mut random, mut bag) = (seeded(seed), Bag::FULL);
+    Queue((0..GENERATED_PIECES).map(|_| bag.draw(&mut random)).collect())
+}
+
+/// The length of a combo between endless walls.
+struct Endless {
+    plan: Plan,
+    previews: usize,
+    pieces: u64,
+}
+
+impl Fitness for Endless {
+    fn genes(&self) -> Vec<Gene> {
+        Worth::genes()
+    }
+
+    fn evaluate(
+        &self,
+        weights: &[f64],
+        instance: Instance<'_>,
+        stop: &Stop,
+    ) -> Result<Outcome, Failure> {
+        let mut game = Game::new(instance.seed, self.previews);
+        let mut player = Player::new(weights, self.plan);
+        let mut died = false;
+        while !died && game.clears() < self.pieces && !stop.is_requested() {
+            died = player.step(&mut game).is_none();
+        }
+        Ok(Outcome::new(game.clears() as f64).steps(game.clears()).died(died))
+    }
+
+    fn advice(&self) -> Advice {
+        // Each preview more than doubles the length of a game.
+        let games = [400, 400, 400, 400, 200, 100, 40][self.previews];
+        Advice {
+            population: 24,
+            generations: 30,
+            games,
+            validation_games: 4 * games,
+            test_games: 2000,
+            baseline: Some("textbook"),
+            ..Advice::default()
+        }
+    }
+
+    fn generate(&self, seed: u64) -> Option<String> {
+        let queue: String = generated_queue(seed).0.iter().map(ToString::to_string).collect();
+        Some(format!("{}\nqueue: {queue}\n", Residual::START.board()))
+    }
+}

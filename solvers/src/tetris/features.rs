@@ -1,0 +1,259 @@
+//! The features of sixteen placements at once.
+
+use super::board::{Board, MAX_WIDTH, Placement, height};
+use super::lanes::{LANES, Lanes};
+use crate::Gene;
+
+pub(super) const FEATURES: usize = 20;
+
+/// The names of the features, in the order of [`Batch::features`].
+pub(super) fn genes() -> Vec<Gene> {
+    let gene = |name, help| Gene::new(name, -10.0, 10.0).help(help);
+    let scaled = |name, most: f64, help| Gene::new(name, -most, most).help(help);
+    vec![
+        gene("landing_height", "height of the middle of the piece where it lands"),
+        gene("eroded_cells", "lines cleared times the piece's cells in them"),
+        gene("rows_cleared", "lines cleared"),
+        gene("row_transitions", "changes between filled and empty along the rows, walls filled"),
+        gene("column_transitions", "the same along the columns, floor filled and sky empty"),
+        gene("holes", "empty cells under a filled one"),
+        gene("wells", "for each empty cell between filled ones, 1 plus the empty run below it"),
+        gene("hole_depth", "filled cells in the runs directly above holes"),
+        gene("rows_with_holes", "rows with a hole"),
+        gene("diversity", "distinct steps from -2 to 2 between neighbouring heights"),
+        gene("pile_height", "height of the highest column"),
+        gene("max_well_depth", "the most that a column lies below both neighbours"),
+        // These two rank placements exactly as two of the others do, so training leaves them out.
+        gene("connected_holes", "vertical runs of holes; follows column_transitions").fixed_at(0.0),
+        gene("blocks", "filled cells; follows rows_cleared").fixed_at(0.0),
+        // No published set here has the rest.
+        scaled("well_depths", 3.0, "the sum of how far each column lies below both neighbours"),
+        scaled("bumpiness", 3.0, "the sum of the differences between neighbouring heights"),
+        gene("level_step", "1 if some two neighbouring columns are equally high"),
+        gene("unit_steps", "how many of the steps -1 and 1 occur between neighbouring heights"),
+        scaled("height_squares", 0.3, "the sum of the squares of the heights"),
+        scaled("landing_square", 0.3, "the square of the piece's bottom row"),
+    ]
+}
+
+/// What does not change from one placement on a board to the next.
+pub(super) struct Pile {
+    columns: [u32; MAX_WIDTH],
+    heights: [u32; MAX_WIDTH],
+    width: usize,
+    rows: u32,
+    blocks: u32,
+}
+
+impl Pile {
+    #[inline(always)]
+    pub(super) fn of(board: &Board) -> Self {
+        let (width, rows) = (board.columns().len(), board.height());
+        let mut pile = Self { columns: [0; _], heights: [0; _], width, rows, blocks: 0 };
+        pile.columns = *board.padded_columns();
+        for (x, &column) in board.columns().iter().enumerate().take(MAX_WIDTH) {
+            pile.heights[x] = height(column);
+            pile.blocks += column.count_ones();
+        }
+        pile
+    }
+}
+
+/// Up to sixteen placements of one piece, spread over the board's columns.
+#[derive(Clone, Debug)]
+pub(super) struct Batch<L> {
+    /// By column: the piece's cells in it.
+    cells: [L; MAX_WIDTH],
+    /// By column: the rows under those cells, or more than any height if there are none.
+    gaps: [L; MAX_WIDTH],
+    /// The piece's height. In a spare lane it is more than any board's.
+    heights: L,
+}
+
+impl<L: Lanes> Batch<L> {
+    pub(super) fn new(placements: &[Placement]) -> Self {
+        let lanes = |value: &dyn Fn(&Placement) -> u32| {
+            L::new(std::array::from_fn(|lane| placements.get(lane).map_or(64, value)))
+        };
+        let cells = |placement: &Placement, x: usize| {
+            placement.shape.get(x.wrapping_sub(placement.left)).copied().unwrap_or(0)
+        };
+        // A spare lane repeats the first, so that it never makes a loop run longer.
+        let placement = |lane| placements.get(lane).unwrap_or(&placements[0]);
+        let column = |x| std::array::from_fn::<_, LANES, _>(|lane| cells(placement(lane), x));
+        Self {
+            cells: std::array::from_fn(|x| L::new(column(x))),
+            gaps: std::array::from_fn(|x| L::new(column(x).map(u32::trailing_zeros))),
+            heights: lanes(&Placement::height),
+        }
+    }
+
+    /// The features of each placement, with the landing height doubled, and the rows by which
+    /// the piece sticks out. The features of one that does stick out mean nothing.
+    #[inline(always)]
+    pub(super) fn features(&self, pile: &Pile, scratch: &mut Scratch<L>) -> ([L; FEATURES], L) {
+        let (zero, one, width) = (L::splat(0), L::splat(1), pile.width.min(MAX_WIDTH));
+        let mut row = zero;
+        for x in 0..width {
+            row = row.max(L::splat(pile.heights[x]).excess(self.gaps[x]));
+        }
+        let (mut full, lift) = (!zero, row.power_of_two());
+        for x in 0..width {
+            scratch.columns[x] = L::splat(pile.columns[x]) | (self.cells[x] * lift);
+            full = full & scratch.columns[x];
+        }
+        let (lines, mut eroded) = (full.count_ones(), zero);
+        if full.any() {
+            for x in 0..width {
+                eroded = eroded + (full & !L::splat(pile.columns[x])).count_ones();
+            }
+            clear_lines(&mut scratch.columns[..width], full);
+        }
+        let blocks = L::splat(pile.blocks + 4) - lines * L::splat(width as u32);
+        let shape = Shape::of(scratch, width, pile.rows);
+        let features = [
+            row + row + self.heights - one,
+            eroded * lines,
+            lines,
+            shape.row_transitions,
+            shape.connected_holes + shape.connected_holes + L::splat(width as u32),
+            shape.height_sum - blocks,
+            wells(scratch, width),
+            shape.hole_depth,
+            shape.rows_with_holes.count_ones(),
+            (shape.steps & L::splat(0b11111)).count_ones(),
+            shape.highest,
+            shape.deepest_well,
+            shape.connected_holes,
+            blocks,
+            shape.well_depths,
+            shape.bumpiness,
+            shape.steps.shifted_down::<2>() & one,
+            (shape.steps & L::splat(0b01010)).count_ones(),
+            shape.height_squares,
+            row * row,
+        ];
+        (features, (row + self.heights).excess(L::splat(pile.rows)))
+    }
+}
+
+/// The boards that a batch leaves, by column.
+#[derive(Clone, Debug)]
+pub(super) struct Scratch<L> {
+    /// The one after the last is the wall.
+    columns: [L; MAX_WIDTH + 1],
+    /// The empty cells that have both sides filled.
+    wells: [L; MAX_WIDTH],
+}
+
+impl<L: Lanes> Scratch<L> {
+    pub(super) fn new() -> Self {
+        let zero = L::new([0; LANES]);
+        Self { columns: [zero; _], wells: [zero; _] }
+    }
+}
+
+/// Takes out the `full` rows, the lowest first. Where none is left, `below` is every row.
+#[inline(always)]
+fn clear_lines<L: Lanes>(columns: &mut [L], mut full: L) {
+    let one = L::splat(1);
+    while full.any() {
+        let below = (full - one) & !full;
+        for column in &mut *columns {
+            *column = *column & below | column.shifted_down::<1>() & !below;
+        }
+        full = full.shifted_down::<1>() & !below;
+    }
+}
+
+/// What one pass from wall to wall finds.
+struct Shape<L> {
+    row_transitions: L,
+    connected_holes: L,
+    hole_depth: L,
+    /// A bit for each.
+    rows_with_holes: L,
+    /// Bit `n` is set if some column is `n - 2` higher than the one before it.
+    steps: L,
+    height_sum: L,
+    highest: L,
+    deepest_well: L,
+    well_depths: L,
+    bumpiness: L,
+    height_squares: L,
+}
+
+impl<L: Lanes> Shape<L> {
+    #[inline(always)]
+    fn of(scratch: &mut Scratch<L>, width: usize, rows: u32) -> Self {
+        let (zero, one, wall_height) = (L::splat(0), L::splat(1), L::splat(64));
+        let wall = L::splat((1 << rows) - 1);
+        scratch.columns[width] = wall;
+        let mut shape = Self {
+            // Rows above the lanes are empty, and so meet both walls.
+            row_transitions: L::splat(2 * rows.saturating_sub(L::BITS)),
+            connected_holes: zero,
+            hole_depth: zero,
+            rows_with_holes: zero,
+            steps: zero,
+            height_sum: zero,
+            highest: zero,
+            deepest_well: zero,
+            well_depths: zero,
+            bumpiness: zero,
+            height_squares: zero,
+        };
+        // `drop` is how far the column to the left lies below the one before it.
+        let (mut left, mut left_height, mut drop) = (wall, wall_height, zero);
+        for x in 0..width {
+            let column = scratch.columns[x];
+            let covered = column.filled_down();
+            let (height, holes) = (covered.count_ones(), covered & !column);
+            let step = (height + L::splat(2) - left_height).min(L::splat(5));
+            let (rise, fall) = (height.excess(left_height), left_height.excess(height));
+            scratch.wells[x] = left & !column & scratch.columns[x + 1];
+            shape = Self {
+                row_transitions: shape.row_transitions + (column ^ left).count_ones(),
+                connected_holes: shape.connected_holes
+                    + (holes & column.shifted_down::<1>()).count_ones(),
+                // Adding 1 clears the run that stands on the floor; every other is above a hole.
+                hole_depth: shape.hole_depth + (column & (column + one)).count_ones(),
+                rows_with_holes: shape.rows_with_holes | holes,
+                steps: shape.steps | step.power_of_two(),
+                height_sum: shape.height_sum + height,
+                highest: shape.highest.max(height),
+                deepest_well: shape.deepest_well.max(drop.min(rise)),
+                well_depths: shape.well_depths + drop.min(rise),
+                bumpiness: shape.bumpiness + rise + fall,
+                height_squares: shape.height_squares + height * height,
+            };
+            (left, left_height, drop) = (column, height, fall);
+        }
+        shape.row_transitions = shape.row_transitions + (left ^ wall).count_ones();
+        shape.deepest_well = shape.deepest_well.max(drop);
+        shape.well_depths = shape.well_depths + drop;
+        // The fall from the wall to the first column is no bump.
+        shape.bumpiness =
+            shape.bumpiness + scratch.columns[0].filled_down().count_ones() - wall_height;
+        shape
+    }
+}
+
+/// Lets every well cell sink until it meets something, and counts it in each row on its way.
+#[inline(always)]
+fn wells<L: Lanes>(scratch: &mut Scratch<L>, width: usize) -> L {
+    let mut sum = L::splat(0);
+    loop {
+        let mut sinking = L::splat(0);
+        for x in 0..width {
+            let (cells, empty) = (scratch.wells[x], !scratch.columns[x]);
+            let lower = cells.shifted_down::<1>() & empty;
+            sum = sum + cells.count_ones() + lower.count_ones();
+            scratch.wells[x] = lower.shifted_down::<1>() & empty;
+            sinking = sinking | scratch.wells[x];
+        }
+        if !sinking.any() {
+            return sum;
+        }
+    }
+}

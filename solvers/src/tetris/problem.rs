@@ -1,0 +1,101 @@
+//! Tetris as a problem to train.
+
+use super::board::{Board, MAX_HEIGHT, MAX_WIDTH};
+use super::estimate::mean_lines;
+use super::features::genes;
+use super::game::Game;
+use super::player::Player;
+use crate::instructions::Instructions;
+use crate::{
+    Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Settings,
+    Stop,
+};
+
+pub(crate) struct Tetris;
+
+impl Problem for Tetris {
+    fn name(&self) -> &str {
+        "tetris"
+    }
+
+    fn summary(&self) -> &str {
+        "Clear lines under the research rules: random pieces, no preview, a straight drop"
+    }
+
+    fn settings(&self) -> Vec<Setting> {
+        vec![
+            Setting::integer("height", 1..=MAX_HEIGHT.into(), "rows of the board").or(10),
+            Setting::integer("width", 4..=MAX_WIDTH as u64, "columns of the board").or(10),
+            Setting::integer("pieces", 1..=1_000_000_000_000, "pieces at which a game is cut off")
+                .or(1_000_000),
+            Setting::choice(
+                "measure",
+                &["game", "estimate"],
+                "play a game, or estimate the mean of one",
+            )
+            .or("game"),
+        ]
+    }
+
+    fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError> {
+        let width = Setting::value(settings, "width")?;
+        Ok(Box::new(Lines {
+            board: Board::new(width, Setting::value(settings, "height")?),
+            pieces: Setting::value(settings, "pieces")?,
+            estimates: settings.get("measure") == Some("estimate"),
+            player: Player::new(width, Instructions::allowed()?),
+        }))
+    }
+
+    fn quick_settings(&self) -> Settings {
+        Settings::from([("pieces", 2000)])
+    }
+}
+
+/// The lines cleared in one game.
+struct Lines {
+    board: Board,
+    pieces: u64,
+    /// Whether the pieces go to estimating the mean of a game, rather than to playing one.
+    estimates: bool,
+    player: Player,
+}
+
+impl Fitness for Lines {
+    fn genes(&self) -> Vec<Gene> {
+        genes()
+    }
+
+    fn evaluate(
+        &self,
+        weights: &[f64],
+        instance: Instance<'_>,
+        stop: &Stop,
+    ) -> Result<Outcome, Failure> {
+        let mut player = self.player.clone().with_weights(weights);
+        if self.estimates {
+            return Ok(mean_lines(&mut player, &self.board, self.pieces, instance.seed, stop));
+        }
+        let mut game = Game::new(self.board.clone(), instance.seed);
+        let mut died = false;
+        while !died && game.pieces() < self.pieces && !stop.is_requested() {
+            match player.choose(game.board(), game.piece()) {
+                Some(placement) => game.play(&placement),
+                None => died = true,
+            }
+        }
+        Ok(Outcome::new(game.lines() as f64).steps(game.pieces()).died(died))
+    }
+
+    fn advice(&self) -> Advice {
+        Advice {
+            population: 32,
+            generations: 50,
+            games: 32,
+            validation_games: 200,
+            test_games: 1000,
+            baseline: Some("dt10"),
+            ..Advice::default()
+        }
+    }
+}

@@ -133,8 +133,7 @@ impl Solver for Game2048 {
         instance: Instance<'_>,
     ) -> Result<Box<dyn Puzzle>, SolveError> {
         let puzzle = Deterministic::new(settings)?;
-        let opening = Board::new(puzzle.size.unwrap_or(4), &[1, 1]);
-        Ok(Box::new(puzzle.goal(weights, instance.file, opening)?))
+        Ok(Box::new(puzzle.goal(weights, instance)?))
     }
 }
 
@@ -228,17 +227,22 @@ impl Deterministic {
         self.size_clash(&setup.board).map_or(Ok(setup), |cause| Err(file.error(cause)))
     }
 
-    /// The puzzle in `file`, or else in the settings, or else from `start`.
-    fn goal(&self, weights: &[f64], file: Option<&Text>, start: Board) -> Result<Goal, InputError> {
-        let setup = file.map(|file| self.read(file)).transpose()?.or(self.setup);
-        let Setup { board: start, goal } = setup.unwrap_or(Setup { board: start, goal: None });
+    /// The puzzle in the instance's file, or else in the settings, or else the generated one.
+    fn goal(&self, weights: &[f64], instance: Instance<'_>) -> Result<Goal, InputError> {
+        let setup = instance.file.map(|file| self.read(file)).transpose()?.or(self.setup);
+        let generated = || Setup { board: self.generated(instance.seed), goal: None };
+        let Setup { board: start, goal } = setup.unwrap_or_else(generated);
         let rank = self.goal.or(goal).unwrap_or(DEFAULT_GOALS[start.size() - 2]);
         Ok(Goal { start, rank, want: self.want, order: Order::new(weights, start.size()) })
     }
 
-    /// A board with 2s, 4s and 8s in up to half of its cells.
+    /// For seed 0, the usual start with 2s in the first two cells. For any other, a board with 2s,
+    /// 4s and 8s in up to half of its cells.
     fn generated(&self, seed: u64) -> Board {
         let (size, mut random) = (self.size.unwrap_or(4), seeded(seed));
+        if seed == 0 {
+            return Board::new(size, &[1, 1]);
+        }
         let mut board = Board::new(size, &[]);
         for _ in 0..size * size / 2 {
             let cell = random.random_range(0..(size * size) as u32) as usize;
@@ -259,7 +263,7 @@ impl Fitness for Deterministic {
         instance: Instance<'_>,
         stop: &Stop,
     ) -> Result<Outcome, Failure> {
-        let goal = self.goal(weights, instance.file, self.generated(instance.seed))?;
+        let goal = self.goal(weights, instance)?;
         let needed = (1 << goal.rank >> 1) + 32;
         let scope = Scope::until(stop).with_budget(BUDGET_FACTOR * needed);
         let searched = goal.search(Want::Any, &scope);

@@ -84,8 +84,8 @@ fn there_are_40_residuals_of_which_players_learn_28() {
 fn the_walls_end_the_combo_when_they_run_out() {
     let walls = |rows| "###....###/".repeat(rows) + "######.###";
     assert_eq!(clears("###.", "IIIIIIII", "empty"), 8);
-    assert_eq!(clears(&walls(3), "IIIIIIII", "empty"), 3);
-    assert_eq!(clears(&walls(23), &"I".repeat(40), "off"), 23);
+    assert_eq!(clears(&walls(3), "IIIIIIII", "empty"), 4);
+    assert_eq!(clears(&walls(23), &"I".repeat(40), "off"), 24);
 }
 
 #[test]

@@ -26,6 +26,17 @@ fn a_full_disk_stops_training_with_the_cause_and_harms_no_generation() {
 }
 
 #[test]
+fn a_snapshot_that_was_cut_short_is_not_damage() {
+    let folder = Folder::new();
+    folder.run(&format!("{JOB} --generations 5")).ok();
+    let history = folder.run("history job --csv").ok();
+    for draft in ["", "the first part of a snapshot"] {
+        folder.write("genitor-store/db/snap.0000000100000000.generating", draft);
+        assert_eq!(folder.run("history job --csv").ok(), history);
+    }
+}
+
+#[test]
 fn damage_is_reported_and_what_is_left_leads_to_the_same_weights() {
     let damages: [fn(&mut Vec<u8>); 4] = [
         |bytes| bytes.clear(),

@@ -9,8 +9,8 @@
 //! Numbers are big-endian, so that keys sort by them. One tree holds it all, because a batch is
 //! atomic only within a tree.
 
-use std::fs::File;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
@@ -104,6 +104,7 @@ impl Database {
         first: u64,
         most: usize,
     ) -> Result<Vec<Generation>, StoreError> {
+        self.check()?;
         let values =
             self.sled.range(generation_key(job, first)..generation_key(job, u64::MAX)).values();
         values
@@ -118,6 +119,18 @@ impl Database {
         if self.broken.is_none() && !is_empty {
             self.broken = self.write(changes).err().map(|error| explain(&self.folder, error));
         }
+        self.check()
+    }
+
+    /// After it fails to write a large value, sled waits for that write in every flush, and
+    /// dropping it flushes. So a broken database is left for the end of the process to close.
+    pub(super) fn close(self) {
+        if self.broken.is_some() {
+            std::mem::forget(self);
+        }
+    }
+
+    fn check(&self) -> Result<(), StoreError> {
         self.broken.clone().map_or(Ok(()), Err)
     }
 
@@ -154,7 +167,25 @@ impl Database {
     }
 }
 
+/// sled writes a snapshot each time it opens. If a full disk or a crash cuts that short, it takes
+/// the draft for its newest snapshot and calls the database corrupt, though the last whole one is
+/// still there.
+fn remove_draft_snapshots(folder: &Path) -> io::Result<()> {
+    let entries = match fs::read_dir(folder.join("db")) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        entries => entries?,
+    };
+    for entry in entries {
+        let path = entry?.path();
+        if path.extension().is_some_and(|extension| extension == "generating") {
+            fs::remove_file(path)?;
+        }
+    }
+    Ok(())
+}
+
 fn open_sled(folder: &Path) -> Result<sled::Db, StoreError> {
+    remove_draft_snapshots(folder).map_err(StoreError::io(folder))?;
     let deadline = Instant::now() + Duration::from_secs(5);
     loop {
         let config = sled::Config::new().path(folder.join("db")).cache_capacity(CACHE_BYTES);

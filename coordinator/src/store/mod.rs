@@ -129,7 +129,8 @@ impl Keeper {
     pub(crate) async fn close(&self) {
         let (done, closed) = oneshot::channel::<()>();
         let _ = self.errands.send(Box::new(move |database| {
-            drop((database, done));
+            database.close();
+            drop(done);
             None
         }));
         let _ = closed.await;

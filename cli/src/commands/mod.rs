@@ -8,6 +8,7 @@ mod generate;
 mod history;
 mod problems;
 mod report;
+mod slurm;
 mod solve;
 mod status;
 mod train;
@@ -34,6 +35,8 @@ pub(crate) enum Command {
     Coordinator(coordinator::Serve),
     /// Play a coordinator's tasks
     Worker(worker::Work),
+    /// Submit workers to Slurm
+    Slurm(slurm::Slurm),
     /// List the jobs
     Jobs(status::List),
     /// List the connected workers
@@ -68,6 +71,7 @@ impl Command {
             Self::Solve(command) => block_on(command.run()),
             Self::Coordinator(command) => block_on(command.run()),
             Self::Worker(command) => block_on(command.run()),
+            Self::Slurm(command) => block_on(command.run()),
             Self::Jobs(command) => block_on(command.jobs()),
             Self::Workers(command) => block_on(command.workers()),
             Self::Status(command) => block_on(command.status()),

@@ -14,10 +14,8 @@ mod instructions;
 mod pipes;
 mod problem;
 mod random;
-#[allow(dead_code, unused_imports)] // Until the puzzles use all of it.
 mod search;
 mod setting;
-#[allow(dead_code)] // Until the puzzles use all of it.
 pub mod solve;
 mod stop;
 mod tetravex;

@@ -198,6 +198,10 @@ impl Fitness for Rules {
 }
 
 impl Solver for Pipes {
+    fn generates(&self) -> bool {
+        true
+    }
+
     /// A drawing with two ends, or with a marked source, is a path. Anything else is a network.
     fn implied_settings(
         &self,

@@ -76,6 +76,11 @@ impl Scope {
         Self { part, ..self }
     }
 
+    /// For work that cannot be shared: the whole of it for the first part, and none for the rest.
+    pub(crate) fn unsplit(&self) -> Option<Self> {
+        self.part.is_first().then(|| self.clone().with_part(Part::WHOLE))
+    }
+
     /// Where the search reports how far it is.
     pub fn progress(&self) -> &Progress {
         &self.progress

@@ -41,6 +41,11 @@ pub trait Solver: Send + Sync {
         1 << 20
     }
 
+    /// Whether a puzzle without a file is a random one, rather than one that the settings spell out.
+    fn generates(&self) -> bool {
+        false
+    }
+
     /// The settings that the user has `given`, without defaults, together with any that follow
     /// from solving `file`. They decide which weights are loaded.
     fn implied_settings(

@@ -168,6 +168,10 @@ impl Fitness for Boards {
 }
 
 impl Solver for Tetravex {
+    fn generates(&self) -> bool {
+        true
+    }
+
     fn implied_settings(
         &self,
         given: &Settings,

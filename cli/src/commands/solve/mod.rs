@@ -127,6 +127,12 @@ impl Solve {
         let instance = Instance::seeded(self.seed).with_file(file.as_ref());
         let puzzle =
             solver.open(&weights.settings, &weights.values, instance).map_err(bad_input)?;
+        if file.is_none() && solver.generates() {
+            note(format_args!(
+                "note: with no file, the puzzle is the random one of seed {}",
+                self.seed
+            ));
+        }
         Ok(Opened { problem, weights, file, puzzle: puzzle.into() })
     }
 }

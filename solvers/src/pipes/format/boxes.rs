@@ -55,10 +55,11 @@ fn is_comment(line: &Line<'_>) -> bool {
     line.is_comment() && marks(line).any(|(_, glyph)| piece(glyph).is_none())
 }
 
-/// Whether at least half of the line is cells: a row, perhaps with a slip in it.
+/// Whether the line starts with a cell, or is half cells: a row, perhaps with a slip in it.
 pub(super) fn is_row(line: &Line<'_>) -> bool {
     let cells = marks(line).filter(|&(_, glyph)| piece(glyph).is_some()).count();
-    !is_comment(line) && 2 * cells >= marks(line).count()
+    let first = marks(line).next().and_then(|(_, glyph)| piece(glyph));
+    !is_comment(line) && (first.is_some() || 2 * cells >= marks(line).count())
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {

@@ -14,11 +14,12 @@ fn piece(code: &str) -> Option<Piece> {
     Some(Piece::Pipe(Sides(open as u8)))
 }
 
-/// Whether at least half of the line is codes, and the rest looks like slips.
+/// Whether at least half of the line is codes: a row, perhaps with a slip in it. A title such as
+/// `Be quick` is not one.
 pub(super) fn is_row(line: &Line<'_>) -> bool {
     let codes = line.fields().filter_map(piece).count();
     let is_short = |word: &str| word.len() <= 4;
-    codes > 0 && 2 * codes >= line.fields().count() && line.fields().all(is_short)
+    2 * codes >= line.fields().count() && (codes > 1 || codes == 1 && line.fields().all(is_short))
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {

@@ -32,7 +32,7 @@ impl Network {
     /// The fitness of the order.
     pub(super) fn effort(&self, scope: &Scope) -> Outcome {
         match self.root() {
-            Ok(mut root) => Search::default().first(&mut root, scope).effort(),
+            Ok(root) => Search::default().first(&mut root.learning(), scope).effort(),
             Err(_) => Outcome::new(0.0),
         }
     }
@@ -81,8 +81,15 @@ impl Network {
 }
 
 impl Puzzle for Network {
+    fn notes(&self) -> Vec<String> {
+        let loops = if self.allows_loops { "which may have loops" } else { "without loops" };
+        vec![format!("the goal is one network of all the pipes, {loops}")]
+    }
+
     fn solve(&self, scope: &Scope) -> Answer {
-        solve::first(self.root(), scope, |solved| self.show(solved))
+        scope.unsplit().map_or_else(Answer::nothing, |whole| {
+            solve::first(self.root().map(Guesses::learning), &whole, |solved| self.show(solved))
+        })
     }
 
     fn count(&self, scope: &Scope) -> Answer {

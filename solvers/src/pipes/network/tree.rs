@@ -5,6 +5,9 @@ use crate::pipes::board::{Board, Sides};
 use crate::pipes::features::NetworkOrder;
 use crate::search::{Branches, Tree, highest};
 
+/// What one failed guess adds to a cell's rank: more than the genes can, within their ranges.
+const SUSPICION: f64 = 100.0;
+
 /// Turns one cell one way.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Guess {
@@ -32,6 +35,8 @@ pub(super) struct Guesses<'a> {
     doubtful: Vec<usize>,
     /// For each cell, the turns that have come through a trial in this round.
     cleared: Vec<Turns>,
+    /// For each cell, the guesses at it that have failed, if the search learns from them.
+    failures: Option<Vec<u32>>,
 }
 
 impl<'a> Guesses<'a> {
@@ -42,6 +47,7 @@ impl<'a> Guesses<'a> {
             levels_above: Vec::new(),
             doubtful: (0..board.pieces.len()).collect(),
             cleared: vec![Turns::default(); board.pieces.len()],
+            failures: None,
             board,
             order,
             grid,
@@ -49,6 +55,12 @@ impl<'a> Guesses<'a> {
         root.level.doubts = sound.then(|| root.look_ahead()).flatten();
         root.doubtful = root.in_doubt().collect();
         root
+    }
+
+    /// Goes first to the cells where guesses have failed. Otherwise a wrong guess that shows only
+    /// far away is undone after every mix of the guesses in between. Such a tree cannot be split.
+    pub(super) fn learning(self) -> Self {
+        Self { failures: Some(vec![0; self.board.pieces.len()]), ..self }
     }
 
     /// The open sides of a settled cell.
@@ -103,7 +115,9 @@ impl<'a> Guesses<'a> {
     fn rank_cell(&self, cell: usize) -> f64 {
         let settled = self.grid.cells_beside(cell).filter(|&c| self.grid.turns(c).is_settled());
         let distance = self.board.distance(self.level.guessed, cell) as f64;
-        self.order.cell_options * f64::from(self.grid.turns(cell).0.count_ones())
+        let failures = self.failures.as_ref().map_or(0, |failures| failures[cell]);
+        SUSPICION * f64::from(failures)
+            + self.order.cell_options * f64::from(self.grid.turns(cell).0.count_ones())
             + self.order.cell_settled * settled.count() as f64
             + self.order.cell_distance * distance / self.board.width as f64
     }
@@ -137,6 +151,9 @@ impl Tree for Guesses<'_> {
         let before = self.grid.mark();
         let sound = self.grid.restrict(cell, Turns::only(open));
         let doubts = sound.then(|| self.look_ahead()).flatten();
+        if let Some(failures) = &mut self.failures {
+            failures[cell] = failures[cell].saturating_add(doubts.is_none().into());
+        }
         self.levels_above.push(self.level);
         self.level = Level { guessed: cell, before, doubts };
     }

@@ -90,7 +90,7 @@ impl Path {
         let brief = scope.clone().with_part(Part::WHOLE).with_budget(PROOF_BUDGET);
         match self.repaired(&brief, Route::Any) {
             Searched { found: None, end: End::Finished, .. } => Err(self.why_not().to_owned()),
-            _ => Ok(Walk::new(&self.course, self.order)),
+            _ => Ok(Walk::new(&self.course, self.order).wary()),
         }
     }
 
@@ -128,12 +128,17 @@ impl Path {
 }
 
 impl Puzzle for Path {
+    fn notes(&self) -> Vec<String> {
+        let [source, target] = [self.course.source, self.course.target].map(|cell| {
+            let [row, column] = self.course.board.position(cell);
+            format!("row {}, column {}", row + 1, column + 1)
+        });
+        vec![format!("the goal is a path from {source} to {target}")]
+    }
+
     fn solve(&self, scope: &Scope) -> Answer {
         // Either search is short, and parts would only repeat each other's relaxed ways.
-        if !scope.part.is_first() {
-            return Answer::nothing();
-        }
-        let scope = scope.clone().with_part(Part::WHOLE);
+        let Some(scope) = scope.unsplit() else { return Answer::nothing() };
         let searched = match self.route {
             Route::Any => self.any_path(&scope),
             best => self.repaired(&scope, best),

@@ -1,5 +1,8 @@
 //! Laying a path from the source, a cell at a time.
 
+use std::cmp::Reverse;
+use std::mem;
+
 use super::course::{Course, Entry};
 use crate::pipes::features::PathOrder;
 use crate::search::{Branches, Tree};
@@ -12,11 +15,49 @@ pub(super) struct Walk<'a> {
     order: PathOrder,
     way: Vec<Entry>,
     used: Vec<bool>,
+    scout: Option<Scout>,
+}
+
+/// The memory of a look for any relaxed way to the target that avoids the path.
+struct Scout {
+    /// By entry, the number of the last look that came there.
+    seen_in: Vec<u64>,
+    looks: u64,
+    waiting: Vec<Entry>,
+}
+
+impl Scout {
+    fn finds_target(&mut self, course: &Course, used: &[bool], from: Entry) -> bool {
+        self.looks += 1;
+        self.waiting.clear();
+        self.waiting.push(from);
+        while let Some(entry) = self.waiting.pop() {
+            if entry.cell() == course.target {
+                return true;
+            }
+            let first = self.waiting.len();
+            for (next, _) in course.exits(entry).filter(|(next, _)| !used[next.cell()]) {
+                if mem::replace(&mut self.seen_in[next.index()], self.looks) != self.looks {
+                    self.waiting.push(next);
+                }
+            }
+            self.waiting[first..].sort_by_key(|&next| Reverse(course.remaining(next)));
+        }
+        false
+    }
 }
 
 impl<'a> Walk<'a> {
     pub(super) fn new(course: &'a Course, order: PathOrder) -> Self {
-        Self { course, order, way: Vec::new(), used: vec![false; course.board.pieces.len()] }
+        let used = vec![false; course.board.pieces.len()];
+        Self { course, order, way: Vec::new(), used, scout: None }
+    }
+
+    /// Makes sure at every choice that the path has not cut itself off from the target. That is
+    /// slow, but a walk through all paths would otherwise explore every pocket to its end.
+    pub(super) fn wary(self) -> Self {
+        let scout = Scout { seen_in: vec![0; 4 * self.used.len()], looks: 0, waiting: Vec::new() };
+        Self { scout: Some(scout), ..self }
     }
 
     pub(super) fn way(&self) -> &[Entry] {
@@ -67,6 +108,10 @@ impl Tree for Walk<'_> {
             return self.course.start().into_iter().for_each(|start| branches.push(start));
         };
         let has_choice = self.free_exits(head).nth(1).is_some();
+        let is_cut_off = |scout: &mut Scout| !scout.finds_target(self.course, &self.used, head);
+        if has_choice && self.scout.as_mut().is_some_and(is_cut_off) {
+            return;
+        }
         for (next, clicks) in self.free_exits(head) {
             branches.rank(next, if has_choice { self.rank(head, next, clicks) } else { 0.0 });
         }

@@ -44,6 +44,8 @@ fn a_bad_file_is_refused_with_line_and_cause() {
         ("╶─┐\n╶x┘", "f:2: 'x' in column 2 is not a pipe"),
         ("╺─┐\n┌─┘", "f:2: a path needs two ends"),
         ("...\n.#.", "f:2: the board has no pipes"),
+        ("╶┐ first row\n╶┘", "f:1: 'f' in column 4 is not a pipe"),
+        ("FD FE extra\nFD FE", "f:1: `extra` is not a code"),
         ("FD FE\nFD FQ", "f:2: `FQ` is not a code"),
         ("FD FQ\nFD FE", "f:1: `FQ` is not a code"),
         ("\n3x2:1e481", "f:2: the game ID ends after 5 of its 6 cells"),

@@ -1,3 +1,5 @@
+use std::ops::ControlFlow;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -116,6 +118,17 @@ fn generated_boards_of_every_shape_have_a_path() {
             Maze::new(&file).assert_carries(&solve(&[("route", route)], &file));
         }
     }
+}
+
+#[test]
+fn a_list_is_not_lost_in_pockets_that_the_path_has_closed() {
+    let file = generate(&Pipes, &[("width", "40"), ("height", "40")], 0);
+    let (scope, mut listed) = (Scope::default().with_budget(100_000), 0);
+    open(&Pipes, &[], &file, &[]).unwrap().list(&scope, &mut |_| {
+        listed += 1;
+        if listed < 100 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    assert_eq!(listed, 100);
 }
 
 proptest! {

@@ -217,7 +217,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=formatter)
     parser.add_argument("against", choices=["peers", "classic"])
     parser.add_argument("--genitor", default="target/release/genitor")
-    parser.add_argument("--seeds", type=int, default=11)
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--budget", type=int, default=1000, help="evaluations, for `peers`")
     parser.add_argument("--no-optuna", action="store_true", help="it is slow at large budgets")
     arguments = parser.parse_args()

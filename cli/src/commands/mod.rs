@@ -1,5 +1,6 @@
 //! The subcommands. Each parses its own flags, calls the libraries and prints.
 
+mod completions;
 mod control;
 mod coordinator;
 mod evaluate;
@@ -38,20 +39,27 @@ pub(crate) enum Command {
     /// Submit workers to Slurm
     Slurm(slurm::Slurm),
     /// List the jobs
+    #[command(after_help = "Example:\n  genitor jobs --store genitor-store")]
     Jobs(status::List),
     /// List the connected workers
+    #[command(after_help = "Example:\n  genitor workers --join client.join")]
     Workers(status::List),
     /// Show how a job stands
+    #[command(after_help = "Example:\n  genitor status colour-brick --json")]
     Status(status::Show),
     /// Follow a job until it ends
+    #[command(after_help = "Example:\n  genitor watch colour-brick --join client.join")]
     Watch(status::Show),
     /// Stop giving a job's tasks to workers, for now
+    #[command(after_help = "Example:\n  genitor pause colour-brick --join client.join")]
     Pause(control::Named),
     /// Continue a paused, cancelled or failed job, or extend a finished one
     Resume(control::Resume),
     /// End a job, and keep what it has done
+    #[command(after_help = "Example:\n  genitor cancel colour-brick --join client.join")]
     Cancel(control::Named),
     /// Remove a job and its history
+    #[command(after_help = "Example:\n  genitor delete colour-brick")]
     Delete(control::Named),
     /// Print a job's generations
     History(history::History),
@@ -59,6 +67,8 @@ pub(crate) enum Command {
     Export(export::Export),
     /// Write a job's charts as one HTML file
     Report(report::Report),
+    /// Print a shell's completion script
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -83,6 +93,7 @@ impl Command {
             Self::History(command) => block_on(command.run()),
             Self::Export(command) => block_on(command.run()),
             Self::Report(command) => block_on(command.run()),
+            Self::Completions(command) => command.run(),
         }
     }
 }

@@ -15,8 +15,11 @@ use crate::cluster::{Action, Cluster, JobId, Time, WorkerId};
 use crate::store::{Files, Keeper, Store, StoreError};
 
 const TICK: Duration = Duration::from_millis(100);
-/// The most work that a crash can cost, apart from the tasks in play.
+/// The work that a crash can cost, apart from the tasks in play.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(500);
+
+/// A job with a huge state rests this many times as long as its commit took, up to five seconds.
+const COMMIT_REST: u32 = 10;
 
 /// The channels have no bound of their own: a worker has at most a lease per thread, and a survey
 /// one result per task.
@@ -120,8 +123,13 @@ impl Engine {
             }
         };
         let commits = async {
-            while self.commit().await.is_ok() {
-                sleep(COMMIT_INTERVAL).await;
+            loop {
+                let began = Instant::now();
+                if self.commit().await.is_err() {
+                    break;
+                }
+                sleep(COMMIT_INTERVAL.max(began.elapsed().min(COMMIT_INTERVAL) * COMMIT_REST))
+                    .await;
             }
         };
         tokio::select! { () = ticks => {}, () = commits => {} }

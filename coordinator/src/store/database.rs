@@ -6,11 +6,12 @@
 //! g  job  number (8 bytes)   Generation
 //! ```
 //!
-//! Numbers are big-endian, so that keys sort by them. One tree holds it all, because a batch is
-//! atomic only within a tree.
+//! Jobs and generations are stored in [`chunks`]. Numbers are big-endian, so that keys sort by
+//! them. One tree holds it all, because a batch is atomic only within a tree.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
@@ -18,8 +19,8 @@ use std::{panic, thread};
 use genitor_proto::Generation;
 use prost::Message;
 
-use super::StoreError;
 use super::manifest::{self, Manifest};
+use super::{StoreError, chunks};
 use crate::cluster::{Changes, JobId, JobRecord};
 
 /// sled's default is 1 GiB, which a long history would fill.
@@ -85,17 +86,15 @@ impl Database {
     }
 
     fn jobs(&self) -> Result<Vec<(JobId, JobRecord)>, StoreError> {
-        let read = |entry: sled::Result<(sled::IVec, sled::IVec)>| {
-            let (key, value) = entry.map_err(|error| explain(&self.folder, error))?;
+        let check = |(key, record): (Vec<u8>, JobRecord)| {
             let id = key[1..].try_into().map_err(|_| self.damaged("a key is malformed".into()))?;
-            let record: JobRecord = self.decode(&value)?;
             record
                 .spec
                 .check()
                 .map_err(|error| self.damaged(format!("a job is invalid: {error}")))?;
             Ok((JobId(u64::from_be_bytes(id)), record))
         };
-        self.sled.scan_prefix(b"j").map(read).collect()
+        self.read(job_key(JobId(0))..job_key(JobId(u64::MAX)))?.into_iter().map(check).collect()
     }
 
     pub(super) fn generations(
@@ -104,13 +103,19 @@ impl Database {
         first: u64,
         most: usize,
     ) -> Result<Vec<Generation>, StoreError> {
+        let keys =
+            generation_key(job, first)..generation_key(job, first.saturating_add(most as u64));
+        Ok(self.read(keys)?.into_iter().map(|(_, generation)| generation).collect())
+    }
+
+    fn read<T: Message + Default>(
+        &self,
+        keys: Range<Vec<u8>>,
+    ) -> Result<Vec<(Vec<u8>, T)>, StoreError> {
         self.check()?;
         let values =
-            self.sled.range(generation_key(job, first)..generation_key(job, u64::MAX)).values();
-        values
-            .take(most)
-            .map(|value| self.decode(&value.map_err(|e| explain(&self.folder, e))?))
-            .collect()
+            chunks::read(&self.sled, keys).map_err(|error| explain(&self.folder, error))?;
+        values.into_iter().map(|(key, value)| Ok((key, self.decode(&value)?))).collect()
     }
 
     pub(super) fn commit(&mut self, changes: Changes) -> Result<(), StoreError> {
@@ -122,8 +127,8 @@ impl Database {
         self.check()
     }
 
-    /// After it fails to write a large value, sled waits for that write in every flush, and
-    /// dropping it flushes. So a broken database is left for the end of the process to close.
+    /// Dropping sled flushes it, which after a failed write may panic or wait without end.
+    /// So a broken database is left for the end of the process to close.
     pub(super) fn close(self) {
         if self.broken.is_some() {
             std::mem::forget(self);
@@ -137,16 +142,18 @@ impl Database {
     fn write(&mut self, changes: Changes) -> sled::Result<()> {
         let mut batch = sled::Batch::default();
         for (job, record) in changes.jobs {
-            batch.insert(job_key(job), record.encode_to_vec());
+            chunks::replace(&self.sled, &mut batch, &job_key(job), &record.encode_to_vec())?;
         }
         for (job, generation) in changes.generations {
-            batch.insert(generation_key(job, generation.number), generation.encode_to_vec());
+            chunks::insert(
+                &mut batch,
+                &generation_key(job, generation.number),
+                &generation.encode_to_vec(),
+            );
         }
         for job in changes.deleted {
-            batch.remove(job_key(job));
-            for key in self.sled.scan_prefix(history_prefix(job)).keys() {
-                batch.remove(key?);
-            }
+            chunks::remove(&self.sled, &mut batch, &job_key(job))?;
+            chunks::remove(&self.sled, &mut batch, &history_prefix(job))?;
         }
         self.meta.commits += 1;
         batch.insert(META, self.meta.encode_to_vec());

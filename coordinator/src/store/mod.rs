@@ -10,6 +10,7 @@
 //! Each commit is one atomic batch, so a crash leaves the state of some recent moment. Since work
 //! can be repeated exactly, that costs the last second and never a result.
 
+mod chunks;
 mod database;
 mod files;
 mod manifest;

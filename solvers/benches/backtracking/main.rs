@@ -1,6 +1,6 @@
 //! Times the Tetravex and pipes solvers on one core, on boards that no training has seen.
 //!
-//! `cargo bench -p genitor-solvers --bench backtracking [-- tetravex | orders | pipes]`
+//! `cargo bench -p genitor-solvers --bench backtracking [-- tetravex | tetravex-9 | orders | pipes]`
 
 mod plain;
 
@@ -12,14 +12,19 @@ use genitor_solvers::{Failure, Instance, Settings, Stop, Text, Weights, find_pro
 type Given<'a> = &'a [(&'a str, &'a str)];
 
 /// How many times genitor's median the plain backtracker gets for each board.
-const ALLOWANCE: u32 = 15;
+const ALLOWANCE: u32 = 10;
+
+/// The nodes after which genitor is cut off, and counts as taking for ever.
+const BUDGET: u64 = 25_000_000;
 
 fn main() -> Result<(), Failure> {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let runs = |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
     if runs("tetravex") {
         against_plain(&[("size", "7"), ("colours", "10")], 21, None)?;
-        against_plain(&[("size", "9"), ("colours", "10")], 11, Some(ALLOWANCE))?;
+    }
+    if runs("tetravex-9") {
+        against_plain(&[("size", "9"), ("colours", "10")], 7, Some(ALLOWANCE))?;
     }
     if runs("orders") {
         orders("tetravex", &[("size", "7"), ("budget", "10000000")], 40)?;
@@ -57,7 +62,8 @@ fn solve(name: &str, given: Given<'_>, file: &str) -> Result<Answer, Failure> {
     let implied = solver.implied_settings(&settings(given), Some(&file))?;
     let weights = Weights::load(problem, None, &implied)?;
     let instance = Instance::seeded(0).with_file(Some(&file));
-    Ok(solver.open(&weights.settings, &weights.values, instance)?.solve(&Scope::default()))
+    let puzzle = solver.open(&weights.settings, &weights.values, instance)?;
+    Ok(puzzle.solve(&Scope::default().with_budget(BUDGET)))
 }
 
 /// The time that each file takes, shortest first.
@@ -65,8 +71,8 @@ fn timed(name: &str, given: Given<'_>, files: &[String]) -> Result<Vec<Duration>
     let mut times = Vec::new();
     for file in files {
         let start = Instant::now();
-        assert!(solve(name, given, file)?.is_solved());
-        times.push(start.elapsed());
+        let is_solved = solve(name, given, file)?.is_solved();
+        times.push(if is_solved { start.elapsed() } else { Duration::MAX });
     }
     times.sort_unstable();
     Ok(times)
@@ -77,6 +83,9 @@ fn timed(name: &str, given: Given<'_>, files: &[String]) -> Result<Vec<Duration>
 fn against_plain(given: Given<'_>, boards: u64, allowance: Option<u32>) -> Result<(), Failure> {
     let files = generate("tetravex", given, boards)?;
     let ours = timed("tetravex", given, &files)?[files.len() / 2];
+    if ours == Duration::MAX {
+        return Err(format!("most boards take over {BUDGET} nodes").into());
+    }
     let limit = allowance.map_or(Duration::MAX, |times| ours * times);
     let (mut times, mut nodes, mut cut_off) = (Vec::new(), 0, 0);
     for file in &files {

@@ -1,16 +1,15 @@
-//! Many boards side by side, and the kernel that plays out their cascades.
+//! Many boards side by side.
 //!
 //! A batch is a table with a row for each word of a board and a slot for each board, so a vector
-//! load takes the same word of neighbouring boards. Cascades advance in waves, one step a wave.
-//! After each step the boards that are still moving are packed to the front, which keeps the lanes
-//! full however much the cascades differ in length.
+//! load takes the same word of neighbouring boards.
 
 use std::array::from_fn;
 
 use super::board::{Board, MAX_PLANES, Stack, planes_for};
-use super::boards::Boards;
-use super::rules::{BRICK, WIDTH};
-use super::simd::{Kernel, Lanes, MAX_LANES, Simd};
+use super::cascade::{Settle, Watcher};
+use super::columns::Columns;
+use super::rules::{BRICK, Brick, MOVES, WIDTH};
+use super::simd::{Engine, Kernel, Lanes, MAX_LANES, Simd};
 
 /// The most boards in a batch.
 pub(super) const CAPACITY: usize = 1024;
@@ -21,25 +20,30 @@ pub(super) const CAPACITY: usize = 1024;
 #[repr(align(64))]
 struct Row([u32; CAPACITY + MAX_LANES]);
 
-/// The rows that follow those of the boards. The first four travel with a moving board.
-const STACK: usize = WIDTH * MAX_PLANES;
-const POINTS: usize = STACK + 1;
-const MASS: usize = STACK + 2;
-const PEAK: usize = STACK + 3;
-const STEPS: usize = STACK + 4;
-const BLOCKS: usize = STACK + 5;
-const ROWS: usize = STACK + 6;
+/// The numbers of the words that are kept beside each board.
+pub(super) struct Note;
+
+impl Note {
+    pub(super) const STACK: usize = 0;
+    pub(super) const POINTS: usize = 1;
+    /// The first of a [`Watcher`]'s own notes, and the only one of them that outlasts the cascade.
+    pub(super) const VERDICT: usize = 2;
+    /// Only a settled board has these two.
+    pub(super) const STEPS: usize = 3;
+    pub(super) const BLOCKS: usize = 4;
+    const COUNT: usize = 11;
+}
+
+const FIRST_NOTE: usize = WIDTH * MAX_PLANES;
+const ROWS: usize = FIRST_NOTE + Note::COUNT;
 
 /// What came of one board's cascade.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Cascade {
     /// What was put on the board to set it off.
     pub stack: Stack,
     pub points: u32,
-    /// The points without the steps' numbers: what one more step at the front would add.
-    pub mass: u32,
-    /// The largest step's share of the mass.
-    pub peak: u32,
+    pub verdict: u32,
     pub steps: u32,
     /// The cells that are left.
     pub blocks: u32,
@@ -48,18 +52,34 @@ pub(super) struct Cascade {
 pub(super) struct Batch {
     rows: Box<[Row; ROWS]>,
     len: usize,
-    planes: usize,
-    simd: Simd,
+    engine: Engine,
 }
 
 impl Batch {
     pub(super) fn new(colours: u8, simd: Simd) -> Self {
         let rows = vec![Row([0; _]); ROWS].try_into().ok().expect("the length is right");
-        Self { rows, len: 0, planes: planes_for(colours), simd }
+        Self { rows, len: 0, engine: Engine { simd, planes: planes_for(colours) } }
     }
 
+    /// What runs kernels on these boards.
+    pub(super) fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.len
+    }
+
+    /// For a kernel that has filled the slots up to `len`.
+    #[inline(always)]
+    pub(super) fn set_len(&mut self, len: usize) {
+        self.len = len;
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        self.len = 0;
     }
 
     /// Adds a copy of `parent` for each of `stacks`, with that stack on it.
@@ -67,11 +87,39 @@ impl Batch {
     pub(super) fn push(&mut self, parent: &Board, stacks: &[Stack]) {
         let start = self.len;
         self.len += stacks.len();
-        for (word, stack) in self.rows[STACK].0[..CAPACITY][start..self.len].iter_mut().zip(stacks)
-        {
+        let words = &mut self.rows[FIRST_NOTE + Note::STACK].0[..CAPACITY][start..self.len];
+        for (word, stack) in words.iter_mut().zip(stacks) {
             *word = stack.0;
         }
-        self.simd.run(self.planes, Build { batch: self, parent, start });
+        self.engine.run(Build { batch: self, parent, start });
+    }
+
+    /// Adds the board after each move that fits, labelled `first` plus the move's number.
+    #[inline]
+    pub(super) fn push_moves(&mut self, board: &Board, brick: Brick, first: usize) {
+        let mut stacks = [Stack::default(); MOVES];
+        let mut count = 0;
+        let open: [bool; WIDTH] = from_fn(|x| board.takes_a_brick(x));
+        // A brick of one colour looks the same in every rotation.
+        let rotations = if brick.upward(0) == brick.upward(1) { 1 } else { BRICK };
+        for rotation in 0..rotations {
+            let stack = Stack::of(&brick.upward(rotation));
+            for (x, &open) in open.iter().enumerate() {
+                stacks[count] = stack.on(x).labelled(first + rotation * WIDTH + x);
+                count += usize::from(open);
+            }
+        }
+        self.push(board, &stacks[..count]);
+    }
+
+    /// Plays out every board's cascade, and moves the results to `settled` in place of what it
+    /// held: the shortest cascades first, and otherwise in order.
+    pub(super) fn settle<const NOTES: usize>(
+        &mut self,
+        settled: &mut Self,
+        watcher: &impl Watcher<NOTES>,
+    ) {
+        self.engine.run(Settle { moving: self, settled, watcher });
     }
 
     #[inline]
@@ -79,43 +127,69 @@ impl Batch {
         Board(from_fn(|x| from_fn(|p| self.rows[x * MAX_PLANES + p].0[slot])))
     }
 
+    /// The height of one column of one board.
+    #[inline]
+    pub(super) fn height(&self, x: usize, slot: usize) -> usize {
+        let planes = &self.rows[x * MAX_PLANES..][..MAX_PLANES];
+        planes.iter().fold(0, |filled, row| filled | row.0[slot]).trailing_ones() as usize
+    }
+
     /// What came of a board that [`settle`](Self::settle) put here.
     #[inline(always)]
     pub(super) fn cascade(&self, slot: usize) -> Cascade {
-        let word = |row: usize| self.rows[row].0[slot];
+        let word = |note: usize| self.rows[FIRST_NOTE + note].0[slot];
         Cascade {
-            stack: Stack(word(STACK)),
-            points: word(POINTS),
-            mass: word(MASS),
-            peak: word(PEAK),
-            steps: word(STEPS),
-            blocks: word(BLOCKS),
+            stack: Stack(word(Note::STACK)),
+            points: word(Note::POINTS),
+            verdict: word(Note::VERDICT),
+            steps: word(Note::STEPS),
+            blocks: word(Note::BLOCKS),
         }
     }
 
-    /// Plays out every board's cascade, and moves the results to `settled` in place of what it
-    /// held: the shortest cascades first, and otherwise in order.
-    pub(super) fn settle(&mut self, settled: &mut Self, keep: Keep) {
-        self.simd.run(self.planes, Settle { moving: self, settled, keep });
-    }
-
-    /// Runs a kernel that suits this batch's boards.
-    pub(super) fn run<K: Kernel>(&self, kernel: K) -> K::Output {
-        self.simd.run(self.planes, kernel)
-    }
-
-    /// The boards from `slot` on.
+    /// A bit for each lane of the vector at `slot` that holds a board. The others hold leftovers.
     #[inline(always)]
-    pub(super) fn load<L: Lanes, const PLANES: usize>(&self, slot: usize) -> Boards<L, PLANES> {
-        let mut boards = Boards([[L::zero(); PLANES]; WIDTH]);
-        for x in 0..WIDTH {
-            for p in 0..PLANES {
-                boards.0[x][p] = self.get(x * MAX_PLANES + p, slot);
-            }
-        }
-        boards
+    pub(super) fn lanes_in_use<L: Lanes>(&self, slot: usize) -> u32 {
+        (1 << L::COUNT.min(self.len - slot)) - 1
     }
 
+    /// Column `x` of the boards from `slot` on.
+    #[inline(always)]
+    pub(super) fn columns<L: Lanes, const PLANES: usize>(
+        &self,
+        x: usize,
+        slot: usize,
+    ) -> Columns<L, PLANES> {
+        let mut columns = Columns::empty();
+        for (p, plane) in columns.0.iter_mut().enumerate() {
+            *plane = self.get(x * MAX_PLANES + p, slot);
+        }
+        columns
+    }
+
+    #[inline(always)]
+    pub(super) fn set_columns<L: Lanes, const PLANES: usize>(
+        &mut self,
+        x: usize,
+        slot: usize,
+        columns: Columns<L, PLANES>,
+    ) {
+        for (p, plane) in columns.0.into_iter().enumerate() {
+            self.set(x * MAX_PLANES + p, slot, plane);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note<L: Lanes>(&self, note: usize, slot: usize) -> L {
+        self.get(FIRST_NOTE + note, slot)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_note<L: Lanes>(&mut self, note: usize, slot: usize, words: L) {
+        self.set(FIRST_NOTE + note, slot, words);
+    }
+
+    // No slot is beyond the capacity. Saying so with `min` spares a bounds check on each row.
     #[inline(always)]
     fn get<L: Lanes>(&self, row: usize, slot: usize) -> L {
         L::load(&self.rows[row].0[slot.min(CAPACITY)..])
@@ -140,95 +214,18 @@ impl Kernel for Build<'_> {
     #[inline(always)]
     fn run<L: Lanes, const PLANES: usize>(self) {
         let Self { batch, parent, start } = self;
-        let one = L::splat(1);
         for slot in (start..batch.len).step_by(L::COUNT) {
-            let stacks = batch.get::<L>(STACK, slot);
-            let columns = (stacks >> Stack::COLUMN_SHIFT) & L::splat(0xf);
+            let stacks = batch.note::<L>(Note::STACK, slot);
+            batch.set_note(Note::POINTS, slot, L::zero());
             for x in 0..WIDTH {
-                let elsewhere = (columns ^ L::splat(x as u32)).min(one);
-                let (chosen, height) = ((elsewhere - one) & L::splat(0b111), parent.height(x));
+                let chosen =
+                    (Stack::columns(stacks) ^ L::splat(x as u32)).if_zero() & L::splat(0b111);
                 for p in 0..PLANES {
-                    let cells = ((stacks >> (BRICK * p)) & chosen) << height;
+                    let cells = ((stacks >> (BRICK * p)) & chosen) << parent.height(x);
                     batch.set(x * MAX_PLANES + p, slot, L::splat(parent.0[x][p]) | cells);
                 }
             }
         }
-    }
-}
-
-/// What is wanted of settled boards.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Keep {
-    Boards,
-    #[expect(dead_code)]
-    CascadesOnly,
-}
-
-struct Settle<'a> {
-    moving: &'a mut Batch,
-    settled: &'a mut Batch,
-    keep: Keep,
-}
-
-impl Kernel for Settle<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<L: Lanes, const PLANES: usize>(self) {
-        let Self { moving, settled, keep } = self;
-        let (mut len, mut done, mut steps) = (moving.len, 0, 0);
-        for row in [POINTS, MASS, PEAK] {
-            moving.rows[row].0[..len].fill(0);
-        }
-        while len > 0 {
-            let mut kept = 0;
-            for slot in (0..len).step_by(L::COUNT) {
-                let mut boards = moving.load::<L, PLANES>(slot);
-                let triples = boards.triples();
-                let in_use = (1 << L::COUNT.min(len - slot)) - 1;
-                let active = triples.any().nonzero() & in_use;
-
-                let resting = L::select(in_use ^ active);
-                for row in STACK..STEPS {
-                    settled.set(row, done, moving.get::<L>(row, slot).pack(resting));
-                }
-                settled.set(STEPS, done, L::splat(steps));
-                settled.set(BLOCKS, done, boards.blocks().pack(resting));
-                if keep == Keep::Boards && active != in_use {
-                    for x in 0..WIDTH {
-                        for p in 0..PLANES {
-                            settled.set(x * MAX_PLANES + p, done, boards.0[x][p].pack(resting));
-                        }
-                    }
-                }
-                done += (in_use ^ active).count_ones() as usize;
-                if active == 0 {
-                    continue;
-                }
-
-                // These stores reach no further than the slots that have just been loaded.
-                let selection = L::select(active);
-                for x in 0..WIDTH {
-                    boards.remove(x, triples.cells(x));
-                    for p in 0..PLANES {
-                        moving.set(x * MAX_PLANES + p, kept, boards.0[x][p].pack(selection));
-                    }
-                }
-                let mass = triples.points();
-                let carried = [
-                    moving.get::<L>(STACK, slot),
-                    moving.get::<L>(POINTS, slot) + mass * L::splat(steps + 1),
-                    moving.get::<L>(MASS, slot) + mass,
-                    moving.get::<L>(PEAK, slot).max(mass),
-                ];
-                for (row, words) in (STACK..).zip(carried) {
-                    moving.set(row, kept, words.pack(selection));
-                }
-                kept += active.count_ones() as usize;
-            }
-            (len, steps) = (kept, steps + 1);
-        }
-        (moving.len, settled.len) = (0, done);
     }
 }
 
@@ -237,48 +234,9 @@ impl Batch {
     /// These boards, labelled with their places.
     pub(super) fn of(boards: &[super::plain::PlainBoard], colours: u8, simd: Simd) -> Self {
         let mut batch = Self::new(colours, simd);
-        for (board, label) in boards.iter().map(Board::from).zip(0..) {
-            batch.push(&board, &[Stack::default().placed(0, label)]);
+        for (label, board) in boards.iter().enumerate() {
+            batch.push(&board.into(), &[Stack::default().labelled(label)]);
         }
         batch
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::colour_brick::plain::{PlainBoard, arbitrary};
-
-    fn plain_cascade(mut board: PlainBoard, label: usize) -> (Cascade, Board) {
-        let masses: Vec<u32> = std::iter::from_fn(|| Some(board.dissolve()? as u32)).collect();
-        let cascade = Cascade {
-            stack: Stack::default().placed(0, label),
-            points: masses.iter().zip(1..).map(|(mass, step)| mass * step).sum(),
-            mass: masses.iter().sum(),
-            peak: masses.iter().copied().max().unwrap_or(0),
-            steps: masses.len() as u32,
-            blocks: board.cells().count() as u32,
-        };
-        (cascade, Board::from(&board))
-    }
-
-    proptest! {
-        #![proptest_config(arbitrary::config())]
-
-        #[test]
-        fn cascades_agree_with_the_plain_board((colours, boards) in arbitrary::boards()) {
-            let mut expected: Vec<_> =
-                boards.iter().zip(0..).map(|(board, label)| plain_cascade(board.clone(), label)).collect();
-            expected.sort_by_key(|(cascade, _)| cascade.steps);
-            for simd in Simd::available() {
-                let mut settled = Batch::new(colours, simd);
-                Batch::of(&boards, colours, simd).settle(&mut settled, Keep::Boards);
-                let found: Vec<_> =
-                    (0..settled.len()).map(|s| (settled.cascade(s), settled.board(s))).collect();
-                prop_assert_eq!(&found, &expected, "{:?}", simd);
-            }
-        }
     }
 }

@@ -10,12 +10,18 @@
 //! ```
 
 use super::rules::{BRICK, Colour, HEIGHT, WIDTH};
+use super::simd::Lanes;
 
 pub(super) const MAX_PLANES: usize = 4;
 
 /// The number of planes that a game of `colours` uses.
 pub(super) fn planes_for(colours: u8) -> usize {
     colours.ilog2() as usize + 1
+}
+
+/// How many more bricks fit on a column of this height.
+pub(super) fn room(height: usize) -> usize {
+    (HEIGHT - height) / BRICK
 }
 
 /// Up to three cells to put on a column, and a label by which to know the result.
@@ -28,7 +34,7 @@ pub(super) fn planes_for(colours: u8) -> usize {
 pub(super) struct Stack(pub u32);
 
 impl Stack {
-    pub(super) const COLUMN_SHIFT: usize = BRICK * MAX_PLANES;
+    const COLUMN_SHIFT: usize = BRICK * MAX_PLANES;
     const LABEL_SHIFT: usize = 16;
 
     /// These cells, the lowest first, for column 0 and with label 0.
@@ -38,14 +44,43 @@ impl Stack {
         Self(cells.iter().rev().fold(0, |bits, &colour| bits << 1 | spread(colour.into())))
     }
 
+    /// Moves it from column 0 to `column`.
     #[inline]
-    pub(super) fn placed(self, column: usize, label: usize) -> Self {
-        Self(self.0 | (column << Self::COLUMN_SHIFT | label << Self::LABEL_SHIFT) as u32)
+    pub(super) fn on(self, column: usize) -> Self {
+        Self(self.0 | (column << Self::COLUMN_SHIFT) as u32)
+    }
+
+    #[inline]
+    pub(super) fn labelled(self, label: usize) -> Self {
+        Self(self.0 & 0xffff | (label << Self::LABEL_SHIFT) as u32)
+    }
+
+    /// The number of cells.
+    #[inline]
+    pub(super) fn len(self) -> u32 {
+        ((self.0 | self.0 >> 3 | self.0 >> 6 | self.0 >> 9) & 0b111).trailing_ones()
+    }
+
+    #[inline]
+    pub(super) fn column(self) -> usize {
+        self.0 as usize >> Self::COLUMN_SHIFT & 0xf
     }
 
     #[inline]
     pub(super) fn label(self) -> usize {
         self.0 as usize >> Self::LABEL_SHIFT
+    }
+
+    /// The column of the stack in each lane.
+    #[inline(always)]
+    pub(super) fn columns<L: Lanes>(stacks: L) -> L {
+        (stacks >> Self::COLUMN_SHIFT) & L::splat(0xf)
+    }
+
+    /// The label of the stack in each lane.
+    #[inline(always)]
+    pub(super) fn labels<L: Lanes>(stacks: L) -> L {
+        stacks >> Self::LABEL_SHIFT
     }
 }
 
@@ -64,6 +99,11 @@ impl Board {
     #[inline]
     pub(super) fn blocks(&self) -> usize {
         (0..WIDTH).map(|x| self.height(x)).sum()
+    }
+
+    /// How many more bricks would fit if nothing dissolved.
+    pub(super) fn room(&self) -> usize {
+        (0..WIDTH).map(|x| room(self.height(x))).sum()
     }
 
     #[inline]

@@ -47,7 +47,7 @@ pub enum BrickError {
 ///
 /// A file is checked whole before the first move. If `game` is `-`, each brick on standard input is
 /// answered, and `moves` flushed, before the next is read. `weights` is as for [`Weights::load`].
-/// The game decides the settings `colours` and `bricks`.
+/// The game decides the settings `colours` and `bricks`, and `effort` is `full` unless it is given.
 pub fn play_colour_brick(
     game: &Path,
     weights: Option<&str>,
@@ -72,9 +72,13 @@ pub fn score_colour_brick(game: &Path, moves: &Path) -> Result<BrickScore, Input
 }
 
 fn settings_for(size: Size, given: &Settings) -> Result<Settings, SettingError> {
+    let is_given = |name: &str| given.iter().any(|(given, _)| given.eq_ignore_ascii_case(name));
     let mut settings = given.clone();
+    if !is_given("effort") {
+        settings.set("effort", "full");
+    }
     for (name, value) in [("colours", size.colours.into()), ("bricks", size.bricks.max(1))] {
-        if given.iter().any(|(given, _)| given.eq_ignore_ascii_case(name)) {
+        if is_given(name) {
             return Err(SettingError::new(name, "the game's first line decides it"));
         }
         settings.set(name, value);

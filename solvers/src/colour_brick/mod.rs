@@ -3,21 +3,27 @@
 //! The layers, from the bottom up:
 //!
 //! - [`rules`] names things, and [`plain`] is the game on an array of cells.
-//! - [`simd`] gives vectors of 32-bit lanes. [`boards`] puts a whole [`board`] of bit planes in each
-//!   lane, and [`batch`] plays out hundreds of cascades at once with them.
-//! - [`classic`] is a [`player`]: it tries every move in a batch and values what is left.
+//! - [`simd`] gives vectors of 32-bit lanes, and [`columns`] puts a column of a [`board`] in each.
+//! - A [`batch`] holds many boards, one to a lane. [`runs`] finds their runs, and [`cascade`] plays
+//!   out hundreds at once.
+//! - [`classic`] and [`chain`] are each a [`player`]: they try every move and value what is left.
+//!   [`effort`] limits the second.
 //! - [`format`] reads files, [`judge`] plays and scores them, and [`problem`] offers it all to training.
 
 mod batch;
 mod board;
-mod boards;
+mod cascade;
+mod chain;
 mod classic;
+mod columns;
+mod effort;
 mod format;
 mod judge;
 mod plain;
 mod player;
 mod problem;
 mod rules;
+mod runs;
 mod simd;
 
 pub use judge::{BrickError, BrickScore, play_colour_brick, score_colour_brick};

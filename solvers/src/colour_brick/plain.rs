@@ -76,6 +76,26 @@ impl PlainBoard {
     }
 }
 
+#[cfg(test)]
+impl PlainBoard {
+    /// How many cells of `colour` follow on from `place`, against the direction and along it.
+    pub(super) fn arms(
+        &self,
+        (x, y): Place,
+        (dx, dy): (isize, isize),
+        colour: Colour,
+    ) -> (usize, usize) {
+        let matches = |i: isize| self.at(x as isize + i * dx, y as isize + i * dy) == Some(colour);
+        ((1..).take_while(|&i| matches(-i)).count(), (1..).take_while(|&i| matches(i)).count())
+    }
+
+    /// Whether a cell of `colour` at `place` would be in a run.
+    pub(super) fn completes(&self, place: Place, colour: Colour) -> bool {
+        let arms = DIRECTIONS.map(|direction| self.arms(place, direction, colour));
+        arms.iter().any(|(before, after)| before + 1 + after >= SHORTEST_RUN)
+    }
+}
+
 /// Boards for property tests.
 #[cfg(test)]
 pub(super) mod arbitrary {

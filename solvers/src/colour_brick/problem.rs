@@ -2,7 +2,9 @@
 
 use genitor_datasets::{InputError, Settings, Text};
 
+use super::chain::{self, Chain};
 use super::classic::{self, Classic};
+use super::effort::Effort;
 use super::format::{parse_game, write_game};
 use super::player::Player;
 use super::rules::{Brick, COLOURS, MAX_BRICKS, Size};
@@ -30,10 +32,21 @@ impl Problem for ColourBrick {
         let colours = u64::from(*COLOURS.start())..=u64::from(*COLOURS.end());
         vec![
             Setting::integer("colours", colours, "number of colours").or(5),
-            Setting::integer("bricks", 1..=MAX_BRICKS.into(), "bricks in a game").or(1000),
-            Setting::choice("player", &["classic"], "how moves are chosen")
-                .or("classic")
+            Setting::integer("bricks", 1..=MAX_BRICKS.into(), "bricks in a game").or(500),
+            Setting::choice("player", &["chain", "classic"], "how moves are chosen")
+                .or("chain")
                 .selecting_genes(),
+            Setting::text(
+                "effort",
+                "the chain player's work on a brick: a number, or `full` for the judge's 10 s",
+            )
+            .or(0),
+            Setting::real(
+                "caution",
+                0.0..=1e9,
+                "points charged for each brick of a lost game, and in part for a full board",
+            )
+            .or(0),
         ]
     }
 
@@ -42,7 +55,7 @@ impl Problem for ColourBrick {
     }
 
     fn quick_settings(&self) -> Settings {
-        Settings::from([("bricks", 60)])
+        Settings::from([("bricks", 30), ("effort", 1500)])
     }
 
     fn classic_settings(&self) -> Settings {
@@ -63,23 +76,45 @@ fn size(settings: &Settings) -> Result<Size, SettingError> {
     Ok(Size { bricks, colours })
 }
 
+#[derive(Clone, Copy)]
+enum Kind {
+    Chain(Effort),
+    Classic,
+}
+
 /// The settings, parsed.
 pub(super) struct Setup {
     pub size: Size,
+    kind: Kind,
+    caution: f64,
     simd: Simd,
 }
 
 impl Setup {
     pub(super) fn new(settings: &Settings) -> Result<Self, SettingError> {
-        let simd = Simd::from_environment().map_err(|e| SettingError::new(CAP_VARIABLE, e))?;
-        Ok(Self { size: size(settings)?, simd })
+        let effort = Setting::value(settings, "effort")?;
+        let is_classic = settings.get("player") == Some("classic");
+        Ok(Self {
+            size: size(settings)?,
+            kind: if is_classic { Kind::Classic } else { Kind::Chain(effort) },
+            caution: Setting::value(settings, "caution")?,
+            simd: Simd::from_environment()
+                .map_err(|cause| SettingError::new(CAP_VARIABLE, cause))?,
+        })
     }
 
     /// A player with these values for its genes, at the start of a game of `size`.
     pub(super) fn player(&self, values: &[f64], size: Size) -> Box<dyn Player> {
-        Box::new(Classic::new(values, size, self.simd))
+        match self.kind {
+            Kind::Chain(effort) => {
+                Box::new(Chain::new(values, size, effort.per_brick(size), self.simd))
+            }
+            Kind::Classic => Box::new(Classic::new(values, size, self.simd)),
+        }
     }
 
+    /// A death that ruins a long game is too rare to show in short ones, so `caution` also charges
+    /// for coming close: 1 / (n + 1)² of it for each move that leaves room for n more bricks.
     fn play(
         &self,
         values: &[f64],
@@ -88,10 +123,18 @@ impl Setup {
         stop: &Stop,
     ) -> Outcome {
         let mut player = self.player(values, size);
-        let turns = bricks.take_while(|_| !stop.is_requested()).map_while(|b| player.play(b));
-        let (moves, score) =
-            turns.fold((0, 0), |(moves, score), turn| (moves + 1, score + u64::from(turn.points)));
-        Outcome::new(score as f64).steps(moves).died(moves < size.bricks.into())
+        let (mut moves, mut points, mut risk) = (0, 0, 0.0);
+        for brick in bricks.take_while(|_| !stop.is_requested()) {
+            let Some(turn) = player.play(brick) else { break };
+            (moves, points) = (moves + 1, points + u64::from(turn.points));
+            if self.caution > 0.0 {
+                let room = (player.room() + 1) as f64;
+                risk += 1.0 / (room * room);
+            }
+        }
+        let unplayed = size.bricks - moves;
+        let score = points as f64 - self.caution * (risk + f64::from(unplayed));
+        Outcome::new(score).steps(moves.into()).died(unplayed > 0)
     }
 
     fn published_score_limit(&self) -> Option<f64> {
@@ -103,7 +146,10 @@ impl Setup {
 
 impl Fitness for Setup {
     fn genes(&self) -> Vec<Gene> {
-        classic::genes()
+        match self.kind {
+            Kind::Chain(_) => chain::genes(),
+            Kind::Classic => classic::genes(),
+        }
     }
 
     fn evaluate(
@@ -119,11 +165,15 @@ impl Fitness for Setup {
     }
 
     fn advice(&self) -> Advice {
-        let limit = self.published_score_limit().map(|limit| (classic::SCORE_LIMIT, limit));
-        Advice {
-            baseline: Some("classic"),
-            fixed_in_classic: limit.into_iter().collect(),
-            ..Advice::default()
+        let advice = Advice { baseline: Some("classic"), test_games: 200, ..Advice::default() };
+        match self.kind {
+            Kind::Chain(_) => {
+                Advice { population: 24, generations: 80, games: 2, mutation: 0.08, ..advice }
+            }
+            Kind::Classic => {
+                let limit = self.published_score_limit().map(|limit| (classic::SCORE_LIMIT, limit));
+                Advice { fixed_in_classic: limit.into_iter().collect(), ..advice }
+            }
         }
     }
 
@@ -170,9 +220,23 @@ mod tests {
     }
 
     #[test]
+    fn caution_charges_for_a_full_board_and_for_each_brick_not_played() {
+        // With no weights and no limit, the classic player fills the columns from the left.
+        let play = |caution| {
+            let given = [("player", "classic"), ("colours", "9"), ("caution", caution)];
+            let values = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1e9];
+            fitness(&given).evaluate(&values, Instance::seeded(1), &Stop::default()).unwrap()
+        };
+        let (plain, cautious) = (play("0"), play("1000"));
+        assert!(plain.died && plain.steps == cautious.steps);
+        let near_misses = (plain.score - cautious.score) / 1000.0 - (500 - plain.steps) as f64;
+        assert!((1.5..5.0).contains(&near_misses), "{near_misses}");
+    }
+
+    #[test]
     fn any_finite_weights_play() {
-        for player in ["classic", "classic"] {
-            let fitness = fitness(&[("bricks", "100"), ("player", player)]);
+        for player in ["chain", "classic"] {
+            let fitness = fitness(&[("bricks", "100"), ("player", player), ("effort", "2000")]);
             for extremes in [[0.0, 0.0], [f64::MAX, f64::MIN], [f64::MIN, f64::MIN], [-1.0, 1e-300]]
             {
                 let values: Vec<_> =

@@ -4,15 +4,20 @@
 //! move scores above a limit, or scores at all when the game or the room is running out.
 
 mod features;
+mod strip;
+#[cfg(test)]
+mod tests;
 
-use self::features::{FEATURES, Value};
-use super::batch::Batch;
-use super::board::Board;
-use super::player::{Player, Turn, try_moves};
-use super::rules::{Brick, CELLS, Move, Size};
-use super::simd::Simd;
+use self::features::{Counts, FEATURES, Moves, Table, count, count_quiet_moves};
+use self::strip::{Stored, Strip};
+use super::board::{Stack, planes_for, room};
+use super::player::{Player, Turn};
+use super::rules::{BRICK, Brick, CELLS, MOVES, Move, Size, WIDTH};
+use super::simd::{Engine, Kernel, Lanes, Simd};
 use crate::Gene;
 
+/// The place of the filled cells among the features.
+const BLOCKS: usize = 5;
 pub(super) const SCORE_LIMIT: &str = "score_limit";
 /// With fewer bricks or empty cells left than these, any points are taken.
 const FEW_BRICKS: u32 = 3;
@@ -30,10 +35,14 @@ pub(super) fn genes() -> Vec<Gene> {
 pub(super) struct Classic {
     weights: [f64; FEATURES.len()],
     score_limit: f64,
+    engine: Engine,
     bricks_left: u32,
-    board: Board,
-    scratch: Batch,
-    moves: Batch,
+    board: Stored,
+    counts: Counts,
+    /// What each move of the last brick leads to. Only a move that scores has its board.
+    boards: [Stored; MOVES],
+    points: [u32; MOVES],
+    table: Table,
 }
 
 impl Classic {
@@ -42,94 +51,151 @@ impl Classic {
         Self {
             weights: std::array::from_fn(|feature| values[feature]),
             score_limit: values[FEATURES.len()],
+            engine: Engine { simd, planes: planes_for(size.colours) },
             bricks_left: size.bricks,
-            board: Board::default(),
-            scratch: Batch::new(size.colours, simd),
-            moves: Batch::new(size.colours, simd),
+            board: Stored::default(),
+            counts: Counts::default(),
+            boards: [Stored::default(); MOVES],
+            points: [0; MOVES],
+            table: [[0; _]; _],
         }
+    }
+
+    /// Plays out the cascades of the `moving` boards. They take their steps in turn, so that the
+    /// processor can overlap them.
+    #[inline(always)]
+    fn settle<L: Lanes, const PLANES: usize>(&mut self, mut moving: u32) {
+        let mut step = 1;
+        while moving != 0 {
+            for number in Bits(moving) {
+                let board = Strip::<L, PLANES>::load(&self.boards[number]);
+                let pairs = board.pairs();
+                let triples = pairs.longer();
+                if triples.any() {
+                    board.store_without(&triples, &mut self.boards[number]);
+                    self.points[number] += step * triples.worth();
+                } else {
+                    moving ^= 1 << number;
+                    for (row, count) in self.table.iter_mut().zip(count(&board, &pairs)) {
+                        row[number] = count;
+                    }
+                }
+            }
+            step += 1;
+        }
+    }
+
+    /// The number of the move to make, of those that `fit`.
+    #[inline(always)]
+    fn choose(&self, fit: u32) -> usize {
+        let pressed =
+            self.bricks_left < FEW_BRICKS || CELLS - (self.counts[BLOCKS] as usize) < FEW_CELLS;
+        let limit = if pressed { 0.0 } else { self.score_limit };
+        let mut most = 0;
+        for points in self.points {
+            most = most.max(points);
+        }
+        let mut keys = [0; MOVES.next_power_of_two()];
+        if f64::from(most) > limit {
+            for (key, points) in keys.iter_mut().zip(self.points) {
+                *key = points.into();
+            }
+        } else {
+            for (number, key) in keys.iter_mut().enumerate() {
+                let mut value = 0.0;
+                for (weight, row) in self.weights.iter().zip(&self.table) {
+                    value += weight * f64::from(row[number].cast_signed());
+                }
+                *key = ordered(value);
+            }
+        }
+        first_best(keys, fit)
     }
 }
 
 impl Player for Classic {
     fn play(&mut self, brick: Brick) -> Option<Turn> {
-        try_moves(&self.board, brick, &mut self.scratch, &mut self.moves);
-        let moves = &self.moves;
-        let richest = first_best(moves, |slot| moves.cascade(slot).points.into())?;
-        let pressed = self.bricks_left < FEW_BRICKS || CELLS - self.board.blocks() < FEW_CELLS;
-        let limit = if pressed { 0.0 } else { self.score_limit };
-        let slot = if f64::from(moves.cascade(richest).points) > limit {
-            richest
-        } else {
-            let values = moves.run(Value { batch: moves, weights: &self.weights });
-            first_best(moves, |slot| ordered(values[slot]))?
-        };
+        let stacks = std::array::from_fn(|rotation| Stack::of(&brick.upward(rotation)));
+        self.engine.run(Answer { player: self, stacks })
+    }
 
-        self.board = moves.board(slot);
-        self.bricks_left = self.bricks_left.saturating_sub(1);
-        let cascade = moves.cascade(slot);
-        Some(Turn { at: Move::numbered(cascade.stack.label()), points: cascade.points })
+    fn room(&self) -> usize {
+        let filled = |x| self.board.0.iter().fold(0u32, |filled, plane| filled | plane[x]);
+        (0..WIDTH).map(|x| room(filled(x).trailing_ones() as usize)).sum()
     }
 }
 
-/// The slot with the highest key; of equals, the one whose move has the lowest number.
-#[inline]
-fn first_best(moves: &Batch, key: impl Fn(usize) -> i64) -> Option<usize> {
-    let best = (0..moves.len()).map(&key).max()?;
-    let rank = |slot| {
-        let beaten = usize::from(key(slot) != best);
-        beaten << 16 | moves.cascade(slot).stack.label() << 8 | slot
-    };
-    (0..moves.len()).map(rank).min().map(|rank| rank & 0xff)
+/// Plays a brick, which `stacks` has in each rotation.
+struct Answer<'a> {
+    player: &'a mut Classic,
+    stacks: [Stack; BRICK],
 }
 
-/// An integer that orders as `value` does, with a NaN lowest.
-#[inline]
-fn ordered(value: f64) -> i64 {
-    let magnitude = value.abs().to_bits().cast_signed();
-    if value >= 0.0 { magnitude } else { -magnitude }
-}
+impl Kernel for Answer<'_> {
+    type Output = Option<Turn>;
 
-#[cfg(test)]
-mod tests {
-    use super::features::tests::plain_features;
-    use super::*;
-    use crate::colour_brick::ColourBrick;
-    use crate::colour_brick::plain::PlainBoard;
-    use crate::colour_brick::rules::MOVES;
-    use crate::{Settings, Weights};
-
-    fn plain_turn(board: &mut PlainBoard, brick: Brick, left: u32, genes: &[f64]) -> Option<Turn> {
-        let options = (0..MOVES).map(Move::numbered).filter_map(|at| {
-            let mut after = board.clone();
-            let points = after.play(brick, at)? as u32;
-            let value: f64 = plain_features(&after).iter().zip(genes).map(|(f, w)| f * w).sum();
-            Some((Turn { at, points }, value))
-        });
-        let options: Vec<_> = options.collect();
-        let richest = options.iter().reduce(|a, b| if b.0.points > a.0.points { b } else { a })?.0;
-        let best = options.iter().reduce(|a, b| if b.1 > a.1 { b } else { a })?.0;
-        let limit = if left < 3 || board.cells().count() > 190 { 0.0 } else { genes[7] };
-        let turn = if f64::from(richest.points) > limit { richest } else { best };
-        board.play(brick, turn.at);
-        Some(turn)
-    }
-
-    #[test]
-    fn whole_games_agree_with_a_plain_player() {
-        for colours in 3..=9 {
-            let size = Size { bricks: 400, colours };
-            let settings = Settings::from([("colours", colours)]);
-            let genes = Weights::bundled(&ColourBrick, Some("classic"), &settings).unwrap().values;
-            let mut board = PlainBoard::default();
-            let turns = size.deal(1).zip((1..=size.bricks).rev());
-            let expected: Vec<_> = turns
-                .map_while(|(brick, left)| plain_turn(&mut board, brick, left, &genes))
-                .collect();
-            for simd in Simd::available() {
-                let mut player = Classic::new(&genes, size, simd);
-                let found: Vec<_> = size.deal(1).map_while(|brick| player.play(brick)).collect();
-                assert_eq!(found, expected, "{colours} colours, {simd:?}");
-            }
+    #[inline(always)]
+    fn run<L: Lanes, const PLANES: usize>(self) -> Option<Turn> {
+        let Self { player, stacks } = self;
+        let board = Strip::<L, PLANES>::load(&player.board);
+        let Moves { fit, dissolve } =
+            count_quiet_moves(&board, &player.counts, &stacks, &mut player.table);
+        if fit == 0 {
+            return None;
         }
+        for number in Bits(dissolve) {
+            let at = Move::numbered(number);
+            board.store_under(stacks[at.rotation], at.column, &mut player.boards[number]);
+        }
+        player.points = [0; MOVES];
+        player.settle::<L, PLANES>(dissolve);
+
+        let number = player.choose(fit);
+        let (at, points) = (Move::numbered(number), player.points[number]);
+        if points == 0 {
+            board.store_under(stacks[at.rotation], at.column, &mut player.board);
+        } else {
+            player.board = player.boards[number];
+        }
+        for (count, row) in player.counts.iter_mut().zip(&player.table) {
+            *count = row[number];
+        }
+        player.bricks_left = player.bricks_left.saturating_sub(1);
+        Some(Turn { at, points })
     }
+}
+
+/// The places of the set bits, from the lowest.
+struct Bits(u32);
+
+impl Iterator for Bits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
+        self.0 &= self.0.wrapping_sub(1);
+        lowest
+    }
+}
+
+/// The first of the highest `keys` among those whose bits are set in `allowed`.
+#[inline(always)]
+fn first_best<const N: usize>(mut keys: [i64; N], allowed: u32) -> usize {
+    let (mut best, mut equals) = (i64::MIN, 0u64);
+    for (place, key) in keys.iter_mut().enumerate() {
+        *key = if u64::from(allowed) & 1 << place == 0 { i64::MIN } else { *key };
+        best = best.max(*key);
+    }
+    for (place, key) in keys.into_iter().enumerate() {
+        equals |= u64::from(key == best) << place;
+    }
+    equals.trailing_zeros() as usize
+}
+
+/// An integer that orders as `value` does, with every NaN alike and lowest.
+#[inline(always)]
+fn ordered(value: f64) -> i64 {
+    let magnitude = value.abs().to_bits().min(f64::INFINITY.to_bits()).cast_signed();
+    if value >= 0.0 { magnitude } else { -magnitude }
 }

@@ -89,6 +89,22 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
+    fn shift_right(self, bits: Self) -> Self {
+        Self(registers!(_mm256_srlv_epi32(self.0, bits.0)))
+    }
+
+    #[inline(always)]
+    fn rotate_left(self, bits: Self) -> Self {
+        Self(registers!(_mm256_sllv_epi32(self.0, bits.0)))
+            | self.shift_right(Self::splat(32) - bits)
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(registers!(_mm256_cvttps_epi32(_mm256_sqrt_ps(_mm256_cvtepi32_ps(self.0)))))
+    }
+
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(registers!(_mm256_min_epu32(self.0, other.0)))
     }
@@ -96,6 +112,18 @@ impl Lanes for Vector {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self(registers!(_mm256_max_epu32(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn slide_down(self, next: Self) -> Self {
+        let middle = registers!(_mm256_permute2x128_si256::<0x21>(self.0, next.0));
+        Self(registers!(_mm256_alignr_epi8::<4>(middle, self.0)))
+    }
+
+    #[inline(always)]
+    fn slide_up(self, previous: Self) -> Self {
+        let middle = registers!(_mm256_permute2x128_si256::<0x21>(previous.0, self.0));
+        Self(registers!(_mm256_alignr_epi8::<12>(self.0, middle)))
     }
 
     #[inline(always)]

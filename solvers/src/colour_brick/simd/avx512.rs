@@ -90,6 +90,21 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
+    fn shift_right(self, bits: Self) -> Self {
+        Self(registers!(_mm512_srlv_epi32(self.0, bits.0)))
+    }
+
+    #[inline(always)]
+    fn rotate_left(self, bits: Self) -> Self {
+        Self(registers!(_mm512_rolv_epi32(self.0, bits.0)))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(registers!(_mm512_cvttps_epi32(_mm512_sqrt_ps(_mm512_cvtepi32_ps(self.0)))))
+    }
+
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(registers!(_mm512_min_epu32(self.0, other.0)))
     }
@@ -97,6 +112,26 @@ impl Lanes for Vector {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self(registers!(_mm512_max_epu32(self.0, other.0)))
+    }
+
+    #[inline(always)]
+    fn slide_down(self, next: Self) -> Self {
+        Self(registers!(_mm512_alignr_epi32::<1>(next.0, self.0)))
+    }
+
+    #[inline(always)]
+    fn slide_up(self, previous: Self) -> Self {
+        Self(registers!(_mm512_alignr_epi32::<15>(self.0, previous.0)))
+    }
+
+    #[inline(always)]
+    fn sum(self) -> u32 {
+        registers!(_mm512_reduce_add_epi32(self.0)).cast_unsigned()
+    }
+
+    #[inline(always)]
+    fn largest(self) -> u32 {
+        registers!(_mm512_reduce_max_epu32(self.0))
     }
 
     #[inline(always)]

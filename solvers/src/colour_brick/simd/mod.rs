@@ -1,10 +1,9 @@
 //! Vectors of 32-bit lanes, and the choice among them at run time.
 //!
-//! A kernel is written once over [`Lanes`], with a whole board in each lane, and is compiled for
-//! every instruction set. All its arithmetic is on integers, so all sets give the same result.
+//! A kernel is written once over [`Lanes`], and is compiled for every instruction set. All its arithmetic is on integers, so all sets give the same result.
 //!
 //! The x86 vector types cannot be named outside this module. Code meets one only as the type
-//! argument of [`Kernel::run`], which [`Simd::run`] calls once the processor is known to have the
+//! argument of [`Kernel::run`], which [`Engine::run`] calls once the processor is known to have the
 //! instructions. That is what makes their safe methods sound.
 //!
 //! Whatever a kernel calls must be `#[inline(always)]`, and must not be a closure: only code that is
@@ -53,8 +52,18 @@ pub(super) trait Lanes:
     fn store(self, values: &mut [u32]);
     /// `self & !other`.
     fn without(self, other: Self) -> Self;
+    /// Shifts each lane by its own number of bits, which must be under 32.
+    fn shift_right(self, bits: Self) -> Self;
+    /// Rotates each lane by its own number of bits, which must be under 32.
+    fn rotate_left(self, bits: Self) -> Self;
+    /// The square root of lanes under 2³¹, as a single-precision float has it, rounded down.
+    fn sqrt(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
+    /// Moves each lane to the one before it, and takes the last from the first of `next`.
+    fn slide_down(self, next: Self) -> Self;
+    /// Moves each lane to the one after it, and takes the first from the last of `previous`.
+    fn slide_up(self, previous: Self) -> Self;
     /// A bit for each lane that is not zero.
     fn nonzero(self) -> u32;
     /// The lanes whose bits are set.
@@ -75,6 +84,33 @@ pub(super) trait Lanes:
     #[inline(always)]
     fn zero() -> Self {
         Self::splat(0)
+    }
+
+    #[inline(always)]
+    fn times(self, factor: u32) -> Self {
+        self * Self::splat(factor)
+    }
+
+    /// All bits set in the lanes that are zero, and none in the others.
+    #[inline(always)]
+    fn if_zero(self) -> Self {
+        self.min(Self::splat(1)) - Self::splat(1)
+    }
+
+    /// The sum of the lanes.
+    #[inline(always)]
+    fn sum(self) -> u32 {
+        let mut lanes = [0; MAX_LANES];
+        self.store(&mut lanes);
+        lanes[..Self::COUNT].iter().copied().fold(0, u32::wrapping_add)
+    }
+
+    /// The largest of the lanes.
+    #[inline(always)]
+    fn largest(self) -> u32 {
+        let mut lanes = [0; MAX_LANES];
+        self.store(&mut lanes);
+        lanes[..Self::COUNT].iter().copied().fold(0, u32::max)
     }
 
     /// Whether any bit is set.
@@ -127,10 +163,19 @@ impl Simd {
         ];
         sets.into_iter().map_while(|set| set)
     }
+}
 
-    /// Runs `kernel` on boards of two to four colour planes.
-    pub(super) fn run<K: Kernel>(self, planes: usize, kernel: K) -> K::Output {
-        match planes {
+/// Runs kernels for the boards of one game.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Engine {
+    pub simd: Simd,
+    /// From two to four.
+    pub planes: usize,
+}
+
+impl Engine {
+    pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.planes {
             2 => self.run_with::<K, 2>(kernel),
             3 => self.run_with::<K, 3>(kernel),
             _ => self.run_with::<K, 4>(kernel),
@@ -138,12 +183,12 @@ impl Simd {
     }
 
     fn run_with<K: Kernel, const PLANES: usize>(self, kernel: K) -> K::Output {
-        match self {
-            Self::Portable => portable::run::<K, PLANES>(kernel),
+        match self.simd {
+            Simd::Portable => portable::run::<K, PLANES>(kernel),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(detected) => detected.run::<K, PLANES>(kernel),
+            Simd::Avx2(detected) => detected.run::<K, PLANES>(kernel),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(detected) => detected.run::<K, PLANES>(kernel),
+            Simd::Avx512(detected) => detected.run::<K, PLANES>(kernel),
         }
     }
 }

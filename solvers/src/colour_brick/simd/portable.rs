@@ -64,6 +64,24 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
+    fn shift_right(self, bits: Self) -> Self {
+        Self(self.0 >> bits.0)
+    }
+
+    #[inline(always)]
+    fn rotate_left(self, bits: Self) -> Self {
+        let (words, bits) = (self.0.to_array(), bits.0.to_array());
+        Self(u32x4::from_array(from_fn(|lane| words[lane].rotate_left(bits[lane]))))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(u32x4::from_array(
+            self.0.to_array().map(|lane| (lane.cast_signed() as f32).sqrt() as u32),
+        ))
+    }
+
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self(self.0.min(other.0))
     }
@@ -71,6 +89,18 @@ impl Lanes for Vector {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
+    }
+
+    #[inline(always)]
+    fn slide_down(self, next: Self) -> Self {
+        let ([_, b, c, d], [e, ..]) = (self.0.to_array(), next.0.to_array());
+        Self(u32x4::from_array([b, c, d, e]))
+    }
+
+    #[inline(always)]
+    fn slide_up(self, previous: Self) -> Self {
+        let ([.., z], [a, b, c, _]) = (previous.0.to_array(), self.0.to_array());
+        Self(u32x4::from_array([z, a, b, c]))
     }
 
     #[inline(always)]

@@ -1,0 +1,79 @@
+//! A column of cells in each lane of a vector.
+
+use super::simd::Lanes;
+
+/// How many gaps one call of [`Columns::close_gaps`] closes.
+const GAPS_AT_ONCE: usize = 3;
+
+/// The planes of a column, as in [`Board`](super::board::Board).
+#[derive(Clone, Copy)]
+pub(super) struct Columns<L, const PLANES: usize>(pub [L; PLANES]);
+
+impl<L: Lanes, const PLANES: usize> Columns<L, PLANES> {
+    #[inline(always)]
+    pub(super) fn empty() -> Self {
+        Self([L::zero(); PLANES])
+    }
+
+    #[inline(always)]
+    pub(super) fn filled(self) -> L {
+        let mut filled = L::zero();
+        for plane in self.0 {
+            filled = filled | plane;
+        }
+        filled
+    }
+
+    /// The filled cells that equal the cell of `other` which lies `rise` rows higher.
+    #[inline(always)]
+    pub(super) fn matching(self, other: Self, rise: usize) -> L {
+        let mut differs = L::zero();
+        for p in 0..PLANES {
+            differs = differs | (self.0[p] ^ (other.0[p] >> rise));
+        }
+        self.filled().without(differs)
+    }
+
+    /// The level, rising and falling pairs of equal cells between this column and the one to its
+    /// right, each marked at its lower cell.
+    #[inline(always)]
+    pub(super) fn pairs(self, right: Self) -> [L; 3] {
+        [self.matching(right, 0), self.matching(right, 1), right.matching(self, 1)]
+    }
+
+    /// As [`Lanes::pack`].
+    #[inline(always)]
+    pub(super) fn pack(mut self, selection: L::Selection) -> Self {
+        for plane in &mut self.0 {
+            *plane = plane.pack(selection);
+        }
+        self
+    }
+
+    /// Empties the `gone` cells, which leaves gaps.
+    #[inline(always)]
+    pub(super) fn erase(&mut self, gone: L) {
+        for plane in &mut self.0 {
+            *plane = plane.without(gone);
+        }
+    }
+
+    /// Lets cells fall into the lowest few `gaps`, and returns the gaps that are left.
+    #[inline(always)]
+    pub(super) fn close_gaps(&mut self, mut gaps: L) -> L {
+        // Adding the cells under the lowest gap to themselves lifts them into it, which is cheaper
+        // than lowering the rest. A column without a gap is lifted whole, so one shift brings every
+        // lane back to the floor.
+        for _ in 0..GAPS_AT_ONCE {
+            let borrowed = gaps - L::splat(1);
+            for plane in &mut self.0 {
+                *plane = *plane + (*plane & borrowed);
+            }
+            gaps = gaps & borrowed;
+        }
+        for plane in &mut self.0 {
+            *plane = *plane >> GAPS_AT_ONCE;
+        }
+        gaps >> GAPS_AT_ONCE
+    }
+}

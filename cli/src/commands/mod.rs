@@ -7,8 +7,10 @@ mod evaluate;
 mod export;
 mod generate;
 mod history;
+mod play;
 mod problems;
 mod report;
+mod score;
 mod slurm;
 mod solve;
 mod status;
@@ -28,6 +30,10 @@ pub(crate) enum Command {
     Train(Box<train::Train>),
     /// Score weights on fresh games, or compare two sets on the same games
     Evaluate(evaluate::Evaluate),
+    /// Play a game in the judge's format
+    Play(play::Play),
+    /// Score a game's moves
+    Score(score::Score),
     /// Print a random game or puzzle
     Generate(generate::Generate),
     /// Solve a puzzle, or count or list its solutions
@@ -77,6 +83,8 @@ impl Command {
             Self::Problems(command) => command.run(),
             Self::Train(command) => block_on(command.run()),
             Self::Evaluate(command) => block_on(command.run()),
+            Self::Play(command) => command.run(),
+            Self::Score(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Solve(command) => block_on(command.run()),
             Self::Coordinator(command) => block_on(command.run()),

@@ -17,7 +17,7 @@ use super::residuals::{Residual, State};
 use super::srs::{clearing_placements, kicks};
 use crate::solve::{End, Merge, Part, Puzzle, Scope};
 use crate::tetromino::{Piece, Rotation};
-use crate::{Instance, Problem, Settings, Weights};
+use crate::{Instance, Problem, Settings, Stop, Weights};
 
 fn config(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(4), ..Default::default() }
@@ -117,6 +117,18 @@ fn a_player_sees_whole_bags_and_makes_only_moves_that_clear() {
         assert!(game.view().state.successors(game.view().queue[0]).is_empty());
         assert!(drawn.chunks(7).all(|bag| BTreeSet::from_iter(bag).len() == bag.len()));
     }
+}
+
+#[test]
+fn tuned_weights_average_over_500_clears_and_far_more_than_the_textbook() {
+    let mean = |set| {
+        let Weights { settings, values, .. } = weights(set);
+        let fitness = FourWide.fitness(&settings).unwrap();
+        let play = |seed| fitness.evaluate(&values, Instance::seeded(seed), &Stop::default());
+        (0..300).map(|seed| play(seed).unwrap().score).sum::<f64>() / 300.0
+    };
+    let (tuned, textbook) = (mean("tuned"), mean("textbook"));
+    assert!(tuned > 500.0 && tuned > 2.0 * textbook, "{tuned} against {textbook}");
 }
 
 proptest! {

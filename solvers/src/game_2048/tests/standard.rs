@@ -11,7 +11,7 @@ use crate::game_2048::features::Heuristic;
 use crate::game_2048::game::Game;
 use crate::game_2048::packed::Packed;
 use crate::game_2048::player::{Depth, Expectimax, Judge, Player, SPAWNS, Tables, alive, surprise};
-use crate::{Settings, Stop, Weights};
+use crate::{Instance, Problem, Settings, Stop, Weights};
 
 fn weights(set: &str) -> Weights {
     Weights::load(&Game2048, Some(set), &Settings::default()).unwrap()
@@ -75,6 +75,17 @@ fn the_player_sees_that_two_32768s_merge() {
     let board = Board::new(4, &[15, 15, 1, 2, 3, 4, 5, 6, 1, 2, 3, 4, 3, 4, 5, 6]);
     let towards = player(&weights("reference").values, 2).choose(&board).unwrap();
     assert!(board.slid(towards).holds(16));
+}
+
+#[test]
+fn tuned_weights_beat_the_reference_on_the_same_games() {
+    let total = |set| {
+        let values = weights(set).values;
+        let fitness = Game2048.fitness(&Settings::from([("depth", 1)])).unwrap();
+        let play = |seed| fitness.evaluate(&values, Instance::seeded(seed), &Stop::default());
+        (0..200).map(|seed| play(seed).unwrap().score).sum::<f64>()
+    };
+    assert!(total("tuned") > total("reference"));
 }
 
 proptest! {

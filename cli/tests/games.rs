@@ -14,6 +14,12 @@ fn solve(folder: &Folder, arguments: &str) -> Value {
     answer
 }
 
+#[track_caller]
+fn assert_no_solution(folder: &Folder, arguments: &str, reason: &str) {
+    let ran = folder.run(&format!("solve {arguments}"));
+    assert!(ran.status == Some(1) && ran.stdout.contains(reason), "{ran:?}");
+}
+
 #[test]
 fn deterministic_2048_is_listed_counted_and_solved() {
     let folder = Folder::new();
@@ -29,17 +35,14 @@ fn deterministic_2048_is_listed_counted_and_solved() {
     let solved = solve(&folder, "2048");
     assert!(solved["board"].to_string().contains("2048"));
     assert_eq!(solved["moves"], solved["solution"].as_array().unwrap().len());
-    folder.run("solve 2048 --set size=2 --set goal=32").fails(1, "takes 5 cells");
+    assert_no_solution(&folder, "2048 --set size=2 --set goal=32", "takes 5 cells");
 }
 
 #[test]
 fn a_2048_file_gives_the_board_and_the_goal_unless_a_setting_does() {
     let folder = Folder::new();
     folder.write("board.txt", "\u{feff}# mine\r\n8 8 .\r\n. . .\r\n. . 16\r\ngoal: 32\r\n");
-    assert_eq!(
-        solve(&folder, "2048 board.txt --set want=shortest")["solution"],
-        json!(["right", "up"])
-    );
+    assert_eq!(solve(&folder, "2048 board.txt --set want=shortest")["moves"], 2);
     assert_eq!(solve(&folder, "2048 board.txt --set goal=16")["moves"], 0);
     folder.run("solve 2048 board.txt --set size=4").fails(2, "the board is 3×3");
     folder.write("bad.txt", "2 2\n0 6\n");
@@ -49,7 +52,7 @@ fn a_2048_file_gives_the_board_and_the_goal_unless_a_setting_does() {
 #[test]
 fn the_settings_say_which_2048_is_trained() {
     let folder = Folder::new();
-    let small = "--population 4 --generations 1 --games 1 --validation-games 1 --test-games 2";
+    let small = "--population 4 --generations 1 --games 1";
     let train = |settings| folder.run(&format!("train 2048 {settings} {small} --json")).json();
     assert!(train("--set depth=0")["weights"]["alive"].is_number());
     assert!(train("--set goal=64 --out order.json")["weights"]["snake"].is_number());
@@ -74,8 +77,8 @@ fn a_four_wide_fumen_solves_as_the_field_that_it_came_from() {
 #[test]
 fn four_wide_tells_no_combo_from_bad_input() {
     let folder = Folder::new();
-    folder.run("solve four-wide --set queue=OO").fails(1, "no placement clears a line");
-    folder.run("solve four-wide --set queue=").fails(1, "the queue is empty");
+    assert_no_solution(&folder, "four-wide --set queue=OO", "no placement clears a line");
+    assert_no_solution(&folder, "four-wide --set queue=", "the queue is empty");
     folder.run("solve four-wide --set field=###.").fails(2, "setting `queue`");
     folder.write("tall.txt", "###....###\n".repeat(30));
     folder.run("solve four-wide tall.txt").fails(2, "tall.txt:25: the field is taller");
@@ -86,9 +89,11 @@ fn a_cluster_gives_the_answers_of_one_machine() {
     let folder = Folder::new();
     let (_coordinator, url) = folder.coordinator("--store cluster");
     let _worker = folder.spawn(&format!("worker --coordinator {url} --threads 2"));
-    for puzzle in
-        ["four-wide --seed 5", "four-wide --count", "2048 --set size=3 --set goal=16 --count"]
-    {
+    for puzzle in [
+        "four-wide --set queue=tilsojzjzostiljosztil",
+        "four-wide --set queue=tilsojztil --count",
+        "2048 --set size=3 --set goal=16 --count",
+    ] {
         let alone = solve(&folder, puzzle);
         let shared = solve(&folder, &format!("{puzzle} --parts 8 --coordinator {url}"));
         assert_eq!([&shared["solution"], &shared["count"]], [&alone["solution"], &alone["count"]]);

@@ -1,7 +1,7 @@
 //! What the endings of the visible pieces are worth.
 
 use super::game::Bag;
-use super::outlook::Outlook;
+use super::outlook::{Breadth, Outlook};
 use super::residuals::State;
 use crate::Gene;
 use crate::tetromino::Piece;
@@ -11,15 +11,23 @@ use crate::tetromino::Piece;
 pub(super) struct Endings {
     bag: Bag,
     outlook: Outlook,
-    /// The sums of their safeties to the powers 2 and 8: the sound ones, and the very safe ones.
-    choices: [f64; 2],
+    /// The next move must be made with only one more piece in sight, so the endings come in a
+    /// group for each. This is the breadth of the group that is being added.
+    group: Breadth,
+    /// For each piece, the breadth of the best group so far.
+    widest: Breadth,
     /// The most that one of them is worth by itself.
     best: f64,
 }
 
 impl Endings {
     pub(super) fn none(bag: Bag) -> Self {
-        Self { bag, outlook: Outlook::default(), choices: [0.0; 2], best: f64::MIN }
+        let (outlook, group, widest) = Default::default();
+        Self { bag, outlook, group, widest, best: f64::MIN }
+    }
+
+    pub(super) fn close_group(&mut self) {
+        self.widest.widen(&std::mem::take(&mut self.group));
     }
 }
 
@@ -27,7 +35,7 @@ impl Endings {
 #[derive(Clone, Debug)]
 pub(super) struct Worth {
     safety: [f64; 3],
-    choices: [f64; 2],
+    breadth: f64,
     /// By state.
     alone: Vec<f64>,
 }
@@ -35,14 +43,12 @@ pub(super) struct Worth {
 impl Worth {
     pub(super) fn genes() -> Vec<Gene> {
         let safety = |name, help| Gene::new(name, 0.0, 1.0).help(help);
-        let choice = |name, help| Gene::new(name, 0.0, 0.2).help(help);
         let small = |name, help| Gene::new(name, -0.02, 0.02).help(help);
         vec![
             safety("safety_0", "safety of the safest ending"),
             safety("safety_1", "mean of the best safety after one more piece"),
             safety("safety_2", "mean of the best safety after two more pieces"),
-            choice("sound_endings", "log of the sum of the endings' safeties squared"),
-            choice("safe_endings", "the same with their eighth powers"),
+            Gene::new("breadth", 0.0, 0.2).help("log of the safe ways on after one more piece"),
             small("kinds", "kinds of piece that can continue the ending"),
             small("hold_i", "the ending holds I"),
             small("hold_o", "the ending holds O"),
@@ -53,7 +59,7 @@ impl Worth {
     }
 
     pub(super) fn new(weights: &[f64]) -> Self {
-        let &[now, one, two, sound, safe, kinds, i, o, t, sz, jl] = weights else {
+        let &[now, one, two, breadth, kinds, i, o, t, sz, jl] = weights else {
             unreachable!("there is one weight for each gene");
         };
         let alone = |state: State| {
@@ -67,30 +73,27 @@ impl Worth {
             kinds * state.residual().kinds() as f64 + held
         };
         let alone = State::all().map(alone).collect();
-        Self { safety: [now, one, two], choices: [sound, safe], alone }
+        Self { safety: [now, one, two], breadth, alone }
     }
 
     #[inline]
     pub(super) fn add(&self, endings: &mut Endings, ending: State) {
-        let outlook = Outlook::of(endings.bag, ending);
-        endings.outlook.include(outlook);
-        let squared = outlook.now() * outlook.now();
-        endings.choices[0] += squared;
-        endings.choices[1] += (squared * squared) * (squared * squared);
+        endings.outlook.include(Outlook::of(endings.bag, ending));
+        endings.group.add(Breadth::of(endings.bag, ending));
         endings.best = endings.best.max(self.alone[ending.index()]);
     }
 
     pub(super) fn of(&self, endings: &Endings) -> f64 {
         let safety = endings.outlook.means(endings.bag).into_iter().zip(self.safety);
-        let choices =
-            endings.choices.map(|sum| libm::log(sum + 0.01)).into_iter().zip(self.choices);
-        safety.chain(choices).fold(endings.best, |sum, (feature, weight)| sum + feature * weight)
+        let rest = endings.best + self.breadth * endings.widest.mean_log(endings.bag);
+        safety.fold(rest, |sum, (feature, weight)| sum + feature * weight)
     }
 
     /// The worth of one ending, with no other kept open.
     pub(super) fn of_one(&self, bag: Bag, ending: State) -> f64 {
         let mut endings = Endings::none(bag);
         self.add(&mut endings, ending);
+        endings.close_group();
         self.of(&endings)
     }
 }

@@ -108,20 +108,29 @@ impl Player {
 
     /// Of the moves that start a longest line, the one whose endings are worth most.
     fn best_move(&mut self, view: &View) -> Option<State> {
-        let (&current, previews) = view.queue.split_first()?;
-        let moves = view.state.successors(current);
+        let moves = view.state.successors(view.queue[0]);
         if let &[forced] = moves {
             return Some(forced);
         }
-        let rated = moves.iter().map(|&next| {
-            let mut endings = Endings::none(view.bag);
-            let lines = &mut Lines::new(next, previews);
-            let searched = self.search.all(lines, &self.scope, |lines, _| {
-                self.worth.add(&mut endings, lines.state());
-                ControlFlow::Continue(())
-            });
-            ((searched.statistics.depth, self.worth.of(&endings)), next)
-        });
+        let rated = moves.iter().map(|&next| (self.rate(view, next), next));
         rated.reduce(|best, other| if other.0 > best.0 { other } else { best }).map(|best| best.1)
+    }
+
+    /// The longest line that follows the move to `next`, and what its endings are worth.
+    fn rate(&mut self, view: &View, next: State) -> (usize, f64) {
+        let [_, second, later @ ..] = &view.queue[..] else {
+            return (0, self.worth.of_one(view.bag, next));
+        };
+        let (mut longest, mut endings) = (0, Endings::none(view.bag));
+        for &after in next.successors(*second) {
+            let searched =
+                self.search.all(&mut Lines::new(after, later), &self.scope, |lines, _| {
+                    self.worth.add(&mut endings, lines.state());
+                    ControlFlow::Continue(())
+                });
+            endings.close_group();
+            longest = longest.max(1 + searched.statistics.depth);
+        }
+        (longest, self.worth.of(&endings))
     }
 }

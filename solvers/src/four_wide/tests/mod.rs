@@ -104,7 +104,7 @@ fn a_long_queue_needs_no_deep_call_stack() {
 #[test]
 fn a_player_sees_whole_bags_and_makes_only_moves_that_clear() {
     for (plan, previews) in [(Plan::Piece, 0), (Plan::Piece, 6), (Plan::Line, 3)] {
-        let (mut game, mut player) = (Game::new(9, previews), Player::new(&[0.5; 11], plan));
+        let (mut game, mut player) = (Game::new(9, previews), Player::new(&[0.5; 10], plan));
         let mut drawn = [vec![game.view().state.hold()], game.view().queue.clone()].concat();
         let mut board = Residual::START.board();
         while let Some(placement) = player.step(&mut game) {

@@ -78,7 +78,7 @@ pub(super) struct Setup {
 impl Setup {
     pub(super) fn parse(text: &Text) -> Result<Self, InputError> {
         let mut reader = Reader::default();
-        for line in text.lines() {
+        for line in text.lines().filter(|line| !line.text().starts_with("```")) {
             reader.read(line).map_err(|cause| line.error(cause))?;
         }
         let Reader { mut setup, rows, fumen } = reader;

@@ -25,16 +25,13 @@ pub(super) struct Setup {
 /// The rank of the tile that is written `text`.
 pub(super) fn tile(text: &str) -> Result<Rank, String> {
     let largest = 1_u64 << MAX_GIVEN_RANK;
-    match text.parse::<u64>() {
-        Ok(tile) if tile.is_power_of_two() && (2..=largest).contains(&tile) => {
-            Ok(tile.ilog2() as Rank)
-        }
-        _ => Err(format!("`{text}` is not a tile: a power of two from 2 to {largest}")),
-    }
+    let rank = (1..=MAX_GIVEN_RANK).find(|rank| text.parse() == Ok(f64::from(1 << rank)));
+    rank.ok_or_else(|| format!("`{text}` is not a tile: a power of two from 2 to {largest}"))
 }
 
+/// Numbers may be written as spreadsheets do, such as `2.0`.
 fn cell(text: &str) -> Result<Rank, String> {
-    if ["0", ".", "_", "-"].contains(&text) { Ok(0) } else { tile(text) }
+    if [".", "_", "-"].contains(&text) || text.parse() == Ok(0.0) { Ok(0) } else { tile(text) }
 }
 
 impl Setup {
@@ -42,7 +39,7 @@ impl Setup {
         let (mut rows, mut goal) = (Vec::<(Line<'_>, Vec<Rank>)>::new(), None);
         // A line before the board is a title, unless the board turns out to lack a row.
         let mut title = None;
-        for line in text.lines() {
+        for line in text.lines().filter(|line| !line.text().starts_with("```")) {
             let content = line.fields().collect::<Vec<_>>().join(" ").to_ascii_lowercase();
             if let Some(value) = content.strip_prefix("goal") {
                 let rank =

@@ -40,6 +40,7 @@ fn every_way_to_write_a_field_gives_the_same_one() {
         "###....###/####...###/#####..###\nqueue\tTIL\nhold,O".to_owned(),
         format!("https://fumen.zui.jp/?{encoded}#english.js\nhold: O\nTIL"),
         format!("{head}?\n{tail}\nqueue TIL\nhold O"),
+        format!("```text\n{FIELD}```"),
         quiz.encode(),
     ] {
         assert_eq!(parse(&text).as_ref(), Ok(&clean), "{text}");

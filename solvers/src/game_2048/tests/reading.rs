@@ -21,6 +21,7 @@ fn every_way_to_write_a_board_gives_the_same_one() {
         "2048\n2,2,0,,\n\"0\",\"4\",\"0\",,\n0;0;8\ngoal,64",
         "[[2, 2, 0], [0, 4, 0], [0, 0, 8]]\ngoal 64",
         "2 2 _/_ 4 _/_ _ 8\ngoal 64",
+        "```\n2.0 2.0 0.0\n0 4 0\n0 0 8e0\n```\ngoal 64",
         "2 2 0 0 4 0 0 0 8\ngoal 64",
     ] {
         assert_eq!(parse(text), Ok(clean), "{text}");

@@ -125,10 +125,10 @@ impl Fitness for Endless {
         // Each preview more than doubles the length of a game.
         let games = [400, 400, 400, 400, 200, 100, 40][self.previews];
         Advice {
-            population: 24,
-            generations: 30,
+            population: 16,
+            generations: 20,
             games,
-            validation_games: 4 * games,
+            validation_games: 2 * games,
             test_games: 2000,
             baseline: Some("textbook"),
             ..Advice::default()

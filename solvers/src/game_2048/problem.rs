@@ -167,15 +167,16 @@ impl Fitness for Standard {
 
     fn advice(&self) -> Advice {
         let (population, generations, games, test_games) = match self.depth.least {
-            0 | 1 if !self.depth.deepens => (24, 30, 48, 1000),
-            2 if !self.depth.deepens => (16, 16, 8, 100),
+            0 | 1 if !self.depth.deepens => (16, 25, 48, 1000),
+            2 if !self.depth.deepens => (12, 12, 8, 100),
             _ => (12, 10, 4, 20),
         };
-        let (validation_games, baseline) = (4 * games, Some("reference"));
+        let (validation_games, baseline) = (2 * games, Some("reference"));
         Advice {
             population,
             generations,
             games,
+            mutation: 0.1,
             validation_games,
             test_games,
             baseline,

@@ -2,9 +2,10 @@
 
 use super::board::{Board, MAX_WIDTH, Placement, height};
 use super::lanes::{LANES, Lanes};
+use super::shape::{Scratch, Shape, clear_lines, wells};
 use crate::Gene;
 
-pub(super) const FEATURES: usize = 20;
+pub(super) const FEATURES: usize = 25;
 
 /// The names of the features, in the order of [`Batch::features`].
 pub(super) fn genes() -> Vec<Gene> {
@@ -32,6 +33,11 @@ pub(super) fn genes() -> Vec<Gene> {
         gene("level_step", "1 if some two neighbouring columns are equally high"),
         gene("unit_steps", "how many of the steps -1 and 1 occur between neighbouring heights"),
         scaled("height_squares", 0.3, "the sum of the squares of the heights"),
+        scaled("lowest_level", 3.0, "the height of the lowest two equally high neighbours"),
+        scaled("lowest_steps", 3.0, "the sum of the heights of the lowest steps of -1 and of 1"),
+        gene("flat_fits", "how many of S and Z have a place to lie flat"),
+        gene("deep_wells", "columns 3 or more below both neighbours"),
+        scaled("highest_hole", 3.0, "the height of the highest hole"),
         scaled("landing_square", 0.3, "the square of the piece's bottom row"),
     ]
 }
@@ -131,129 +137,13 @@ impl<L: Lanes> Batch<L> {
             shape.steps.shifted_down::<2>() & one,
             (shape.steps & L::splat(0b01010)).count_ones(),
             shape.height_squares,
+            shape.lowest[1],
+            shape.lowest[0] + shape.lowest[2],
+            (shape.stairs & L::splat(0b01100)).count_ones(),
+            shape.deep_wells,
+            shape.rows_with_holes.filled_down().count_ones(),
             row * row,
         ];
         (features, (row + self.heights).excess(L::splat(pile.rows)))
-    }
-}
-
-/// The boards that a batch leaves, by column.
-#[derive(Clone, Debug)]
-pub(super) struct Scratch<L> {
-    /// The one after the last is the wall.
-    columns: [L; MAX_WIDTH + 1],
-    /// The empty cells that have both sides filled.
-    wells: [L; MAX_WIDTH],
-}
-
-impl<L: Lanes> Scratch<L> {
-    pub(super) fn new() -> Self {
-        let zero = L::new([0; LANES]);
-        Self { columns: [zero; _], wells: [zero; _] }
-    }
-}
-
-/// Takes out the `full` rows, the lowest first. Where none is left, `below` is every row.
-#[inline(always)]
-fn clear_lines<L: Lanes>(columns: &mut [L], mut full: L) {
-    let one = L::splat(1);
-    while full.any() {
-        let below = (full - one) & !full;
-        for column in &mut *columns {
-            *column = *column & below | column.shifted_down::<1>() & !below;
-        }
-        full = full.shifted_down::<1>() & !below;
-    }
-}
-
-/// What one pass from wall to wall finds.
-struct Shape<L> {
-    row_transitions: L,
-    connected_holes: L,
-    hole_depth: L,
-    /// A bit for each.
-    rows_with_holes: L,
-    /// Bit `n` is set if some column is `n - 2` higher than the one before it.
-    steps: L,
-    height_sum: L,
-    highest: L,
-    deepest_well: L,
-    well_depths: L,
-    bumpiness: L,
-    height_squares: L,
-}
-
-impl<L: Lanes> Shape<L> {
-    #[inline(always)]
-    fn of(scratch: &mut Scratch<L>, width: usize, rows: u32) -> Self {
-        let (zero, one, wall_height) = (L::splat(0), L::splat(1), L::splat(64));
-        let wall = L::splat((1 << rows) - 1);
-        scratch.columns[width] = wall;
-        let mut shape = Self {
-            // Rows above the lanes are empty, and so meet both walls.
-            row_transitions: L::splat(2 * rows.saturating_sub(L::BITS)),
-            connected_holes: zero,
-            hole_depth: zero,
-            rows_with_holes: zero,
-            steps: zero,
-            height_sum: zero,
-            highest: zero,
-            deepest_well: zero,
-            well_depths: zero,
-            bumpiness: zero,
-            height_squares: zero,
-        };
-        // `drop` is how far the column to the left lies below the one before it.
-        let (mut left, mut left_height, mut drop) = (wall, wall_height, zero);
-        for x in 0..width {
-            let column = scratch.columns[x];
-            let covered = column.filled_down();
-            let (height, holes) = (covered.count_ones(), covered & !column);
-            let step = (height + L::splat(2) - left_height).min(L::splat(5));
-            let (rise, fall) = (height.excess(left_height), left_height.excess(height));
-            scratch.wells[x] = left & !column & scratch.columns[x + 1];
-            shape = Self {
-                row_transitions: shape.row_transitions + (column ^ left).count_ones(),
-                connected_holes: shape.connected_holes
-                    + (holes & column.shifted_down::<1>()).count_ones(),
-                // Adding 1 clears the run that stands on the floor; every other is above a hole.
-                hole_depth: shape.hole_depth + (column & (column + one)).count_ones(),
-                rows_with_holes: shape.rows_with_holes | holes,
-                steps: shape.steps | step.power_of_two(),
-                height_sum: shape.height_sum + height,
-                highest: shape.highest.max(height),
-                deepest_well: shape.deepest_well.max(drop.min(rise)),
-                well_depths: shape.well_depths + drop.min(rise),
-                bumpiness: shape.bumpiness + rise + fall,
-                height_squares: shape.height_squares + height * height,
-            };
-            (left, left_height, drop) = (column, height, fall);
-        }
-        shape.row_transitions = shape.row_transitions + (left ^ wall).count_ones();
-        shape.deepest_well = shape.deepest_well.max(drop);
-        shape.well_depths = shape.well_depths + drop;
-        // The fall from the wall to the first column is no bump.
-        shape.bumpiness =
-            shape.bumpiness + scratch.columns[0].filled_down().count_ones() - wall_height;
-        shape
-    }
-}
-
-/// Lets every well cell sink until it meets something, and counts it in each row on its way.
-#[inline(always)]
-fn wells<L: Lanes>(scratch: &mut Scratch<L>, width: usize) -> L {
-    let mut sum = L::splat(0);
-    loop {
-        let mut sinking = L::splat(0);
-        for x in 0..width {
-            let (cells, empty) = (scratch.wells[x], !scratch.columns[x]);
-            let lower = cells.shifted_down::<1>() & empty;
-            sum = sum + cells.count_ones() + lower.count_ones();
-            scratch.wells[x] = lower.shifted_down::<1>() & empty;
-            sinking = sinking | scratch.wells[x];
-        }
-        if !sinking.any() {
-            return sum;
-        }
     }
 }

@@ -17,6 +17,7 @@ mod game;
 mod lanes;
 mod player;
 mod problem;
+mod shape;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]

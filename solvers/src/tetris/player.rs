@@ -1,8 +1,9 @@
 //! Choosing the placement whose features weigh most.
 
 use super::board::{Board, Placement};
-use super::features::{Batch, FEATURES, Pile, Scratch};
+use super::features::{Batch, FEATURES, Pile};
 use super::lanes::{LANES, Lanes, Portable};
+use super::shape::Scratch;
 #[cfg(target_arch = "x86_64")]
 use super::x86::Vectorised;
 use crate::instructions::Instructions;

@@ -88,12 +88,15 @@ impl Fitness for Lines {
     }
 
     fn advice(&self) -> Advice {
+        // An estimate is as exact as many games, and takes as long.
+        let (games, validation_games, test_games) =
+            if self.estimates { (2, 4, 20) } else { (32, 120, 1000) };
         Advice {
             population: 32,
-            generations: 50,
-            games: 32,
-            validation_games: 200,
-            test_games: 1000,
+            generations: 70,
+            games,
+            validation_games,
+            test_games,
             baseline: Some("dt10"),
             ..Advice::default()
         }

@@ -5,10 +5,11 @@ use proptest::test_runner::RngSeed;
 
 use super::Tetris;
 use super::board::{Board, Placement};
-use super::features::{Batch, FEATURES, Pile, Scratch};
+use super::features::{Batch, FEATURES, Pile};
 use super::game::Game;
 use super::lanes::{LANES, Lanes, Portable};
 use super::player::Player;
+use super::shape::Scratch;
 use crate::instructions::Instructions;
 use crate::tetromino::Piece;
 use crate::{Instance, Outcome, Problem, Settings, Stop, Weights, resolve_settings};
@@ -66,6 +67,10 @@ impl Plain {
         let depths = (0..width).map(|x| (side(x - 1).min(side(x + 1)) - side(x)).max(0) as usize);
         let steps: Vec<i32> = tops.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let occurring = |wanted: &[i32]| wanted.iter().filter(|step| steps.contains(step)).count();
+        let lowest = |step| {
+            let pairs = tops.windows(2).filter(|pair| pair[1] - pair[0] == step);
+            pairs.map(|pair| pair[1]).min().unwrap_or(height) as usize
+        };
         [
             cells(width + 1, height).filter(|&(x, y)| self.at(x, y) != self.at(x - 1, y)).count(),
             cells(width, height + 1).filter(|&(x, y)| self.at(x, y) != self.at(x, y - 1)).count(),
@@ -78,11 +83,16 @@ impl Plain {
             depths.clone().max().unwrap(),
             holes.iter().filter(|&&(x, y)| !is_hole(x, y + 1)).count(),
             cells(width, height).filter(|&(x, y)| self.at(x, y)).count(),
-            depths.sum(),
+            depths.clone().sum(),
             steps.iter().map(|step| step.unsigned_abs() as usize).sum(),
             occurring(&[0]),
             occurring(&[-1, 1]),
             tops.iter().map(|top| (top * top) as usize).sum(),
+            lowest(0),
+            lowest(-1) + lowest(1),
+            [[0, 1], [-1, 0]].iter().filter(|fit| steps.windows(2).any(|s| s == *fit)).count(),
+            depths.filter(|&depth| depth >= 3).count(),
+            holes.iter().map(|hole| hole.1 as usize + 1).max().unwrap_or(0),
         ]
     }
 
@@ -127,12 +137,13 @@ fn pieces_have_their_textbook_numbers_of_placements() {
 
 #[test]
 fn bundled_weights_give_their_means_on_ten_rows() {
+    let mean =
+        |set| (0..200).map(|seed| play(set, &[("height", 10)], seed).score).sum::<f64>() / 200.0;
     for (set, published) in [("dellacherie", 2286.0), ("bcts", 3452.0), ("dt10", 5515.0)] {
-        let lines = (0..200).map(|seed| play(set, &[("height", 10)], seed).score);
-        let mean = lines.sum::<f64>() / 200.0;
         // The standard deviation of a game is about its mean, so this is three standard errors.
-        assert!((mean / published - 1.0).abs() < 0.22, "{set}: {mean}");
+        assert!((mean(set) / published - 1.0).abs() < 0.22, "{set}: {}", mean(set));
     }
+    assert!(mean("tuned") > 7000.0);
 }
 
 #[test]

@@ -74,13 +74,14 @@ scenario("a job's chart grows, and its downloads are what the commands print", a
 
 scenario("paused, failed, deleted and disconnected each say what is going on", async (desk) => {
   const { dashboard, at, stop } = await desk.coordinator();
-  const worker = desk.start(`worker --threads 1 ${at}`);
-  const slow = "problem = 'colour-brick'\ntask_seconds = 0.001\nretries = 0\n";
-  await writeFile(desk.path("slow.toml"), slow);
-  await desk.run(`train slow.toml --set bricks=100000 --start classic --detach ${at}`);
-  const page = await desk.open(`${dashboard}#job=slow`);
+  const worker = desk.start(`worker --threads 1 ${at}`, "--objective", "lost=node missing.js");
+  const job =
+    "objective = 'lost'\ndirection = 'maximise'\nretries = 0\ngenes.x = { min = 0, max = 1 }\n";
+  await writeFile(desk.path("broken.toml"), job);
+  await desk.run(`train broken.toml --detach ${at}`);
+  const page = await desk.open(`${dashboard}#job=broken`);
   await shows(page, "Failed.");
-  const { detail } = JSON.parse(await desk.run(`status slow --json ${at}`));
+  const { detail } = JSON.parse(await desk.run(`status broken --json ${at}`));
   assert.equal(await page.locator(".notice pre").textContent(), detail);
   await look(page, "failed");
 
@@ -93,9 +94,9 @@ scenario("paused, failed, deleted and disconnected each say what is going on", a
   const narrow = await desk.open(dashboard, NARROW);
   await shows(narrow, "paused");
   await look(narrow, "narrow-list");
-  await narrow.getByRole("link", { name: "slow" }).click();
-  await desk.run(`delete slow ${at}`);
-  await shows(narrow, "There is no job called slow");
+  await narrow.getByRole("link", { name: "broken" }).click();
+  await desk.run(`delete broken ${at}`);
+  await shows(narrow, "There is no job called broken");
   await narrow.close();
 
   await worker.stop("SIGKILL");

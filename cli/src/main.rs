@@ -9,6 +9,7 @@ mod options;
 mod output;
 mod page;
 mod progress;
+mod replay;
 mod runtime;
 mod survey;
 

@@ -14,6 +14,7 @@ mod instructions;
 mod pipes;
 mod problem;
 mod random;
+pub mod replay;
 mod search;
 mod setting;
 pub mod solve;
@@ -24,7 +25,9 @@ mod tetromino;
 mod weights;
 
 pub use catalogue::{catalogue, find_problem};
-pub use colour_brick::{BrickError, BrickScore, play_colour_brick, score_colour_brick};
+pub use colour_brick::{
+    BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick,
+};
 pub use gene::{Gene, Scale};
 pub use genitor_datasets::{InputError, Settings, Text};
 pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem, known_answer};

@@ -2,6 +2,7 @@
 
 use genitor_datasets::{InputError, Settings, Text};
 
+use crate::replay::Replay;
 use crate::solve::Solver;
 use crate::{Gene, Setting, SettingError, Stop, resolve_settings};
 
@@ -81,6 +82,11 @@ pub trait Fitness: Send + Sync {
     /// The instance with this seed as a file that a user could have written, if there is such a
     /// form.
     fn generate(&self, _seed: u64) -> Option<String> {
+        None
+    }
+
+    /// The game that [`evaluate`](Self::evaluate) plays, as frames, if it is one to watch.
+    fn replay(&self, _weights: &[f64], _instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
         None
     }
 

@@ -66,8 +66,7 @@ impl Evaluate {
         } else {
             files.len() as u32
         };
-        // Jobs draw their seeds at random from all 2^64, so they miss these.
-        let seed = |game| self.seed.rotate_left(32).wrapping_add(u64::from(game));
+        let seed = |game| game_seed(self.seed, game);
         let instance =
             |game| Instance { seed: seed(game), file: (!files.is_empty()).then_some(game) };
         let instances: Vec<_> = (0..games).map(instance).collect();
@@ -120,6 +119,12 @@ impl Evaluate {
             _ => Err(usage("give --weights once, or twice to compare")),
         }
     }
+}
+
+/// The seed of one of the games that `--seed` stands for. Jobs draw their seeds at random from all
+/// 2^64, so they miss these.
+pub(super) fn game_seed(seed: u64, game: u32) -> u64 {
+    seed.rotate_left(32).wrapping_add(u64::from(game))
 }
 
 /// The settings that describe the games, as against those that select the genes.

@@ -9,6 +9,7 @@ mod generate;
 mod history;
 mod play;
 mod problems;
+mod replay;
 mod report;
 mod score;
 mod slurm;
@@ -30,7 +31,7 @@ pub(crate) enum Command {
     Train(Box<train::Train>),
     /// Score weights on fresh games, or compare two sets on the same games
     Evaluate(evaluate::Evaluate),
-    /// Play a game in the judge's format
+    /// Watch a game, or play one in the judge's format
     Play(play::Play),
     /// Score a game's moves
     Score(score::Score),

@@ -4,40 +4,47 @@ use std::io;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use clap::Args;
 use genitor_solvers::{BrickError, play_colour_brick};
 
-use crate::failure::output_error;
-use crate::options::Sets;
+use super::replay::Watching;
+use crate::failure::{output_error, usage};
+use crate::options::{Sets, problem};
 use crate::output::{count, note, plural};
-
-/// The games that have a judge's format.
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub(super) enum Judged {
-    ColourBrick,
-}
 
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
   genitor play colour-brick game.txt > moves.txt
-  genitor play colour-brick --weights classic < game.txt")]
+  genitor play colour-brick --weights classic < game.txt
+  genitor play tetris --show
+  genitor play 2048 --seed 3 --html game.html")]
 pub(crate) struct Play {
     /// The problem
-    #[arg(ignore_case = true)]
-    problem: Judged,
-    /// The game; on standard input, each brick is answered before the next is read
-    #[arg(default_value = "-")]
-    game: PathBuf,
+    problem: String,
+    /// A Colour Brick game; on standard input, each brick is answered before the next is read
+    /// [default: standard input or, to watch, a generated game]
+    game: Option<PathBuf>,
     /// A weights file or bundled set [default: the best bundled set for the game]
     #[arg(long, value_name = "W")]
     weights: Option<String>,
     #[command(flatten)]
     sets: Sets,
+    #[command(flatten)]
+    watching: Watching,
 }
 
 impl Play {
     pub(super) fn run(self) -> Result<()> {
-        let Self { problem: Judged::ColourBrick, game, weights, sets } = self;
+        let Self { game, weights, sets, watching, .. } = self;
+        let problem = problem(&self.problem)?;
+        if watching.is_asked_for() {
+            return watching.run(problem, game.as_deref(), weights.as_deref(), &sets.settings());
+        } else if problem.name() != "colour-brick" {
+            return Err(usage(
+                "only colour-brick has moves to print; --show or --html shows a game",
+            ));
+        }
+        let game = game.unwrap_or_else(|| "-".into());
         let moves = &mut io::stdout().lock();
         let played = play_colour_brick(&game, weights.as_deref(), &sets.settings(), moves);
         let played = played.map_err(|error| match error {

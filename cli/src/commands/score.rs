@@ -3,13 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Args, ValueEnum};
 use genitor_solvers::score_colour_brick;
 use serde_json::json;
 
-use super::play::Judged;
 use crate::failure::usage;
 use crate::output::{count, note, plural, print, print_json};
+
+/// The games that have a judge's format.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Judged {
+    ColourBrick,
+}
 
 #[derive(Debug, Args)]
 #[command(after_help = "Example:

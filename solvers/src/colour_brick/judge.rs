@@ -71,7 +71,7 @@ pub fn score_colour_brick(game: &Path, moves: &Path) -> Result<BrickScore, Input
     Ok(replay(&game, &parse_moves(&Text::read(moves, SIZE_LIMIT)?, game.size)?))
 }
 
-fn settings_for(size: Size, given: &Settings) -> Result<Settings, SettingError> {
+pub(super) fn settings_for(size: Size, given: &Settings) -> Result<Settings, SettingError> {
     let is_given = |name: &str| given.iter().any(|(given, _)| given.eq_ignore_ascii_case(name));
     let mut settings = given.clone();
     if !is_given("effort") {

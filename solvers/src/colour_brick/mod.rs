@@ -22,9 +22,11 @@ mod judge;
 mod plain;
 mod player;
 mod problem;
+mod replay;
 mod rules;
 mod runs;
 mod simd;
 
 pub use judge::{BrickError, BrickScore, play_colour_brick, score_colour_brick};
 pub(crate) use problem::ColourBrick;
+pub use replay::read_colour_brick;

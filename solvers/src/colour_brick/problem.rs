@@ -9,6 +9,7 @@ use super::format::{parse_game, write_game};
 use super::player::Player;
 use super::rules::{Brick, COLOURS, MAX_BRICKS, Size};
 use super::simd::{CAP_VARIABLE, Simd};
+use crate::replay::Replay;
 use crate::{
     Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Stop,
     Weights,
@@ -162,6 +163,10 @@ impl Fitness for Setup {
             Some(game) => self.play(values, game.size, game.bricks.into_iter(), stop),
             None => self.play(values, self.size, self.size.deal(instance.seed), stop),
         })
+    }
+
+    fn replay(&self, values: &[f64], instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
+        Some(super::replay::replay(self, values, instance).map_err(Into::into))
     }
 
     fn advice(&self) -> Advice {

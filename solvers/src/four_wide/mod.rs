@@ -17,6 +17,7 @@ mod game;
 mod outlook;
 mod player;
 mod problem;
+mod replay;
 mod residuals;
 mod solver;
 mod srs;

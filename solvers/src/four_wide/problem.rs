@@ -7,6 +7,7 @@ use super::player::{Plan, Player};
 use super::residuals::Residual;
 use super::solver::Combo;
 use crate::random::seeded;
+use crate::replay::Replay;
 use crate::solve::{Puzzle, SolveError, Solver};
 use crate::{
     Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Settings,
@@ -119,6 +120,11 @@ impl Fitness for Endless {
             died = player.step(&mut game).is_none();
         }
         Ok(Outcome::new(game.clears() as f64).steps(game.clears()).died(died))
+    }
+
+    fn replay(&self, weights: &[f64], instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
+        let game = Game::new(instance.seed, self.previews);
+        Some(Ok(super::replay::replay(game, Player::new(weights, self.plan), self.pieces)))
     }
 
     fn advice(&self) -> Advice {

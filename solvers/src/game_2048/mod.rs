@@ -22,6 +22,7 @@ mod order;
 mod packed;
 mod player;
 mod problem;
+mod replay;
 mod solver;
 #[cfg(test)]
 mod tests;

@@ -10,6 +10,7 @@ use super::order::Order;
 use super::player::{Depth, MAX_DEPTH, Player};
 use super::solver::{Goal, Want};
 use crate::random::seeded;
+use crate::replay::Replay;
 use crate::solve::{Puzzle, Scope, SolveError, Solver};
 use crate::{
     Advice, Direction, Failure, Fitness, Gene, InputError, Instance, Outcome, Problem, Setting,
@@ -163,6 +164,11 @@ impl Fitness for Standard {
             game.play(towards);
         }
         Ok(Outcome::new(game.score() as f64).steps(game.moves()).died(game.moves() < self.moves))
+    }
+
+    fn replay(&self, weights: &[f64], instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
+        let player = Player::new(weights, self.depth, &Stop::default());
+        Some(Ok(super::replay::replay(Game::new(instance.seed), player, self.moves)))
     }
 
     fn advice(&self) -> Advice {

@@ -17,6 +17,7 @@ mod game;
 mod lanes;
 mod player;
 mod problem;
+mod replay;
 mod shape;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use super::features::genes;
 use super::game::Game;
 use super::player::Player;
 use crate::instructions::Instructions;
+use crate::replay::Replay;
 use crate::{
     Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Settings,
     Stop,
@@ -85,6 +86,11 @@ impl Fitness for Lines {
             }
         }
         Ok(Outcome::new(game.lines() as f64).steps(game.pieces()).died(died))
+    }
+
+    fn replay(&self, weights: &[f64], instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
+        let (game, player) = (Game::new(self.board.clone(), instance.seed), self.player.clone());
+        Some(Ok(super::replay::replay(game, player.with_weights(weights), self.pieces)))
     }
 
     fn advice(&self) -> Advice {

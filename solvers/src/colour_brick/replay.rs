@@ -1,0 +1,90 @@
+//! A game as frames: each brick as it lands, and each step of a cascade before and after.
+
+use std::path::Path;
+
+use genitor_datasets::{InputError, Settings, Text};
+
+use super::BrickError;
+use super::format::{SIZE_LIMIT, parse_game};
+use super::judge::settings_for;
+use super::plain::PlainBoard;
+use super::problem::Setup;
+use super::rules::{BRICK, Brick, Colour, HEIGHT, Move, WIDTH};
+use crate::Instance;
+use crate::replay::{Block, Frame, Picture, Replay, Turn, by_turns};
+
+const PALETTE: [u32; 9] =
+    [0xf0505a, 0x3ecb6c, 0x4a78f5, 0xf5cf2e, 0xa964f0, 0x22c3e6, 0xf7912f, 0xf58fc8, 0x9c6b45];
+
+/// Reads the Colour Brick game in the file `game`, and adds to `given` the settings that it decides.
+pub fn read_colour_brick(game: &Path, given: &Settings) -> Result<(Text, Settings), BrickError> {
+    let text = Text::read(game, SIZE_LIMIT)?;
+    let settings = settings_for(parse_game(&text)?.size, given)?;
+    Ok((text, settings))
+}
+
+pub(super) fn replay(
+    setup: &Setup,
+    values: &[f64],
+    instance: Instance<'_>,
+) -> Result<Replay, InputError> {
+    let (size, mut bricks): (_, Box<dyn Iterator<Item = Brick>>) =
+        match instance.file.map(parse_game).transpose()? {
+            Some(game) => (game.size, Box::new(game.bricks.into_iter())),
+            None => (setup.size, Box::new(setup.size.deal(instance.seed))),
+        };
+    let (mut player, mut board) = (setup.player(values, size), PlainBoard::default());
+    let opening = Frame::opening(picture(&board), panels(&[]));
+    Ok(by_turns(opening, move |before| {
+        let Some(brick) = bricks.next() else { return Turn::Complete };
+        let Some(turn) = player.play(brick) else { return Turn::Lost };
+        Turn::Played(play(&mut board, before, brick, turn.at))
+    }))
+}
+
+fn play(board: &mut PlainBoard, before: &Frame, brick: Brick, at: Move) -> Vec<Frame> {
+    let floor = board.columns[at.column].len();
+    board.place(brick, at);
+    let mut frame = Frame {
+        board: picture(board),
+        panels: panels(&brick.upward(0)),
+        moves: before.moves + 1,
+        note: format!("Column {}, rotation {}", at.column + 1, at.rotation),
+        seconds: 0.12,
+        ..before.clone()
+    };
+    for (y, colour) in (floor..).zip(brick.upward(at.rotation)) {
+        frame.board.set(at.column, y, Block { is_new: true, ..block(colour) });
+    }
+    let mut frames = vec![frame.clone()];
+    for step in 1.. {
+        let (runs, mut marked) = (board.runs(), picture(board));
+        for &(x, y) in runs.iter().flatten() {
+            marked.set(x, y, Block { is_clearing: true, ..block(board.columns[x][y]) });
+        }
+        let Some(points) = board.dissolve().map(|points| step * points) else { break };
+        let noun = if runs.len() == 1 { "run" } else { "runs" };
+        frame.note = format!("Step {step}: {} {noun}, +{points}", runs.len());
+        frame.score += points;
+        frames.push(Frame { board: marked, seconds: 0.4, ..frame.clone() });
+        frames.push(Frame { board: picture(board), seconds: 0.2, ..frame.clone() });
+    }
+    frames
+}
+
+fn block(colour: Colour) -> Block {
+    Block::new(PALETTE[usize::from(colour) - 1], char::from(b'0' + colour))
+}
+
+fn picture(board: &PlainBoard) -> Picture {
+    let mut picture = Picture::new(WIDTH, HEIGHT);
+    board.cells().for_each(|(x, y, colour)| picture.set(x as usize, y as usize, block(colour)));
+    picture
+}
+
+/// The brick that is being played, as it was dealt.
+fn panels(upward: &[Colour]) -> Vec<(&'static str, Picture)> {
+    let mut picture = Picture::new(1, BRICK);
+    upward.iter().enumerate().for_each(|(y, &colour)| picture.set(0, y, block(colour)));
+    vec![("Brick", picture)]
+}

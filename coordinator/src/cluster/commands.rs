@@ -6,6 +6,7 @@ use tonic::Status;
 use super::identity::differences;
 use super::job::{Job, Training};
 use super::{Cluster, JobId, Time};
+use crate::evolution::Phase;
 
 fn invalid(error: SpecError) -> Status {
     Status::invalid_argument(error.cause)
@@ -33,7 +34,7 @@ impl Cluster {
             let Some((id, old)) = self.trainings().find(|(_, old)| old.spec.name == name) else {
                 break;
             };
-            match check_same(old, &spec) {
+            match check_same(old, &spec).and_then(|()| self.check_not_in_use(id, &spec, rename)) {
                 Ok(()) => return Ok(self.restart(id, limits, now)),
                 Err(refusal) if !rename => return Err(refusal),
                 Err(_) => name = format!("{}-{attempt}", spec.name),
@@ -76,7 +77,7 @@ impl Cluster {
             None => {}
         }
         limits.check().map_err(invalid)?;
-        check_not_past(training, &limits)?;
+        check_can_continue(training, &limits)?;
         self.restart(id, limits, now);
         Ok(())
     }
@@ -113,6 +114,22 @@ impl Cluster {
         self.jobs.iter().filter_map(|(id, job)| Some((*id, job.training()?)))
     }
 
+    /// Someone may be waiting for a running job, so a submission never cuts it short, and lengthens
+    /// it only by name.
+    fn check_not_in_use(&self, id: JobId, new: &JobSpec, rename: bool) -> Result<(), Status> {
+        let last = |spec: &JobSpec| spec.limits.unwrap_or_default().generations;
+        let running = self.jobs[&id].training().filter(|_| self.active.contains(&id));
+        match running.map(|old| last(&old.spec)) {
+            Some(old) if old > last(new) || (rename && old != last(new)) => {
+                let (name, help) = (&new.name, "to lower that, pause it first");
+                Err(Status::failed_precondition(format!(
+                    "job `{name}` is running to generation {old}; {help}"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn add(&mut self, job: Job, now: Time) -> Result<JobId, Status> {
         if self.jobs.len() >= limits::JOBS {
             let cause =
@@ -143,7 +160,7 @@ impl Cluster {
 fn check_same(old: &Training, new: &JobSpec) -> Result<(), Status> {
     let differences = differences(&old.spec, new);
     if differences.is_empty() {
-        return check_not_past(old, &new.limits.unwrap_or_default());
+        return check_can_continue(old, &new.limits.unwrap_or_default());
     }
     let (name, differences) = (&old.spec.name, differences.join(", "));
     let help = "give another --name, or delete that job";
@@ -152,7 +169,14 @@ fn check_same(old: &Training, new: &JobSpec) -> Result<(), Status> {
     )))
 }
 
-fn check_not_past(old: &Training, limits: &Limits) -> Result<(), Status> {
+fn check_can_continue(old: &Training, limits: &Limits) -> Result<(), Status> {
+    if old.evolution.phase() == Phase::Barren {
+        let (name, help) = (&old.spec.name, "delete it, or give another --name");
+        let cause = format!(
+            "job `{name}` has a generation with no finite fitness, and cannot go on; {help}"
+        );
+        return Err(Status::failed_precondition(cause));
+    }
     let done = old.evolution.latest().map_or(0, |latest| latest.number);
     if limits.generations >= done {
         return Ok(());

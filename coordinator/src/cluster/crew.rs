@@ -63,6 +63,12 @@ impl Crew {
         self.hands.entry(id).and_modify(|hand| hand.strikes = 0);
     }
 
+    /// Whether a worker's failures say more about it than about the tasks.
+    pub(super) fn is_suspect(&self, id: WorkerId) -> bool {
+        let struck_out = |hand: &Hand| hand.strikes >= STRIKES;
+        self.hands.get(&id).is_some_and(struck_out) && !self.hands.values().all(struck_out)
+    }
+
     pub(super) fn failed(&mut self, id: WorkerId, now: Time) {
         self.hands
             .entry(id)

@@ -285,13 +285,14 @@ impl Job {
         self.clock(now);
         self.leases -= 1;
         self.service += now.saturating_sub(lease.issued);
+        let is_excused = self.crew.is_suspect(lease.worker);
         if let Setback::Failed(cause) = setback {
             self.crew.failed(lease.worker, now);
             tracing::warn!(job = self.name(), worker, cause, "a task failed");
         }
         for (place, ticket) in lease.tickets.iter().enumerate() {
             // Of a lost worker's tasks, nobody knows which it was playing.
-            let hit = place == played || *setback == Setback::Lost;
+            let hit = (place == played && !is_excused) || *setback == Setback::Lost;
             let setback = if hit { setback } else { &Setback::Returned };
             if let Err(cause) = self.queue.release(*ticket, setback, self.limits.retries) {
                 tracing::error!(job = self.name(), worker, cause, "a job has failed");

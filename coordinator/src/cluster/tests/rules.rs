@@ -106,12 +106,18 @@ fn a_task_that_keeps_failing_or_hanging_fails_its_job_until_it_is_resumed() {
 }
 
 #[test]
-fn one_broken_worker_cannot_fail_a_job() {
-    let (mut bench, job, [broken, _]) = two_workers();
-    while let Some(place) = bench.leases.iter().position(|(worker, _)| *worker == broken) {
-        let (_, lease) = bench.leases.remove(place).unwrap();
-        bench.report(broken, failure(&lease));
+fn one_broken_worker_cannot_fail_a_job_however_long_the_others_are_busy() {
+    let (mut bench, job, [broken, busy]) = two_workers();
+    let mut failures = 0;
+    for _ in 0..12 {
+        bench.wait(10.0, &[broken, busy]);
+        while let Some(place) = bench.leases.iter().position(|(worker, _)| *worker == broken) {
+            let (_, lease) = bench.leases.remove(place).unwrap();
+            bench.report(broken, failure(&lease));
+            failures += 1;
+        }
     }
+    assert_eq!(failures, 5);
     bench.play_out();
     bench.assert_undisturbed(job);
 }
@@ -192,6 +198,17 @@ fn changed_settings_are_refused_by_name_or_become_another_job() {
         .map(|()| bench.step(|cluster, now| cluster.submit(changed.clone(), true, now)).unwrap());
     assert_eq!([bench.cluster.find("job-2").unwrap(); 2], renamed);
     assert_eq!(bench.submit(&named("job", 3)), job);
+}
+
+#[test]
+fn a_submission_never_cuts_a_running_job_short() {
+    let (mut bench, job, _) = two_workers();
+    let mut submit = |generations, rename| {
+        bench.step(|cluster, now| cluster.submit(named("job", generations), rename, now))
+    };
+    assert_eq!(submit(2, false).unwrap_err().code(), Code::FailedPrecondition);
+    assert!(submit(2, true).unwrap() != job && submit(4, true).unwrap() != job);
+    assert_eq!(submit(4, false).unwrap(), job);
 }
 
 #[test]

@@ -63,6 +63,7 @@ fn a_program_that_always_fails_is_reported_with_its_standard_error() {
     for (fault, cause) in [
         ("exit 7", "failed 2 times: the program ended (exit status: 7) without answering"),
         ("echo 12", "failed 2 times: the program printed `12`"),
+        ("printf '{\"fitness\": 1}\\ndone\\n'", "failed 2 times: the program printed `done`"),
         ("sleep 100", "failed 2 times: the program did not answer within 1 s"),
         ("echo '{\"fitness\": NaN}'", "no child of its last generation had a finite fitness"),
     ] {
@@ -74,6 +75,9 @@ fn a_program_that_always_fails_is_reported_with_its_standard_error() {
         assert!(ran.stderr.ends_with("Its standard error ends:\nlast words\n"), "{ran:#?}");
         ran.fails(1, cause);
         assert_eq!(folder.run("status job --json").json()["state"], "failed");
+        if fault.contains("NaN") {
+            folder.run("resume job").fails(2, "cannot go on; delete it");
+        }
     }
 }
 

@@ -25,4 +25,4 @@ def miss(weights: dict[str, float], target: float, seed: int) -> float:
 for line in sys.stdin:
     task = json.loads(line)
     fitness = miss(task["weights"], task["settings"]["distance"], task["seed"])
-    print(json.dumps({"fitness": fitness}), flush=True)
+    print(json.dumps({"id": task["id"], "fitness": fitness}), flush=True)

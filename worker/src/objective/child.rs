@@ -22,6 +22,8 @@ const LAST_WORDS: Duration = Duration::from_millis(250);
 
 /// Each pipe has a thread, since a program may block any of them.
 pub(super) struct Child {
+    /// How many tasks it has been sent.
+    pub(super) asked: u64,
     process: process::Child,
     guardian: Guardian,
     requests: Sender<String>,
@@ -70,7 +72,7 @@ impl Child {
         let stderr = Arc::new(Mutex::new(VecDeque::new()));
         let tail = Arc::clone(&stderr);
         let stderr_reader = thread::Builder::new().spawn(move || keep_tail(errors, &tail))?;
-        Ok(Self { process, guardian, requests, lines, stderr, stderr_reader })
+        Ok(Self { asked: 0, process, guardian, requests, lines, stderr, stderr_reader })
     }
 
     /// If it has gone, [`receive`](Self::receive) says so.

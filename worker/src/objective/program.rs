@@ -37,18 +37,20 @@ impl Program {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn ask(
-        &self,
-        child: Option<Child>,
-        task: &Task<'_>,
-        began: Instant,
-    ) -> Result<Outcome, Failure> {
+    /// A copy that is ready for a task. One that has ended or spoken since its last is dropped.
+    fn reuse(&self) -> Option<Child> {
+        let is_quiet =
+            |child: &Child| child.receive(Duration::ZERO) == Err(RecvTimeoutError::Timeout);
+        std::iter::from_fn(|| self.idle().pop()).find(is_quiet)
+    }
+
+    fn ask(&self, child: Option<Child>, task: &Task<'_>) -> Result<Outcome, Failure> {
         let start = || {
             Child::start(&self.command)
                 .map_err(|error| format!("cannot start the program: {error}"))
         };
         let mut child = child.map_or_else(start, Ok)?;
-        match exchange(&mut child, task, began) {
+        match exchange(&mut child, task) {
             Ok(outcome) if outcome.score.is_finite() => {
                 self.idle().push(child);
                 Ok(outcome)
@@ -64,49 +66,50 @@ impl Program {
 
 impl Objective for Program {
     fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure> {
-        let (began, child) = (Instant::now(), self.idle().pop());
-        let mut result = self.ask(child, task, began);
+        let mut result = self.ask(self.reuse(), task);
         for _ in 0..NAN_ATTEMPTS {
             if result.as_ref().is_err_and(|error| error.is::<NotFinite>()) {
-                result = self.ask(None, task, Instant::now());
+                result = self.ask(None, task);
             }
         }
         result
     }
 }
 
-fn exchange(child: &mut Child, task: &Task<'_>, began: Instant) -> Result<Outcome, String> {
-    let stray = |line: String| {
-        let rule = r#"standard output takes one line such as {"fitness": 1.5} for each task"#;
-        format!(
-            "the program printed `{line:.200}`, but {rule}; print anything else to standard error"
-        )
-    };
-    if let Ok(line) = child.receive(Duration::ZERO) {
-        return Err(stray(line));
-    }
-    child.send(wire::request(task));
-    loop {
+fn exchange(child: &mut Child, task: &Task<'_>) -> Result<Outcome, String> {
+    child.asked += 1;
+    child.send(wire::request(task, child.asked));
+    let line = next_line(child, task)?;
+    let outcome = wire::answer(&line, child.asked).ok_or_else(|| stray(&line))?;
+    // A second line would be taken for the next task's answer. Listening after each copy's first
+    // answer catches a program that makes a habit of it, even one that does not echo the id.
+    let patience =
+        if child.asked == 1 && outcome.score.is_finite() { POLL } else { Duration::ZERO };
+    child.receive(patience).map_or(Ok(outcome), |line| Err(stray(&line)))
+}
+
+fn next_line(child: &mut Child, task: &Task<'_>) -> Result<String, String> {
+    let began = Instant::now();
+    while !task.is_cancelled() && began.elapsed() <= task.time_limit {
         match child.receive(POLL) {
-            Ok(line) => return wire::answer(&line).ok_or_else(|| stray(line)),
+            Ok(line) => return Ok(line),
             Err(RecvTimeoutError::Disconnected) => {
                 let how = child
                     .exit_status()
                     .map_or("closed its output".to_owned(), |s| format!("ended ({s})"));
                 return Err(format!("the program {how} without answering"));
             }
-            Err(RecvTimeoutError::Timeout)
-                if task.is_cancelled() || began.elapsed() > task.time_limit =>
-            {
-                let limit = task.time_limit.as_secs_f64();
-                let help = "does it flush its output after each line?";
-                return Err(format!(
-                    "the program did not answer within {limit} s (`task_seconds`); {help}"
-                ));
-            }
             Err(RecvTimeoutError::Timeout) => {}
         }
     }
+    let (limit, help) =
+        (task.time_limit.as_secs_f64(), "does it flush its output after each line?");
+    Err(format!("the program did not answer within {limit} s (`task_seconds`); {help}"))
+}
+
+fn stray(line: &str) -> String {
+    let rule = r#"standard output takes one line such as {"fitness": 1.5} for each task"#;
+    format!("the program printed `{line:.200}`, but {rule}; print anything else to standard error")
 }
 
 fn with_stderr(cause: &str, child: Child) -> String {

@@ -37,7 +37,7 @@ impl JoinFile {
         path: &Path,
         accept: impl FnOnce(Self) -> Result<T, (&'static str, String)>,
     ) -> Result<T, InputError> {
-        let text = Text::read(path, Self::SIZE_LIMIT)?;
+        let text = Text::read(path, Self::SIZE_LIMIT)?.without_title();
         let file = TomlFile::parse(&text, Self::FORMAT, &[])?;
         accept(file.read()?).map_err(|(key, cause)| file.error(&[key], cause))
     }

@@ -7,7 +7,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
-/// Named values, kept as text. Files show those that are numbers as numbers.
+/// Named values, kept as text. Files show those that are numbers or truth values as such.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Settings(BTreeMap<String, String>);
 
@@ -58,7 +58,7 @@ impl Serialize for Settings {
         // Only where the number reads back as the same text: `007` stays a string.
         let typed = |text: &str| match text.parse::<serde_json::Number>() {
             Ok(number) if number.to_string() == text => Value::Number(number),
-            _ => Value::from(text),
+            _ => text.parse().map_or_else(|_| Value::from(text), Value::Bool),
         };
         serializer.collect_map(self.iter().map(|(name, value)| (name, typed(value))))
     }

@@ -50,6 +50,18 @@ impl Text {
         }
     }
 
+    /// The text with its title emptied, for formats of keys and values. A title is a first line
+    /// with none of their punctuation, unless it could be a key and a value that lack their sign.
+    #[must_use]
+    pub fn without_title(&self) -> Self {
+        let is_title = |line: &Line<'_>| {
+            let is_pair = line.fields().count() == 2 && line.text().starts_with(char::is_lowercase);
+            line.is_comment() || !(is_pair || line.text().contains(['=', '[', '{', '"']))
+        };
+        let title = self.lines().next().filter(is_title).map_or("", |line| line.raw);
+        Self { name: self.name.clone(), content: self.content.replacen(title, "", 1) }
+    }
+
     /// The lines that are not blank. Comments are included, since `#` is data in some formats.
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
         let numbered = self.content.lines().zip(1..);

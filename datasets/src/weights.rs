@@ -13,14 +13,18 @@ use crate::{InputError, Line, Settings, Text, TomlFile};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct WeightsFile {
+    #[serde(alias = "Format", alias = "FORMAT")]
     format: u32,
     /// The problem that the weights play.
+    #[serde(alias = "Problem", alias = "PROBLEM")]
     pub problem: String,
     /// The settings that they were trained and scored with.
     #[serde(default)]
+    #[serde(alias = "Settings", alias = "SETTINGS")]
     pub settings: Settings,
     /// The value of each gene, by name.
     #[serde(deserialize_with = "each_name_once")]
+    #[serde(alias = "Weights", alias = "WEIGHTS")]
     pub weights: IndexMap<String, f64>,
     /// Who published the weights, for a set that genitor did not train.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -84,9 +88,11 @@ impl WeightsFile {
         #[derive(Deserialize)]
         #[serde(expecting = "a weights file: an object with `format`, `problem` and `weights`")]
         struct Header {
+            #[serde(alias = "Format", alias = "FORMAT")]
             format: i64,
         }
 
+        let text = &text.without_title();
         let json = without_comments(text)?;
         if is_toml(text) {
             return TomlFile::parse(text, Self::FORMAT, &["weights"])?.read();
@@ -186,6 +192,13 @@ mod tests {
         assert_eq!(parse(twice).unwrap_err(), "w.json:3: gene `a` is given twice");
         assert_eq!(parse("{\"format\": 1}").unwrap_err(), "w.json:1: missing field `problem`");
         assert_eq!(parse("").unwrap_err(), "w.json:1: EOF while parsing a value");
+    }
+
+    #[test]
+    fn a_title_and_letter_case_change_nothing() {
+        let clean = r#"{"format": 1, "problem": "p", "settings": {"n": 2}, "weights": {"a": 1}}"#;
+        let retyped = clean.replace("settings", "Settings").replace("format", "FORMAT");
+        assert_eq!(parse(&format!("My weights\n{retyped}")).unwrap(), parse(clean).unwrap());
     }
 
     #[test]

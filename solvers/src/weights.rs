@@ -73,7 +73,7 @@ impl Weights {
     ) -> Result<Self, WeightsError> {
         let declared = problem.settings();
         let file = WeightsFile::parse(text)?;
-        if !file.problem.eq_ignore_ascii_case(problem.name()) {
+        if !file.problem.trim().eq_ignore_ascii_case(problem.name()) {
             let cause = format!("these weights are for {}, not {}", file.problem, problem.name());
             return Err(WeightsFile::error_at_key(text, "problem", cause).into());
         }

@@ -35,9 +35,14 @@ pub(crate) async fn claim_store(folder: &Path) -> Result<Store> {
                 }
                 tokio::time::sleep(LOCK_RETRY).await;
             }
-            opened => return Ok(opened?),
+            opened => return Ok(opened.inspect(withdraw_announcement)?),
         }
     }
+}
+
+/// Removes what a killed process has left, since its address may by now be another coordinator's.
+pub(super) fn withdraw_announcement(store: &Store) {
+    drop(Announcement(store.folder().join(ANNOUNCEMENT)));
 }
 
 /// A client for the process that has announced itself in a store, if that answers.
@@ -61,7 +66,7 @@ impl Announcement {
 
 impl Drop for Announcement {
     fn drop(&mut self) {
-        // One that is left behind does no harm: nobody answers at its address.
+        // If this fails, whoever opens the store next tries again.
         let _ = std::fs::remove_file(&self.0);
     }
 }

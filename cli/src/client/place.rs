@@ -9,7 +9,7 @@ use genitor_coordinator::{Store, StoreError};
 use genitor_proto::Access;
 use genitor_worker::read_join_file;
 
-use super::local::{Local, live_client};
+use super::local::{Local, live_client, withdraw_announcement};
 use super::{Client, Unreachable};
 use crate::failure::usage;
 
@@ -80,7 +80,7 @@ impl Place {
         }
         let mut began = Instant::now();
         loop {
-            match Store::open(self.store()) {
+            match Store::open(self.store()).inspect(withdraw_announcement) {
                 Ok(store) => {
                     let local = Local::serve(store, None)?;
                     let result = command(&Client::new(&local.access), Host::Ourselves).await;

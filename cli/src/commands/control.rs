@@ -75,7 +75,8 @@ impl Resume {
             let request = |JobName { name }| ResumeRequest { name, generations: *generations };
             let status = client.call_on(&job.name, async |control, name| control.resume(request(name)).await).await?;
             if host == Host::Ourselves {
-                note("Nothing is running this store's jobs: repeat the job's `genitor train` command, or start a coordinator on it.");
+                let limit = generations.map(|last| format!(" with --generations {last}")).unwrap_or_default();
+                note(format_args!("Nothing is running this store's jobs: start a coordinator on it, or repeat the job's `genitor train` command{limit}."));
             }
             Ok(status)
         });

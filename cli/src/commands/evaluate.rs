@@ -34,8 +34,8 @@ pub(crate) struct Evaluate {
     /// How many games [default: as many as a job's test]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     games: Option<u32>,
-    /// Which games; no seed gives those that a job trains or is tested on
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    /// Which games: those that `generate` prints for the seeds from N × 2³² on
+    #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// Play these files, or folders of them, in place of generated games
     #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with = "games")]

@@ -98,9 +98,11 @@ impl JobFile {
         } else {
             flags.files.training
         };
-        let lower = |settings: &Settings| {
-            settings.iter().map(|(key, value)| (key.to_lowercase(), value)).collect::<Settings>()
-        };
+        let mut settings = self.settings.clone();
+        for (key, value) in flags.settings.iter() {
+            let in_file = self.settings.iter().find(|(other, _)| other.eq_ignore_ascii_case(key));
+            settings.set(in_file.map_or(key, |(spelling, _)| spelling), value);
+        }
         Self {
             name: flags.name.or(self.name),
             preset: flags.preset.or(self.preset),
@@ -112,7 +114,7 @@ impl JobFile {
             generations: flags.generations.or(self.generations),
             seconds: flags.seconds.or(self.seconds),
             target: flags.target.or(self.target),
-            settings: lower(&self.settings).overridden_by(&lower(&flags.settings)),
+            settings,
             files: Files { training, ..self.files },
             ..self
         }

@@ -64,7 +64,8 @@ impl Job {
     }
 
     fn parse(text: &Text, path: &Path, flags: &JobFile) -> Result<Self> {
-        let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes"])?;
+        let text = &text.without_title();
+        let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "settings"])?;
         let file = toml.read::<JobFile>()?.relative_to(path.parent().unwrap_or(Path::new("")));
         let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|stem| *stem != "-");
         plan::plan(file.overridden_by(flags), stem).map_err(|fault| match fault {

@@ -47,6 +47,21 @@ fn flags_override_the_file_and_their_faults_are_not_blamed_on_it() {
 }
 
 #[test]
+fn a_title_and_letter_case_change_nothing_but_a_key_without_its_sign_is_no_title() {
+    let retyped = FULL.replace("seed", "SEED").replace("[settings]\ndim", "[Settings]\nDim");
+    assert_eq!(plan(&format!("My job, take 2\n{retyped}")), plan(FULL));
+    assert!(plan("seed 5\nproblem = 'sphere'").unwrap_err().starts_with("job.toml:1: "));
+}
+
+#[test]
+fn an_objectives_settings_keep_their_spelling() {
+    let spec = plan(
+        "objective = 'o'\ndirection = 'Maximize'\nsettings.maxSpeed = 3\ngenes.x = { min = 0, max = 1 }",
+    );
+    assert_eq!(settings_of(&spec.unwrap()).to_string(), "maxSpeed=3");
+}
+
+#[test]
 fn each_mistake_names_its_line_and_cause() {
     for (rest, message) in [
         ("preset = 'clasic'", "2: unknown value `clasic`; did you mean `classic`?"),

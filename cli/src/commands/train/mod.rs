@@ -76,7 +76,7 @@ pub(crate) struct Train {
     #[arg(long)]
     name: Option<String>,
     /// Where to write the champion's weights [default: in the store]
-    #[arg(long, value_name = "WEIGHTS.json", conflicts_with = "detach")]
+    #[arg(long, value_name = "WEIGHTS.json")]
     out: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
@@ -96,7 +96,10 @@ impl Train {
     pub(super) async fn run(self) -> Result<()> {
         log_at(LevelFilter::OFF)?;
         let job = Job::load(&self.what, self.flags())?;
-        self.out.as_deref().map_or(Ok(()), check_writable)?;
+        // The store's own folder is about to be made.
+        let is_in_store =
+            |out: &&Path| !self.place.remote.is_given() && out.parent() == Some(self.place.store());
+        self.out.as_deref().filter(|out| !is_in_store(out)).map_or(Ok(()), check_writable)?;
         match self.place.remote.access()? {
             Some(_) if self.http.is_given() => {
                 Err(usage("--http is for a local job; give it to the coordinator"))
@@ -134,6 +137,12 @@ impl Train {
         let again =
             |command| format!("genitor {command} {}{}", shell_word(&name), self.place.flags());
         if self.detach {
+            if self.out.is_some() {
+                note(format_args!(
+                    "--out needs a finished job; `{}` gives the weights then.",
+                    again("export")
+                ));
+            }
             note(format_args!("Follow it with `{}`.", again("watch")));
             return if self.json { print_json(&status_json(&status)) } else { print(name) };
         }
@@ -141,7 +150,7 @@ impl Train {
             let status = require_finished(follow(&client, &name, true).await?)?;
             let trained = Trained::new(job, status, self.out.clone())?;
             trained
-                .compare(job, &Venue::Cluster(client.clone()))
+                .compare(job, &Venue::Here(self.threads.get()))
                 .await?
                 .print(self.json, &again("export"))
         };

@@ -140,6 +140,9 @@ impl Kernel for Answer<'_> {
         let board = Strip::<L, PLANES>::load(&player.board);
         let Moves { fit, dissolve } =
             count_quiet_moves(&board, &player.counts, &stacks, &mut player.table);
+        // A brick of one colour looks the same in every rotation, and the first wins a tie.
+        let distinct = if stacks[0] == stacks[1] { (1 << WIDTH) - 1 } else { u32::MAX };
+        let (fit, dissolve) = (fit & distinct, dissolve & distinct);
         if fit == 0 {
             return None;
         }

@@ -84,7 +84,7 @@ proptest! {
                 let mut player = Classic::new(&[0.0; 8], size, simd);
                 (player.board, player.counts) = (stored(&board), plain_features(&board));
                 prop_assert_eq!(player.play(brick).is_some(), board.columns.iter().any(|c| c.len() < 18));
-                for number in 0..MOVES {
+                for number in 0..if brick.upward(0) == brick.upward(1) { WIDTH } else { MOVES } {
                     let mut after = board.clone();
                     let Some(points) = after.play(brick, Move::numbered(number)) else { continue };
                     prop_assert_eq!(u64::from(player.points[number]), points);

@@ -1,57 +1,12 @@
 //! Eight lanes in an AVX2 register.
 
 use std::arch::x86_64::*;
-use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
-use super::{Kernel, Lanes, SELECTED_LANES};
+use super::x86::{plain_methods, registers, vector};
+use super::{Lanes, SELECTED_LANES};
 
-/// Proof that the processor has the instructions of this module.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::colour_brick) struct Detected(());
-
-impl Detected {
-    pub(super) fn new() -> Option<Self> {
-        let present = is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("popcnt");
-        present.then_some(Self(()))
-    }
-
-    pub(super) fn run<K: Kernel, const PLANES: usize>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx2,bmi1,popcnt")]
-        fn enter<K: Kernel, const PLANES: usize>(kernel: K) -> K::Output {
-            kernel.run::<Vector, PLANES>()
-        }
-        // SAFETY: `self` exists only where these features were detected.
-        unsafe { enter::<K, PLANES>(kernel) }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Vector(__m256i);
-
-/// Calls intrinsics that touch no memory.
-macro_rules! registers {
-    ($call:expr) => {
-        // SAFETY: `Vector` is used only under `Detected::run`, so the instructions exist.
-        unsafe { $call }
-    };
-}
-
-macro_rules! operators {
-    ($($name:ident::$method:ident($other:ident: $type:ty) = $intrinsic:ident($operand:expr);)*) => {$(
-        impl $name<$type> for Vector {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, $other: $type) -> Self {
-                Self(registers!($intrinsic(self.0, $operand)))
-            }
-        }
-    )*};
-}
-
-operators! {
+vector! {
+    __m256i, needing "avx2", "bmi1", "popcnt";
     Add::add(other: Self) = _mm256_add_epi32(other.0);
     Sub::sub(other: Self) = _mm256_sub_epi32(other.0);
     Mul::mul(other: Self) = _mm256_mullo_epi32(other.0);
@@ -66,31 +21,9 @@ impl Lanes for Vector {
     const COUNT: usize = 8;
     type Selection = __m256i;
 
-    #[inline(always)]
-    fn splat(value: u32) -> Self {
-        Self(registers!(_mm256_set1_epi32(value.cast_signed())))
-    }
-
-    #[inline(always)]
-    fn load(values: &[u32]) -> Self {
-        // SAFETY: the slice has just been cut to one vector, and the load needs no alignment.
-        Self(unsafe { _mm256_loadu_si256(values[..Self::COUNT].as_ptr().cast()) })
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [u32]) {
-        // SAFETY: the slice has just been cut to one vector, and the store needs no alignment.
-        unsafe { _mm256_storeu_si256(values[..Self::COUNT].as_mut_ptr().cast(), self.0) }
-    }
-
-    #[inline(always)]
-    fn without(self, other: Self) -> Self {
-        Self(registers!(_mm256_andnot_si256(other.0, self.0)))
-    }
-
-    #[inline(always)]
-    fn shift_right(self, bits: Self) -> Self {
-        Self(registers!(_mm256_srlv_epi32(self.0, bits.0)))
+    plain_methods! {
+        _mm256_set1_epi32, _mm256_loadu_si256, _mm256_storeu_si256, _mm256_andnot_si256,
+        min = _mm256_min_epu32, max = _mm256_max_epu32, shift_right = _mm256_srlv_epi32
     }
 
     #[inline(always)]
@@ -102,16 +35,6 @@ impl Lanes for Vector {
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self(registers!(_mm256_cvttps_epi32(_mm256_sqrt_ps(_mm256_cvtepi32_ps(self.0)))))
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        Self(registers!(_mm256_min_epu32(self.0, other.0)))
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        Self(registers!(_mm256_max_epu32(self.0, other.0)))
     }
 
     #[inline(always)]

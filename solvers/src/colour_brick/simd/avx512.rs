@@ -1,58 +1,12 @@
 //! Sixteen lanes in an AVX-512 register.
 
 use std::arch::x86_64::*;
-use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
-use super::{Kernel, Lanes};
+use super::Lanes;
+use super::x86::{plain_methods, registers, vector};
 
-/// Proof that the processor has the instructions of this module.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::colour_brick) struct Detected(());
-
-impl Detected {
-    pub(super) fn new() -> Option<Self> {
-        let present = is_x86_feature_detected!("avx512f")
-            && is_x86_feature_detected!("avx512vpopcntdq")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("popcnt");
-        present.then_some(Self(()))
-    }
-
-    pub(super) fn run<K: Kernel, const PLANES: usize>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx512f,avx512vpopcntdq,bmi1,popcnt")]
-        fn enter<K: Kernel, const PLANES: usize>(kernel: K) -> K::Output {
-            kernel.run::<Vector, PLANES>()
-        }
-        // SAFETY: `self` exists only where these features were detected.
-        unsafe { enter::<K, PLANES>(kernel) }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Vector(__m512i);
-
-/// Calls intrinsics that touch no memory.
-macro_rules! registers {
-    ($call:expr) => {
-        // SAFETY: `Vector` is used only under `Detected::run`, so the instructions exist.
-        unsafe { $call }
-    };
-}
-
-macro_rules! operators {
-    ($($name:ident::$method:ident($other:ident: $type:ty) = $intrinsic:ident($operand:expr);)*) => {$(
-        impl $name<$type> for Vector {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, $other: $type) -> Self {
-                Self(registers!($intrinsic(self.0, $operand)))
-            }
-        }
-    )*};
-}
-
-operators! {
+vector! {
+    __m512i, needing "avx512f", "avx512vpopcntdq", "bmi1", "popcnt";
     Add::add(other: Self) = _mm512_add_epi32(other.0);
     Sub::sub(other: Self) = _mm512_sub_epi32(other.0);
     Mul::mul(other: Self) = _mm512_mullo_epi32(other.0);
@@ -67,31 +21,9 @@ impl Lanes for Vector {
     const COUNT: usize = 16;
     type Selection = __mmask16;
 
-    #[inline(always)]
-    fn splat(value: u32) -> Self {
-        Self(registers!(_mm512_set1_epi32(value.cast_signed())))
-    }
-
-    #[inline(always)]
-    fn load(values: &[u32]) -> Self {
-        // SAFETY: the slice has just been cut to one vector, and the load needs no alignment.
-        Self(unsafe { _mm512_loadu_si512(values[..Self::COUNT].as_ptr().cast()) })
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [u32]) {
-        // SAFETY: the slice has just been cut to one vector, and the store needs no alignment.
-        unsafe { _mm512_storeu_si512(values[..Self::COUNT].as_mut_ptr().cast(), self.0) }
-    }
-
-    #[inline(always)]
-    fn without(self, other: Self) -> Self {
-        Self(registers!(_mm512_andnot_si512(other.0, self.0)))
-    }
-
-    #[inline(always)]
-    fn shift_right(self, bits: Self) -> Self {
-        Self(registers!(_mm512_srlv_epi32(self.0, bits.0)))
+    plain_methods! {
+        _mm512_set1_epi32, _mm512_loadu_si512, _mm512_storeu_si512, _mm512_andnot_si512,
+        min = _mm512_min_epu32, max = _mm512_max_epu32, shift_right = _mm512_srlv_epi32
     }
 
     #[inline(always)]
@@ -102,16 +34,6 @@ impl Lanes for Vector {
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self(registers!(_mm512_cvttps_epi32(_mm512_sqrt_ps(_mm512_cvtepi32_ps(self.0)))))
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        Self(registers!(_mm512_min_epu32(self.0, other.0)))
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        Self(registers!(_mm512_max_epu32(self.0, other.0)))
     }
 
     #[inline(always)]

@@ -9,8 +9,8 @@ use super::rules::Size;
 const MOST: u32 = 1_000_000;
 /// More work than this on one brick gains next to nothing.
 const PLENTY: u32 = 100_000;
-/// The work that takes at most about 6 of the judge's 10 seconds with AVX2, on a busy Zen 4. Boards of
-/// four planes take longer over each unit.
+/// The work that takes 6 to 7 of the judge's 10 seconds with AVX2, on a busy Zen 4. Boards of four
+/// planes take longer over each unit.
 const WORK_IN_A_GAME: u32 = 160_000_000;
 const WORK_WITH_FOUR_PLANES: u32 = 130_000_000;
 

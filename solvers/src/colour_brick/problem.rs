@@ -173,7 +173,7 @@ impl Fitness for Setup {
         let advice = Advice { baseline: Some("classic"), test_games: 200, ..Advice::default() };
         match self.kind {
             Kind::Chain(_) => {
-                Advice { population: 24, generations: 80, games: 2, mutation: 0.08, ..advice }
+                Advice { population: 24, generations: 100, games: 2, mutation: 0.08, ..advice }
             }
             Kind::Classic => {
                 let limit = self.published_score_limit().map(|limit| (classic::SCORE_LIMIT, limit));

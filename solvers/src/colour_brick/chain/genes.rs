@@ -213,6 +213,9 @@ weights! {
     margin: (fixed 35.0 in 3.0..300.0),
     /// sampled bricks at which a move's future counts as much as its present
     doubt: (fixed 2.0 in 0.1..30.0),
+
+    /// bricks since the last firing after which the fuse is fired, ripe or not
+    stale_bricks: (fixed 1000.0 in 30.0..3000.0),
 }
 
 #[cfg(test)]

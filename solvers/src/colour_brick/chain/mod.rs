@@ -43,6 +43,7 @@ pub(super) struct Chain {
     effort: u64,
     allowance: u64,
     bricks_left: u32,
+    bricks_since_firing: u32,
     position: Position,
     appraiser: Appraiser,
     lookahead: Lookahead,
@@ -57,6 +58,7 @@ impl Chain {
             effort: effort.into(),
             allowance: 0,
             bricks_left: size.bricks,
+            bricks_since_firing: 0,
             position: Position::default(),
             appraiser: Appraiser::new(size.colours, simd),
             lookahead: Lookahead::new(size.colours),
@@ -69,12 +71,16 @@ impl Chain {
             return 0.0;
         }
         let (left, potential) = (self.bricks_left as f32, best.fuse.points as f32);
+        let share = weights.greed * left / (left + 1.0);
+        // With few colours, every brick can be made to dissolve and the board never ripens.
+        if self.bricks_since_firing as f32 > weights.stale_bricks {
+            return share * potential;
+        }
         let unripe = weights.ripe_blocks - self.position.board.blocks() as f32;
         let growth =
             weights.patience * unripe + weights.promise * potential.sqrt() * best.good_cells;
         // The last two bricks are kept for finding the trigger's colour.
         let growth_by_the_end = weights.patience * BRICK as f32 * (left - 2.0);
-        let share = weights.greed * left / (left + 1.0);
         (share * potential + growth.min(growth_by_the_end)).max(weights.least_points)
     }
 }
@@ -83,6 +89,7 @@ impl Player for Chain {
     fn play(&mut self, brick: Brick) -> Option<Turn> {
         self.allowance += self.effort;
         self.bricks_left = self.bricks_left.saturating_sub(1);
+        self.bricks_since_firing += 1;
         let outlook = Outlook::new(&self.genes, &self.position);
         let care =
             Care { old_triggers: self.allowance > self.appraiser.work(), shortlist: SHORTLIST };
@@ -92,6 +99,7 @@ impl Player for Chain {
         let turn;
         (turn, self.position) =
             if richest.turn.points as f32 > self.firing_threshold(&outlook.weights, &best) {
+                self.bricks_since_firing = 0;
                 (richest.turn, self.appraiser.position(&richest))
             } else {
                 let credit = self.allowance.saturating_sub(self.appraiser.work());
@@ -140,6 +148,22 @@ mod tests {
         assert_eq!(size.deal(3).map_while(|brick| player.play(brick)).count(), 400);
         let per_brick = player.appraiser.work() / 400;
         assert!((3600..4050).contains(&per_brick), "{per_brick}");
+    }
+
+    #[test]
+    fn a_fuse_that_never_ripens_is_fired_once_it_is_stale() {
+        let size = Size { bricks: 1000, colours: 3 };
+        let most_points = |stale_bricks| {
+            let value = |gene: &crate::Gene| match gene.name.as_str() {
+                "least_points" => 1e9,
+                "stale_bricks" => stale_bricks,
+                _ => gene.start.unwrap(),
+            };
+            let values: Vec<_> = genes().iter().map(value).collect();
+            let mut player = Chain::new(&values, size, 0, Simd::available().last().unwrap());
+            size.deal(1).take(35).map(|brick| player.play(brick).unwrap().points).max().unwrap()
+        };
+        assert!(most_points(25.0) > 10 * most_points(1000.0));
     }
 
     #[test]

@@ -47,7 +47,7 @@ fn each_brick_is_answered_before_the_next_is_sent() {
 #[test]
 fn the_default_player_beats_the_classic_one_for_every_number_of_colours() {
     let folder = Folder::new();
-    for colours in 3..=5 {
+    for colours in 3..=9 {
         let generate = format!("generate colour-brick --set colours={colours} --set bricks=600");
         folder.write("game.txt", folder.run(&generate).ok());
         let (_, classic) = play_and_score(&folder, "--weights classic");

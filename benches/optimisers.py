@@ -192,7 +192,7 @@ def compare_peers(genitor: Genitor, budget: int, seeds: range, has_optuna: bool)
 
 
 def compare_classic(genitor: Genitor, seeds: range) -> None:
-    """The classic GA runs until it converges, and the default GA then gets as many games."""
+    """The classic GA runs for 30 generations, and the default GA then gets as many games."""
     row("colours", "seed", "games", "classic GA", "default GA", "ratio")
     row(*["---:"] * 6)
     job = "problem = 'colour-brick'\ntest_games = 1\nvalidation_games = 1\n"
@@ -202,10 +202,10 @@ def compare_classic(genitor: Genitor, seeds: range) -> None:
         ours = f"{job}population = 16\ngames = 2\nmutation = 0.25\n"
         ours += f"genes.score_limit = {score_limit}\n"
         for seed in seeds:
-            classic = genitor.train(job, settings, seed, "--preset", "classic")
+            classic = genitor.train(job, settings, seed, "--preset=classic", "--generations=30")
             default = genitor.train_within(ours, settings, seed, classic["evaluations"], 33)
             old, new = (
-                genitor.mean(settings, result["weights"], 1000, UNSEEN_SEED)
+                genitor.mean(settings, result["weights"], 500, UNSEEN_SEED)
                 for result in (classic, default)
             )
             games = figure(classic["evaluations"])

@@ -33,3 +33,16 @@ impl Instructions {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cap_is_read_in_any_case_and_a_bad_one_is_explained() {
+        assert_eq!(Instructions::named("Scalar"), Ok(Instructions::Scalar));
+        assert_eq!(Instructions::named(""), Ok(Instructions::Avx512));
+        let error = Instructions::named("avx-512").unwrap_err();
+        assert_eq!(error, "unknown instruction set `avx-512`; did you mean `avx512`?");
+    }
+}

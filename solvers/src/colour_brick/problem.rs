@@ -8,7 +8,8 @@ use super::effort::Effort;
 use super::format::{parse_game, write_game};
 use super::player::Player;
 use super::rules::{Brick, COLOURS, MAX_BRICKS, Size};
-use super::simd::{CAP_VARIABLE, Simd};
+use super::simd::Simd;
+use crate::instructions::Instructions;
 use crate::replay::Replay;
 use crate::{
     Advice, Failure, Fitness, Gene, Instance, Outcome, Problem, Setting, SettingError, Stop,
@@ -99,8 +100,7 @@ impl Setup {
             size: size(settings)?,
             kind: if is_classic { Kind::Classic } else { Kind::Chain(effort) },
             caution: Setting::value(settings, "caution")?,
-            simd: Simd::from_environment()
-                .map_err(|cause| SettingError::new(CAP_VARIABLE, cause))?,
+            simd: Simd::capped(Instructions::allowed()?),
         })
     }
 

@@ -21,12 +21,8 @@ mod x86;
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
-use genitor_datasets::unknown_name;
+use crate::instructions::Instructions;
 
-/// The environment variable that caps the instruction set.
-pub(super) const CAP_VARIABLE: &str = "GENITOR_SIMD";
-/// The values that it takes, from narrow to wide.
-const CAPS: [&str; 3] = ["scalar", "avx2", "avx512"];
 /// The most lanes in any vector.
 pub(super) const MAX_LANES: usize = 16;
 
@@ -140,18 +136,9 @@ pub(super) enum Simd {
 }
 
 impl Simd {
-    /// The widest instruction set that the processor has and `GENITOR_SIMD` allows.
-    pub(super) fn from_environment() -> Result<Self, String> {
-        Self::capped(&std::env::var_os(CAP_VARIABLE).unwrap_or_default().to_string_lossy())
-    }
-
-    fn capped(cap: &str) -> Result<Self, String> {
-        let allowed = match CAPS.iter().position(|name| name.eq_ignore_ascii_case(cap.trim())) {
-            Some(place) => place + 1,
-            None if cap.trim().is_empty() => CAPS.len(),
-            None => return Err(unknown_name("instruction set", cap, CAPS)),
-        };
-        Ok(Self::available().take(allowed).last().unwrap_or(Self::Portable))
+    /// The widest instruction set that the processor has, up to `cap`.
+    pub(super) fn capped(cap: Instructions) -> Self {
+        Self::available().take(cap as usize + 1).last().unwrap_or(Self::Portable)
     }
 
     /// The instruction sets that the processor has, from narrow to wide.
@@ -215,12 +202,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_cap_is_obeyed_and_a_bad_one_is_explained() {
-        assert!(matches!(Simd::capped(" Scalar"), Ok(Simd::Portable)));
-        assert!(!format!("{:?}", Simd::capped("avx2").unwrap()).contains("512"));
-        let widest = format!("{:?}", Simd::available().last().unwrap());
-        assert_eq!(format!("{:?}", Simd::capped("").unwrap()), widest);
-        let error = Simd::capped("avx-512").unwrap_err();
-        assert_eq!(error, "unknown instruction set `avx-512`; did you mean `avx512`?");
+    fn the_cap_is_obeyed() {
+        let [scalar, avx2, avx512] =
+            Instructions::ALL.map(|cap| format!("{:?}", Simd::capped(cap)));
+        assert_eq!(scalar, "Portable");
+        assert!(!avx2.contains("512"));
+        assert_eq!(avx512, format!("{:?}", Simd::available().last().unwrap()));
     }
 }

@@ -1,0 +1,102 @@
+//! What earlier releases wrote must open, whole, in this one. The files under `formats/` are never
+//! rewritten: a new version of a format adds a folder.
+
+mod support;
+
+use std::fs;
+use std::path::Path;
+
+use support::Folder;
+
+/// The job files of the jobs in the store. Each was stopped part of the way, and `NAME.json` and
+/// `NAME.csv` are what an unbroken run gave.
+const JOBS: [&str; 3] = ["adaptive", "classic", "bricks"];
+
+fn version_1() -> Folder {
+    let folder = Folder::new();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/1"), &folder.path("."));
+    folder
+}
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).expect("a folder");
+    for entry in fs::read_dir(from).expect("a folder").flatten() {
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() {
+            copy(&from, &to);
+        } else {
+            fs::copy(from, to).expect("a file");
+        }
+    }
+}
+
+#[test]
+fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
+    let folder = version_1();
+    for job in JOBS {
+        let status = folder.run(&format!("status {job} --store store --json")).json();
+        assert!(
+            status["state"] == "paused" && status["generations"].as_u64() > Some(0),
+            "{status}"
+        );
+    }
+    let (_coordinator, url) = folder.coordinator("--store store");
+    let _worker = folder.spawn(&format!("worker --coordinator {url}"));
+    for job in JOBS {
+        let run = |command: &str| folder.run(&format!("{command} {job} --store store")).ok();
+        run("resume");
+        run("watch");
+        assert_eq!(run("export"), folder.read(&format!("{job}.json")));
+        assert_eq!(run("history --csv"), folder.read(&format!("{job}.csv")));
+    }
+}
+
+#[test]
+fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
+    let folder = version_1();
+    for job in JOBS {
+        for store in ["store", "fresh"] {
+            folder.run(&format!("train {job}.toml --store {store} --out w.json")).ok();
+            assert_eq!(folder.read("w.json"), folder.read(&format!("{job}.json")));
+        }
+    }
+}
+
+#[test]
+fn weights_files_give_the_same_scores() {
+    let folder = version_1();
+    let expected: serde_json::Value =
+        serde_json::from_str(&folder.read("bricks.scores.json")).unwrap();
+    for file in ["bricks.json", "bricks.weights.toml"] {
+        let scores =
+            folder.run(&format!("evaluate colour-brick --weights {file} --games 3 --json")).json();
+        assert_eq!((&scores["mean"], &scores["steps"]), (&expected["mean"], &expected["steps"]));
+    }
+}
+
+#[test]
+fn join_files_are_read() {
+    let access = genitor_worker::read_join_file(&version_1().path("worker.join")).unwrap();
+    assert!(access.url().starts_with("https://127.0.0.1:"));
+}
+
+#[test]
+fn newer_files_are_refused() {
+    let folder = version_1();
+    for (file, command) in [
+        ("adaptive.toml", "train"),
+        ("bricks.json", "evaluate colour-brick --weights"),
+        ("bricks.weights.toml", "evaluate colour-brick --weights"),
+        ("worker.join", "worker --join"),
+    ] {
+        let newer = folder
+            .read(file)
+            .replace("format = 1", "format = 2")
+            .replace("\"format\": 1", "\"format\": 2");
+        folder.write(file, &newer);
+        folder
+            .run(&format!("{command} {file}"))
+            .fails(2, "this is format 2, and this genitor reads format 1");
+        assert_eq!(folder.read(file), newer);
+    }
+}

@@ -98,7 +98,7 @@ fn workers() {
     });
     let genes: String =
         (0..30).map(|gene| format!("x{gene} = {{ min = -1, max = 1 }}\n")).collect();
-    let job = "objective = 'sleep'\ndirection = 'minimise'\npopulation = 200\nwindow = 200\ngames = 2\ngenerations = 100";
+    let job = "objective = 'sleep'\ndirection = 'minimise'\npopulation = 400\nwindow = 400\ngames = 2\ngenerations = 80";
     folder.write("job.toml", format!("{job}\n[genes]\n{genes}"));
 
     let before = processor_seconds(&coordinator);

@@ -21,7 +21,7 @@ const COMMIT_INTERVAL: Duration = Duration::from_millis(500);
 /// A job with a huge state rests this many times as long as its commit took, up to five seconds.
 const COMMIT_REST: u32 = 10;
 
-/// The channels have no bound of their own: a worker has at most a lease per thread, and a survey
+/// The channels have no bound of their own: a worker has at most two leases a thread, and a survey
 /// one result per task.
 type Outbox<T> = UnboundedSender<Result<T, Status>>;
 pub(crate) type Feed<T> = UnboundedReceiver<Result<T, Status>>;

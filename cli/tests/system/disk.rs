@@ -46,7 +46,7 @@ fn training_on_a_full_disk_stops_with_the_cause_and_continues_when_there_is_room
 
 #[test]
 #[ignore = "needs root: run .ci/system"]
-fn a_job_so_large_that_sled_gives_it_a_file_of_its_own_fails_as_cleanly() {
+fn a_job_with_a_very_large_state_fails_as_cleanly() {
     let folder = Folder::new();
     let host = host_with_a_small_disk(&folder);
     let job = "train sphere --set dimensions=400 --population 100 --threads 1 --json";

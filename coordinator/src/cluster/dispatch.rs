@@ -16,6 +16,10 @@ const LEASE_SECONDS: f64 = 0.05;
 /// A lease holds at most this many weights and tasks, which keeps it well within one message.
 const LEASE_NUMBERS: usize = 1 << 16;
 
+/// Tasks of these many seconds are worth leasing ahead. Quicker ones do better in fewer, larger
+/// leases, and beside slower ones a round trip is nothing.
+const SHORT_TASK_SECONDS: std::ops::Range<f64> = 0.001..0.25;
+
 /// A lease gets a second copy when it has taken this many times as long as expected, and at least
 /// this many seconds.
 const STRAGGLER_FACTOR: f64 = 4.0;
@@ -33,6 +37,23 @@ impl Cluster {
                 None => job.queue.take(lease_size(job)),
             };
             self.issue(id, worker, tickets, now);
+        }
+    }
+
+    /// Gives a busy worker up to one more lease for each thread, so that it need not wait out a
+    /// round trip between short tasks. That is done only where it can delay nobody: one job is
+    /// running, and it has tasks to spare for every thread.
+    pub(super) fn lease_ahead(&mut self, to: WorkerId, now: Time) {
+        let Some(&id) = self.active.first().filter(|_| self.active.len() == 1) else { return };
+        while let (Some(job), Some(worker)) = (self.jobs.get_mut(&id), self.workers.get(&to))
+            && worker.leases.len() < 2 * worker.threads
+            && job.task_seconds.is_some_and(|seconds| SHORT_TASK_SECONDS.contains(&seconds))
+            && job.briefing.search.is_none()
+            && job.queue.waiting() > job.crew.threads()
+            && job.crew.welcomes(to, now)
+        {
+            let tickets = job.queue.take(lease_size(job).div_ceil(2));
+            self.issue(id, to, tickets, now);
         }
     }
 

@@ -195,6 +195,7 @@ impl Cluster {
         }
         self.settle(job_id, now);
         self.dispatch(now);
+        self.lease_ahead(from, now);
     }
 
     /// A worker's stream has ended, with a goodbye or without.
@@ -263,7 +264,9 @@ impl Cluster {
             unreachable!("leases end before their job or worker is removed");
         };
         worker.leases.remove(&id);
-        self.idle.insert(lease.worker);
+        if worker.leases.len() < worker.threads {
+            self.idle.insert(lease.worker);
+        }
         self.counters.task_failures += u64::from(matches!(setback, Setback::Failed(_)));
         job.end_lease(&lease, &worker.name, played, &setback, now);
     }

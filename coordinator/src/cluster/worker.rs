@@ -60,7 +60,7 @@ impl Worker {
             name: self.name.clone(),
             address: self.address.clone(),
             threads: self.threads as u32,
-            busy_threads: self.leases.len() as u32,
+            busy_threads: self.leases.len().min(self.threads) as u32,
             tasks: self.tasks,
             tasks_per_second: self.meter.per_second(),
             seconds_since_seen: now.saturating_sub(self.seen).as_secs_f64(),

@@ -172,6 +172,19 @@ fn jobs_share_time_and_not_tasks_even_when_one_comes_late() {
 }
 
 #[test]
+fn short_tasks_are_leased_ahead_unless_another_job_is_running() {
+    for (seconds, jobs, leases) in [(0.1, 1, 2), (5.0, 1, 1), (0.1, 2, 1)] {
+        let mut bench = Bench::new();
+        (0..jobs).for_each(|job| _ = bench.submit(&named(&job.to_string(), 9)));
+        let worker = bench.join("only", 1);
+        let (_, lease) = bench.leases.pop_front().unwrap();
+        bench.now += Duration::from_secs_f64(seconds);
+        bench.report(worker, Report { seconds, ..play(&lease) });
+        assert_eq!(bench.leases.len(), leases);
+    }
+}
+
+#[test]
 fn jobs_get_equal_numbers_of_threads() {
     let mut bench = Bench::new();
     let jobs = ["a", "b", "c"].map(|name| bench.submit(&named(name, 9)));

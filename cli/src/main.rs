@@ -4,13 +4,16 @@ mod client;
 mod commands;
 mod export;
 mod failure;
+mod interval;
 mod job;
+mod listen;
 mod options;
 mod output;
 mod page;
 mod progress;
 mod replay;
 mod runtime;
+mod status;
 mod survey;
 
 use std::process::ExitCode;

@@ -20,7 +20,9 @@ pub(crate) struct Sets {
 
 impl Sets {
     pub(crate) fn settings(&self) -> Settings {
-        self.pairs.iter().cloned().collect()
+        let mut settings = Settings::default();
+        self.pairs.iter().for_each(|(name, value)| settings.set(name, value));
+        settings
     }
 }
 
@@ -56,4 +58,10 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
 /// The built-in problem that a command names.
 pub(crate) fn problem(name: &str) -> Result<&'static dyn Problem> {
     genitor_solvers::find_problem(name).map_err(usage)
+}
+
+/// The seed of one of the games that `--seed` stands for. Jobs draw their seeds at random from all
+/// 2^64, so they miss these.
+pub(crate) fn game_seed(seed: u64, game: u32) -> u64 {
+    seed.rotate_left(32).wrapping_add(u64::from(game))
 }

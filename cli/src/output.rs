@@ -13,10 +13,13 @@ use crate::failure::output_error;
 /// Writes a result to standard output, and ends it with exactly one newline.
 pub(crate) fn print(text: impl Display) -> Result<()> {
     let text = text.to_string();
+    write(&format!("{}\n", text.strip_suffix('\n').unwrap_or(&text)))
+}
+
+/// Writes `text` to standard output as it is, and at once.
+pub(crate) fn write(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
-    writeln!(out, "{}", text.strip_suffix('\n').unwrap_or(&text))
-        .and_then(|()| out.flush())
-        .map_err(output_error)
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(output_error)
 }
 
 pub(crate) fn print_json(value: &Value) -> Result<()> {

@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::client::{Client, Unreachable};
 use crate::output::{count, duration, note, number};
+use crate::status::generation;
 
 const PLAIN_INTERVAL: Duration = Duration::from_secs(2);
 
@@ -93,23 +94,9 @@ pub(crate) async fn follow(client: &Client, name: &str, reconnect: bool) -> Resu
 
 /// How far a job is towards the nearer of its limits on generations and time.
 fn share_done(status: &JobStatus) -> f64 {
-    let limits = status.spec.as_ref().and_then(|spec| spec.limits).unwrap_or_default();
-    let generations = status
-        .latest
-        .as_ref()
-        .map_or(0.0, |latest| latest.number as f64 / limits.generations as f64);
+    let limits = status.limits();
+    let generations = status.generations() as f64 / limits.generations.max(1) as f64;
     generations.max(limits.seconds.map_or(0.0, |limit| status.seconds / limit)).min(1.0)
-}
-
-/// The latest generation, and the last unless only time limits the job.
-pub(crate) fn generation(status: &JobStatus) -> String {
-    let latest = count(status.latest.as_ref().map_or(0, |latest| latest.number));
-    match status.spec.as_ref().and_then(|spec| spec.limits) {
-        Some(limits) if limits.generations < genitor_proto::limits::GENERATIONS => {
-            format!("{latest}/{}", count(limits.generations))
-        }
-        _ => latest,
-    }
 }
 
 fn summary(status: &JobStatus) -> String {

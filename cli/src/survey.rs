@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, anyhow};
 use genitor_proto::{Backoff, Batch, Briefing, Instance, Outcome, Score, SurveyRequest, limits};
-use genitor_solvers::{Fitness, Problem, Settings, Stop, Text, Weights, known_answer};
+use genitor_solvers::{Fitness, Problem, Stop, Text, Weights};
 
 use crate::client::{Client, Unreachable};
-use crate::job::describe_file;
+use crate::job::{describe_file, describe_problem};
 use crate::output::count;
 use crate::progress::Progress;
 
@@ -121,18 +121,6 @@ impl Survey<'_> {
     }
 }
 
-/// A built-in problem as a job or survey names it.
-pub(crate) fn describe_problem(
-    problem: &dyn Problem,
-    settings: &Settings,
-) -> Result<genitor_proto::Problem> {
-    Ok(genitor_proto::Problem {
-        name: problem.name().to_owned(),
-        settings: settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
-        known_answer: Some(known_answer(problem).map_err(|error| anyhow!(error))?),
-    })
-}
-
 /// What happens during a survey.
 #[derive(Debug)]
 pub(crate) enum News {
@@ -192,35 +180,6 @@ pub(crate) async fn play_on_cluster(
                 tokio::time::sleep(backoff.next_delay()).await;
             }
             result => result?,
-        }
-    }
-}
-
-/// The 95% confidence interval of a mean, by Student's t. One game gives none.
-pub(crate) fn confidence_interval(score: Score) -> Option<(f64, f64)> {
-    let t = match score.games {
-        0 | 1 => return None,
-        2 => 12.706,
-        3 => 4.303,
-        4 => 3.182,
-        // The quantile's series in 1/freedom, right to three digits from here on.
-        games => [1.591, 2.556, 2.822, 2.372, 1.96]
-            .iter()
-            .fold(0.0, |sum, term| sum / f64::from(games - 1) + term),
-    };
-    Some((score.mean - t * score.stderr, score.mean + t * score.stderr))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn intervals_match_the_t_table() {
-        for (games, t) in [(2, 12.706), (5, 2.776), (11, 2.228), (31, 2.042), (1001, 1.962)] {
-            let (_, high) =
-                confidence_interval(Score { mean: 0.0, stderr: 1.0, games, deaths: 0 }).unwrap();
-            assert!((high - t).abs() < 0.002, "{games}: {high}");
         }
     }
 }

@@ -78,6 +78,11 @@ fn weights_files_give_the_same_scores() {
 fn join_files_are_read() {
     let access = genitor_worker::read_join_file(&version_1().path("worker.join")).unwrap();
     assert!(access.url().starts_with("https://127.0.0.1:"));
+    let folder = version_1();
+    let indented = folder.read("worker.join").replace('\n', " \n\t");
+    folder.write("indented.join", indented);
+    let retyped = genitor_worker::read_join_file(&folder.path("indented.join")).unwrap();
+    assert_eq!(retyped.url(), access.url());
 }
 
 #[test]

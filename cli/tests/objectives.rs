@@ -105,6 +105,28 @@ fn a_program_and_its_children_end_with_a_worker_that_is_killed() {
 }
 
 #[test]
+fn a_program_that_is_terminated_along_with_its_worker_has_not_failed() {
+    // As a scheduler may do it: the program first, and the worker a moment later.
+    let folder = with_program("(sleep 0.05; kill $(cat worker.pid)) >&- 2>&- &\nkill $$");
+    folder.write("job.toml", JOB.replace("retries = 1", "retries = 0"));
+    let (_coordinator, url) = folder.coordinator("");
+    let leaving = worker(&folder, &url, "mine=exec sh mine.sh");
+    folder.write("worker.pid", leaving.id().to_string());
+    folder.run("train job.toml --detach --join genitor-store/local.join").ok();
+    leaving.wait().ok();
+    assert_eq!(folder.run("status job --json").json()["state"], "waiting");
+}
+
+#[test]
+fn jobs_that_differ_in_a_long_setting_are_told_apart() {
+    let folder = with_program(ANSWER);
+    let train =
+        |letter: &str| train(&folder, &format!("--name j --set s={}", letter.repeat(9000))).wait();
+    train("a").ok();
+    train("é").fails(2, "this differs in s (was aaa");
+}
+
+#[test]
 fn a_worker_runs_only_what_its_owner_listed() {
     let folder = with_program(ANSWER);
     let (_coordinator, url) = folder.coordinator("--store cluster");

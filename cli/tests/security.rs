@@ -192,6 +192,17 @@ async fn health_needs_no_credential_and_reflection_lists_the_services() {
 }
 
 #[test]
+fn a_worker_does_not_take_another_server_for_a_coordinator() {
+    let folder = Folder::new();
+    let (coordinator, _) = folder.coordinator("--http 0");
+    let log = coordinator.stderr();
+    let address = log.split("http://").nth(1).unwrap().split('/').next().unwrap();
+    let worker = folder.spawn(&format!("worker --coordinator {address}"));
+    worker.wait_for_log("not connected");
+    assert!(!worker.stderr().contains("joined"), "{}", worker.stderr());
+}
+
+#[test]
 fn metrics_are_served_to_loopback_names_only() {
     let folder = Folder::new();
     let (coordinator, url) = folder.coordinator("--http 0");

@@ -50,6 +50,7 @@ fn a_dry_run_prints_the_script_that_is_submitted_and_it_holds_no_secret() {
 #SBATCH --ntasks=1
 #SBATCH --cpus-per-task=8
 #SBATCH --signal=B:TERM@30
+#SBATCH --open-mode=append
 #SBATCH --time=4:00:00
 #SBATCH --partition=long
 #SBATCH --account=lab

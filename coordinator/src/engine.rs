@@ -104,14 +104,18 @@ impl Engine {
         self.with(|cluster, _| self.keeper.commit(cluster.take_changes())).await
     }
 
-    /// Up to `most` of a job's committed generations, from number `first`.
+    /// Exactly `count` of a job's committed generations, from number `first`, unless the job has
+    /// been deleted.
     pub(crate) async fn generations(
         &self,
         job: JobId,
         first: u64,
-        most: usize,
-    ) -> Result<Vec<Generation>, StoreError> {
-        self.keeper.generations(job, first, most).await
+        count: u64,
+    ) -> Result<Option<Vec<Generation>>, StoreError> {
+        match self.keeper.generations(job, first, count).await {
+            Err(_) if self.with(|cluster, _| cluster.job_status(job).is_none()) => Ok(None),
+            page => page.map(Some),
+        }
     }
 
     /// Keeps time and commits, until the store fails.

@@ -4,13 +4,15 @@
 //! `evolution` and `cluster` are pure state machines. `store` owns the disk, `server` and `http`
 //! own the sockets, and `engine` joins them. These items serve the `genitor` binary, and are not
 //! for other programs: those use the command line or gRPC.
-#![doc(hidden)]
+// Clippy still sees the items, so that it asks for their comments.
+#![cfg_attr(not(clippy), doc(hidden))]
 
 mod cluster;
 mod engine;
 mod evolution;
 mod http;
 mod port;
+mod secrets;
 mod security;
 mod server;
 mod store;
@@ -24,7 +26,8 @@ use self::engine::Engine;
 use self::http::Site;
 pub use self::http::{Downloads, Page, Report};
 pub use self::port::Port;
-pub use self::security::{Identity, Security, SecurityError, Tokens};
+pub use self::secrets::{Identity, SecurityError, Tokens};
+pub use self::security::Security;
 pub use self::store::{Store, StoreError};
 
 /// How long a worker may be silent, unless the coordinator is told otherwise.

@@ -10,7 +10,6 @@ use crate::{InputError, Text, TomlFile, save_private};
 /// The contents of a join file. Its `Debug` form leaves the token out.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
 pub struct JoinFile {
     format: u32,
     /// The coordinator's address.
@@ -37,7 +36,7 @@ impl JoinFile {
         path: &Path,
         accept: impl FnOnce(Self) -> Result<T, (&'static str, String)>,
     ) -> Result<T, InputError> {
-        let text = Text::read(path, Self::SIZE_LIMIT)?.without_title();
+        let text = Text::read(path, Self::SIZE_LIMIT)?.without_title(TomlFile::is_key_of::<Self>);
         let file = TomlFile::parse(&text, Self::FORMAT, &[])?;
         accept(file.read()?).map_err(|(key, cause)| file.error(&[key], cause))
     }

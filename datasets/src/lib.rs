@@ -3,12 +3,18 @@
 //! Every reader starts from [`Text`] or, where it must answer before the input ends, from
 //! [`LineReader`]. They settle encodings and line ends in one place, and give each line the number
 //! that an [`InputError`] reports.
+//!
+//! These items serve genitor's own crates, and may change in any release.
+
+// Clippy still sees the items, so that it asks for their comments.
+#![cfg_attr(not(clippy), doc(hidden))]
 
 mod bundled;
 mod decode;
 mod error;
 mod hash;
 mod join;
+mod named;
 mod save;
 mod settings;
 mod suggest;

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
+
+use crate::named::each_name_once;
 
 /// Named values, kept as text. Files show those that are numbers or truth values as such.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,15 +18,29 @@ impl Settings {
         self.0.get(name).map(String::as_str)
     }
 
-    /// Sets one value, replacing any earlier one.
+    /// Whether `name` is given, in any letter case.
+    pub fn has(&self, name: &str) -> bool {
+        self.spelling(name).is_some()
+    }
+
+    /// Sets one value. If the name is there already in any letter case, it keeps that spelling.
     pub fn set(&mut self, name: &str, value: impl ToString) {
-        self.0.insert(name.to_owned(), value.to_string());
+        self.0.insert(self.spelling(name).unwrap_or(name).to_owned(), value.to_string());
+    }
+
+    fn spelling(&self, name: &str) -> Option<&str> {
+        let names = || self.0.keys().map(String::as_str);
+        names()
+            .find(|known| *known == name)
+            .or_else(|| names().find(|known| known.eq_ignore_ascii_case(name)))
     }
 
     /// These settings, with those of `other` taking their place.
     #[must_use]
     pub fn overridden_by(&self, other: &Self) -> Self {
-        self.iter().chain(other.iter()).collect()
+        let mut settings = self.clone();
+        other.iter().for_each(|(name, value)| settings.set(name, value));
+        settings
     }
 
     /// Names and values, in order of name.
@@ -66,18 +81,25 @@ impl Serialize for Settings {
 
 impl<'de> Deserialize<'de> for Settings {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let as_text = |(name, value): (String, Value)| match value {
-            Value::String(text) => Ok((name, text)),
-            Value::Number(_) | Value::Bool(_) => Ok((name, value.to_string())),
-            _ => Err(D::Error::custom(format!("setting `{name}` must be a number or a string"))),
+        let as_text = |value: Value| match value {
+            Value::String(text) => Ok(text),
+            Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
+            _ => Err("a number or a string"),
         };
-        BTreeMap::deserialize(deserializer)?.into_iter().map(as_text).collect()
+        Ok(each_name_once(deserializer, "setting", as_text)?.into_iter().collect())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_later_value_wins_in_any_letter_case() {
+        let earlier = Settings::from([("Level", 1), ("size", 2)]);
+        let merged = earlier.overridden_by(&Settings::from([("level", 3), ("SIZE", 4)]));
+        assert_eq!(merged.to_string(), "Level=3 size=4");
+    }
 
     #[test]
     fn numbers_are_written_as_numbers_and_everything_reads_back() {

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use crate::{InputError, LineReader};
 
+const COMMENT_MARKS: [&str; 3] = ["#", "//", "```"];
+
 /// A whole file, decoded, with every line ended by `\n`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Text {
@@ -50,16 +52,17 @@ impl Text {
         }
     }
 
-    /// The text with its title emptied, for formats of keys and values. A title is a first line
-    /// with none of their punctuation, unless it could be a key and a value that lack their sign.
+    /// The text with the lines before its first key emptied, for formats of keys and values. A line
+    /// that could be a key and a value which lack their `=` is no title, and so is refused later.
     #[must_use]
-    pub fn without_title(&self) -> Self {
-        let is_title = |line: &Line<'_>| {
-            let is_pair = line.fields().count() == 2 && line.text().starts_with(char::is_lowercase);
-            line.is_comment() || !(is_pair || line.text().contains(['=', '[', '{', '"']))
-        };
-        let title = self.lines().next().filter(is_title).map_or("", |line| line.raw);
-        Self { name: self.name.clone(), content: self.content.replacen(title, "", 1) }
+    pub fn without_title(&self, is_key: impl Fn(&str) -> bool) -> Self {
+        let is_data =
+            |line: &Line<'_>| !line.is_comment() && (line.opens_data() || line.lacks_sign(&is_key));
+        let first = self.lines().find(is_data).map_or(usize::MAX, |line| line.number);
+        let lines = self.content.lines().zip(1..);
+        let content =
+            lines.flat_map(|(raw, number)| [if number < first { "" } else { raw }, "\n"]).collect();
+        Self { name: self.name.clone(), content }
     }
 
     /// The lines that are not blank. Comments are included, since `#` is data in some formats.
@@ -110,23 +113,54 @@ impl<'a> Line<'a> {
         self.raw.trim()
     }
 
-    /// Whether it starts with `#` or `//`.
+    /// Whether it starts with `#` or `//`, or is a fence that was copied from Markdown.
     pub fn is_comment(&self) -> bool {
-        self.text().starts_with('#') || self.text().starts_with("//")
+        COMMENT_MARKS.iter().any(|mark| self.text().starts_with(mark))
     }
 
     /// The values before any comment, split at white space, commas and semicolons, without the
     /// quotes that a spreadsheet puts around them. A blank or comment line has none.
     pub fn fields(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        let end = self.raw.find('#').into_iter().chain(self.raw.find("//")).min();
-        self.raw[..end.unwrap_or(self.raw.len())]
+        self.before_comment()
             .split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'))
             .filter(|field| !field.is_empty())
+    }
+
+    /// Whether it has a spreadsheet's blank cell between two others, which [`fields`](Self::fields)
+    /// passes over.
+    pub fn has_blank_cell(&self) -> bool {
+        let inner =
+            self.before_comment().trim_matches(|c: char| c.is_whitespace() || ",;".contains(c));
+        [",,", ";;"].iter().any(|gap| inner.contains(gap))
     }
 
     /// An error on this line.
     pub fn error(&self, cause: impl Display) -> InputError {
         InputError::at_line(self.file, self.number, cause)
+    }
+
+    fn before_comment(&self) -> &'a str {
+        let end = COMMENT_MARKS.iter().filter_map(|mark| self.raw.find(mark)).min();
+        &self.raw[..end.unwrap_or(self.raw.len())]
+    }
+
+    /// Whether it opens a table or an object, or gives a key its value.
+    fn opens_data(&self) -> bool {
+        let in_key = |c: char| c.is_alphanumeric() || "_-.\"' \t".contains(c);
+        let key = self.text().split_once('=').map_or("", |(key, _)| key);
+        self.text().starts_with(['{', '[']) || (!key.is_empty() && key.chars().all(in_key))
+    }
+
+    /// Whether it is like `Seed 7`, `name: my job` or the misspelt `sead 7`.
+    fn lacks_sign(&self, is_key: impl Fn(&str) -> bool) -> bool {
+        let is_key = |word: &str| is_key(&word.trim().to_lowercase());
+        let words = self.fields().flat_map(|field| field.split(':'));
+        match words.filter(|word| !["", "-"].contains(word)).collect::<Vec<_>>()[..] {
+            [key, value] => {
+                is_key(key) || (key.starts_with(char::is_lowercase) && value.parse::<f64>().is_ok())
+            }
+            _ => self.text().split_once(':').is_some_and(|(key, _)| is_key(key)),
+        }
     }
 }
 
@@ -141,6 +175,22 @@ mod tests {
         assert_eq!(lines, [(1, vec![]), (3, vec!["2", "1", "1"])]);
         assert_eq!(text.error("too short").to_string(), "f:3: too short");
         assert_eq!(text.error_at_offset(9, "here").line(), Some(3));
+    }
+
+    #[test]
+    fn a_title_is_passed_over_but_never_a_key_that_lacks_its_sign() {
+        let first_line = |title: &str| {
+            let text = Text::decode("f", format!("{title}\nseed = 1")).unwrap();
+            text.without_title(|key| key == "seed").lines().next().unwrap().text().to_owned()
+        };
+        for title in
+            ["my job", "Level 3", "\"Mine\"", "Run (seed=7)", "# a\nMine\n=====", "```toml"]
+        {
+            assert_eq!(first_line(title), "seed = 1", "{title}");
+        }
+        for slip in ["Seed 7", "SEED: 7", "seed - 7", "seed: 7 or so", "sead 7"] {
+            assert_eq!(first_line(slip), slip);
+        }
     }
 
     #[test]

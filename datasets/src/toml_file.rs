@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use serde::de::DeserializeOwned;
+use serde::de::value::{self, MapDeserializer};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
@@ -32,6 +33,12 @@ impl<'a> TomlFile<'a> {
             check_version(version, newest).map_err(|cause| file.error(&["format"], cause))?;
         }
         Ok(file)
+    }
+
+    /// Whether `key` is one of those of `T`, which must deny unknown fields.
+    pub fn is_key_of<T: DeserializeOwned>(key: &str) -> bool {
+        let entry = MapDeserializer::<_, value::Error>::new(std::iter::once((key, ())));
+        !T::deserialize(entry).is_err_and(|error| error.to_string().starts_with("unknown field"))
     }
 
     /// The file as a `T`.

@@ -3,15 +3,15 @@
 use std::fmt;
 
 use indexmap::IndexMap;
-use serde::de::{Error, MapAccess, Visitor};
+
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::named::each_name_once;
 use crate::version::check_version;
 use crate::{InputError, Line, Settings, Text, TomlFile};
 
 /// The contents of a weights file. Numbers survive writing and reading bit for bit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct WeightsFile {
     #[serde(alias = "Format", alias = "FORMAT")]
     format: u32,
@@ -23,7 +23,7 @@ pub struct WeightsFile {
     #[serde(alias = "Settings", alias = "SETTINGS")]
     pub settings: Settings,
     /// The value of each gene, by name.
-    #[serde(deserialize_with = "each_name_once")]
+    #[serde(deserialize_with = "finite_weights")]
     #[serde(alias = "Weights", alias = "WEIGHTS")]
     pub weights: IndexMap<String, f64>,
     /// Who published the weights, for a set that genitor did not train.
@@ -50,10 +50,13 @@ pub struct WeightsFile {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Score {
     /// The mean over the games.
+    #[serde(alias = "Mean", alias = "MEAN")]
     pub mean: f64,
     /// The standard error of that mean; 0 for a single game.
+    #[serde(alias = "Stderr", alias = "STDERR")]
     pub stderr: f64,
     /// How many games were played.
+    #[serde(alias = "Games", alias = "GAMES")]
     pub games: u64,
 }
 
@@ -83,7 +86,7 @@ impl WeightsFile {
         }
     }
 
-    /// Reads the JSON or the TOML form. Comment lines are passed over, and so are keys that it does not know.
+    /// Reads the JSON or the TOML form. Comments are passed over, and so are keys that it does not know.
     pub fn parse(text: &Text) -> Result<Self, InputError> {
         #[derive(Deserialize)]
         #[serde(expecting = "a weights file: an object with `format`, `problem` and `weights`")]
@@ -92,7 +95,13 @@ impl WeightsFile {
             format: i64,
         }
 
-        let text = &text.without_title();
+        // Every key that matters is required or is a table, so none can pass for a title unnoticed.
+        let text = &text.without_title(|_| false);
+        if text.lines().next().is_none() {
+            return Err(
+                text.error("there are no weights: expected `format`, `problem` and `weights`")
+            );
+        }
         let json = without_comments(text)?;
         if is_toml(text) {
             return TomlFile::parse(text, Self::FORMAT, &["weights"])?.read();
@@ -138,40 +147,32 @@ fn is_toml(text: &Text) -> bool {
     first.is_some_and(|line| !line.text().starts_with('{') && line.text().contains('='))
 }
 
-/// The text with comment lines emptied, so that the others keep their numbers.
+/// The text without its comments, with every line in its place.
 fn without_comments(text: &Text) -> Result<String, InputError> {
     let mut lines = vec![""; text.exact_content()?.lines().count()];
     for line in text.lines().filter(|line| !line.is_comment()) {
-        lines[line.number() - 1] = line.text();
+        lines[line.number() - 1] = before_comment(line.text());
     }
     Ok(lines.join("\n"))
 }
 
-fn each_name_once<'de, D: Deserializer<'de>>(input: D) -> Result<IndexMap<String, f64>, D::Error> {
-    struct Weights;
-
-    impl<'de> Visitor<'de> for Weights {
-        type Value = IndexMap<String, f64>;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("gene names, each with a number")
+/// A line of JSON up to the first `#` or `//` that is not in a string.
+fn before_comment(line: &str) -> &str {
+    let (mut in_string, mut is_escaped) = (false, false);
+    for (at, c) in line.char_indices() {
+        if !in_string && (c == '#' || line[at..].starts_with("//")) {
+            return &line[..at];
         }
-
-        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-            let mut weights = IndexMap::new();
-            while let Some((name, value)) = entries.next_entry::<String, f64>()? {
-                if !value.is_finite() {
-                    return Err(A::Error::custom(format!("gene `{name}` is not a finite number")));
-                }
-                if weights.insert(name.clone(), value).is_some() {
-                    return Err(A::Error::custom(format!("gene `{name}` is given twice")));
-                }
-            }
-            Ok(weights)
-        }
+        in_string ^= c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
     }
+    line
+}
 
-    input.deserialize_map(Weights)
+fn finite_weights<'de, D: Deserializer<'de>>(input: D) -> Result<IndexMap<String, f64>, D::Error> {
+    each_name_once(input, "gene", |weight: f64| {
+        Some(weight).filter(|weight| weight.is_finite()).ok_or("a finite number")
+    })
 }
 
 #[cfg(test)]
@@ -190,15 +191,27 @@ mod tests {
         let twice =
             "# mine\n{\"format\": 1, \"problem\": \"p\",\n\"weights\": {\"a\": 1, \"a\": 2}}";
         assert_eq!(parse(twice).unwrap_err(), "w.json:3: gene `a` is given twice");
+        let twice = r#"{"format": 1, "settings": {"n": 1, "n": 2}}"#;
+        assert_eq!(parse(twice).unwrap_err(), "w.json:1: setting `n` is given twice");
         assert_eq!(parse("{\"format\": 1}").unwrap_err(), "w.json:1: missing field `problem`");
-        assert_eq!(parse("").unwrap_err(), "w.json:1: EOF while parsing a value");
+        assert_eq!(
+            parse("").unwrap_err(),
+            "w.json:1: there are no weights: expected `format`, `problem` and `weights`"
+        );
     }
 
     #[test]
     fn a_title_and_letter_case_change_nothing() {
         let clean = r#"{"format": 1, "problem": "p", "settings": {"n": 2}, "weights": {"a": 1}}"#;
         let retyped = clean.replace("settings", "Settings").replace("format", "FORMAT");
-        assert_eq!(parse(&format!("My weights\n{retyped}")).unwrap(), parse(clean).unwrap());
+        assert_eq!(
+            parse(&format!("My weights\n{retyped} # tuned")).unwrap(),
+            parse(clean).unwrap()
+        );
+        assert_eq!(
+            parse(&format!("```json\n{clean} // tuned\n```")).unwrap(),
+            parse(clean).unwrap()
+        );
     }
 
     #[test]

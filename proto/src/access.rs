@@ -1,47 +1,19 @@
 //! Reaching a coordinator: its address, its certificate and a token.
 
 use std::error::Error;
-use std::fmt;
+
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use subtle::ConstantTimeEq;
 use tonic::metadata::AsciiMetadataValue;
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
-use tonic::{Code, Request, Status};
+use tonic::{Request, Status};
 
 use crate::trust::Trust;
-use crate::{PROTOCOL, PROTOCOL_HEADER};
-
-/// A secret. It has no `Display`, and its `Debug` hides it, so that it cannot reach a log.
-#[derive(Clone)]
-pub struct Token(String);
-
-impl Token {
-    /// Wraps a secret.
-    pub fn new(secret: impl Into<String>) -> Self {
-        Self(secret.into())
-    }
-
-    /// The secret itself, for a join file or a request header.
-    pub fn reveal(&self) -> &str {
-        &self.0
-    }
-
-    /// Compares in a time that does not depend on where the two differ.
-    pub fn matches(&self, offered: &str) -> bool {
-        self.0.as_bytes().ct_eq(offered.as_bytes()).into()
-    }
-}
-
-impl fmt::Debug for Token {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Token(..)")
-    }
-}
+use crate::{PROTOCOL, PROTOCOL_HEADER, Token};
 
 /// Why an address, token or certificate cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -81,7 +53,12 @@ impl Access {
             // Without these, a coordinator that vanishes with no reset is waited for without end.
             .http2_keep_alive_interval(Duration::from_secs(5))
             .keep_alive_timeout(Duration::from_secs(10))
-            .keep_alive_while_idle(true);
+            .keep_alive_while_idle(true)
+            // h2 closes a connection whose unread small frames, counted at 256 bytes each, pass half
+            // of this. A survey sends up to 50,000 to a client that may have been suspended.
+            .initial_connection_window_size(32 << 20)
+            // A status travels in the headers, where a worker's cause takes up to 48 KB.
+            .http2_max_header_list_size(64 << 10);
         let endpoint = match (endpoint.uri().scheme_str(), certificate) {
             (Some("https"), Some(pem)) => encrypted(endpoint, pem)
                 .map_err(|error| fault("certificate", format!("unusable certificate: {error}")))?,
@@ -141,53 +118,6 @@ impl Interceptor for Headers {
     }
 }
 
-/// Whether trying again may help: the network or the coordinator failed, and nobody said no.
-pub fn is_transient(status: &Status) -> bool {
-    use Code::{Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
-    let lost =
-        matches!(status.code(), Cancelled | DeadlineExceeded | Internal | Unavailable | Unknown);
-    lost && tls_fault(status).is_none()
-}
-
-/// The cause of a failed call, without the layers of transport around it.
-pub fn describe(status: &Status) -> String {
-    match tls_fault(status) {
-        Some(fault @ tokio_rustls::rustls::Error::InvalidCertificate(_)) => {
-            format!("its certificate is not the one in the join file ({fault})")
-        }
-        Some(fault) => format!("it does not speak TLS as the join file expects ({fault})"),
-        None => {
-            causes(status).last().map_or_else(|| status.message().to_owned(), |e| e.to_string())
-        }
-    }
-}
-
-fn causes(status: &Status) -> impl Iterator<Item = &(dyn Error + 'static)> {
-    std::iter::successors(status.source(), |&error| error.source())
-}
-
-fn tls_fault(status: &Status) -> Option<&tokio_rustls::rustls::Error> {
-    causes(status)
-        .find_map(|error| error.downcast_ref::<std::io::Error>()?.get_ref()?.downcast_ref())
-}
-
-/// Delays between attempts to reconnect: doubling from 50 ms to 3 s.
-#[derive(Clone, Debug, Default)]
-pub struct Backoff {
-    attempts: u32,
-}
-
-impl Backoff {
-    /// The next delay. It is cut short by a random part, so that the workers of a restarted
-    /// coordinator do not all return at once.
-    pub fn next_delay(&mut self) -> Duration {
-        use std::hash::{BuildHasher, RandomState};
-        let full = Duration::from_millis(50 << self.attempts.min(6));
-        self.attempts += 1;
-        full.mul_f64(0.5 + f64::from(RandomState::new().hash_one(0) as u8) / 512.0)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -208,12 +138,5 @@ mod tests {
         }
         let unusable = Access::new("https://localhost:1", None, Some("not PEM"));
         assert_eq!(unusable.unwrap_err().key, "certificate");
-    }
-
-    #[test]
-    fn delays_grow_to_a_ceiling() {
-        let mut backoff = Backoff::default();
-        let delays: Vec<_> = (0..50).map(|_| backoff.next_delay().as_millis()).collect();
-        assert!(delays[0] <= 50 && (1600..=3200).contains(&delays[49]), "{delays:?}");
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! The `.proto` files are the stable interface. The Rust items here are shared between genitor's
 //! own crates and are not for other programs, which should generate their own from those files.
-#![doc(hidden)]
+// Clippy still sees the items, so that it asks for their comments.
+#![cfg_attr(not(clippy), doc(hidden))]
 
 mod access;
 pub mod limits;
+mod retry;
 mod score;
 mod spec;
+mod status;
+mod token;
 mod trust;
 mod words;
 
@@ -16,11 +20,11 @@ mod generated {
     tonic::include_proto!("genitor.v1");
 }
 
-pub use access::{
-    Access, AccessError, Backoff, Connection, Token, describe, is_loopback, is_transient,
-};
+pub use access::{Access, AccessError, Connection, is_loopback};
 pub use generated::*;
+pub use retry::{Backoff, describe, is_transient};
 pub use spec::SpecError;
+pub use token::Token;
 pub use trust::crypto;
 pub use words::printable;
 

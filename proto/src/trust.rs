@@ -12,7 +12,7 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use tokio_rustls::rustls::{DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 
 /// The cryptography under TLS, at both ends.
-#[allow(
+#[expect(
     deprecated,
     reason = "ring has no post-quantum key exchange, but needs no more than a C compiler"
 )]
@@ -33,6 +33,8 @@ pub(crate) struct Trust {
 
 impl Trust {
     pub(crate) fn from_pem(pem: &str) -> Result<Self, Box<dyn std::error::Error>> {
+        // An editor may have indented it, which the parser does not allow.
+        let pem = pem.lines().map(str::trim).collect::<Vec<_>>().join("\n");
         let listed =
             CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>()?;
         let mut roots = RootCertStore::empty();

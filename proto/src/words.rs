@@ -1,6 +1,16 @@
-//! Text for people: the words for states and endings, and causes that come from workers.
+//! Text for people: the words for algorithms, states and endings, and causes that come from workers.
 
-use crate::{Ending, JobState};
+use crate::{Algorithm, Ending, JobState};
+
+impl Algorithm {
+    /// The name of its preset.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Adaptive => "adaptive",
+            Self::Classic => "classic",
+        }
+    }
+}
 
 impl JobState {
     /// The state in one word.

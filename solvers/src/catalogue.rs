@@ -34,7 +34,7 @@ mod tests {
     use genitor_datasets::Bundled;
 
     use super::*;
-    use crate::{Settings, Weights, known_answer, resolve_settings};
+    use crate::{Settings, Weights, resolve_settings};
 
     #[test]
     fn every_problem_has_sound_defaults() {
@@ -46,7 +46,6 @@ mod tests {
                 let start = gene.start.unwrap_or(gene.min);
                 assert!(gene.min < gene.max && (gene.min..=gene.max).contains(&start), "{gene:?}");
             }
-            assert_eq!(known_answer(problem).unwrap(), known_answer(problem).unwrap());
         }
     }
 

@@ -1,8 +1,9 @@
 //! One named number that training may change.
 
+use genitor_datasets::unknown_name;
+
 /// How a gene's range is searched.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Scale {
     /// Equal steps are equal differences.
     #[default]
@@ -13,7 +14,6 @@ pub enum Scale {
 
 /// A gene. Its range is also its unit: mutations start as a fixed share of it.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Gene {
     /// Its name in job files and weights files.
     pub name: String,
@@ -49,6 +49,28 @@ impl Gene {
             scale: Scale::Linear,
             integer: false,
         }
+    }
+
+    /// The place among `genes` of each of a user's `names`, which may be in another letter case.
+    /// The error is the name at fault, and the cause.
+    pub fn places<'a>(
+        genes: &[Self],
+        names: impl Iterator<Item = &'a str>,
+    ) -> Result<Vec<usize>, (&'a str, String)> {
+        let mut places = Vec::new();
+        for name in names {
+            let exact = genes.iter().position(|gene| gene.name == name);
+            match exact.or_else(|| genes.iter().position(|g| g.name.eq_ignore_ascii_case(name))) {
+                None => {
+                    return Err((name, unknown_name("gene", name, genes.iter().map(|g| &g.name))));
+                }
+                Some(place) if places.contains(&place) => {
+                    return Err((name, format!("gene `{}` is given twice", genes[place].name)));
+                }
+                Some(place) => places.push(place),
+            }
+        }
+        Ok(places)
     }
 
     /// Says what it means.

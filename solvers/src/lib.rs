@@ -3,6 +3,12 @@
 //! A [`Problem`] declares its settings and, given values for them, makes a [`Fitness`]: named
 //! genes, and a pure function from weights and an [`Instance`] to an [`Outcome`]. The built-in
 //! problems are in the [`catalogue`]. Nothing here is asynchronous or touches the network.
+//!
+//! These items serve genitor's own crates, and may change in any release. Other programs use the
+//! command line, or `genitor-worker`.
+
+// Clippy still sees the items, so that it asks for their comments.
+#![cfg_attr(not(clippy), doc(hidden))]
 
 mod catalogue;
 mod colour_brick;
@@ -11,6 +17,7 @@ mod functions;
 mod game_2048;
 mod gene;
 mod instructions;
+mod known_answer;
 mod pipes;
 mod problem;
 mod random;
@@ -30,7 +37,8 @@ pub use colour_brick::{
 };
 pub use gene::{Gene, Scale};
 pub use genitor_datasets::{InputError, Settings, Text};
-pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem, known_answer};
-pub use setting::{Setting, SettingError, resolve_settings};
+pub use known_answer::known_answer;
+pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem};
+pub use setting::{Setting, SettingError, canonical_settings, game_settings, resolve_settings};
 pub use stop::Stop;
 pub use weights::{Weights, WeightsError};

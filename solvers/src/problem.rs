@@ -4,7 +4,7 @@ use genitor_datasets::{InputError, Settings, Text};
 
 use crate::replay::Replay;
 use crate::solve::Solver;
-use crate::{Gene, Setting, SettingError, Stop, resolve_settings};
+use crate::{Gene, Setting, SettingError, Stop};
 
 /// A family of fitness functions, one for each choice of settings.
 ///
@@ -27,10 +27,9 @@ pub trait Problem: Send + Sync {
         None
     }
 
-    /// Settings that make one evaluation take a millisecond or so, for the [`known_answer`] check.
-    fn quick_settings(&self) -> Settings {
-        Settings::default()
-    }
+    /// For the [`known_answer`](crate::known_answer): settings for each of its players or searches,
+    /// under which one evaluation takes a millisecond or so.
+    fn quick_settings(&self) -> Vec<Settings>;
 
     /// Settings that `--preset classic` implies, unless the job gives others.
     fn classic_settings(&self) -> Settings {
@@ -110,7 +109,6 @@ pub enum Direction {
 
 /// One game or puzzle to play.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Instance<'a> {
     /// The source of everything random in it.
     pub seed: u64,
@@ -132,6 +130,7 @@ impl<'a> Instance<'a> {
 }
 
 /// How one instance went.
+// `genitor-worker` exports this, so it may only grow.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -165,7 +164,6 @@ impl Outcome {
 /// A problem's defaults for a job. Those of the built-in problems train for up to about a minute
 /// on two cores.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Advice {
     /// Chromosomes in the population.
     pub population: u32,
@@ -198,14 +196,4 @@ impl Default for Advice {
             fixed_in_classic: Vec::new(),
         }
     }
-}
-
-/// A digest of one small evaluation. A worker whose digest differs from that of the machine which
-/// submitted a job would skew it, and gets none of its tasks.
-pub fn known_answer(problem: &dyn Problem) -> Result<u64, Failure> {
-    let fitness = problem.fitness(&resolve_settings(problem, &problem.quick_settings())?)?;
-    let value = |gene: &Gene| gene.start.unwrap_or(0.375 * gene.min + 0.625 * gene.max);
-    let weights: Vec<f64> = fitness.genes().iter().map(value).collect();
-    let outcome = fitness.evaluate(&weights, Instance::seeded(1), &Stop::default())?;
-    Ok(outcome.score.to_bits() ^ outcome.steps)
 }

@@ -38,7 +38,6 @@ enum Values {
 
 /// One setting of a problem, given as `--set NAME=VALUE` or in a job file.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Setting {
     /// Its name, in lower case.
     pub name: &'static str,
@@ -138,25 +137,35 @@ impl Setting {
 
 /// Checks `given` against the problem's settings, and fills in the defaults.
 pub fn resolve_settings(problem: &dyn Problem, given: &Settings) -> Result<Settings, SettingError> {
-    let declared = problem.settings();
-    let defaults = declared.iter().filter_map(|s| Some((s.name, s.default.as_ref()?)));
-    Ok(defaults.collect::<Settings>().overridden_by(&canonical_settings(&declared, given)?))
+    let defaults = problem.settings().into_iter().filter_map(|s| Some((s.name, s.default?)));
+    Ok(defaults.collect::<Settings>().overridden_by(&canonical_settings(problem, given)?))
 }
 
-/// Checks `given` and respells it, without adding defaults.
-pub(crate) fn canonical_settings(
-    declared: &[Setting],
+/// Checks `given` and gives its names and values their one spelling, without adding defaults.
+pub fn canonical_settings(
+    problem: &dyn Problem,
     given: &Settings,
 ) -> Result<Settings, SettingError> {
-    let check = |(name, value): (&str, &str)| {
+    let (declared, mut canonical) = (problem.settings(), Settings::default());
+    for (name, value) in given.iter() {
         let Some(setting) = declared.iter().find(|s| s.name.eq_ignore_ascii_case(name)) else {
             let message = unknown_name("setting", name, declared.iter().map(|s| s.name));
             return Err(SettingError { name: name.to_owned(), message });
         };
+        if canonical.has(name) {
+            return Err(SettingError::new(name, "it is given twice"));
+        }
         let value = setting.canonical(value).map_err(|cause| SettingError::new(name, cause))?;
-        Ok((setting.name, value))
-    };
-    given.iter().map(check).collect()
+        canonical.set(setting.name, value);
+    }
+    Ok(canonical)
+}
+
+/// Those of `settings` that describe the games, as against those that select the genes.
+pub fn game_settings(problem: &dyn Problem, settings: &Settings) -> Settings {
+    let declared = problem.settings();
+    let describes = |name: &str| declared.iter().any(|s| s.name == name && !s.selects_genes);
+    settings.iter().filter(|(name, _)| describes(name)).collect()
 }
 
 #[cfg(test)]
@@ -180,5 +189,7 @@ mod tests {
         let range = "setting `dimensions`: `0` is not a whole number from 1 to 500";
         assert_eq!(resolve("dimensions", "0"), range);
         assert!(resolve("noise", "NaN").contains("is not a number"));
+        let twice = resolve_settings(&SPHERE, &Settings::from([("Noise", 1), ("noise", 2)]));
+        assert_eq!(twice.unwrap_err().to_string(), "setting `noise`: it is given twice");
     }
 }

@@ -1,4 +1,4 @@
-//! The seven pieces of Tetris and 4-wide.
+//! What Tetris and 4-wide share: the seven pieces, and clearing lines.
 
 use std::fmt;
 
@@ -72,4 +72,20 @@ impl Rotation {
     pub(crate) fn name(self) -> &'static str {
         ["north", "east", "south", "west"][self as usize]
     }
+}
+
+/// Takes the rows that are full in the first `width` columns out of all of them, and counts them.
+/// Bit `y` of a column is its cell in row `y` from the floor.
+#[inline(always)]
+pub(crate) fn clear_lines(columns: &mut [u32], width: usize) -> u32 {
+    let mut full = columns[..width].iter().fold(u32::MAX, |full, column| full & column);
+    let mut lines = 0;
+    while full != 0 {
+        let below = (full - 1) & !full;
+        for column in &mut *columns {
+            *column = *column & below | *column >> 1 & !below;
+        }
+        (full, lines) = (full >> 1 & !below, lines + 1);
+    }
+    lines
 }

@@ -4,15 +4,13 @@ use std::path::Path;
 
 use genitor_datasets::{Bundled, InputError, Settings, Text, WeightsFile, unknown_name};
 
-use crate::setting::canonical_settings;
-use crate::{Gene, Problem, SettingError, resolve_settings};
+use crate::{Gene, Problem, SettingError, canonical_settings, resolve_settings};
 
 /// The bundled set that is preferred when none is named.
 const BEST_SET: &str = "tuned";
 
 /// Why weights could not be loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum WeightsError {
     /// The file is malformed, or does not fit the problem.
     #[error(transparent)]
@@ -27,7 +25,6 @@ pub enum WeightsError {
 
 /// Weights that are known to fit a problem.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Weights {
     /// The complete settings to play with.
     pub settings: Settings,
@@ -45,17 +42,20 @@ impl Weights {
         name: Option<&str>,
         given: &Settings,
     ) -> Result<Self, WeightsError> {
-        let sets = Self::bundled_sets(problem);
-        match name {
-            Some(name) if !sets.contains(&name) => {
-                if !name.contains(['.', '/', '\\']) && name != "-" && !Path::new(name).exists() {
-                    let cause = unknown_name("weights file or bundled set", name, sets);
-                    return Err(WeightsError::NotFound(cause));
-                }
-                Self::parse(problem, &Text::read(Path::new(name), WeightsFile::SIZE_LIMIT)?, given)
-            }
-            set => Self::bundled(problem, set, given),
+        let Some(name) = name else { return Self::bundled(problem, None, given) };
+        if let Some(set) = Self::bundled_set(problem, name) {
+            Self::bundled(problem, Some(set), given)
+        } else if name == "-" || name.contains(['.', '/', '\\']) || Path::new(name).exists() {
+            Self::parse(problem, &Text::read(Path::new(name), WeightsFile::SIZE_LIMIT)?, given)
+        } else {
+            let sets = Self::bundled_sets(problem);
+            Err(WeightsError::NotFound(unknown_name("weights file or bundled set", name, sets)))
         }
+    }
+
+    /// The bundled set that `name` stands for, in any letter case.
+    pub fn bundled_set(problem: &dyn Problem, name: &str) -> Option<&'static str> {
+        Self::bundled_sets(problem).into_iter().find(|set| set.eq_ignore_ascii_case(name))
     }
 
     /// The names of a problem's bundled sets.
@@ -71,15 +71,14 @@ impl Weights {
         text: &Text,
         given: &Settings,
     ) -> Result<Self, WeightsError> {
-        let declared = problem.settings();
         let file = WeightsFile::parse(text)?;
         if !file.problem.trim().eq_ignore_ascii_case(problem.name()) {
             let cause = format!("these weights are for {}, not {}", file.problem, problem.name());
             return Err(WeightsFile::error_at_key(text, "problem", cause).into());
         }
-        let recorded = canonical_settings(&declared, &file.settings)
+        let recorded = canonical_settings(problem, &file.settings)
             .map_err(|error| WeightsFile::error_at_key(text, error.name(), &error))?;
-        let settings = recorded.overridden_by(&canonical_settings(&declared, given)?);
+        let settings = recorded.overridden_by(&canonical_settings(problem, given)?);
         Self::fit(problem, text, file, &settings)
     }
 
@@ -91,7 +90,7 @@ impl Weights {
         given: &Settings,
     ) -> Result<Self, WeightsError> {
         let declared = problem.settings();
-        let given = canonical_settings(&declared, given)?;
+        let given = canonical_settings(problem, given)?;
         let wanted = resolve_settings(problem, &given)?;
         let selects_genes = |name: &str| declared.iter().any(|s| s.selects_genes && s.name == name);
         let mut candidates = Vec::new();
@@ -132,22 +131,25 @@ impl Weights {
         file: &WeightsFile,
         text: &Text,
     ) -> Result<Vec<f64>, InputError> {
-        if let Some(name) = file.weights.keys().find(|&name| genes.iter().all(|g| g.name != *name))
-        {
-            let cause = unknown_name("gene", name, genes.iter().map(|gene| &gene.name));
-            return Err(WeightsFile::error_at_key(text, name, cause));
-        }
-        let value = |gene: &Gene| {
-            let value = file.weights.get(&gene.name).copied();
-            value.or(gene.start.filter(|_| gene.optional)).ok_or_else(|| {
+        let names = file.weights.keys().map(String::as_str);
+        let places = Gene::places(genes, names)
+            .map_err(|(name, cause)| WeightsFile::error_at_key(text, name, cause))?;
+        let mut values = vec![None; genes.len()];
+        places
+            .into_iter()
+            .zip(file.weights.values())
+            .for_each(|(place, &value)| values[place] = Some(value));
+        let complete = |(gene, value): (&Gene, Option<f64>)| {
+            let missing = || {
                 WeightsFile::error_at_key(
                     text,
                     "weights",
                     format!("gene `{}` is missing", gene.name),
                 )
-            })
+            };
+            value.or(gene.start.filter(|_| gene.optional)).ok_or_else(missing)
         };
-        genes.iter().map(value).collect()
+        genes.iter().zip(values).map(complete).collect()
     }
 }
 
@@ -169,12 +171,15 @@ mod tests {
     #[test]
     fn values_come_in_the_order_of_the_genes() {
         assert_eq!(parse("sphere", r#""x2": 4, "x1": 3"#).unwrap(), [3.0, 4.0]);
+        assert_eq!(parse("Sphere", r#""X2": 4, "x1": 3"#).unwrap(), [3.0, 4.0]);
     }
 
     #[test]
     fn a_file_that_does_not_fit_is_refused_at_the_line() {
         assert_eq!(parse("sphere", r#""x1": 3"#).unwrap_err(), "w:3: gene `x2` is missing");
         assert!(parse("sphere", r#""y": 3"#).unwrap_err().starts_with("w:4: unknown gene `y`"));
+        let twice = parse("sphere", r#""x1": 3, "X1": 4"#).unwrap_err();
+        assert_eq!(twice, "w:4: gene `x1` is given twice");
         let other = parse("tetris", "").unwrap_err();
         assert_eq!(other, "w:1: these weights are for tetris, not sphere");
     }

@@ -34,6 +34,7 @@ mod session;
 mod signals;
 mod worker;
 
+#[doc(inline)]
 pub use genitor_solvers::{Failure, Outcome};
 
 pub use self::joining::read_join_file;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-use genitor_proto::{Lease, Report};
+use genitor_proto::{Lease, Outcome, Report};
 use genitor_solvers::Stop;
 use tokio::sync::mpsc::UnboundedSender;
 
@@ -81,7 +81,7 @@ impl Shift {
             match result {
                 // An evaluation that was asked to stop may return anything.
                 _ if self.stop.is_requested() => {}
-                Ok(outcome) => progress.report.outcomes.push(outcome),
+                Ok(outcome) => add(&mut progress.report, outcome),
                 Err(cause) => progress.report.failure = Some(cause),
             }
             progress.report.seconds = began.elapsed().as_secs_f64();
@@ -90,6 +90,17 @@ impl Shift {
         drop(progress);
         let _ = self.finished.send(self.lease.id);
     }
+}
+
+/// The coordinator keeps only the last reason for a score that is not finite, and thousands of them
+/// would not fit in one message.
+fn add(report: &mut Report, outcome: Outcome) {
+    if !outcome.score.is_finite()
+        && let Some(earlier) = report.outcomes.iter_mut().rfind(|o| !o.score.is_finite())
+    {
+        earlier.detail = Vec::new();
+    }
+    report.outcomes.push(outcome);
 }
 
 pub(crate) struct Pool {
@@ -150,5 +161,20 @@ impl Pool {
             }
         };
         thread::Builder::new().name("player".to_owned()).spawn(work).map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_report_carries_one_reason_however_many_scores_are_not_finite() {
+        let mut report = Report::default();
+        for (score, detail) in [(f64::NAN, "a"), (1.0, ""), (f64::NAN, "b"), (f64::NAN, "c")] {
+            add(&mut report, Outcome { score, detail: detail.into(), ..Outcome::default() });
+        }
+        let details: Vec<_> = report.outcomes.into_iter().map(|outcome| outcome.detail).collect();
+        assert_eq!(details, ["", "", "", "c"].map(Vec::from));
     }
 }

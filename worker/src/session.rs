@@ -73,16 +73,23 @@ impl<'a> Session<'a> {
         let mut client = WorkClient::new(access.connection());
         let (outbox, outgoing) = unbounded_channel();
         let _ = outbox.send(FromWorker { message: Some(from_worker::Message::Hello(hello)) });
-        let joined =
-            timeout(GREETING_TIMEOUT, client.join(UnboundedReceiverStream::new(outgoing))).await;
+        let greeting = async {
+            let mut inbox = client.join(UnboundedReceiverStream::new(outgoing)).await?.into_inner();
+            // tonic takes any HTTP/2 response for a stream, so only a welcome shows a coordinator.
+            match inbox.message().await?.and_then(|first| first.message) {
+                Some(to_worker::Message::Welcome(welcome)) => Ok((inbox, welcome)),
+                _ => Err(Status::unavailable("it does not answer as a coordinator")),
+            }
+        };
+        let greeted = timeout(GREETING_TIMEOUT, greeting).await;
+        let (inbox, welcome) =
+            greeted.map_err(|_| Status::deadline_exceeded("it does not answer"))??;
         Ok(Self {
             offers,
-            inbox: joined
-                .map_err(|_| Status::deadline_exceeded("it does not answer"))??
-                .into_inner(),
+            inbox,
             library: Library { client, cache },
             outbox,
-            heartbeat: TICK,
+            heartbeat: Duration::try_from_secs_f64(welcome.heartbeat_seconds).unwrap_or(TICK),
             spoke: Instant::now(),
             jobs: BTreeMap::new(),
             shifts: BTreeMap::new(),
@@ -125,10 +132,6 @@ impl<'a> Session<'a> {
     fn obey(&mut self, message: ToWorker, pool: &mut Pool) {
         use to_worker::Message;
         match message.message {
-            Some(Message::Welcome(welcome)) => {
-                self.heartbeat =
-                    Duration::try_from_secs_f64(welcome.heartbeat_seconds).unwrap_or(TICK);
-            }
             Some(Message::Briefing(briefing)) => {
                 self.jobs.insert(briefing.job, Arc::new(Job::new(briefing, self.offers)));
             }
@@ -137,7 +140,7 @@ impl<'a> Session<'a> {
                 drop(self.shifts.remove(&lease).map(|shift| pool.end(shift)))
             }
             Some(Message::Forget(job)) => drop(self.jobs.remove(&job)),
-            None => {}
+            Some(Message::Welcome(_)) | None => {}
         }
     }
 

@@ -5,10 +5,9 @@ use clap::Args;
 use genitor_proto::{JobName, JobStatus, ResumeRequest};
 use serde_json::json;
 
-use super::status::status_json;
 use crate::client::{Host, Place};
 use crate::output::{note, print, print_json};
-use crate::progress::generation;
+use crate::status::{generation, status_json};
 
 #[derive(Debug, Args)]
 pub(crate) struct Named {

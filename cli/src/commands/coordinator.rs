@@ -1,12 +1,11 @@
-//! `genitor coordinator`, and the HTTP port that it shares with `genitor train`.
+//! `genitor coordinator`.
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use genitor_coordinator::{Coordinator, Identity, Port, Security, Store, Tokens, WORKER_TIMEOUT};
+use genitor_coordinator::{Coordinator, Identity, Port, Security, Tokens, WORKER_TIMEOUT};
 use genitor_datasets::{InputError, JoinFile, Text};
 use genitor_proto::{Access, Token};
 use tokio_util::sync::CancellationToken;
@@ -14,7 +13,7 @@ use tracing::level_filters::LevelFilter;
 
 use crate::client::{Announcement, DEFAULT_STORE, claim_store};
 use crate::export::Exports;
-use crate::failure::usage;
+use crate::listen::{Http, bind, from_elsewhere, from_this_machine, host_name};
 use crate::options::seconds;
 use crate::output::{note, print};
 use crate::runtime::{interrupt, log_at};
@@ -65,12 +64,13 @@ impl Serve {
             (self.own_identity()?, self.tls_ca.as_deref().map(read_pem).transpose()?);
         let (listener, http) = (bind("--listen", &self.listen)?, self.http.bind()?);
         let address = listener.local_addr()?;
-        let advertised = format!("https://{}", self.advertised(address));
+        let advertised = format!("https://{}", from_elsewhere(address, self.advertise.as_deref()));
         let interrupt = interrupt()?;
         let store = claim_store(&self.store).await?;
         let is_secure = self.secure || own.is_some() || !address.ip().is_loopback();
         let (security, local) = if is_secure {
-            let (tokens, identity) = (Tokens::of(&store)?, identity(&store, own.as_ref())?);
+            let tokens = Tokens::of(&store)?;
+            let identity = own.map_or_else(|| Identity::of(&store, &host_name()), Ok)?;
             let certificate = issuer.unwrap_or_default() + identity.certificate();
             let join = |url: &str, token: &Token| {
                 JoinFile::new(
@@ -128,97 +128,8 @@ impl Serve {
             InputError::in_file(format!("{}, {}", chain.display(), key.display()), error)
         })?))
     }
-
-    fn advertised(&self, address: SocketAddr) -> String {
-        let has_port =
-            |host: &str| host.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
-        match &self.advertise {
-            Some(given) if has_port(given) => given.clone(),
-            Some(host) => format!("{host}:{}", address.port()),
-            None if address.ip().is_unspecified() => format!("{}:{}", host_name(), address.port()),
-            None => address.to_string(),
-        }
-    }
-}
-
-/// The read-only HTTP port.
-#[derive(Debug, Args)]
-pub(crate) struct Http {
-    /// Serve a live dashboard here, and metrics at /metrics; a port alone means loopback, and
-    /// any other address requires TLS and a password
-    #[arg(long, value_name = "HOST:PORT")]
-    http: Option<String>,
-}
-
-impl Http {
-    pub(super) fn is_given(&self) -> bool {
-        self.http.is_some()
-    }
-
-    pub(super) fn bind(&self) -> Result<Option<TcpListener>> {
-        self.http.as_ref().map(|address| bind("--http", address)).transpose()
-    }
-
-    /// A port that is as well guarded as the gRPC port if that is `secure`, and always beyond loopback.
-    pub(super) fn port(
-        listener: TcpListener,
-        store: &Store,
-        secure: Option<&Security>,
-    ) -> Result<Port> {
-        let address = listener.local_addr()?;
-        let security = match secure {
-            Some(security) => security.clone(),
-            None if address.ip().is_loopback() => Security::Open,
-            None => Security::Tls(Tokens::of(store)?, identity(store, None)?),
-        };
-        match security {
-            Security::Open => note(format_args!("The dashboard is at http://{address}/")),
-            _ => {
-                let token = store.folder().join("secrets/client-token");
-                let host = if address.ip().is_unspecified() {
-                    format!("{}:{}", host_name(), address.port())
-                } else {
-                    address.to_string()
-                };
-                note(format_args!(
-                    "The dashboard is at https://{host}/ (any user name; the password is in {})",
-                    token.display()
-                ));
-            }
-        }
-        Ok(Port::new(listener, security)?)
-    }
-}
-
-fn identity(store: &Store, own: Option<&Identity>) -> Result<Identity> {
-    Ok(own.cloned().map_or_else(|| Identity::of(store, &host_name()), Ok)?)
-}
-
-fn host_name() -> String {
-    gethostname::gethostname().to_string_lossy().into_owned()
 }
 
 fn read_pem(path: &Path) -> Result<String> {
     Ok(Text::read(path, JoinFile::SIZE_LIMIT / 4)?.content().to_owned())
-}
-
-fn bind(flag: &str, address: &str) -> Result<TcpListener> {
-    let bound = match address.trim_start_matches(':').parse() {
-        Ok(port) => TcpListener::bind((Ipv4Addr::LOCALHOST, port)),
-        Err(_) => TcpListener::bind(address),
-    };
-    bound.map_err(|error| match error.kind() {
-        std::io::ErrorKind::InvalidInput => usage(format!("{flag} {address}: expected HOST:PORT")),
-        _ => anyhow::Error::new(error).context(format!("cannot listen on {address}")),
-    })
-}
-
-/// Where a listener is reached from its own machine.
-fn from_this_machine(mut address: SocketAddr) -> SocketAddr {
-    match address.ip() {
-        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
-        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
-        _ => {}
-    }
-    address
 }

@@ -6,15 +6,16 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::Args;
 use genitor_proto::{Instance, Score};
-use genitor_solvers::{Problem, Settings, Weights};
+use genitor_solvers::{Problem, Settings, Weights, game_settings};
 use serde_json::{Value, json};
 
 use crate::client::{Client, Remote};
 use crate::failure::usage;
+use crate::interval::{confidence_interval, difference_text};
 use crate::job::read_instances;
-use crate::options::{Sets, Threads, problem};
-use crate::output::{self, count, duration, number, plural, print, print_json, score_json, table};
-use crate::survey::{Survey, Tally, Venue, confidence_interval};
+use crate::options::{Sets, Threads, game_seed, problem};
+use crate::output::{self, count, duration, plural, print, print_json, score_json, table};
+use crate::survey::{Survey, Tally, Venue};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -104,44 +105,19 @@ impl Evaluate {
             [only] => Ok(vec![(only.clone(), load(only, &given)?)]),
             pair @ [_, _] => {
                 let mut shared = Settings::default();
-                for name in pair
-                    .iter()
-                    .rev()
-                    .filter(|name| !Weights::bundled_sets(problem).contains(&name.as_str()))
+                for name in
+                    pair.iter().rev().filter(|name| Weights::bundled_set(problem, name).is_none())
                 {
                     shared = shared
                         .overridden_by(&game_settings(problem, &load(name, &given)?.settings));
                 }
-                let given = given.iter().map(|(key, value)| (key.to_lowercase(), value)).collect();
+
                 let shared = shared.overridden_by(&given);
                 pair.iter().map(|name| Ok((name.clone(), load(name, &shared)?))).collect()
             }
             _ => Err(usage("give --weights once, or twice to compare")),
         }
     }
-}
-
-/// The seed of one of the games that `--seed` stands for. Jobs draw their seeds at random from all
-/// 2^64, so they miss these.
-pub(super) fn game_seed(seed: u64, game: u32) -> u64 {
-    seed.rotate_left(32).wrapping_add(u64::from(game))
-}
-
-/// The settings that describe the games, as against those that select the genes.
-pub(super) fn game_settings(problem: &dyn Problem, settings: &Settings) -> Settings {
-    let declared = problem.settings();
-    settings
-        .iter()
-        .filter(|(name, _)| declared.iter().any(|s| s.name == *name && !s.selects_genes))
-        .collect()
-}
-
-/// A paired difference with its confidence interval.
-pub(super) fn difference_text(difference: Score) -> String {
-    let interval = confidence_interval(difference);
-    let interval =
-        interval.map(|(low, high)| format!(" (95% interval {} to {})", number(low), number(high)));
-    output::score(difference) + &interval.unwrap_or_default()
 }
 
 fn to_text(problem: &dyn Problem, settings: &Settings, entrants: &[Entrant]) -> String {

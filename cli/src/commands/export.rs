@@ -52,7 +52,7 @@ impl Export {
         let (name, status) = (&self.name, client.job(&self.name).await?);
         let champion = match self.generation {
             Some(generation) => {
-                let has = plural(status.latest.map_or(0, |latest| latest.number), "generation");
+                let has = plural(status.generations(), "generation");
                 let missing = || {
                     usage(format!(
                         "there is no generation {generation}: job {name} has {has}, counted from 1"
@@ -69,6 +69,7 @@ impl Export {
             }
             None => status
                 .champion
+                .clone()
                 .ok_or_else(|| anyhow!("job {name} has not completed a generation yet"))?,
         };
         if self.generation.is_none() && champion.test.is_none() {
@@ -76,6 +77,6 @@ impl Export {
                 "Job {name} has not finished, so these are its best weights so far, with no test score."
             ));
         }
-        Ok(weights_file(&status.spec.unwrap_or_default(), &champion))
+        Ok(weights_file(status.job(), &champion))
     }
 }

@@ -52,7 +52,6 @@ impl Play {
             BrickError::Weights(error) => error.into(),
             BrickError::Setting(error) => error.into(),
             BrickError::Output(error) => output_error(error),
-            other => anyhow::Error::new(other),
         })?;
         if played.blocked {
             let (brick, score) = (count(played.moves + 1), plural(played.score, "point"));

@@ -9,8 +9,8 @@ use genitor_solvers::{
     Fitness, Instance, Problem, Settings, Text, Weights, read_colour_brick, resolve_settings,
 };
 
-use super::evaluate::game_seed;
 use crate::failure::usage;
+use crate::options::game_seed;
 use crate::output::{count, note, plural};
 use crate::page::deliver;
 use crate::replay::{Billing, html, terminal};

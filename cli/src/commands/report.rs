@@ -38,7 +38,7 @@ impl Report {
     async fn fetch(&self, client: &Client) -> Result<String> {
         let status = client.job(&self.name).await?;
         // The job may be running, and the history must end where the status does.
-        let last = Some(status.latest.as_ref().map_or(0, |latest| latest.number));
+        let last = Some(status.generations());
         let request = |JobName { name }| HistoryRequest { name, first: 1, last };
         let history =
             client.call_on(&self.name, async |control, name| control.history(request(name)).await);

@@ -98,11 +98,6 @@ impl JobFile {
         } else {
             flags.files.training
         };
-        let mut settings = self.settings.clone();
-        for (key, value) in flags.settings.iter() {
-            let in_file = self.settings.iter().find(|(other, _)| other.eq_ignore_ascii_case(key));
-            settings.set(in_file.map_or(key, |(spelling, _)| spelling), value);
-        }
         Self {
             name: flags.name.or(self.name),
             preset: flags.preset.or(self.preset),
@@ -114,7 +109,7 @@ impl JobFile {
             generations: flags.generations.or(self.generations),
             seconds: flags.seconds.or(self.seconds),
             target: flags.target.or(self.target),
-            settings,
+            settings: self.settings.overridden_by(&flags.settings),
             files: Files { training, ..self.files },
             ..self
         }
@@ -131,9 +126,7 @@ impl JobFile {
             ["generations"] => self.generations.is_some(),
             ["seconds"] => self.seconds.is_some(),
             ["target"] => self.target.is_some(),
-            ["settings", name] => {
-                self.settings.iter().any(|(key, _)| key.eq_ignore_ascii_case(name))
-            }
+            ["settings", name] => self.settings.has(name),
             _ => false,
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use clap::ValueEnum;
-use genitor_datasets::unknown_name;
+
 use genitor_solvers::{Gene, Scale};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
@@ -104,14 +104,11 @@ pub(super) fn finish(
     genes: &[Gene],
     entries: &BTreeMap<String, GeneEntry>,
 ) -> Result<Vec<genitor_proto::Gene>, Fault> {
-    if let Some(name) = entries.keys().find(|name| genes.iter().all(|gene| gene.name != **name)) {
-        let cause = unknown_name("gene", name, genes.iter().map(|gene| &gene.name));
-        return Err(Fault::at(&["genes", name], cause));
-    }
-    genes
-        .iter()
-        .map(|gene| finish_one(gene, entries.get(&gene.name).map(|entry| entry.0)))
-        .collect()
+    let places = Gene::places(genes, entries.keys().map(String::as_str));
+    let places = places.map_err(|(name, cause)| Fault::at(&["genes", name], cause))?;
+    let tables: BTreeMap<_, _> = places.into_iter().zip(entries.values()).collect();
+    let finish = |(place, gene)| finish_one(gene, tables.get(&place).map(|entry| entry.0));
+    genes.iter().enumerate().map(finish).collect()
 }
 
 fn finish_one(gene: &Gene, entry: Option<Table>) -> Result<genitor_proto::Gene, Fault> {

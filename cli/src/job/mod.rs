@@ -9,10 +9,10 @@ mod tests;
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use genitor_datasets::{Text, TomlFile};
 use genitor_proto::{JobSpec, SpecError};
-use genitor_solvers::{Settings, find_problem};
+use genitor_solvers::{Problem, Settings, find_problem, known_answer};
 
 pub(crate) use self::file::{JobFile, Preset};
 pub(crate) use self::files::{describe_file, read_instances};
@@ -64,7 +64,7 @@ impl Job {
     }
 
     fn parse(text: &Text, path: &Path, flags: &JobFile) -> Result<Self> {
-        let text = &text.without_title();
+        let text = &text.without_title(TomlFile::is_key_of::<JobFile>);
         let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "settings"])?;
         let file = toml.read::<JobFile>()?.relative_to(path.parent().unwrap_or(Path::new("")));
         let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|stem| *stem != "-");
@@ -74,6 +74,18 @@ impl Job {
             Fault::Elsewhere(error) => error,
         })
     }
+}
+
+/// A built-in problem as a job or survey names it.
+pub(crate) fn describe_problem(
+    problem: &dyn Problem,
+    settings: &Settings,
+) -> Result<genitor_proto::Problem> {
+    Ok(genitor_proto::Problem {
+        name: problem.name().to_owned(),
+        settings: settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+        known_answer: Some(known_answer(problem).map_err(|error| anyhow!(error))?),
+    })
 }
 
 /// The settings of a submitted job.

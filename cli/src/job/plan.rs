@@ -9,8 +9,7 @@ use genitor_solvers::{
 };
 
 use super::file::{Direction, JobFile, Preset};
-use super::{Fault, Job, describe_file, genes, read_instances};
-use crate::survey::describe_problem;
+use super::{Fault, Job, describe_file, describe_problem, genes, read_instances};
 
 const TASK_SECONDS: f64 = 3600.0;
 const RETRIES: u32 = 3;
@@ -141,8 +140,7 @@ fn built_in(name: &str, job: &JobFile) -> Result<Subject, Fault> {
     }
     let is_classic = job.preset == Some(Preset::Classic);
     let implied = if is_classic { problem.classic_settings() } else { Default::default() };
-    let lower = job.settings.iter().map(|(key, value)| (key.to_lowercase(), value)).collect();
-    let given = implied.overridden_by(&lower);
+    let given = implied.overridden_by(&job.settings);
     let load =
         |start: &PathBuf| match Weights::load(problem, Some(&start.to_string_lossy()), &given) {
             Err(WeightsError::Setting(error)) => Err(bad_setting(error)),

@@ -50,7 +50,12 @@ fn flags_override_the_file_and_their_faults_are_not_blamed_on_it() {
 fn a_title_and_letter_case_change_nothing_but_a_key_without_its_sign_is_no_title() {
     let retyped = FULL.replace("seed", "SEED").replace("[settings]\ndim", "[Settings]\nDim");
     assert_eq!(plan(&format!("My job, take 2\n{retyped}")), plan(FULL));
-    assert!(plan("seed 5\nproblem = 'sphere'").unwrap_err().starts_with("job.toml:1: "));
+    for slip in ["seed 5", "Seed: 5", "preset classic", "name: my job"] {
+        let error = plan(&format!("{slip}\nproblem = 'sphere'")).unwrap_err();
+        assert!(error.starts_with("job.toml:1: "), "{error}");
+    }
+    let fixing = |gene| plan(&format!("problem = 'sphere'\n[genes]\n{gene} = 1")).unwrap();
+    assert_eq!(fixing("X1"), fixing("x1"));
 }
 
 #[test]

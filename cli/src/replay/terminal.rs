@@ -1,6 +1,5 @@
 //! Animating a game in the terminal.
 
-use std::io::{self, Write};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -10,8 +9,8 @@ use tokio::time::sleep;
 
 use super::Billing;
 use super::drawing::draw;
-use crate::failure::{Exit, output_error};
-use crate::output::{count, print};
+use crate::failure::Exit;
+use crate::output::{count, print, write};
 use crate::runtime::interrupt;
 
 /// Plays the frames at `speed` times the normal pace, and leaves the last on the screen. Where
@@ -65,9 +64,4 @@ impl Drop for Screen {
     fn drop(&mut self) {
         let _ = write("\x1b[?25h\x1b[?1049l");
     }
-}
-
-fn write(text: &str) -> Result<()> {
-    let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(output_error)
 }

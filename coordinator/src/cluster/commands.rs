@@ -165,7 +165,7 @@ fn check_same(old: &Training, new: &JobSpec) -> Result<(), Status> {
     let (name, differences) = (&old.spec.name, differences.join(", "));
     let help = "give another --name, or delete that job";
     Err(Status::already_exists(format!(
-        "job `{name}` exists, and this differs in {differences}; {help}"
+        "job `{name}` exists, and this differs in {differences:.2000}; {help}"
     )))
 }
 

@@ -13,7 +13,7 @@ pub(super) fn differences(old: &JobSpec, new: &JobSpec) -> Vec<String> {
     let mut compare = |name: &str, was: &dyn ToString, is: &dyn ToString| {
         let (was, is) = (was.to_string(), is.to_string());
         if was != is {
-            found.push(format!("{name} (was {was}, now {is})"));
+            found.push(format!("{name:.60} (was {was:.60}, now {is:.60})"));
         }
     };
     let added = is.settings.keys().filter(|name| !was.settings.contains_key(*name));
@@ -21,8 +21,7 @@ pub(super) fn differences(old: &JobSpec, new: &JobSpec) -> Vec<String> {
         let [was, is] = [&was, &is].map(|p| p.settings.get(name).map_or("not set", String::as_str));
         compare(name, &was, &is);
     }
-    let preset = |spec: &JobSpec| format!("{:?}", spec.algorithm()).to_lowercase();
-    compare("preset", &preset(old), &preset(new));
+    compare("preset", &old.algorithm().word(), &new.algorithm().word());
     compare("seed", &old.seed, &new.seed);
     compare("population", &old.population, &new.population);
     compare("window", &old.window, &new.window);

@@ -58,8 +58,8 @@ pub(super) async fn history(
 ) -> Result<Response, Refusal> {
     let job = JobId(job);
     let status = site.stored_status(job).await?;
-    let genes = status.spec.as_ref().map_or(0, |spec| spec.genes.len());
-    let sample = Sample::new(first, last.min(view::generations(&status)), POINTS, genes);
+    let genes = status.job().genes.len();
+    let sample = Sample::new(first, last.min(status.generations()), POINTS, genes);
     let mut generations = Vec::new();
     for number in sample.numbers(after) {
         generations.extend(site.generations(job, number, 1).await?);

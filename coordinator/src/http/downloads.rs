@@ -11,8 +11,8 @@ use genitor_proto::{Champion, Generation, JobSpec, JobStatus};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
+use super::Report;
 use super::site::{Refusal, Site, aside};
-use super::{Report, view};
 use crate::cluster::JobId;
 
 pub(super) const HISTORY_FILE: &str = "history.csv";
@@ -47,7 +47,7 @@ pub(super) async fn file(
     let body = match file.as_str() {
         HISTORY_FILE => history(site, job, status),
         REPORT_FILE => report(&site, job, status).await?.into(),
-        _ => weights(&site, status, &file)?.into(),
+        _ => weights(&site, &status, &file)?.into(),
     };
     // The page's link names the file, so that no job's name has to fit in a header.
     let headers = [
@@ -57,12 +57,14 @@ pub(super) async fn file(
     Ok((headers, body).into_response())
 }
 
-fn weights(site: &Site, status: JobStatus, file: &str) -> Result<String, Refusal> {
-    let champion =
-        status.champion.ok_or(Refusal::Missing("the job has not completed a generation yet"))?;
-    let spec = status.spec.unwrap_or_default();
+fn weights(site: &Site, status: &JobStatus, file: &str) -> Result<String, Refusal> {
+    let champion = status
+        .champion
+        .as_ref()
+        .ok_or(Refusal::Missing("the job has not completed a generation yet"))?;
+
     file.strip_prefix(&weights_file(""))
-        .and_then(|extension| site.downloads.weights(&spec, &champion, extension))
+        .and_then(|extension| site.downloads.weights(status.job(), champion, extension))
         .ok_or(Refusal::Missing("a job has no such file"))
 }
 
@@ -72,7 +74,7 @@ fn history(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
     let (sender, chunks) = mpsc::channel(2);
     tokio::spawn(async move {
         let (downloads, pages) = (site.downloads, pages(&status));
-        let _ = sender.send(Ok(downloads.history_heading(&status.spec.unwrap_or_default()))).await;
+        let _ = sender.send(Ok(downloads.history_heading(status.job()))).await;
         for (first, count) in pages {
             let rows = async {
                 let page = site.generations(job, first, count).await?;
@@ -102,6 +104,6 @@ async fn report(site: &Site, job: JobId, status: JobStatus) -> Result<String, Re
 
 /// The first generation and the length of each page of a job's history.
 fn pages(status: &JobStatus) -> impl Iterator<Item = (u64, u64)> + use<> {
-    let last = view::generations(status);
+    let last = status.generations();
     (1..=last).step_by(PAGE as usize).map(move |first| (first, PAGE.min(last - first + 1)))
 }

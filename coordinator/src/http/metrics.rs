@@ -71,7 +71,7 @@ impl Page {
             }),
         ];
         // Prometheus sets a label called `job` itself.
-        let name = |job: &JobStatus| escape(job.spec.as_ref().map_or("", |spec| &spec.name));
+        let name = |job: &JobStatus| escape(&job.job().name);
         let state = |job: &JobStatus| {
             format!("{{name=\"{}\",state=\"{}\"}}", name(job), job.state().word())
         };

@@ -1,6 +1,6 @@
 //! One job's page as a file, with its figures and downloads inside it.
 
-use genitor_proto::{Generation, JobSpec, JobStatus};
+use genitor_proto::{Generation, JobStatus};
 use serde_json::{Map, Value, json};
 
 use super::downloads::{Downloads, HISTORY_FILE, weights_file};
@@ -25,9 +25,9 @@ pub struct Report {
 impl Report {
     /// Starts a report on a job as `status` shows it.
     pub fn new(status: JobStatus, downloads: &'static dyn Downloads) -> Self {
-        let spec = status.spec.clone().unwrap_or_default();
-        let sample = Sample::new(1, view::generations(&status), POINTS, spec.genes.len());
-        let csv = Some(downloads.history_heading(&spec));
+        let spec = status.job();
+        let sample = Sample::new(1, status.generations(), POINTS, spec.genes.len());
+        let csv = Some(downloads.history_heading(spec));
         Self { status, downloads, sample, points: Vec::new(), csv }
     }
 
@@ -41,9 +41,9 @@ impl Report {
     /// The finished page.
     pub fn into_html(self) -> String {
         let Self { status, downloads, sample, points, csv } = self;
-        let spec: JobSpec = status.spec.clone().unwrap_or_default();
+
         let weights = downloads.formats().into_iter().filter_map(|(extension, _)| {
-            let text = downloads.weights(&spec, status.champion.as_ref()?, extension)?;
+            let text = downloads.weights(status.job(), status.champion.as_ref()?, extension)?;
             Some((weights_file(extension), text.into()))
         });
         let files: Map<_, _> =

@@ -13,6 +13,8 @@ use crate::cluster::JobId;
 use crate::engine::Engine;
 use crate::store::StoreError;
 
+const NO_SUCH_JOB: Refusal = Refusal::Missing("there is no such job");
+
 pub(crate) struct Site {
     pub(super) engine: Arc<Engine>,
     pub(super) downloads: &'static dyn Downloads,
@@ -36,7 +38,7 @@ impl Site {
 
     pub(super) fn status(&self, job: JobId) -> Result<JobStatus, Refusal> {
         let status = self.engine.with(|cluster, _| cluster.job_status(job));
-        status.ok_or(Refusal::Missing("there is no such job"))
+        status.ok_or(NO_SUCH_JOB)
     }
 
     /// A job's status, once every generation that it counts can be read from the store.
@@ -53,12 +55,7 @@ impl Site {
         first: u64,
         count: u64,
     ) -> Result<Vec<Generation>, Refusal> {
-        let page = self.engine.generations(job, first, count as usize).await?;
-        if page.iter().map(|generation| generation.number).eq(first..first + count) {
-            return Ok(page);
-        }
-        self.status(job)?;
-        Err(Refusal::Failed(format!("the store is damaged after generation {}", first - 1)))
+        self.engine.generations(job, first, count).await?.ok_or(NO_SUCH_JOB)
     }
 }
 

@@ -1,16 +1,14 @@
 //! Jobs, workers and generations as the pages take them. `assets/types.d.ts` describes the same
 //! shapes. A number that is not finite becomes null.
 
-use genitor_proto::{Gene, Generation, JobSpec, JobStatus, Score, WorkerStatus};
+use genitor_proto::{Gene, Generation, JobStatus, Score, WorkerStatus};
 use serde_json::{Value, json};
 
 use super::Downloads;
 
 /// What the list of jobs shows.
 pub(super) fn job_summary(status: &JobStatus) -> Value {
-    let unnamed = JobSpec::default();
-    let spec = status.spec.as_ref().unwrap_or(&unnamed);
-    let limits = spec.limits.unwrap_or_default();
+    let spec = status.job();
     let champion = status.champion.as_ref().map(|champion| {
         json!({
             "generation": champion.generation,
@@ -24,11 +22,11 @@ pub(super) fn job_summary(status: &JobStatus) -> Value {
         "state": status.state().word(),
         "detail": status.detail,
         "ending": status.ending().word(),
-        "generation": generations(status),
+        "generation": status.generations(),
         "generationLimit":
-            Some(limits.generations).filter(|most| *most < genitor_proto::limits::GENERATIONS),
+            status.generation_limit(),
         "seconds": status.seconds,
-        "secondsLimit": limits.seconds,
+        "secondsLimit": status.limits().seconds,
         "games": status.evaluations,
         "gamesPerSecond": status.tasks_per_second,
         "workers": status.workers,
@@ -38,7 +36,7 @@ pub(super) fn job_summary(status: &JobStatus) -> Value {
 
 /// What a job's own page shows.
 pub(super) fn job(status: &JobStatus, downloads: &dyn Downloads) -> Value {
-    let spec = status.spec.clone().unwrap_or_default();
+    let spec = status.job();
     let [training, validation, _] = spec.stages().map(|(_, games)| games.count);
     let settings = spec.problem.as_ref().map(|problem| Vec::from_iter(&problem.settings));
     json!({
@@ -46,7 +44,7 @@ pub(super) fn job(status: &JobStatus, downloads: &dyn Downloads) -> Value {
         "settings": settings.unwrap_or_default(),
         // JavaScript's numbers cannot hold every seed.
         "seed": spec.seed.to_string(),
-        "preset": format!("{:?}", spec.algorithm()).to_lowercase(),
+        "preset": spec.algorithm().word(),
         "population": spec.population,
         "minimise": spec.minimise,
         "trainingGames": training,
@@ -87,11 +85,6 @@ pub(super) fn point(generation: &Generation, with_genes: bool) -> Value {
         point["genes"] = json!({ "leader": generation.leader, "spread": generation.spread });
     }
     point
-}
-
-/// How many generations a job has completed.
-pub(super) fn generations(status: &JobStatus) -> u64 {
-    status.latest.as_ref().map_or(0, |latest| latest.number)
 }
 
 fn gene(gene: &Gene) -> Value {

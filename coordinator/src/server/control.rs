@@ -20,7 +20,7 @@ use crate::engine::Engine;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
 /// Generations read from the store at a time.
-const PAGE: usize = 256;
+const PAGE: u64 = 256;
 
 pub(super) struct Service(pub(super) Arc<Engine>);
 
@@ -61,9 +61,11 @@ impl Service {
 }
 
 fn status_of(engine: &Engine, id: JobId) -> Result<JobStatus, Status> {
-    engine
-        .with(|cluster, _| cluster.job_status(id))
-        .ok_or_else(|| Status::aborted("the job was deleted"))
+    engine.with(|cluster, _| cluster.job_status(id)).ok_or_else(deleted)
+}
+
+fn deleted() -> Status {
+    Status::aborted("the job was deleted")
 }
 
 /// Replies with what `produce` sends, and then with its error if it has one.
@@ -142,23 +144,14 @@ impl Control for Service {
         let (engine, HistoryRequest { name, first, last }) =
             (Arc::clone(&self.0), request.into_inner());
         let id = engine.with(|cluster, _| cluster.find(&name))?;
-        let latest = status_of(&engine, id)?.latest.map_or(0, |latest| latest.number);
+        let latest = status_of(&engine, id)?.generations();
         let (mut next, last) = (first.max(1), last.unwrap_or(latest).min(latest));
         engine.commit().await?;
         produce(|client| async move {
             while next <= last {
-                let page = engine
-                    .generations(id, next, (last - next + 1).min(PAGE as u64) as usize)
-                    .await?;
-                if page.is_empty() || page.iter().zip(next..).any(|(record, n)| record.number != n)
-                {
-                    status_of(&engine, id)?;
-                    return Err(Status::data_loss(format!(
-                        "the store is damaged after generation {}",
-                        next - 1
-                    )));
-                }
-                next += page.len() as u64;
+                let count = PAGE.min(last - next + 1);
+                let page = engine.generations(id, next, count).await?.ok_or_else(deleted)?;
+                next += count;
                 for generation in page {
                     client.send(generation).await?;
                 }

@@ -44,6 +44,10 @@ pub(crate) async fn serve(port: Port, engine: Arc<Engine>) {
     let decodes = "the descriptors were written by the build";
     let served = Server::builder()
         .http2_keepalive_interval(Some(Duration::from_secs(30)))
+        // h2 allows as many unread reports as fill half of this, at 256 bytes each.
+        .initial_connection_window_size(8 << 20)
+        // A client's keepalive ping waits behind this much of its upload, and must be back in 10 s.
+        .initial_stream_window_size(limits::CHUNK_BYTES as u32)
         .add_service(health)
         .add_service(InterceptedService::new(
             reflection().build_v1().expect(decodes),

@@ -20,7 +20,7 @@ use genitor_proto::Generation;
 use prost::Message;
 
 use super::manifest::{self, Manifest};
-use super::{StoreError, chunks};
+use super::{StoreError, chunks, sync_folder};
 use crate::cluster::{Changes, JobId, JobRecord};
 
 /// sled's default is 1 GiB, which a long history would fill.
@@ -51,6 +51,9 @@ fn generation_key(job: JobId, number: u64) -> Vec<u8> {
 pub(super) struct Database {
     folder: PathBuf,
     sled: sled::Db,
+    /// sled's log. Linux tells a descriptor nothing of a failed write that sled's own flusher saw before
+    /// the descriptor was opened, so this one is open from the start.
+    log: File,
     meta: Meta,
     /// Once a write has failed, later ones would leave a gap in the history.
     broken: Option<StoreError>,
@@ -62,8 +65,17 @@ impl Database {
     pub(super) fn open(folder: &Path) -> Result<(Self, Vec<(JobId, JobRecord)>), StoreError> {
         let manifest = Manifest::open(folder)?;
         let sled = open_sled(folder)?;
-        let mut database =
-            Self { folder: folder.to_owned(), sled, meta: Meta::default(), broken: None, manifest };
+        let log = File::open(folder.join("db/db")).map_err(StoreError::io(folder))?;
+        // sled makes its log and renames its snapshots without syncing their folder.
+        [&folder.join("db"), folder].into_iter().for_each(sync_folder);
+        let mut database = Self {
+            folder: folder.to_owned(),
+            sled,
+            log,
+            meta: Meta::default(),
+            broken: None,
+            manifest,
+        };
         let meta = database.sled.get(META).map_err(|error| explain(folder, error))?;
         database.meta = database.decode(&meta.unwrap_or_default())?;
         let (found, expected) = (database.meta.commits, database.manifest.commits);
@@ -101,11 +113,19 @@ impl Database {
         &self,
         job: JobId,
         first: u64,
-        most: usize,
+        count: u64,
     ) -> Result<Vec<Generation>, StoreError> {
-        let keys =
-            generation_key(job, first)..generation_key(job, first.saturating_add(most as u64));
-        Ok(self.read(keys)?.into_iter().map(|(_, generation)| generation).collect())
+        let end = first.saturating_add(count);
+        let page = self.read(generation_key(job, first)..generation_key(job, end))?;
+        let page: Vec<Generation> = page.into_iter().map(|(_, generation)| generation).collect();
+        if page.iter().map(|generation| generation.number).eq(first..end) {
+            Ok(page)
+        } else {
+            Err(self.damaged(format!(
+                "a history has a gap after generation {}",
+                first.saturating_sub(1)
+            )))
+        }
     }
 
     fn read<T: Message + Default>(
@@ -161,7 +181,7 @@ impl Database {
         self.sled.flush()?;
         // On Linux sled's flush only calls sync_file_range, which neither empties the drive's cache
         // nor records that the file has grown.
-        File::open(self.folder.join("db/db"))?.sync_data()?;
+        self.log.sync_data()?;
         Ok(self.manifest.record(self.meta.commits)?)
     }
 

@@ -116,14 +116,14 @@ impl Keeper {
         self.ask(move |database| database.commit(changes))
     }
 
-    /// Up to `most` of a job's generations, from number `first`.
+    /// Exactly `count` of a job's generations, from number `first`.
     pub(crate) async fn generations(
         &self,
         job: JobId,
         first: u64,
-        most: usize,
+        count: u64,
     ) -> Result<Vec<Generation>, StoreError> {
-        self.ask(move |database| database.generations(job, first, most)).await
+        self.ask(move |database| database.generations(job, first, count)).await
     }
 
     /// Closes the database, after everything asked before.
@@ -160,8 +160,17 @@ impl Keeper {
 /// Replaces a file in one step, with one that only its owner can read.
 pub(crate) fn write_private(path: &Path, content: &[u8]) -> io::Result<()> {
     use io::Write;
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
     file.write_all(content)?;
     file.as_file().sync_data()?;
-    Ok(file.persist(path).map(drop)?)
+    file.persist(path)?;
+    // The folder may be as new as the file.
+    [folder, &folder.join("..")].into_iter().for_each(sync_folder);
+    Ok(())
+}
+
+/// Makes the names in a folder outlast a power cut. Some file systems cannot, which is no reason to stop.
+fn sync_folder(folder: &Path) {
+    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }

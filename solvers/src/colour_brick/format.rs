@@ -32,7 +32,7 @@ impl<'a> GameReader<'a> {
             if line.fields().next().is_some() {
                 last_line = line.number();
             }
-            if !starts_with_a_number(&line) {
+            if !starts_with_numbers(&line) {
                 continue;
             }
             let mut fields = line.fields();
@@ -95,12 +95,7 @@ pub(super) fn write_game(size: Size, bricks: impl Iterator<Item = Brick>) -> Str
 pub(super) fn parse_moves(text: &Text, size: Size) -> Result<Vec<Move>, InputError> {
     let mut moves = Vec::new();
     let mut lines = text.lines().filter(|line| line.fields().next().is_some()).peekable();
-    // A move with a mistyped column still ends in its rotation, and must not pass for a title.
-    let is_title = |line: &Line<'_>| {
-        let mistyped = line.fields().count() == 2 && line.fields().any(|f| f.parse::<u8>().is_ok());
-        !starts_with_a_number(line) && !mistyped
-    };
-    while let Some(title) = lines.next_if(is_title) {
+    while let Some(title) = lines.next_if(|line| !looks_like_moves(line)) {
         if lines.peek().is_none() {
             return Err(
                 title.error("there are no moves; each is a column and a rotation, as `3 0`")
@@ -124,9 +119,28 @@ pub(super) fn parse_moves(text: &Text, size: Size) -> Result<Vec<Move>, InputErr
     Ok(moves)
 }
 
-fn starts_with_a_number(line: &Line<'_>) -> bool {
-    let first = line.fields().next().unwrap_or_default();
-    first.trim_start_matches(['+', '-']).starts_with(|c: char| c.is_ascii_digit())
+fn is_number(field: &str) -> bool {
+    field.parse::<i128>().is_ok()
+}
+
+/// Tells `100 5` from the title `100 bricks`.
+fn starts_with_numbers(line: &Line<'_>) -> bool {
+    line.fields().next().is_some() && line.fields().take(2).all(is_number)
+}
+
+/// A mistyped move counts too. If it passed for a title, every later one would go to the wrong brick.
+fn looks_like_moves(line: &Line<'_>) -> bool {
+    let fields: Vec<_> = line.fields().collect();
+    match fields[..] {
+        [only] => is_number(only),
+        [column, rotation] if is_number(column) || (column.len() <= 2 && is_number(rotation)) => {
+            true
+        }
+        _ => {
+            fields.windows(2).any(|pair| pair.iter().all(|field| is_number(field)))
+                || !fields.concat().contains(char::is_alphabetic)
+        }
+    }
 }
 
 fn number<T: std::str::FromStr + PartialOrd + Display>(
@@ -191,7 +205,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::colour_brick::plain::arbitrary;
 
     fn game(text: &str) -> Result<Game, String> {
         parse_game(&Text::decode("g", text).unwrap()).map_err(|error| error.to_string())
@@ -209,6 +222,7 @@ mod tests {
         for text in [
             "2 3\n211\n321\n",
             "2 3 211 321",
+            "2026-12-20\n2 bricks, 3 colours\n```\n2 3\n211\n321\n```",
             "\u{feff}My game\r\n\r\n2,3,\r\n2,1,1\r\n3;2;1\r\n,,\r\n",
             "# seed 1\n 2\t3 \n2 1 1 # first\n\"321\"\n// the end",
         ] {
@@ -237,12 +251,19 @@ mod tests {
     #[test]
     fn moves_are_read_or_refused_with_their_line_and_cause() {
         let expected = [Move { column: 9, rotation: 2 }, Move { column: 0, rotation: 0 }];
-        for text in ["10 2\n1 0\n", "column,rotation\r\n10,2\r\n1,0", "10 2, 1 0"] {
+        for text in [
+            "10 2\n1 0\n",
+            "column,rotation\r\n10,2\r\n1,0",
+            "10 2, 1 0",
+            "Level 3\nX R\n10 2\n1 0",
+        ] {
             assert_eq!(moves(text).unwrap(), expected);
         }
         for (text, error) in [
             ("1 0\n11 0", "m:2: the column must be from 1 to 10, not `11`"),
             ("l 0\n1 0", "m:1: the column must be from 1 to 10, not `l`"),
+            ("(1, 0)\n1 0", "m:1: the column must be from 1 to 10, not `(1`"),
+            ("Move 1: 3 0\n1 0", "m:1: the column must be from 1 to 10, not `Move`"),
             ("1 3", "m:1: the rotation must be from 0 to 2, not `3`"),
             ("1\n0", "m:1: the rotation is missing"),
             ("1 0\n1 0\n1 0", "m:3: there are more moves than the game's 2 bricks"),
@@ -253,7 +274,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 2000, ..arbitrary::config() })]
+        #![proptest_config(crate::random::seeded_cases(2000))]
 
         #[test]
         fn any_text_is_read_or_refused_at_a_line(text in "([0-3] [3-9]\n)?[0-4 ,#é\n-]{0,16}") {

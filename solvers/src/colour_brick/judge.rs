@@ -5,7 +5,7 @@ use std::path::Path;
 
 use genitor_datasets::{InputError, LineReader, Settings, Text};
 
-use super::format::{GameReader, SIZE_LIMIT, parse_moves};
+use super::format::{GameReader, SIZE_LIMIT, parse_game, parse_moves};
 use super::plain::PlainBoard;
 use super::problem::{ColourBrick, Setup};
 use super::rules::{Brick, Game, Move, Size};
@@ -13,7 +13,6 @@ use crate::{SettingError, Weights, WeightsError};
 
 /// How far a game of Colour Brick went, and what it scored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct BrickScore {
     /// The bricks in the game.
     pub bricks: u64,
@@ -27,7 +26,6 @@ pub struct BrickScore {
 
 /// Why a game of Colour Brick could not be played.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum BrickError {
     /// The game is malformed.
     #[error(transparent)]
@@ -71,14 +69,17 @@ pub fn score_colour_brick(game: &Path, moves: &Path) -> Result<BrickScore, Input
     Ok(replay(&game, &parse_moves(&Text::read(moves, SIZE_LIMIT)?, game.size)?))
 }
 
-pub(super) fn settings_for(size: Size, given: &Settings) -> Result<Settings, SettingError> {
-    let is_given = |name: &str| given.iter().any(|(given, _)| given.eq_ignore_ascii_case(name));
-    let mut settings = given.clone();
-    if !is_given("effort") {
-        settings.set("effort", "full");
-    }
+/// Reads the Colour Brick game in the file `game`, and adds to `given` the settings that it decides.
+pub fn read_colour_brick(game: &Path, given: &Settings) -> Result<(Text, Settings), BrickError> {
+    let text = Text::read(game, SIZE_LIMIT)?;
+    let settings = settings_for(parse_game(&text)?.size, given)?;
+    Ok((text, settings))
+}
+
+fn settings_for(size: Size, given: &Settings) -> Result<Settings, SettingError> {
+    let mut settings = Settings::from([("effort", "full")]).overridden_by(given);
     for (name, value) in [("colours", size.colours.into()), ("bricks", size.bricks.max(1))] {
-        if is_given(name) {
+        if given.has(name) {
             return Err(SettingError::new(name, "the game's first line decides it"));
         }
         settings.set(name, value);
@@ -117,7 +118,6 @@ fn replay(game: &Game, moves: &[Move]) -> BrickScore {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::colour_brick::format::parse_game;
 
     const ELEVEN: &str = "11 5 211 321 232 233 345 245 451 332 451 332 312";
 

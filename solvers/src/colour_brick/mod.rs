@@ -27,6 +27,5 @@ mod rules;
 mod runs;
 mod simd;
 
-pub use judge::{BrickError, BrickScore, play_colour_brick, score_colour_brick};
+pub use judge::{BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick};
 pub(crate) use problem::ColourBrick;
-pub use replay::read_colour_brick;

@@ -113,9 +113,4 @@ pub(super) mod arbitrary {
             (Just(colours), vec(board.prop_map(|columns| PlainBoard { columns }), 1..40))
         })
     }
-
-    pub(in crate::colour_brick) fn config() -> ProptestConfig {
-        let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-        ProptestConfig { rng_seed, cases: 64, ..ProptestConfig::default() }
-    }
 }

@@ -56,8 +56,8 @@ impl Problem for ColourBrick {
         Ok(Box::new(Setup::new(settings)?))
     }
 
-    fn quick_settings(&self) -> Settings {
-        Settings::from([("bricks", 30), ("effort", 1500)])
+    fn quick_settings(&self) -> Vec<Settings> {
+        vec![Settings::from([("bricks", 30), ("effort", 1500)]), self.classic_settings()]
     }
 
     fn classic_settings(&self) -> Settings {

@@ -1,12 +1,8 @@
 //! A game as frames: each brick as it lands, and each step of a cascade before and after.
 
-use std::path::Path;
+use genitor_datasets::InputError;
 
-use genitor_datasets::{InputError, Settings, Text};
-
-use super::BrickError;
-use super::format::{SIZE_LIMIT, parse_game};
-use super::judge::settings_for;
+use super::format::parse_game;
 use super::plain::PlainBoard;
 use super::problem::Setup;
 use super::rules::{BRICK, Brick, Colour, HEIGHT, Move, WIDTH};
@@ -15,13 +11,6 @@ use crate::replay::{Block, Frame, Picture, Replay, Turn, by_turns};
 
 const PALETTE: [u32; 9] =
     [0xf0505a, 0x3ecb6c, 0x4a78f5, 0xf5cf2e, 0xa964f0, 0x22c3e6, 0xf7912f, 0xf58fc8, 0x9c6b45];
-
-/// Reads the Colour Brick game in the file `game`, and adds to `given` the settings that it decides.
-pub fn read_colour_brick(game: &Path, given: &Settings) -> Result<(Text, Settings), BrickError> {
-    let text = Text::read(game, SIZE_LIMIT)?;
-    let settings = settings_for(parse_game(&text)?.size, given)?;
-    Ok((text, settings))
-}
 
 pub(super) fn replay(
     setup: &Setup,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::tetromino::{Cell, Piece, Rotation};
+use crate::tetromino::{Cell, Piece, Rotation, clear_lines};
 
 /// Columns of the well. A field of this width is the well alone, between endless walls.
 pub(super) const WELL: usize = 4;
@@ -71,13 +71,7 @@ impl Board {
         for (x, y) in cells {
             self.columns[x as usize] |= 1 << y;
         }
-        let mut full = self.columns().iter().fold(u32::MAX, |full, column| full & column);
-        let lines = full.count_ones();
-        while full != 0 {
-            let below = (full - 1) & !full;
-            self.columns = self.columns.map(|column| column & below | column >> 1 & !below);
-            full = full >> 1 & !below;
-        }
+        let lines = clear_lines(&mut self.columns, self.width.into());
         (self, lines)
     }
 

@@ -78,7 +78,7 @@ pub(super) struct Setup {
 impl Setup {
     pub(super) fn parse(text: &Text) -> Result<Self, InputError> {
         let mut reader = Reader::default();
-        for line in text.lines().filter(|line| !line.text().starts_with("```")) {
+        for line in text.lines() {
             reader.read(line).map_err(|cause| line.error(cause))?;
         }
         let Reader { mut setup, rows, fumen } = reader;
@@ -140,6 +140,8 @@ impl<'a> Reader<'a> {
                 return Err(format!("`{text}` could be a full row; write `queue: {text}`"));
             }
             once(&mut self.setup.queue, queue, "queue")?;
+        } else if !line.is_comment() && gives_pieces(text) {
+            return Err(format!("`{text}` is neither a `queue:` line nor a `hold:` line"));
         }
         Ok(())
     }
@@ -179,6 +181,13 @@ fn value_of<'a>(key: &str, text: &'a str) -> Option<&'a str> {
     is_key.then(|| if key == "field" { value } else { value.split('#').next().unwrap_or(value) })
 }
 
+/// Whether a line is like `held: I`, which is a misspelt key and no title.
+fn gives_pieces(text: &str) -> bool {
+    let value = text.split_once([':', '=']).map_or("", |(_, value)| value);
+    !value.contains(char::is_lowercase)
+        && value.parse().is_ok_and(|Queue(pieces)| !pieces.is_empty())
+}
+
 /// Whether a character is a filled cell, if it is a cell.
 fn cell(c: char) -> Option<bool> {
     let is_filled = "#XxGg".contains(c) || Piece::from_letter(c).is_some();
@@ -192,8 +201,18 @@ fn rows_in(text: &str) -> Option<Vec<String>> {
         let (length, cells) = (word.chars().count(), word.chars().filter_map(cell).count());
         let is_solid =
             word.chars().all(|c| "#Xx".contains(c)) && (2..=FULL_WIDTH).contains(&length);
-        is_solid || (word.contains(EMPTY) && 4 * cells >= 3 * length)
+        let is_mistyped = [WELL, FULL_WIDTH].contains(&length)
+            && word.contains('#')
+            && word.chars().all(|c| "#-0*".contains(c));
+        is_solid || is_mistyped || (word.contains(EMPTY) && 4 * cells >= 3 * length)
     };
+    // A row may have its cells set apart, but then all of them.
+    if text.starts_with("# ")
+        && text.split_whitespace().any(|word| word.len() > 1)
+        && (text.contains(char::is_lowercase) || ![WELL, FULL_WIDTH].contains(&text.len()))
+    {
+        return None;
+    }
     let words = text.split(SEPARATORS).filter(|word| !word.is_empty());
     let first = words.clone().next()?;
     if [WELL, FULL_WIDTH].contains(&first.chars().count()) && looks_like_row(first) {

@@ -6,7 +6,7 @@ use super::board::Placement;
 use super::features::{Endings, Worth};
 use super::game::{Game, MAX_PREVIEWS, View};
 use super::residuals::State;
-use crate::search::{Branches, Scope, Search, Tree};
+use crate::search::{Branches, Scope, Search, Tree, highest};
 use crate::tetromino::Piece;
 
 /// When the player thinks again.
@@ -112,8 +112,7 @@ impl Player {
         if let &[forced] = moves {
             return Some(forced);
         }
-        let rated = moves.iter().map(|&next| (self.rate(view, next), next));
-        rated.reduce(|best, other| if other.0 > best.0 { other } else { best }).map(|best| best.1)
+        highest(moves.iter().map(|&next| (next, self.rate(view, next))))
     }
 
     /// The longest line that follows the move to `next`, and what its endings are worth.

@@ -54,8 +54,8 @@ impl Problem for FourWide {
         Some(self)
     }
 
-    fn quick_settings(&self) -> Settings {
-        Settings::from([("previews", 2)])
+    fn quick_settings(&self) -> Vec<Settings> {
+        ["piece", "line"].map(|plan| Settings::from([("plan", plan), ("previews", "2")])).into()
     }
 }
 

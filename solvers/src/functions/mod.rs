@@ -85,8 +85,8 @@ impl Problem for Function {
         }))
     }
 
-    fn quick_settings(&self) -> Settings {
-        Settings::from([("noise", 1)])
+    fn quick_settings(&self) -> Vec<Settings> {
+        vec![Settings::from([("noise", 1)])]
     }
 }
 

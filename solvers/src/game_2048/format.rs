@@ -39,9 +39,13 @@ impl Setup {
         let (mut rows, mut goal) = (Vec::<(Line<'_>, Vec<Rank>)>::new(), None);
         // A line before the board is a title, unless the board turns out to lack a row.
         let mut title = None;
-        for line in text.lines().filter(|line| !line.text().starts_with("```")) {
+        for line in text.lines() {
             let content = line.fields().collect::<Vec<_>>().join(" ").to_ascii_lowercase();
-            if let Some(value) = content.strip_prefix("goal") {
+            let value = content.strip_prefix("goal").or(content.strip_prefix("target"));
+            // A title may start with the same word.
+            if let Some(value) =
+                value.filter(|value| !rows.is_empty() || value.contains(char::is_numeric))
+            {
                 let rank =
                     tile(value.trim_start_matches([' ', ':', '='])).map_err(|e| line.error(e))?;
                 if goal.replace(rank).is_some() {
@@ -76,7 +80,8 @@ fn square(text: &Text, rows: &[(Line<'_>, Vec<Rank>)]) -> Result<Board, InputErr
     };
     let ranks: Vec<Rank> = rows.iter().flat_map(|(_, row)| row).copied().collect();
     // A spreadsheet's blank cells vanish among the separators, and would leave a smaller board.
-    let has_blanks = |line: &Line<'_>| [",,", ";;"].iter().any(|gap| line.raw().contains(gap));
+    let has_blanks =
+        |line: &Line<'_>| [",,", ";;", "\t\t"].iter().any(|gap| line.raw().contains(gap));
     if let Some(line) = text.lines().find(|line| !line.is_comment() && has_blanks(line))
         && !ranks.contains(&0)
     {

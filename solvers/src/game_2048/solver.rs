@@ -13,7 +13,7 @@ use super::count::count;
 use super::order::Order;
 use super::packed::{MAX_RANK, Packed};
 use crate::search::{Branches, Search, Searched, Tree, Valued};
-use crate::solve::{Answer, End, Part, Puzzle, Scope, Solution};
+use crate::solve::{Answer, End, Puzzle, Scope, Solution};
 
 /// A search forgets the boards that it has entered when they take this many bytes. That costs it
 /// time, but never a solution.
@@ -88,8 +88,7 @@ impl Goal {
     fn unsplit(&self, scope: &Scope, work: impl FnOnce(&Scope) -> Answer) -> Answer {
         match self.obstacle() {
             Some(reason) => Answer::nothing().because(reason),
-            None if scope.part.is_first() => work(&scope.clone().with_part(Part::WHOLE)),
-            None => Answer::nothing(),
+            None => scope.unsplit().as_ref().map_or_else(Answer::nothing, work),
         }
     }
 }

@@ -48,8 +48,9 @@ impl Problem for Pipes {
         Some(self)
     }
 
-    fn quick_settings(&self) -> Settings {
-        Settings::from([("width", 16), ("height", 16)])
+    fn quick_settings(&self) -> Vec<Settings> {
+        let quick = |goal| Settings::from([("goal", goal), ("width", "16"), ("height", "16")]);
+        ["path", "network"].map(quick).into()
     }
 }
 

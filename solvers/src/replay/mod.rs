@@ -13,7 +13,6 @@ pub type Replay = Box<dyn Iterator<Item = Frame>>;
 
 /// One moment of a game. All the frames of a game have pictures of the same sizes.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Frame {
     /// The board.
     pub board: Picture,
@@ -41,7 +40,6 @@ pub struct Picture {
 
 /// What fills a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Block {
     /// Its red, green and blue.
     pub colour: [u8; 3],

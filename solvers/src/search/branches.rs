@@ -32,8 +32,8 @@ impl<S: Copy> Branches<S> {
     }
 }
 
-/// The first of the highest-ranked choices, for a tree to pick what to branch on.
+/// The first of the highest-ranked choices.
 #[inline]
-pub(crate) fn highest<T>(ranked: impl Iterator<Item = (T, f64)>) -> Option<(T, f64)> {
-    ranked.reduce(|best, next| if next.1 > best.1 { next } else { best })
+pub(crate) fn highest<T, R: PartialOrd>(ranked: impl Iterator<Item = (T, R)>) -> Option<T> {
+    ranked.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|best| best.0)
 }

@@ -10,7 +10,6 @@ use crate::Stop;
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub enum End {
     /// It answered its question, if only by showing that there is no solution.
     Finished,

@@ -22,9 +22,11 @@ pub(crate) use trees::{count, first, follow, list};
 pub use crate::search::{End, Part, Progress, Scope};
 use crate::{InputError, Instance, SettingError, Settings, Text};
 
+/// The most bytes that a puzzle file may have.
+pub const SIZE_LIMIT: usize = 1 << 20;
+
 /// Why a puzzle cannot be attempted. A puzzle without a solution is an [`Answer`], not an error.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum SolveError {
     /// The file is malformed or too large.
     #[error(transparent)]
@@ -36,11 +38,6 @@ pub enum SolveError {
 
 /// Reads one problem's puzzles.
 pub trait Solver: Send + Sync {
-    /// The most bytes that a puzzle file may have.
-    fn size_limit(&self) -> usize {
-        1 << 20
-    }
-
     /// Whether a puzzle without a file is a random one, rather than one that the settings spell out.
     fn generates(&self) -> bool {
         false

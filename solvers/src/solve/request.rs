@@ -6,7 +6,6 @@ use super::{Answer, Merge, Part, Puzzle, Scope};
 
 /// What is asked of a puzzle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub enum Question {
     /// [`Puzzle::solve`].
     Solve,
@@ -16,7 +15,6 @@ pub enum Question {
 
 /// All that is needed to search one part of a puzzle, beside its settings, weights and file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Request {
     /// What is asked.
     pub question: Question,

@@ -12,7 +12,7 @@ use super::board::{Board, MAX_SIDE, Side, Size, Tile};
 pub(super) struct Edges([Side; 4]);
 
 impl Edges {
-    /// The order of files without a header.
+    /// The order of files without a header, and of tiles that are four digits.
     const BARE: Self = Self([Side::North, Side::West, Side::East, Side::South]);
     /// The order of files with a header.
     const HEADED: Self = Self([Side::West, Side::North, Side::East, Side::South]);
@@ -61,11 +61,14 @@ pub(super) struct Listing<'a> {
     header: Option<(Line<'a>, Size)>,
     tiles: Vec<[u32; 4]>,
     fixed: Vec<bool>,
+    /// Whether its tiles are written as four digits, without spaces.
+    is_packed: bool,
 }
 
 impl<'a> Listing<'a> {
     pub(super) fn parse(text: &'a Text) -> Result<Self, InputError> {
-        let mut listing = Self { text, header: None, tiles: Vec::new(), fixed: Vec::new() };
+        let mut listing =
+            Self { text, header: None, tiles: Vec::new(), fixed: Vec::new(), is_packed: false };
         let lines = text.lines().filter(|line| line.fields().next().is_some());
         for line in lines.skip_while(is_title) {
             let mut fields: Vec<_> = line.fields().collect();
@@ -83,6 +86,7 @@ impl<'a> Listing<'a> {
             }
             listing.tiles.push(numbers(&fields).map_err(|cause| line.error(cause))?);
             listing.fixed.push(fixed.is_some());
+            listing.is_packed |= fields.len() == 1;
         }
         match (listing.header, listing.tiles.len()) {
             (Some((_, size)), count) if count < size.area() => {
@@ -97,7 +101,7 @@ impl<'a> Listing<'a> {
 
     /// The order of edges that its form has.
     pub(super) fn usual_edges(&self) -> Edges {
-        if self.header.is_some() { Edges::HEADED } else { Edges::BARE }
+        if self.header.is_some() && !self.is_packed { Edges::HEADED } else { Edges::BARE }
     }
 
     /// Its size: that of the header, or the one that is `wanted`, or a square.
@@ -126,11 +130,13 @@ impl<'a> Listing<'a> {
     }
 }
 
-/// A line of words. A tile with a slip of the finger in it is not one.
+/// Words, a label such as `No. 1`, or a date. A tile with a slip of the finger in it is not one.
 fn is_title(line: &Line<'_>) -> bool {
     let count =
         |class: fn(char) -> bool| line.fields().flat_map(str::chars).filter(|&c| class(c)).count();
-    count(char::is_alphabetic) >= 3 || count(char::is_numeric) == 0
+    let is_label = line.text().starts_with(char::is_alphabetic) && count(char::is_numeric) < 3;
+    let is_date = line.fields().any(|field| field.matches(['-', '/']).count() == 2);
+    count(char::is_alphabetic) >= 3 || count(char::is_numeric) == 0 || is_label || is_date
 }
 
 /// `rows columns`, `ROWSxCOLUMNS`, or the side of a square.

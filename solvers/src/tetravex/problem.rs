@@ -48,8 +48,8 @@ impl Problem for Tetravex {
         Some(self)
     }
 
-    fn quick_settings(&self) -> Settings {
-        Settings::from([("size", 6)])
+    fn quick_settings(&self) -> Vec<Settings> {
+        vec![Settings::from([("size", 6)])]
     }
 
     /// What suits a board depends on whether its colours are few enough to give many solutions.

@@ -2,7 +2,6 @@ use std::collections::BTreeSet;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::Tetravex;
 use crate::solve::testing::{assert_parts_agree, generate, listed, open};
@@ -83,6 +82,7 @@ fn a_solution_is_drawn_and_given_clockwise() {
 fn every_form_gives_the_same_solution() {
     let forms = [
         "1 6 5 4\n4 3 4 4\n2 1 6 4\n4 4 7 1",
+        "No. 1\n2026-12-20\n2x2\n```\n1654\n4344\n2164\n4471\n```",
         "2 2\n6 1 5 4\n3 4 4 4\n1 2 6 4\n4 4 7 1\n",
         "2X2\n6,1,5,4\n3;4;4;4\n1\t2\t6\t4\n4 4 7 1 @\n",
         "\u{feff}Puzzle 7\r\n# easy\r\n\r\n  1654 \r\n4344 # second\r\n2164\r\n4471@",
@@ -138,7 +138,7 @@ fn the_largest_board_is_solved() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(crate::random::seeded_cases(256))]
 
     #[test]
     fn any_order_finds_what_brute_force_finds(

@@ -103,7 +103,7 @@ impl Growth {
                 + order.start_reading * f64::from(index);
             Some((slot, rank))
         };
-        highest(patch.frontier.iter().enumerate().filter_map(rank)).map(|(slot, _)| slot)
+        highest(patch.frontier.iter().enumerate().filter_map(rank))
     }
 
     /// The axis along which the window should grow, if it is time.
@@ -185,10 +185,10 @@ fn best_seed(board: &Board, stock: &Stock, order: &Order) -> Option<KindId> {
             order.seed_partners * log(1 + stock.partners(kind, side, Demand::default()))
                 + order.seed_owed * f64::from(owed)
         };
-        (kind, Side::ALL.map(of_side).iter().sum())
+        (kind, Side::ALL.map(of_side).iter().sum::<f64>())
     };
     let single = stock.candidates(Pattern::ANY).filter(|&kind| stock.kind(kind).left == 1);
-    highest(single.map(rank)).map(|(kind, _)| kind)
+    highest(single.map(rank))
 }
 
 impl Tree for Growth {

@@ -1,6 +1,6 @@
 //! The board, and a piece dropped on it.
 
-use crate::tetromino::{Piece, Rotation};
+use crate::tetromino::{Piece, Rotation, clear_lines};
 
 pub(super) const MAX_WIDTH: usize = 16;
 pub(super) const MAX_HEIGHT: u32 = 20;
@@ -73,14 +73,6 @@ impl Board {
         self.height
     }
 
-    /// Whether every piece that fits on the board comes to rest within the lowest `rows`.
-    #[inline]
-    #[cfg(target_arch = "x86_64")]
-    pub(super) fn stays_within(&self, rows: u32) -> bool {
-        self.height <= rows
-            || self.padded_columns().iter().fold(0, |any, c| any | c) >> (rows - 4) == 0
-    }
-
     /// The row in which the bottom of the piece comes to rest.
     #[inline(always)]
     pub(crate) fn landing_row(&self, placement: &Placement) -> u32 {
@@ -97,15 +89,6 @@ impl Board {
         for (column, cells) in self.columns[placement.left..][..4].iter_mut().zip(placement.shape) {
             *column |= cells << row;
         }
-        let mut full = self.columns().iter().fold(u32::MAX, |full, column| full & column);
-        let mut lines = 0;
-        while full != 0 {
-            let below = (full - 1) & !full;
-            for column in &mut self.columns[..MAX_WIDTH] {
-                *column = *column & below | *column >> 1 & !below;
-            }
-            (full, lines) = (full >> 1 & !below, lines + 1);
-        }
-        lines
+        clear_lines(&mut self.columns[..MAX_WIDTH], self.width)
     }
 }

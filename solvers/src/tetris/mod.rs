@@ -21,8 +21,7 @@ mod replay;
 mod shape;
 #[cfg(test)]
 mod tests;
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-mod x86;
+#[cfg_attr(target_arch = "x86_64", path = "x86.rs", allow(unsafe_code))]
+mod vectorised;
 
 pub(crate) use problem::Tetris;

@@ -4,8 +4,7 @@ use super::board::{Board, Placement};
 use super::features::{Batch, FEATURES, Pile};
 use super::lanes::{LANES, Lanes, Portable};
 use super::shape::Scratch;
-#[cfg(target_arch = "x86_64")]
-use super::x86::Vectorised;
+use super::vectorised::Vectorised;
 use crate::instructions::Instructions;
 use crate::tetromino::Piece;
 
@@ -48,19 +47,16 @@ pub(crate) struct Player {
     weights: Weights,
     placements: Placements,
     portable: Batches<Portable>,
-    #[cfg(target_arch = "x86_64")]
     vectorised: Option<Vectorised>,
 }
 
 impl Player {
     /// A player that takes the first placement that fits, until it is given weights.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub(crate) fn new(width: usize, allowed: Instructions) -> Self {
         let placements = Piece::ALL.map(|piece| Placement::all(piece, width));
         Self {
             weights: [0.0; FEATURES],
             portable: Batches::new(&placements),
-            #[cfg(target_arch = "x86_64")]
             vectorised: Vectorised::new(&placements, allowed),
             placements,
         }
@@ -80,7 +76,6 @@ impl Player {
     #[inline]
     pub(crate) fn choose(&mut self, board: &Board, piece: Piece) -> Option<Placement> {
         let placements = &self.placements[piece as usize];
-        #[cfg(target_arch = "x86_64")]
         if let Some(vectorised) = &mut self.vectorised
             && let Some(number) = vectorised.best(board, piece, &self.weights)
         {

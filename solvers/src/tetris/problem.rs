@@ -48,8 +48,9 @@ impl Problem for Tetris {
         }))
     }
 
-    fn quick_settings(&self) -> Settings {
-        Settings::from([("pieces", 2000)])
+    fn quick_settings(&self) -> Vec<Settings> {
+        let quick = |measure| Settings::from([("measure", measure), ("pieces", "500")]);
+        ["game", "estimate"].map(quick).into()
     }
 }
 

@@ -1,7 +1,6 @@
 //! The vector player against a plain twin, and the published figures.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::Tetris;
 use super::board::{Board, Placement};
@@ -167,7 +166,7 @@ fn a_game_ends_at_the_cap_on_pieces() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(7), ..Default::default() })]
+    #![proptest_config(crate::random::seeded_cases(48))]
 
     /// The weights range from sound ones, which clear lines, to wild ones, which pile up holes.
     #[test]

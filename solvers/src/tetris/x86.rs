@@ -43,13 +43,20 @@ impl Vectorised {
         piece: Piece,
         weights: &Weights,
     ) -> Option<Option<usize>> {
-        board.stays_within(u16::BITS).then(|| match &mut self.0 {
+        fits_the_lanes(board).then(|| match &mut self.0 {
             // SAFETY: `new` detected every feature that the function is compiled with.
             Set::Avx2(batches) => unsafe { best_with_avx2(batches, board, piece, weights) },
             // SAFETY: as above.
             Set::Avx512(batches) => unsafe { best_with_avx512(batches, board, piece, weights) },
         })
     }
+}
+
+/// Whether every piece that fits on the board comes to rest within sixteen rows.
+#[inline]
+fn fits_the_lanes(board: &Board) -> bool {
+    board.height() <= u16::BITS
+        || board.padded_columns().iter().fold(0, |any, column| any | column) >> (u16::BITS - 4) == 0
 }
 
 #[target_feature(enable = "avx2,bmi2,lzcnt,popcnt")]

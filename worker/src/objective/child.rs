@@ -111,7 +111,8 @@ impl Drop for Child {
     }
 }
 
-fn within<T>(patience: Duration, mut poll: impl FnMut() -> Option<T>) -> Option<T> {
+/// What `poll` first finds, if it finds anything within `patience`.
+pub(super) fn within<T>(patience: Duration, mut poll: impl FnMut() -> Option<T>) -> Option<T> {
     let began = Instant::now();
     loop {
         match poll() {

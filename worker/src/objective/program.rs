@@ -1,12 +1,14 @@
 //! An objective that is a program in any language.
 
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
 use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use genitor_solvers::{Failure, Outcome};
 
-use super::child::Child;
+use super::child::{Child, within};
 use super::{Objective, Task, wire};
 
 /// How often a waiting thread checks whether its task is still wanted.
@@ -14,6 +16,10 @@ const POLL: Duration = Duration::from_millis(50);
 
 /// How many fresh copies of the program are asked before a NaN is believed.
 const NAN_ATTEMPTS: usize = 2;
+
+/// Slurm and systemd send SIGTERM to a worker and its programs at once. A program that ends so has
+/// not failed if the worker hands its task back within this time.
+const SHUTDOWN_RACE: Duration = Duration::from_secs(1);
 
 /// The program's answer is NaN or infinite each time. That is the chromosome's fault and not the
 /// job's, so it counts as the worst score, with this as its explanation.
@@ -94,9 +100,11 @@ fn next_line(child: &mut Child, task: &Task<'_>) -> Result<String, String> {
         match child.receive(POLL) {
             Ok(line) => return Ok(line),
             Err(RecvTimeoutError::Disconnected) => {
-                let how = child
-                    .exit_status()
-                    .map_or("closed its output".to_owned(), |s| format!("ended ({s})"));
+                let status = child.exit_status();
+                if status.is_some_and(was_terminated) {
+                    within(SHUTDOWN_RACE, || task.is_cancelled().then_some(()));
+                }
+                let how = status.map_or("closed its output".to_owned(), |s| format!("ended ({s})"));
                 return Err(format!("the program {how} without answering"));
             }
             Err(RecvTimeoutError::Timeout) => {}
@@ -105,6 +113,12 @@ fn next_line(child: &mut Child, task: &Task<'_>) -> Result<String, String> {
     let (limit, help) =
         (task.time_limit.as_secs_f64(), "does it flush its output after each line?");
     Err(format!("the program did not answer within {limit} s (`task_seconds`); {help}"))
+}
+
+/// A shell reports its child's signal as 128 more.
+fn was_terminated(status: ExitStatus) -> bool {
+    const SIGTERM: i32 = 15;
+    status.signal() == Some(SIGTERM) || status.code() == Some(128 + SIGTERM)
 }
 
 fn stray(line: &str) -> String {

@@ -22,7 +22,7 @@ pub(super) struct Allocation {
     /// Threads for each worker, and so the processors that it reserves
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..=limits::THREADS.into()))]
     pub(super) threads: u32,
-    /// Each worker's time limit: MINUTES, HH:MM:SS or DAYS-HH [default: the partition's]
+    /// Each worker's time limit: MINUTES, MM:SS, HH:MM:SS or DAYS-HH [default: the partition's]
     #[arg(long, value_parser = time_limit)]
     time: Option<String>,
     /// The partition to run in
@@ -55,6 +55,8 @@ impl Script {
             "--ntasks=1".to_owned(),
             format!("--cpus-per-task={threads}"),
             format!("--signal={SIGNAL}"),
+            // A worker that Slurm requeues would otherwise erase its log.
+            "--open-mode=append".to_owned(),
         ];
         for (flag, value) in [("time", time), ("partition", partition), ("account", account)] {
             options.extend(value.iter().map(|value| format!("--{flag}={value}")));

@@ -1,6 +1,6 @@
 //! Printing every solution as it is found, in bounded memory.
 
-use std::io::{IsTerminal, Write, stdout};
+use std::io::{IsTerminal, stdout};
 use std::num::NonZeroU64;
 use std::ops::ControlFlow;
 use std::pin::pin;
@@ -15,8 +15,8 @@ use tokio::time::interval;
 
 use super::parts::{TICK, show};
 use super::report::Report;
-use crate::failure::output_error;
-use crate::output::{note, plural};
+
+use crate::output::{note, plural, write};
 use crate::progress::Progress;
 use crate::runtime::interrupt;
 
@@ -77,9 +77,4 @@ fn entry(solution: &Solution, is_first: bool, json: bool) -> String {
         (false, text) if text.contains('\n') && !is_first => format!("\n{text}\n"),
         (false, text) => format!("{text}\n"),
     }
-}
-
-fn write(text: &str) -> Result<()> {
-    let mut out = stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(output_error)
 }

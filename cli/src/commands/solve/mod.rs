@@ -16,9 +16,9 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{Args, value_parser};
 use genitor_proto::limits;
-use genitor_solvers::solve::{Puzzle, Question, Request, SolveError};
+use genitor_solvers::solve::{Puzzle, Question, Request, SIZE_LIMIT};
 use genitor_solvers::{
-    Instance, Problem, Setting, Settings, Text, Weights, catalogue, resolve_settings,
+    Instance, Problem, Setting, Settings, Text, Weights, canonical_settings, catalogue,
 };
 
 use crate::client::{Client, Remote};
@@ -90,7 +90,7 @@ struct Opened {
 impl Solve {
     pub(super) async fn run(self) -> Result<()> {
         let problem = problem(&self.problem)?;
-        let given = respelt(problem, &self.sets.settings())?;
+        let given = canonical_settings(problem, &self.sets.settings())?;
         let opened = self.open(problem, &given)?;
         // The default of the setting is for training, which must end; a person can press Ctrl-C.
         let budget = self.budget.or(Setting::optional(&given, "budget")?).unwrap_or(u64::MAX);
@@ -119,14 +119,12 @@ impl Solve {
             let names = puzzles.map(|problem| problem.name()).collect::<Vec<_>>().join(", ");
             usage(format!("{} has nothing to solve; the puzzles are {names}", problem.name()))
         })?;
-        let file =
-            self.file.as_ref().map(|path| Text::read(path, solver.size_limit())).transpose()?;
-        let bad_input = |error: SolveError| usage(error);
-        let settings = solver.implied_settings(given, file.as_ref()).map_err(bad_input)?;
+        let file = self.file.as_ref().map(|path| Text::read(path, SIZE_LIMIT)).transpose()?;
+
+        let settings = solver.implied_settings(given, file.as_ref()).map_err(usage)?;
         let weights = Weights::load(problem, self.weights.as_deref(), &settings)?;
         let instance = Instance::seeded(self.seed).with_file(file.as_ref());
-        let puzzle =
-            solver.open(&weights.settings, &weights.values, instance).map_err(bad_input)?;
+        let puzzle = solver.open(&weights.settings, &weights.values, instance).map_err(usage)?;
         if file.is_none() && solver.generates() {
             note(format_args!(
                 "note: with no file, the puzzle is the random one of seed {}",
@@ -135,10 +133,4 @@ impl Solve {
         }
         Ok(Opened { problem, weights, file, puzzle: puzzle.into() })
     }
-}
-
-/// The settings that the user gave, checked and in their one spelling, without defaults.
-fn respelt(problem: &dyn Problem, given: &Settings) -> Result<Settings> {
-    let is_given = |name: &str| given.iter().any(|(key, _)| key.eq_ignore_ascii_case(name));
-    Ok(resolve_settings(problem, given)?.iter().filter(|(name, _)| is_given(name)).collect())
 }

@@ -14,11 +14,11 @@ use tokio::time::{interval, timeout};
 
 use super::Opened;
 use crate::client::Client;
-use crate::job::describe_file;
+use crate::job::{describe_file, describe_problem};
 use crate::output::count;
 use crate::progress::Progress;
 use crate::runtime::interrupt;
-use crate::survey::{News, describe_problem, play_on_cluster};
+use crate::survey::{News, play_on_cluster};
 
 /// How often the progress is redrawn.
 pub(super) const TICK: Duration = Duration::from_millis(200);

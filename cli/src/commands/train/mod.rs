@@ -11,16 +11,15 @@ use genitor_worker::Worker;
 use tracing::level_filters::LevelFilter;
 
 use self::result::Trained;
-use super::coordinator::Http;
-use super::status::{require_finished, status_json};
 use crate::client::{Announcement, Client, Local, Place, claim_store};
 use crate::failure::{Exit, usage};
 use crate::job::{Job, JobFile, Preset, settings_of};
+use crate::listen::Http;
 use crate::options::{Sets, Threads};
 use crate::output::{count, note, print, print_json, shell_word};
 use crate::progress::follow;
 use crate::runtime::{interrupt, log_at};
-use crate::survey::Venue;
+use crate::status::{require_finished, status_json};
 
 const EXAMPLES: &str = "\
 The same command, run again, continues its job after Ctrl-C or a crash. With a higher
@@ -133,7 +132,7 @@ impl Train {
 
     async fn on_cluster(&self, job: &Job, client: Client) -> Result<()> {
         let status = submit(&client, job).await?;
-        let name = job_name(&status);
+        let name = status.job().name.clone();
         let again =
             |command| format!("genitor {command} {}{}", shell_word(&name), self.place.flags());
         if self.detach {
@@ -148,11 +147,8 @@ impl Train {
         }
         let finished = async {
             let status = require_finished(follow(&client, &name, true).await?)?;
-            let trained = Trained::new(job, status, self.out.clone())?;
-            trained
-                .compare(job, &Venue::Here(self.threads.get()))
-                .await?
-                .print(self.json, &again("export"))
+            let trained = Trained::new(status, self.out.clone())?;
+            trained.compare(job, self.threads.get()).await?.print(self.json, &again("export"))
         };
         tokio::select! {
             finished = finished => finished,
@@ -196,7 +192,7 @@ impl Train {
         let training = async {
             let status = submit(&client, job).await?;
             let _announcement = Announcement::new(folder, &local.join)?;
-            require_finished(follow(&client, &job_name(&status), false).await?)
+            require_finished(follow(&client, &status.job().name, false).await?)
         };
         let status = tokio::select! {
             status = training => status,
@@ -207,15 +203,15 @@ impl Train {
         // If the store has failed, that is the cause of whatever else went wrong.
         let status = local.close().await.and(status)?;
         if self.http.is_given() {
-            let (name, place) = (shell_word(&job_name(&status)), self.place.flags());
+            let (name, place) = (shell_word(&status.job().name), self.place.flags());
             note(format_args!(
                 "The dashboard has closed; `genitor report {name}{place}` saves its charts."
             ));
         }
-        let out = self.out.clone().unwrap_or_else(|| default_out(folder, &job_name(&status)));
-        let venue = Venue::Here(self.threads.get());
+        let out = self.out.clone().unwrap_or_else(|| default_out(folder, &status.job().name));
+
         tokio::select! {
-            trained = Trained::new(job, status, Some(out))?.compare(job, &venue) => trained?.print(self.json, ""),
+            trained = Trained::new(status, Some(out))?.compare(job, self.threads.get()) => trained?.print(self.json, ""),
             () = interrupt => Err(interrupted().into()),
         }
     }
@@ -225,7 +221,7 @@ async fn submit(client: &Client, job: &Job) -> Result<JobStatus> {
     client.upload(&job.files).await?;
     let request = SubmitRequest { spec: Some(job.spec.clone()), rename: job.rename };
     let status = client.call(async |control| control.submit(request).await).await?;
-    let (name, problem) = (job_name(&status), job.spec.problem_name());
+    let (name, problem) = (&status.job().name, job.spec.problem_name());
     match &status.latest {
         _ if status.state() == JobState::Finished => {
             note(format_args!("Job {name} has already finished."))
@@ -238,10 +234,6 @@ async fn submit(client: &Client, job: &Job) -> Result<JobStatus> {
         }
     }
     Ok(status)
-}
-
-fn job_name(status: &JobStatus) -> String {
-    status.spec.as_ref().map(|spec| spec.name.clone()).unwrap_or_default()
 }
 
 /// Finds out before training, not after, that the weights would have nowhere to go.

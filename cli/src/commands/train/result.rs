@@ -1,18 +1,19 @@
 //! What `genitor train` writes and prints when its job has finished.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use genitor_datasets::{WeightsFile, save};
 use genitor_proto::{Champion, JobStatus, Score};
-use genitor_solvers::{Weights, find_problem};
+use genitor_solvers::{Weights, find_problem, game_settings};
 use serde_json::json;
 
-use crate::commands::evaluate::{difference_text, game_settings};
-use crate::commands::status::{ending_text, warnings};
 use crate::export::weights_file;
+use crate::interval::difference_text;
 use crate::job::Job;
 use crate::output::{self, count, duration, note, plural, print, print_json, score_json, table};
+use crate::status::{ending_text, warnings};
 use crate::survey::{Survey, Tally, Venue};
 
 pub(super) struct Trained {
@@ -25,9 +26,9 @@ pub(super) struct Trained {
 
 impl Trained {
     /// Writes the weights, before anything else can go wrong.
-    pub(super) fn new(job: &Job, status: JobStatus, out: Option<PathBuf>) -> Result<Self> {
+    pub(super) fn new(status: JobStatus, out: Option<PathBuf>) -> Result<Self> {
         let champion = status.champion.clone().unwrap_or_default();
-        let file = weights_file(status.spec.as_ref().unwrap_or(&job.spec), &champion);
+        let file = weights_file(status.job(), &champion);
         if let Some(out) = out.as_deref().filter(|out| *out != Path::new("-")) {
             let cannot = || {
                 format!(
@@ -41,7 +42,7 @@ impl Trained {
     }
 
     /// Plays the job's baseline on the champion's test games, if one is bundled for its settings.
-    pub(super) async fn compare(mut self, job: &Job, venue: &Venue) -> Result<Self> {
+    pub(super) async fn compare(mut self, job: &Job, threads: NonZeroUsize) -> Result<Self> {
         let (Some(set), Ok(problem)) = (job.baseline, find_problem(&self.file.problem)) else {
             return Ok(self);
         };
@@ -50,7 +51,7 @@ impl Trained {
         if let Ok(weights) = load(&self.file.settings).or_else(|_| load(&games_only)) {
             let survey =
                 Survey { problem, instances: &self.champion.test_instances, files: &job.files };
-            self.baseline = Some((set, survey.play(&weights, venue).await?));
+            self.baseline = Some((set, survey.play(&weights, &Venue::Here(threads)).await?));
         }
         Ok(self)
     }
@@ -66,10 +67,6 @@ impl Trained {
             }
             None => print(format_args!("{}\n\n`{export}` prints the weights.", self.to_text())),
         }
-    }
-
-    fn generations(&self) -> u64 {
-        self.status.latest.as_ref().map_or(0, |latest| latest.number)
     }
 
     fn to_text(&self) -> String {
@@ -88,7 +85,7 @@ impl Trained {
         }
         format!(
             "Finished after {}, {} games and {}{}.\n\nOn {} (mean ± standard error):\n{}{difference}",
-            plural(self.generations(), "generation"),
+            plural(self.status.generations(), "generation"),
             count(self.status.evaluations),
             duration(self.status.seconds),
             ending_text(self.status.ending()).map(|why| format!(": {why}")).unwrap_or_default(),
@@ -105,7 +102,7 @@ impl Trained {
         json!({
             "name": self.file.job,
             "weights": self.file.weights,
-            "generations": self.generations(),
+            "generations": self.status.generations(),
             "evaluations": self.status.evaluations,
             "ending": self.status.ending().word(),
             "validation": self.champion.validation.map(score_json),

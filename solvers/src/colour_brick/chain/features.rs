@@ -141,7 +141,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(arbitrary::config())]
+        #![proptest_config(crate::random::seeded_cases(64))]
 
         #[test]
         fn values_agree_with_the_plain_board(

@@ -191,7 +191,7 @@ pub(super) mod tests {
     }
 
     proptest! {
-        #![proptest_config(arbitrary::config())]
+        #![proptest_config(crate::random::seeded_cases(64))]
 
         #[test]
         fn verdicts_agree_with_the_plain_board((colours, boards) in arbitrary::boards()) {

@@ -13,6 +13,7 @@ use super::appraiser::{Appraiser, Care, Outlook, Position};
 use crate::colour_brick::player::Turn;
 use crate::colour_brick::rules::Brick;
 use crate::random::seeded;
+use crate::search::highest;
 
 const MAX_RUNNERS: usize = 6;
 const BRICKS_PER_ROUND: usize = 2;
@@ -108,11 +109,8 @@ impl Lookahead {
 
     /// The runner with the highest total; of equals, the first.
     fn leader(&self) -> Runner {
-        let better = |best: &Runner, other: &Runner| other.total > best.total;
-        *self
-            .runners
-            .iter()
-            .fold(&self.runners[0], |best, other| if better(best, other) { other } else { best })
+        *highest(self.runners.iter().map(|runner| (runner, runner.total)))
+            .expect("there is a runner")
     }
 }
 

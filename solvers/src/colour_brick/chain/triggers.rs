@@ -199,7 +199,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(arbitrary::config())]
+        #![proptest_config(crate::random::seeded_cases(64))]
 
         #[test]
         fn triggers_agree_with_the_plain_board((colours, boards) in arbitrary::boards()) {

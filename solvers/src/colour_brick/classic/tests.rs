@@ -70,7 +70,7 @@ fn stored(board: &PlainBoard) -> Stored {
 }
 
 proptest! {
-    #![proptest_config(arbitrary::config())]
+    #![proptest_config(crate::random::seeded_cases(64))]
 
     #[test]
     fn each_move_has_the_points_board_and_features_of_the_plain_board(

@@ -6,7 +6,6 @@ mod reading;
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::FourWide;
 use super::board::{Board, FULL_WIDTH, WELL};
@@ -18,10 +17,6 @@ use super::srs::{clearing_placements, kicks};
 use crate::solve::{End, Merge, Part, Puzzle, Scope};
 use crate::tetromino::{Piece, Rotation};
 use crate::{Instance, Problem, Settings, Stop, Weights};
-
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(4), ..Default::default() }
-}
 
 fn weights(set: &str) -> Weights {
     Weights::load(&FourWide, Some(set), &Settings::default()).unwrap()
@@ -132,7 +127,7 @@ fn tuned_weights_average_over_500_clears_and_far_more_than_the_textbook() {
 }
 
 proptest! {
-    #![proptest_config(config(96))]
+    #![proptest_config(crate::random::seeded_cases(96))]
 
     #[test]
     fn placements_are_those_that_a_plain_search_finds(board in boards(), piece in pieces()) {

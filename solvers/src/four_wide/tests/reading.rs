@@ -3,7 +3,7 @@
 use ::fumen::{CellColor, Fumen};
 use proptest::prelude::*;
 
-use super::{boards, config, open};
+use super::{boards, open};
 use crate::Text;
 use crate::four_wide::board::Board;
 use crate::four_wide::format::{Hold, Setup};
@@ -40,6 +40,7 @@ fn every_way_to_write_a_field_gives_the_same_one() {
         "###....###/####...###/#####..###\nqueue\tTIL\nhold,O".to_owned(),
         format!("https://fumen.zui.jp/?{encoded}#english.js\nhold: O\nTIL"),
         format!("{head}?\n{tail}\nqueue TIL\nhold O"),
+        format!("# ...\n# to do...\n{FIELD}"),
         format!("```text\n{FIELD}```"),
         quiz.encode(),
     ] {
@@ -53,6 +54,8 @@ fn mistakes_are_told_by_line_and_cause() {
     for (text, error) in [
         ("#...\n##?.", "f:2: `?` is no cell"),
         ("#...\n###", "f:2: this row has 3 cells, and those above it have 4"),
+        ("#...\n##--", "f:2: `-` is no cell"),
+        ("held: I\n###.", "f:1: `held: I` is neither a `queue:` line"),
         ("##...", "f:1: this row has 5 cells"),
         (&tall, "f:25: the field is taller than the limit of 24 rows"),
         ("###.\nqueue: TAL", "f:2: `A` is not one of I O T S Z J L"),
@@ -89,7 +92,7 @@ fn a_piece_above_the_top_of_a_fumen_is_drawn_as_far_as_it_shows() {
 }
 
 proptest! {
-    #![proptest_config(config(512))]
+    #![proptest_config(crate::random::seeded_cases(512))]
 
     #[test]
     fn a_field_reads_back_from_text_and_from_a_fumen(board in boards()) {

@@ -5,14 +5,9 @@ mod reading;
 mod standard;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::board::{Board, Grid, Move};
 use super::packed::Packed;
-
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(2048), ..Default::default() }
-}
 
 /// Boards with many equal tiles and some gaps, whose lowest tile has one of the ranks `lowest`.
 fn boards(size: usize, lowest: std::ops::RangeInclusive<u8>) -> impl Strategy<Value = Board> {
@@ -54,7 +49,7 @@ fn two_32768s_make_65536() {
 }
 
 proptest! {
-    #![proptest_config(config(512))]
+    #![proptest_config(crate::random::seeded_cases(512))]
 
     #[test]
     fn a_board_moves_as_the_rules_say(board in (2..=5_usize).prop_flat_map(|n| boards(n, 1..=18))) {

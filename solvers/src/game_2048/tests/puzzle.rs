@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use proptest::prelude::*;
 
-use super::{boards, config, plain_slide};
+use super::{boards, plain_slide};
 use crate::game_2048::Game2048;
 use crate::game_2048::board::{Board, Move};
 use crate::solve::testing::assert_parts_agree;
@@ -119,7 +119,7 @@ fn small_puzzles() -> impl Strategy<Value = (Board, u64)> {
 }
 
 proptest! {
-    #![proptest_config(config(96))]
+    #![proptest_config(crate::random::seeded_cases(96))]
 
     #[test]
     fn every_question_has_the_answer_of_brute_force((board, goal) in small_puzzles()) {

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{boards, config};
+use super::boards;
 use crate::game_2048::Game2048;
 use crate::game_2048::board::Board;
 use crate::game_2048::format::Setup;
@@ -23,6 +23,7 @@ fn every_way_to_write_a_board_gives_the_same_one() {
         "2 2 _/_ 4 _/_ _ 8\ngoal 64",
         "```\n2.0 2.0 0.0\n0 4 0\n0 0 8e0\n```\ngoal 64",
         "2 2 0 0 4 0 0 0 8\ngoal 64",
+        "Goal test\nTarget: 64\n2 2 0\n0 4 0\n0 0 8",
     ] {
         assert_eq!(parse(text), Ok(clean), "{text}");
     }
@@ -39,6 +40,7 @@ fn mistakes_are_told_by_line_and_cause() {
         ("2 2 0 0 0 0", "f:1: this row has 6 cells; the limit is 5"),
         ("2,2,,\n4,4,,\n,,,\n,,,", "f:1: a cell is blank"),
         ("2 2\n0 0\ngoal: 100", "f:3: `100` is not a tile"),
+        ("2\t\t4\n\t2\t2\n\t\t", "f:1: a cell is blank"),
         ("", "f:1: there is no board"),
     ] {
         let found = parse(text).unwrap_err();
@@ -64,7 +66,7 @@ fn settings_and_bundled_weights_agree_on_which_game_is_meant() {
 }
 
 proptest! {
-    #![proptest_config(config(512))]
+    #![proptest_config(crate::random::seeded_cases(512))]
 
     #[test]
     fn a_board_reads_back(board in (2..=5_usize).prop_flat_map(|size| boards(size, 1..=18))) {

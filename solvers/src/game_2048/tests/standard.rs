@@ -4,13 +4,15 @@ use std::rc::Rc;
 
 use proptest::prelude::*;
 
-use super::{boards, config, plain_slide};
+use super::{boards, plain_slide};
 use crate::game_2048::Game2048;
 use crate::game_2048::board::{Board, Grid, Move};
+use crate::game_2048::expectimax::{Expectimax, SPAWNS, alive, surprise};
 use crate::game_2048::features::Heuristic;
 use crate::game_2048::game::Game;
+use crate::game_2048::judge::{Judge, Tables};
 use crate::game_2048::packed::Packed;
-use crate::game_2048::player::{Depth, Expectimax, Judge, Player, SPAWNS, Tables, alive, surprise};
+use crate::game_2048::player::{Depth, Player};
 use crate::{Instance, Problem, Settings, Stop, Weights};
 
 fn weights(set: &str) -> Weights {
@@ -89,7 +91,7 @@ fn tuned_weights_beat_the_reference_on_the_same_games() {
 }
 
 proptest! {
-    #![proptest_config(config(24))]
+    #![proptest_config(crate::random::seeded_cases(24))]
 
     #[test]
     fn tables_and_cache_change_no_value(board in boards(4, 1..=10), cutoff in 0.001..0.1) {

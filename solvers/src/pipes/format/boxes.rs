@@ -45,24 +45,41 @@ pub(in crate::pipes) fn draw(board: &Board, heavy: &[Sides]) -> String {
     cells.chunks(board.width).map(String::from_iter).collect::<Vec<_>>().join("\n")
 }
 
-/// The characters that are not white space, with their columns.
-fn marks<'a>(line: &Line<'a>) -> impl Iterator<Item = (usize, char)> + use<'a> {
-    line.raw().chars().enumerate().filter(|(_, glyph)| !glyph.is_whitespace())
+/// Whether a character can only be part of a drawing.
+pub(super) fn is_stroke(glyph: char) -> bool {
+    !glyph.is_ascii() && piece(glyph).is_some()
 }
 
-/// `#` is also a blocker, so a comment must hold something that a row cannot.
-fn is_comment(line: &Line<'_>) -> bool {
-    line.is_comment() && marks(line).any(|(_, glyph)| piece(glyph).is_none())
+/// The line up to any comment. `#` is also a blocker, so it starts one only where words follow.
+fn drawn<'a>(line: &Line<'a>) -> &'a str {
+    let end = ["//", "```"].iter().filter_map(|mark| line.raw().find(mark)).min();
+    let row = end.map_or(line.raw(), |end| line.raw()[..end].trim_end());
+    let starts_comment = |&at: &usize| {
+        let rest = row[at..].trim_start_matches('#').split('#').next().unwrap_or_default();
+        row[..at].chars().next_back().is_none_or(char::is_whitespace)
+            && rest.contains(|glyph: char| !glyph.is_whitespace() && piece(glyph).is_none())
+            && (rest.starts_with(char::is_whitespace) || !rest.contains(is_stroke))
+    };
+    let comment = row.match_indices('#').map(|(at, _)| at).find(starts_comment);
+    comment.map_or(row, |at| row[..at].trim_end())
+}
+
+/// The drawn characters that are not white space, with their columns.
+fn marks<'a>(line: &Line<'a>) -> impl Iterator<Item = (usize, char)> + use<'a> {
+    drawn(line).chars().enumerate().filter(|(_, glyph)| !glyph.is_whitespace())
 }
 
 /// Whether the line starts with a cell, or is half cells: a row, perhaps with a slip in it.
 pub(super) fn is_row(line: &Line<'_>) -> bool {
     let cells = marks(line).filter(|&(_, glyph)| piece(glyph).is_some()).count();
     let first = marks(line).next().and_then(|(_, glyph)| piece(glyph));
-    !is_comment(line) && (first.is_some() || 2 * cells >= marks(line).count())
+    cells > 0 && (first.is_some() || 2 * cells >= marks(line).count())
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
+    // A lone `#` is an empty comment, unless the board is one cell wide.
+    let is_wide = lines.iter().any(|line| marks(line).count() > 1);
+    let is_comment = |line: &Line<'_>| drawn(line).is_empty() || (is_wide && line.text() == "#");
     let lines: Vec<_> = lines.iter().copied().filter(|line| !is_comment(line)).collect();
     let width = width_with_spaces(&lines)?;
     let (mut rows, mut sources) = (Vec::new(), Vec::new());
@@ -91,16 +108,16 @@ fn width_with_spaces(lines: &[Line<'_>]) -> Result<Option<usize>, InputError> {
     let columns = |line: &Line<'_>| marks(line).map(|(column, _)| column).collect::<Vec<_>>();
     let first = columns(&lines[0]);
     let Some(odd) = lines.iter().find(|line| columns(line) != first) else { return Ok(None) };
-    let has_dots = lines.iter().any(|line| line.raw().contains(['.', '·']));
-    let has_gaps = lines.iter().any(|line| line.raw().trim_end().contains(' '));
-    let has_tabs = lines.iter().any(|line| line.raw().trim_end().contains('\t'));
-    let length = |line: &Line<'_>| line.raw().chars().count();
+    let has_dots = lines.iter().any(|line| drawn(line).contains(['.', '·']));
+    let has_gaps = lines.iter().any(|line| drawn(line).trim_end().contains(' '));
+    let has_tabs = lines.iter().any(|line| drawn(line).trim_end().contains('\t'));
+    let length = |line: &Line<'_>| drawn(line).chars().count();
     if lines.iter().all(|line| length(line) == length(&lines[0])) && !has_dots && !has_tabs {
         Ok(Some(length(&lines[0])))
     } else if has_dots || has_tabs || !has_gaps {
         Ok(None)
     } else if lines.iter().any(|line| marks(line).count() != first.len()) {
-        Ok(lines.iter().map(|line| line.raw().trim_end().chars().count()).max())
+        Ok(lines.iter().map(|line| drawn(line).trim_end().chars().count()).max())
     } else {
         Err(odd.error("spaces here may or may not be empty cells; remove them, or write `.`"))
     }

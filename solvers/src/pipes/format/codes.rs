@@ -19,12 +19,17 @@ fn piece(code: &str) -> Option<Piece> {
 pub(super) fn is_row(line: &Line<'_>) -> bool {
     let codes = line.fields().filter_map(piece).count();
     let is_short = |word: &str| word.len() <= 4;
-    2 * codes >= line.fields().count() && (codes > 1 || codes == 1 && line.fields().all(is_short))
+    let is_like_a_code = |word: &str| word.len() == 2 && !word.contains(char::is_lowercase);
+    let is_half = 2 * codes >= line.fields().count() && (codes > 1 || line.fields().all(is_short));
+    codes > 0 && (is_half || line.fields().all(is_like_a_code))
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
     let mut rows = Vec::new();
     for line in lines.iter().filter(|line| line.fields().next().is_some()) {
+        if line.has_blank_cell() {
+            return Err(line.error("a cell is blank; write -- for an empty cell"));
+        }
         let unknown = |code| line.error(format!("`{code:.20}` is not a code such as FC, BD or LH"));
         let row = line.fields().map(|code| piece(code).ok_or_else(|| unknown(code)));
         rows.push((*line, row.collect::<Result<_, _>>()?));

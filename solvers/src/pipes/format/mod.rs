@@ -37,9 +37,12 @@ impl Notation {
 /// Reads a board. Lines before it that are in none of the notations are its title.
 pub(super) fn read(text: &Text) -> Result<(Board, Notation), InputError> {
     let lines: Vec<_> = text.lines().collect();
+    // In the other notations, a line such as `####` is a comment and no row of blockers.
+    let is_drawn =
+        lines.iter().any(|line| boxes::is_row(line) && line.raw().contains(boxes::is_stroke));
     for (start, line) in lines.iter().enumerate() {
         let rest = &lines[start..];
-        if boxes::is_row(line) {
+        if is_drawn && boxes::is_row(line) {
             return Ok((boxes::read(rest)?, Notation::Boxes));
         } else if net::has_id(line) {
             return Ok((net::read(rest)?, Notation::Net));

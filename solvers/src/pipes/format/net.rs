@@ -23,8 +23,11 @@ fn id(word: &str) -> Option<Id<'_>> {
     (is_number(width) && is_number(height)).then_some(Id { width, height, options, cells })
 }
 
+/// A title such as `4x2: easy` has none.
 pub(super) fn has_id(line: &Line<'_>) -> bool {
-    line.fields().any(|word| id(word).is_some())
+    let are_cells = |word: &str| word.chars().all(|c| c.is_ascii_hexdigit() || "vhVH".contains(c));
+    let mut words = line.fields();
+    words.find_map(id).is_some_and(|id| !id.cells.is_empty() || words.all(are_cells))
 }
 
 /// Reads the ID in the first line, which may run on over the next.

@@ -137,7 +137,7 @@ impl Tree for Guesses<'_> {
             return;
         }
         let ranked = self.in_doubt().map(|cell| (cell, self.rank_cell(cell)));
-        let Some((cell, _)) = highest(ranked) else { return };
+        let Some(cell) = highest(ranked) else { return };
         for open in self.grid.turns(cell).iter() {
             let settles = self.trial(cell, open).unwrap_or_default();
             let clicks = self.board.pieces[cell].open().clicks_to_open(open).unwrap_or_default();

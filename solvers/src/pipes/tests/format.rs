@@ -1,5 +1,4 @@
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::solve::End;
@@ -9,6 +8,7 @@ use crate::solve::testing::generate;
 fn every_notation_gives_the_same_network() {
     let forms = [
         "3x2:1e4814",
+        "####\n3x2: easy\n```\n3x2:1e4814\n```",
         "Game ID: 3X2A:1E4\n814 # easy",
         "FD\tBE\tFE\nFB\tFD\tFE\n",
         "\u{feff}Level 1\r\n\r\n fd, be, fe\r\nfb fd fe ",
@@ -36,6 +36,16 @@ fn spaces_are_empty_cells_only_where_the_board_needs_them() {
 }
 
 #[test]
+fn a_blocker_is_no_comment_and_a_comment_is_no_row() {
+    for form in
+        ["╶┐\n#╵ // wall", "╶┐ # top\n#╵ # wall", "#\n## ╶ is an end\n#note\n╶ ┐\n# ╵ # wall"]
+    {
+        assert_eq!(summary(form), [[1, 12], [0, 2]], "{form}");
+    }
+    assert_eq!(summary("╷\n#\n╵"), [[8], [0], [2]]);
+}
+
+#[test]
 fn a_bad_file_is_refused_with_line_and_cause() {
     let cases = [
         ("Just words\n", "f:1: there is no board"),
@@ -43,9 +53,12 @@ fn a_bad_file_is_refused_with_line_and_cause() {
         ("╶─┐\n╶┘", "f:2: this row has 2 cells, but the first has 3"),
         ("╶─┐\n╶x┘", "f:2: 'x' in column 2 is not a pipe"),
         ("╺─┐\n┌─┘", "f:2: a path needs two ends"),
-        ("...\n.#.", "f:2: the board has no pipes"),
+        ("·█·\n.#.", "f:2: the board has no pipes"),
         ("╶┐ first row\n╶┘", "f:1: 'f' in column 4 is not a pipe"),
         ("FD FE extra\nFD FE", "f:1: `extra` is not a code"),
+        ("╶─┐\n#x─\n╶─┘", "f:2: 'x' in column 2 is not a pipe"),
+        ("FX LX FE\nFD LH FE", "f:1: `FX` is not a code"),
+        ("FD,,FE\nFD,,FE", "f:1: a cell is blank"),
         ("FD FE\nFD FQ", "f:2: `FQ` is not a code"),
         ("FD FQ\nFD FE", "f:1: `FQ` is not a code"),
         ("\n3x2:1e481", "f:2: the game ID ends after 5 of its 6 cells"),
@@ -62,7 +75,7 @@ fn a_bad_file_is_refused_with_line_and_cause() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(crate::random::seeded_cases(256))]
 
     #[test]
     fn what_is_written_reads_back(width in 2..9_u8, height in 1..9_u8, seed: u64) {

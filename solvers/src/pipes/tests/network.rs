@@ -2,7 +2,6 @@ use std::collections::BTreeSet;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::solve::testing::{assert_parts_agree, generate, listed};
@@ -133,7 +132,7 @@ fn an_overpass_does_not_join_its_two_pipes() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(1000) })]
+    #![proptest_config(crate::random::seeded_cases(1000))]
 
     #[test]
     fn any_order_finds_what_brute_force_finds(

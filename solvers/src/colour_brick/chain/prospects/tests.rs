@@ -56,7 +56,7 @@ fn plain_prospects(board: &PlainBoard, steps: usize, colours: u8, w: &Weights) -
 }
 
 proptest! {
-    #![proptest_config(arbitrary::config())]
+    #![proptest_config(crate::random::seeded_cases(64))]
 
     #[test]
     fn prospects_agree_with_the_plain_board(

@@ -1,0 +1,170 @@
+//! Jobs and workers as the commands describe them, in words and in JSON.
+
+use anyhow::{Result, bail};
+use genitor_proto::{Ending, JobState, JobStatus, WorkerStatus};
+use serde_json::{Value, json};
+
+use crate::export::weights_file;
+use crate::job::settings_of;
+use crate::output::{count, duration, number, plural, score, score_json, table};
+
+/// The latest generation, and the last unless only time limits the job.
+pub(crate) fn generation(status: &JobStatus) -> String {
+    let last = status.generation_limit().map(|last| format!("/{}", count(last)));
+    count(status.generations()) + &last.unwrap_or_default()
+}
+
+pub(crate) fn require_finished(status: JobStatus) -> Result<JobStatus> {
+    let name = &status.job().name;
+    match status.state() {
+        JobState::Finished => Ok(status),
+        JobState::Failed => bail!("job {name} has failed: {}", status.detail),
+        JobState::Cancelled => bail!("job {name} was cancelled"),
+        state => bail!("job {name} has not finished: it is {}", state.word()),
+    }
+}
+
+/// Why a job ended, where that was not simply its last generation.
+pub(crate) fn ending_text(ending: Ending) -> Option<&'static str> {
+    match ending {
+        Ending::Unspecified | Ending::Generations => None,
+        Ending::Converged => Some("the population has converged"),
+        Ending::Time => Some("the time is up"),
+        Ending::Target => Some("the target is reached"),
+    }
+}
+
+/// What should make a user doubt a job.
+pub(crate) fn warnings(status: &JobStatus) -> Vec<String> {
+    let invalid = format!(
+        "{} had a fitness that was not a finite number, and ranked last",
+        plural(status.invalid, "chromosome")
+    );
+    let differ = format!(
+        "workers disagreed on {}; most recently, {}",
+        plural(status.disagreements, "task"),
+        status.disagreement
+    );
+    let invalid = format!("{invalid}\n{}", status.invalid_cause).trim_end().to_owned();
+    [(status.invalid, invalid), (status.disagreements, differ)]
+        .into_iter()
+        .filter(|(n, _)| *n > 0)
+        .map(|(_, text)| text)
+        .collect()
+}
+
+fn champion_text(status: &JobStatus) -> Option<String> {
+    let champion = status.champion.as_ref()?;
+    let test = champion
+        .test
+        .map(|test| format!("{} on {}", score(test), plural(test.games, "unseen game")));
+    test.or(champion.validation.map(|validation| format!("{} in validation", score(validation))))
+}
+
+pub(crate) fn job_row(status: &JobStatus) -> [String; 6] {
+    let spec = status.job();
+    let (problem, state) = (spec.problem_name().to_owned(), status.state().word().to_owned());
+    let detail = status.detail.lines().next().unwrap_or_default().to_owned();
+    [
+        spec.name.clone(),
+        problem,
+        state,
+        generation(status),
+        champion_text(status).unwrap_or_default(),
+        detail,
+    ]
+}
+
+pub(crate) fn status_text(status: &JobStatus) -> String {
+    let spec = status.job();
+    let detail =
+        Some(&*status.detail).filter(|detail| !detail.is_empty()).or(ending_text(status.ending()));
+    let mut rows = vec![
+        ("job", spec.name.clone()),
+        ("problem", format!("{} {}", spec.problem_name(), settings_of(spec))),
+        (
+            "state",
+            status.state().word().to_owned()
+                + &detail.map(|d| format!(": {d}")).unwrap_or_default(),
+        ),
+        ("seed", spec.seed.to_string()),
+        ("generation", generation(status)),
+        ("games", format!("{} in {}", count(status.evaluations), duration(status.seconds))),
+    ];
+    if status.state() == JobState::Running {
+        rows.push((
+            "rate",
+            format!(
+                "{} games/s on {}",
+                number(status.tasks_per_second),
+                plural(status.workers, "worker")
+            ),
+        ));
+    }
+    if let Some(latest) = &status.latest {
+        rows.push((
+            "training",
+            format!("best {}, mean {}", number(latest.best), number(latest.mean)),
+        ));
+    }
+    rows.extend(champion_text(status).map(|text| ("champion", text)));
+    rows.extend(warnings(status).into_iter().map(|warning| ("warning", warning)));
+    table(rows.into_iter().map(|(label, text)| [label.to_owned(), text]))
+}
+
+pub(crate) fn status_json(status: &JobStatus) -> Value {
+    let spec = status.job();
+    let (latest, champion) = (status.latest.as_ref(), status.champion.as_ref());
+    json!({
+        "name": spec.name,
+        "problem": spec.problem_name(),
+        "settings": settings_of(spec),
+        "seed": spec.seed,
+        "state": status.state().word(),
+        "detail": status.detail,
+        "ending": status.ending().word(),
+        "generations": status.generations(),
+        "generation_limit": spec.limits.map(|limits| limits.generations),
+        "evaluations": status.evaluations,
+        "seconds": status.seconds,
+        "tasks_per_second": status.tasks_per_second,
+        "workers": status.workers,
+        "invalid": status.invalid,
+        "disagreements": status.disagreements,
+        "best": latest.map(|latest| latest.best),
+        "mean": latest.map(|latest| latest.mean),
+        "weights": champion.map(|champion| weights_file(spec, champion).weights),
+        "validation": champion.and_then(|champion| champion.validation).map(score_json),
+        "test": champion.and_then(|champion| champion.test).map(score_json),
+    })
+}
+
+pub(crate) fn worker_row(worker: &WorkerStatus) -> [String; 6] {
+    let (busy, seen) = (
+        format!("{}/{}", worker.busy_threads, worker.threads),
+        duration(worker.seconds_since_seen) + " ago",
+    );
+    [
+        worker.name.clone(),
+        worker.address.clone(),
+        busy,
+        count(worker.tasks),
+        format!("{:.1}", worker.tasks_per_second),
+        seen,
+    ]
+}
+
+pub(crate) fn worker_json(worker: &WorkerStatus) -> Value {
+    json!({
+        "name": worker.name,
+        "address": worker.address,
+        "threads": worker.threads,
+        "busy_threads": worker.busy_threads,
+        "tasks": worker.tasks,
+        "tasks_per_second": worker.tasks_per_second,
+        "seconds_since_seen": worker.seconds_since_seen,
+        "seconds_connected": worker.seconds_connected,
+        "seconds_playing": worker.seconds_playing,
+        "problems": worker.problems,
+    })
+}

@@ -1,0 +1,43 @@
+//! Tables whose keys are users' own names. serde would let the later of two equal keys win.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+/// Reads named things of one `kind`. `convert` may refuse a value, with what it must be.
+pub(crate) fn each_name_once<'de, D: Deserializer<'de>, V: Deserialize<'de>, T>(
+    input: D,
+    kind: &'static str,
+    convert: fn(V) -> Result<T, &'static str>,
+) -> Result<IndexMap<String, T>, D::Error> {
+    input.deserialize_map(Named { kind, convert })
+}
+
+struct Named<V, T> {
+    kind: &'static str,
+    convert: fn(V) -> Result<T, &'static str>,
+}
+
+impl<'de, V: Deserialize<'de>, T> Visitor<'de> for Named<V, T> {
+    type Value = IndexMap<String, T>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} names, each with its value", self.kind)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+        let mut table = IndexMap::new();
+        while let Some((name, value)) = entries.next_entry::<String, V>()? {
+            let refuse = |cause: &str| A::Error::custom(format!("{} `{name}` {cause}", self.kind));
+            let value =
+                (self.convert)(value).map_err(|wanted| refuse(&format!("must be {wanted}")))?;
+            if table.contains_key(&name) {
+                return Err(refuse("is given twice"));
+            }
+            table.insert(name, value);
+        }
+        Ok(table)
+    }
+}

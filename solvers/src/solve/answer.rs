@@ -170,7 +170,7 @@ impl Answer {
         known.map(|(key, value)| (key.to_owned(), value)).chain(facts).collect()
     }
 
-    /// The answer as bytes that only [`from_bytes`](Self::from_bytes) of the same release reads.
+    /// The answer as bytes. They travel between machines, so their form is part of the protocol.
     pub fn to_bytes(&self) -> Vec<u8> {
         serde_json::to_vec(self).expect("an answer has only text keys")
     }

@@ -46,7 +46,7 @@ impl Request {
         Merge::new(self.parts, self.budget)
     }
 
-    /// The request as bytes that only [`from_bytes`](Self::from_bytes) of the same release reads.
+    /// The request as bytes. They travel between machines, so their form is part of the protocol.
     pub fn to_bytes(&self) -> Vec<u8> {
         serde_json::to_vec(self).expect("a request has only text keys")
     }

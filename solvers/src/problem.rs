@@ -161,8 +161,8 @@ impl Outcome {
     }
 }
 
-/// A problem's defaults for a job. Those of the built-in problems train for up to about a minute
-/// on two cores.
+/// A problem's defaults for a job. Those of the built-in problems train in under two minutes on
+/// two cores.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Advice {
     /// Chromosomes in the population.

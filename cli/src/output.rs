@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use comfy_table::{Table, presets};
 use genitor_proto::Score;
 use serde_json::{Value, json};
@@ -20,6 +21,14 @@ pub(crate) fn print(text: impl Display) -> Result<()> {
 pub(crate) fn write(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
     out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(output_error)
+}
+
+/// Writes a result to the file that a flag names. Like standard output, that may be a closed pipe.
+pub(crate) fn save(path: &Path, text: &str) -> Result<()> {
+    genitor_datasets::save(path, text.as_bytes()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => output_error(error),
+        _ => anyhow!("cannot write {}: {error}", path.display()),
+    })
 }
 
 pub(crate) fn print_json(value: &Value) -> Result<()> {

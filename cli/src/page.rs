@@ -3,17 +3,16 @@
 use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use genitor_datasets::save;
+use anyhow::Result;
 
-use crate::output::{note, print};
+use crate::output::{note, print, save};
 
 /// Writes a page to `out`, or else to standard output. Nobody wants HTML on a terminal, so there it
 /// goes to a file that is called after `stem`.
 pub(crate) fn deliver(html: &str, out: Option<&Path>, stem: &str) -> Result<()> {
     let out = out.map(Path::to_owned).or_else(|| stdout().is_terminal().then(|| file_for(stem)));
     let Some(out) = out.filter(|out| out != Path::new("-")) else { return print(html) };
-    save(&out, html.as_bytes()).with_context(|| format!("cannot write {}", out.display()))?;
+    save(&out, html)?;
     note(format_args!("Open {} in a browser.", out.display()));
     Ok(())
 }

@@ -6,6 +6,8 @@ mod support;
 use std::fs;
 use std::path::Path;
 
+use prost::Message;
+use prost_types::FileDescriptorSet;
 use support::Folder;
 
 /// The job files of the jobs in the store. Each was stopped part of the way, and `NAME.json` and
@@ -83,6 +85,38 @@ fn join_files_are_read() {
     folder.write("indented.join", indented);
     let retyped = genitor_worker::read_join_file(&folder.path("indented.join")).unwrap();
     assert_eq!(retyped.url(), access.url());
+}
+
+/// A line for each call, field and value of the protocol, with all that a peer relies on.
+fn protocol() -> Vec<String> {
+    let mut lines = Vec::new();
+    for file in FileDescriptorSet::decode(genitor_proto::DESCRIPTORS).expect("descriptors").file {
+        for service in &file.service {
+            lines.extend(service.method.iter().map(|call| {
+                let stream = |is_stream| if is_stream { "stream " } else { "" };
+                let input = format!("{}{}", stream(call.client_streaming()), call.input_type());
+                let output = format!("{}{}", stream(call.server_streaming()), call.output_type());
+                format!("{}/{}({input}) {output}", service.name(), call.name())
+            }));
+        }
+        for message in &file.message_type {
+            lines.extend(message.field.iter().map(|field| {
+                let kind = format!("{:?} {:?}{}", field.label(), field.r#type(), field.type_name());
+                format!("{}.{} = {} {kind}", message.name(), field.name(), field.number())
+            }));
+        }
+        for values in &file.enum_type {
+            lines.extend(values.value.iter().map(|v| format!("{} = {}", v.name(), v.number())));
+        }
+    }
+    lines
+}
+
+#[test]
+fn the_protocol_keeps_every_call_and_field() {
+    let (released, now) = (include_str!("formats/1/protocol.txt"), protocol());
+    let lost: Vec<_> = released.lines().filter(|line| !now.iter().any(|l| l == line)).collect();
+    assert_eq!(lost, [""; 0]);
 }
 
 #[test]

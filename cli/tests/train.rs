@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Folder, GENITOR};
+use support::Folder;
 
 const NOISY: &str = "train rastrigin --set noise=1 --games 4 --population 12 --seed 3 --name job";
 const BRICKS: &str =
@@ -173,8 +173,20 @@ fn bad_input_is_refused_with_its_place_and_nothing_is_written() {
 #[test]
 fn a_closed_pipe_ends_a_command_quietly() {
     let folder = Folder::new();
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let ran = folder.program(GENITOR).arg("problems").stdout(writer).output().unwrap();
-    assert_eq!((ran.status.code(), &ran.stderr[..]), (Some(0), &[][..]));
+    for command in [
+        "--help",
+        "problems",
+        "completions zsh",
+        "play tetris --show",
+        "play 2048 --moves 5 --html /dev/stdout",
+        "solve 2048 --set size=3 --set goal=32 --list",
+        "train sphere --generations 1 --out /dev/stdout",
+        "history sphere --csv",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let ran = folder.command(command).stdout(writer).output().unwrap();
+        let remarks = String::from_utf8_lossy(&ran.stderr);
+        assert!(ran.status.success() && !remarks.contains("error"), "{command}: {remarks}");
+    }
 }

@@ -13,7 +13,7 @@ pub struct InputError {
 impl InputError {
     /// A fault of the file as a whole.
     pub fn in_file(file: impl fmt::Display, cause: impl fmt::Display) -> Self {
-        Self { file: file.to_string(), line: None, cause: cause.to_string() }
+        Self { file: file.to_string(), line: None, cause: harmless(&cause.to_string()) }
     }
 
     /// A fault on one line, counted from 1.
@@ -37,3 +37,21 @@ impl fmt::Display for InputError {
 }
 
 impl std::error::Error for InputError {}
+
+/// A cause may quote the file, whose control characters must not act on the user's terminal.
+fn harmless(cause: &str) -> String {
+    let show =
+        |c: char| if c.is_control() && c != '\t' { c.escape_debug().to_string() } else { c.into() };
+    cause.chars().map(show).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_it_quotes_stays_text() {
+        let error = InputError::at_line("f", 2, "`\x1b[2Jé` is no code");
+        assert_eq!(error.to_string(), r"f:2: `\u{1b}[2Jé` is no code");
+    }
+}

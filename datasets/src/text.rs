@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::{InputError, LineReader};
 
-const COMMENT_MARKS: [&str; 3] = ["#", "//", "```"];
+const FENCE: &str = "```";
+const COMMENT_MARKS: [&str; 3] = ["#", "//", FENCE];
 
 /// A whole file, decoded, with every line ended by `\n`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,16 +53,19 @@ impl Text {
         }
     }
 
-    /// The text with the lines before its first key emptied, for formats of keys and values. A line
-    /// that could be a key and a value which lack their `=` is no title, and so is refused later.
+    /// For formats of keys and values: the text with all before its first key emptied, and any closing
+    /// fence. A line that could be a key and a value without their `=` stays, to be refused later.
     #[must_use]
     pub fn without_title(&self, is_key: impl Fn(&str) -> bool) -> Self {
         let is_data =
             |line: &Line<'_>| !line.is_comment() && (line.opens_data() || line.lacks_sign(&is_key));
         let first = self.lines().find(is_data).map_or(usize::MAX, |line| line.number);
+        let fence = self.lines().last().filter(|line| line.text() == FENCE);
+        let data = first..fence.map_or(usize::MAX, |line| line.number);
         let lines = self.content.lines().zip(1..);
-        let content =
-            lines.flat_map(|(raw, number)| [if number < first { "" } else { raw }, "\n"]).collect();
+        let content = lines
+            .flat_map(|(raw, number)| [if data.contains(&number) { raw } else { "" }, "\n"])
+            .collect();
         Self { name: self.name.clone(), content }
     }
 
@@ -146,9 +150,11 @@ impl<'a> Line<'a> {
 
     /// Whether it opens a table or an object, or gives a key its value.
     fn opens_data(&self) -> bool {
-        let in_key = |c: char| c.is_alphanumeric() || "_-.\"' \t".contains(c);
         let key = self.text().split_once('=').map_or("", |(key, _)| key);
-        self.text().starts_with(['{', '[']) || (!key.is_empty() && key.chars().all(in_key))
+        // Two words may be a key that lacks its `_`; more are a title such as `Weights for K=5`.
+        let words = key.split_whitespace().filter(|word| word.contains(char::is_alphanumeric));
+        self.text().starts_with(['{', '['])
+            || (matches!(words.count(), 1 | 2) && !key.contains('('))
     }
 
     /// Whether it is like `Seed 7`, `name: my job` or the misspelt `sead 7`.
@@ -183,12 +189,26 @@ mod tests {
             let text = Text::decode("f", format!("{title}\nseed = 1")).unwrap();
             text.without_title(|key| key == "seed").lines().next().unwrap().text().to_owned()
         };
-        for title in
-            ["my job", "Level 3", "\"Mine\"", "Run (seed=7)", "# a\nMine\n=====", "```toml"]
-        {
+        for title in [
+            "my job",
+            "Level 3",
+            "\"Mine\"",
+            "Run (seed=7)",
+            "Weights for K=5",
+            "# a\nMine\n=====",
+            "```toml",
+        ] {
             assert_eq!(first_line(title), "seed = 1", "{title}");
         }
-        for slip in ["Seed 7", "SEED: 7", "seed - 7", "seed: 7 or so", "sead 7"] {
+        for slip in [
+            "Seed 7",
+            "SEED: 7",
+            "seed - 7",
+            "seed: 7 or so",
+            "sead 7",
+            "“seed” = 7",
+            "test games = 7",
+        ] {
             assert_eq!(first_line(slip), slip);
         }
     }

@@ -94,7 +94,16 @@ fn lower_keys(
 fn located(text: &Text, error: &toml::de::Error) -> InputError {
     let cause =
         with_suggestion(error.message()).unwrap_or_else(|| error.message().trim().to_owned());
-    text.error_at_offset(error.span().map_or(0, |span| span.start), cause)
+    let offset = error.span().map_or(0, |span| span.start);
+    let number = text.error_at_offset(offset, "").line();
+    let is_pasted =
+        text.lines().any(|line| Some(line.number()) == number && line.raw().contains('\u{a0}'));
+    let hint = if is_pasted {
+        " (this line has a no-break space, which TOML does not take for a space)"
+    } else {
+        ""
+    };
+    text.error_at_offset(offset, cause + hint)
 }
 
 /// Rewrites serde's "unknown field `a`, expected one of `b`, `c`".

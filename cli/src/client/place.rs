@@ -12,6 +12,7 @@ use genitor_worker::read_join_file;
 use super::local::{Local, live_client, withdraw_announcement};
 use super::{Client, Unreachable};
 use crate::failure::usage;
+use crate::output::shell_word;
 
 pub(crate) const DEFAULT_STORE: &str = "genitor-store";
 
@@ -103,18 +104,35 @@ impl Place {
         }
     }
 
-    /// These flags as they would be typed again, each after a space.
-    pub(crate) fn flags(&self) -> String {
+    /// The command that does `verb` to a job in this place, as it would be typed.
+    pub(crate) fn command(&self, verb: &str, job: &str) -> String {
         let path = |path: &Option<PathBuf>| path.as_ref().map(|path| path.display().to_string());
-        [
+        let Remote { coordinator, join } = &self.remote;
+        let flags = [
             ("store", path(&self.store)),
-            ("coordinator", self.remote.coordinator.clone()),
-            ("join", path(&self.remote.join)),
-        ]
-        .into_iter()
-        .filter_map(|(flag, value)| {
-            Some(format!(" --{flag} {}", crate::output::shell_word(&value?)))
-        })
-        .collect()
+            ("coordinator", coordinator.clone()),
+            ("join", path(join)),
+        ];
+        let typed =
+            |(flag, value): (_, Option<String>)| Some(format!(" --{flag} {}", shell_word(&value?)));
+        let flags: String = flags.into_iter().filter_map(typed).collect();
+        if job.starts_with('-') {
+            format!("genitor {verb}{flags} -- {}", shell_word(job))
+        } else {
+            format!("genitor {verb} {}{flags}", shell_word(job))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_jobs_name_is_never_taken_for_a_flag() {
+        let place =
+            Place { store: Some("a b".into()), remote: Remote { coordinator: None, join: None } };
+        assert_eq!(place.command("watch", "x"), "genitor watch x --store 'a b'");
+        assert_eq!(place.command("watch", "-x"), "genitor watch --store 'a b' -- -x");
     }
 }

@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use clap::Args;
-use genitor_datasets::{WeightsFile, save};
+use genitor_datasets::WeightsFile;
 use genitor_proto::Champion;
 
 use crate::client::{Client, Place};
 use crate::export::{Format, render, weights_file};
 use crate::failure::usage;
-use crate::output::{note, plural, print};
+use crate::output::{note, plural, print, save};
 
 const EXAMPLES: &str = "\
 The JSON and TOML forms load back with --weights.
@@ -42,8 +42,7 @@ impl Export {
         let file = self.place.with_client(async |client, _| self.fetch(client).await).await?;
         let text = render(&file, self.format);
         match self.out.as_ref().filter(|out| out.as_os_str() != "-") {
-            Some(out) => save(out, text.as_bytes())
-                .with_context(|| format!("cannot write {}", out.display())),
+            Some(out) => save(out, &text),
             None => print(text),
         }
     }

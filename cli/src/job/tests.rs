@@ -50,6 +50,9 @@ fn flags_override_the_file_and_their_faults_are_not_blamed_on_it() {
 fn a_title_and_letter_case_change_nothing_but_a_key_without_its_sign_is_no_title() {
     let retyped = FULL.replace("seed", "SEED").replace("[settings]\ndim", "[Settings]\nDim");
     assert_eq!(plan(&format!("My job, take 2\n{retyped}")), plan(FULL));
+    assert_eq!(plan(&format!("```toml\n{FULL}\n```\n")), plan(FULL));
+    let pasted = plan("problem\u{a0}= 'sphere'").unwrap_err();
+    assert!(pasted.contains("no-break space"), "{pasted}");
     for slip in ["seed 5", "Seed: 5", "preset classic", "name: my job"] {
         let error = plan(&format!("{slip}\nproblem = 'sphere'")).unwrap_err();
         assert!(error.starts_with("job.toml:1: "), "{error}");

@@ -16,7 +16,7 @@ use crate::failure::{Exit, usage};
 use crate::job::{Job, JobFile, Preset, settings_of};
 use crate::listen::Http;
 use crate::options::{Sets, Threads};
-use crate::output::{count, note, print, print_json, shell_word};
+use crate::output::{count, note, print, print_json};
 use crate::progress::follow;
 use crate::runtime::{interrupt, log_at};
 use crate::status::{require_finished, status_json};
@@ -133,8 +133,7 @@ impl Train {
     async fn on_cluster(&self, job: &Job, client: Client) -> Result<()> {
         let status = submit(&client, job).await?;
         let name = status.job().name.clone();
-        let again =
-            |command| format!("genitor {command} {}{}", shell_word(&name), self.place.flags());
+        let again = |verb| self.place.command(verb, &name);
         if self.detach {
             if self.out.is_some() {
                 note(format_args!(
@@ -203,10 +202,8 @@ impl Train {
         // If the store has failed, that is the cause of whatever else went wrong.
         let status = local.close().await.and(status)?;
         if self.http.is_given() {
-            let (name, place) = (shell_word(&status.job().name), self.place.flags());
-            note(format_args!(
-                "The dashboard has closed; `genitor report {name}{place}` saves its charts."
-            ));
+            let report = self.place.command("report", &status.job().name);
+            note(format_args!("The dashboard has closed; `{report}` saves its charts."));
         }
         let out = self.out.clone().unwrap_or_else(|| default_out(folder, &status.job().name));
 

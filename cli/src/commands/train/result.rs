@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use genitor_datasets::{WeightsFile, save};
+use genitor_datasets::WeightsFile;
 use genitor_proto::{Champion, JobStatus, Score};
 use genitor_solvers::{Weights, find_problem, game_settings};
 use serde_json::json;
@@ -12,7 +12,9 @@ use serde_json::json;
 use crate::export::weights_file;
 use crate::interval::difference_text;
 use crate::job::Job;
-use crate::output::{self, count, duration, note, plural, print, print_json, score_json, table};
+use crate::output::{
+    self, count, duration, note, plural, print, print_json, save, score_json, table,
+};
 use crate::status::{ending_text, warnings};
 use crate::survey::{Survey, Tally, Venue};
 
@@ -30,13 +32,8 @@ impl Trained {
         let champion = status.champion.clone().unwrap_or_default();
         let file = weights_file(status.job(), &champion);
         if let Some(out) = out.as_deref().filter(|out| *out != Path::new("-")) {
-            let cannot = || {
-                format!(
-                    "cannot write {}; the job is stored, and `genitor export` gives its weights",
-                    out.display()
-                )
-            };
-            save(out, file.to_json().as_bytes()).with_context(cannot)?;
+            save(out, &file.to_json())
+                .context("the job is stored, and `genitor export` gives its weights")?;
         }
         Ok(Self { status, champion, file, out, baseline: None })
     }

@@ -2,7 +2,7 @@
 //!
 //! A [`Problem`] declares its settings and, given values for them, makes a [`Fitness`]: named
 //! genes, and a pure function from weights and an [`Instance`] to an [`Outcome`]. The built-in
-//! problems are in the [`catalogue`]. Nothing here is asynchronous or touches the network.
+//! problems are in the `catalogue`. Nothing here is asynchronous or touches the network.
 //!
 //! These items serve genitor's own crates, and may change in any release. Other programs use the
 //! command line, or `genitor-worker`.

@@ -27,7 +27,7 @@ pub trait Problem: Send + Sync {
         None
     }
 
-    /// For the [`known_answer`](crate::known_answer): settings for each of its players or searches,
+    /// For the known answer: settings for each of its players or searches,
     /// under which one evaluation takes a millisecond or so.
     fn quick_settings(&self) -> Vec<Settings>;
 

@@ -19,6 +19,7 @@ mod save;
 mod settings;
 mod suggest;
 mod text;
+mod title;
 mod toml_file;
 mod version;
 mod weights;

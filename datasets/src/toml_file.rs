@@ -81,11 +81,11 @@ fn lower_keys(
         if let DeValue::Table(inner) = value.get_mut() {
             lower_keys(text, inner, of_names.contains(&&**key.get_ref()), &[])?;
         }
-        let twice =
-            text.error_at_offset(key.span().start, format!("`{}` is given twice", key.get_ref()));
-        if table.insert(key, value).is_some() {
-            return Err(twice);
+        if table.contains_key(&key) {
+            let twice = format!("`{}` is given twice", key.get_ref());
+            return Err(text.error_at_offset(key.span().start, twice));
         }
+        table.insert(key, value);
     }
     Ok(())
 }

@@ -69,16 +69,22 @@ pub(crate) struct Resume {
 
 impl Resume {
     pub(super) async fn run(self) -> Result<()> {
-        let Self { job, generations } = &self;
+        let Self { job, generations } = self;
+        let request = |JobName { name }| ResumeRequest { name, generations };
         let resumed = job.place.with_client(async |client, host| {
-            let request = |JobName { name }| ResumeRequest { name, generations: *generations };
-            let status = client.call_on(&job.name, async |control, name| control.resume(request(name)).await).await?;
-            if host == Host::Ourselves {
-                let limit = generations.map(|last| format!(" with --generations {last}")).unwrap_or_default();
-                note(format_args!("Nothing is running this store's jobs: start a coordinator on it, or repeat the job's `genitor train` command{limit}."));
-            }
-            Ok(status)
+            let call = client
+                .call_on(&job.name, async |control, name| control.resume(request(name)).await);
+            Ok((call.await?, host))
         });
-        job.report(&resumed.await?, "Resumed")
+        let (status, host) = resumed.await?;
+        if host == Host::Ourselves {
+            let limit = generations.map(|last| format!(" with --generations {last}"));
+            note(format_args!(
+                "Nothing is running this store's jobs: start a coordinator on it, or repeat the \
+                 job's `genitor train` command{}.",
+                limit.unwrap_or_default()
+            ));
+        }
+        job.report(&status, "Resumed")
     }
 }

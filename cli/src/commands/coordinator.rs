@@ -72,22 +72,9 @@ impl Serve {
             let tokens = Tokens::of(&store)?;
             let identity = own.map_or_else(|| Identity::of(&store, &host_name()), Ok)?;
             let certificate = issuer.unwrap_or_default() + identity.certificate();
-            let join = |url: &str, token: &Token| {
-                JoinFile::new(
-                    url.to_owned(),
-                    Some(token.reveal().to_owned()),
-                    Some(certificate.clone()),
-                )
-            };
-            Access::new(&advertised, None, Some(&certificate))?;
-            for (name, token) in [("worker", &tokens.worker), ("client", &tokens.client)] {
-                let path = self.store.join(format!("{name}.join"));
-                join(&advertised, token)
-                    .save(&path)
-                    .with_context(|| format!("cannot write {}", path.display()))?;
-                note(format_args!("The join file for {name}s is {}", path.display()));
-            }
-            let local = join(&format!("https://{}", from_this_machine(address)), &tokens.client);
+            self.write_join_files(&advertised, &tokens, &certificate)?;
+            let here = format!("https://{}", from_this_machine(address));
+            let local = join_file(&here, &tokens.client, &certificate);
             (Security::Tls(tokens, identity), local)
         } else {
             (Security::Open, JoinFile::new(format!("http://{address}"), None, None))
@@ -119,6 +106,17 @@ impl Serve {
         .await?)
     }
 
+    fn write_join_files(&self, url: &str, tokens: &Tokens, certificate: &str) -> Result<()> {
+        Access::new(url, None, Some(certificate))?;
+        for (name, token) in [("worker", &tokens.worker), ("client", &tokens.client)] {
+            let path = self.store.join(format!("{name}.join"));
+            let saved = join_file(url, token, certificate).save(&path);
+            saved.with_context(|| format!("cannot write {}", path.display()))?;
+            note(format_args!("The join file for {name}s is {}", path.display()));
+        }
+        Ok(())
+    }
+
     fn own_identity(&self) -> Result<Option<Identity>> {
         let Some((chain, key)) = self.tls_cert.as_ref().zip(self.tls_key.as_ref()) else {
             return Ok(None);
@@ -128,6 +126,10 @@ impl Serve {
             InputError::in_file(format!("{}, {}", chain.display(), key.display()), error)
         })?))
     }
+}
+
+fn join_file(url: &str, token: &Token, certificate: &str) -> JoinFile {
+    JoinFile::new(url.to_owned(), Some(token.reveal().to_owned()), Some(certificate.to_owned()))
 }
 
 fn read_pem(path: &Path) -> Result<String> {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use genitor_datasets::{Text, WeightsFile};
 use genitor_proto::{Algorithm, Games, JobSpec, Limits};
 use genitor_solvers::{
-    Advice, Fitness, Gene, SettingError, Weights, WeightsError, find_problem, resolve_settings,
+    Advice, Fitness, Gene, SettingError, Weights, WeightsError, canonical_settings, find_problem,
+    resolve_settings,
 };
 
 use super::file::{Direction, JobFile, Preset};
@@ -140,7 +141,8 @@ fn built_in(name: &str, job: &JobFile) -> Result<Subject, Fault> {
     }
     let is_classic = job.preset == Some(Preset::Classic);
     let implied = if is_classic { problem.classic_settings() } else { Default::default() };
-    let given = implied.overridden_by(&job.settings);
+    let given =
+        implied.overridden_by(&canonical_settings(problem, &job.settings).map_err(bad_setting)?);
     let load =
         |start: &PathBuf| match Weights::load(problem, Some(&start.to_string_lossy()), &given) {
             Err(WeightsError::Setting(error)) => Err(bad_setting(error)),
@@ -181,7 +183,7 @@ fn objective(name: &str, job: &JobFile) -> Result<Subject, Fault> {
     let settings =
         job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
     let problem = genitor_proto::Problem { name: name.to_owned(), settings, known_answer: None };
-    // Nothing is known of its cost or its noise, so these are modest, with two games to measure noise by.
+    // Nothing is known of its cost, so these are modest. Two games let the GA measure its noise.
     let mut advice = Advice::default();
     (advice.population, advice.generations) = (16, 60);
     (advice.games, advice.validation_games, advice.test_games) = (2, 2, 40);

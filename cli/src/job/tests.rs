@@ -57,6 +57,8 @@ fn a_title_and_letter_case_change_nothing_but_a_key_without_its_sign_is_no_title
         let error = plan(&format!("{slip}\nproblem = 'sphere'")).unwrap_err();
         assert!(error.starts_with("job.toml:1: "), "{error}");
     }
+    let twice = plan("problem = 'sphere'\n[settings]\nnoise = 0\nNoise = 5").unwrap_err();
+    assert!(twice.ends_with("setting `noise`: it is given twice"), "{twice}");
     let fixing = |gene| plan(&format!("problem = 'sphere'\n[genes]\n{gene} = 1")).unwrap();
     assert_eq!(fixing("X1"), fixing("x1"));
 }

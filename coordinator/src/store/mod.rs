@@ -170,7 +170,8 @@ pub(crate) fn write_private(path: &Path, content: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Makes the names in a folder outlast a power cut. Some file systems cannot, which is no reason to stop.
+/// Makes the names in a folder outlast a power cut. Some file systems cannot, which is no
+/// reason to stop.
 fn sync_folder(folder: &Path) {
     let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }

@@ -123,7 +123,7 @@ impl<'a> Reader<'a> {
             self.fumen = Some((line, data?.to_owned()));
         } else if let Some((_, data)) = &mut self.fumen
             && fumen::is_data(whole)
-            && (fumen::read(data).is_err() || whole.parse::<Queue>().is_err())
+            && (whole.parse::<Queue>().is_err() || fumen::read(data).is_err())
             && value_of("queue", text).or(value_of("hold", text)).is_none()
         {
             data.push_str(whole);

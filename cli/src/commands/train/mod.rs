@@ -149,9 +149,10 @@ impl Train {
             let trained = Trained::new(status, self.out.clone())?;
             trained.compare(job, self.threads.get()).await?.print(self.json, &again("export"))
         };
+        let advice = format!("the job goes on; `{}` stops it", again("cancel"));
         tokio::select! {
             finished = finished => finished,
-            () = interrupt()? => Err(Exit::Interrupted(format!("the job goes on; `{}` stops it", again("cancel"))).into()),
+            () = interrupt()? => Err(Exit::Interrupted(advice).into()),
         }
     }
 
@@ -195,7 +196,9 @@ impl Train {
         };
         let status = tokio::select! {
             status = training => status,
-            stopped = worker.run_until(std::future::pending()) => Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left"))),
+            stopped = worker.run_until(std::future::pending()) => {
+                Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left")))
+            }
             () = &mut interrupt => Err(interrupted().into()),
             () = local.stopped.cancelled() => Err(anyhow!("the coordinator has stopped")),
         };
@@ -207,8 +210,9 @@ impl Train {
         }
         let out = self.out.clone().unwrap_or_else(|| default_out(folder, &status.job().name));
 
+        let comparing = Trained::new(status, Some(out))?.compare(job, self.threads.get());
         tokio::select! {
-            trained = Trained::new(status, Some(out))?.compare(job, self.threads.get()) => trained?.print(self.json, ""),
+            trained = comparing => trained?.print(self.json, ""),
             () = interrupt => Err(interrupted().into()),
         }
     }

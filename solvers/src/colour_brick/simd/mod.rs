@@ -1,6 +1,7 @@
 //! Vectors of 32-bit lanes, and the choice among them at run time.
 //!
-//! A kernel is written once over [`Lanes`], and is compiled for every instruction set. All its arithmetic is on integers, so all sets give the same result.
+//! A kernel is written once over [`Lanes`], and is compiled for every instruction set. All its
+//! arithmetic is on integers, so all sets give the same result.
 //!
 //! The x86 vector types cannot be named outside this module. Code meets one only as the type
 //! argument of [`Kernel::run`], which [`Engine::run`] calls once the processor is known to have the

@@ -54,13 +54,13 @@ pub(super) fn is_stroke(glyph: char) -> bool {
 fn drawn<'a>(line: &Line<'a>) -> &'a str {
     let end = ["//", "```"].iter().filter_map(|mark| line.raw().find(mark)).min();
     let row = end.map_or(line.raw(), |end| line.raw()[..end].trim_end());
-    let starts_comment = |&at: &usize| {
+    let is_apart = |&at: &usize| row[..at].chars().next_back().is_none_or(char::is_whitespace);
+    let has_words = |&at: &usize| {
         let rest = row[at..].trim_start_matches('#').split('#').next().unwrap_or_default();
-        row[..at].chars().next_back().is_none_or(char::is_whitespace)
-            && rest.contains(|glyph: char| !glyph.is_whitespace() && piece(glyph).is_none())
+        rest.contains(|glyph: char| !glyph.is_whitespace() && piece(glyph).is_none())
             && (rest.starts_with(char::is_whitespace) || !rest.contains(is_stroke))
     };
-    let comment = row.match_indices('#').map(|(at, _)| at).find(starts_comment);
+    let comment = row.match_indices('#').map(|(at, _)| at).filter(is_apart).find(has_words);
     comment.map_or(row, |at| row[..at].trim_end())
 }
 

@@ -29,10 +29,10 @@ impl Settings {
     }
 
     fn spelling(&self, name: &str) -> Option<&str> {
-        let names = || self.0.keys().map(String::as_str);
-        names()
-            .find(|known| *known == name)
-            .or_else(|| names().find(|known| known.eq_ignore_ascii_case(name)))
+        let exact = self.0.get_key_value(name).map(|(known, _)| known);
+        exact
+            .or_else(|| self.0.keys().find(|known| known.eq_ignore_ascii_case(name)))
+            .map(String::as_str)
     }
 
     /// These settings, with those of `other` taking their place.

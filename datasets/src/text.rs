@@ -76,8 +76,13 @@ impl Text {
 
     /// An error on the line that holds byte `offset` of the [content](Self::content).
     pub fn error_at_offset(&self, offset: usize, cause: impl Display) -> InputError {
+        InputError::at_line(&self.name, self.line_at(offset), cause)
+    }
+
+    /// The number of the line that holds byte `offset`, or of the last one.
+    pub(crate) fn line_at(&self, offset: usize) -> usize {
         let before = self.content.bytes().take(offset.min(self.content.len().saturating_sub(1)));
-        InputError::at_line(&self.name, 1 + before.filter(|&byte| byte == b'\n').count(), cause)
+        1 + before.filter(|&byte| byte == b'\n').count()
     }
 }
 

@@ -59,7 +59,7 @@ impl<'a> TomlFile<'a> {
             };
             (table, offset) = (value.get_ref().as_table(), Some(key.span().start));
         }
-        self.text.error_at_offset(offset?, "").line()
+        offset.map(|offset| self.text.line_at(offset))
     }
 
     /// An error at the value that `keys` lead to.
@@ -94,16 +94,15 @@ fn lower_keys(
 fn located(text: &Text, error: &toml::de::Error) -> InputError {
     let cause =
         with_suggestion(error.message()).unwrap_or_else(|| error.message().trim().to_owned());
-    let offset = error.span().map_or(0, |span| span.start);
-    let number = text.error_at_offset(offset, "").line();
+    let number = text.line_at(error.span().map_or(0, |span| span.start));
     let is_pasted =
-        text.lines().any(|line| Some(line.number()) == number && line.raw().contains('\u{a0}'));
+        text.lines().any(|line| line.number() == number && line.raw().contains('\u{a0}'));
     let hint = if is_pasted {
         " (this line has a no-break space, which TOML does not take for a space)"
     } else {
         ""
     };
-    text.error_at_offset(offset, cause + hint)
+    InputError::at_line(text.name(), number, cause + hint)
 }
 
 /// Rewrites serde's "unknown field `a`, expected one of `b`, `c`".

@@ -102,10 +102,10 @@ impl WeightsFile {
                 text.error("there are no weights: expected `format`, `problem` and `weights`")
             );
         }
-        let json = without_comments(text)?;
         if is_toml(text) {
             return TomlFile::parse(text, Self::FORMAT, &["weights"])?.read();
         }
+        let json = without_comments(text)?;
         let located = |error: serde_json::Error| {
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);

@@ -51,26 +51,25 @@ impl Gene {
         }
     }
 
-    /// The place among `genes` of each of a user's `names`, which may be in another letter case.
+    /// What a user's `entries` give for each of `genes`. Their names may be in another letter case.
     /// The error is the name at fault, and the cause.
-    pub fn places<'a>(
+    pub fn look_up<'a, T: Copy>(
         genes: &[Self],
-        names: impl Iterator<Item = &'a str>,
-    ) -> Result<Vec<usize>, (&'a str, String)> {
-        let mut places = Vec::new();
-        for name in names {
-            let exact = genes.iter().position(|gene| gene.name == name);
-            match exact.or_else(|| genes.iter().position(|g| g.name.eq_ignore_ascii_case(name))) {
-                None => {
-                    return Err((name, unknown_name("gene", name, genes.iter().map(|g| &g.name))));
-                }
-                Some(place) if places.contains(&place) => {
-                    return Err((name, format!("gene `{}` is given twice", genes[place].name)));
-                }
-                Some(place) => places.push(place),
+        entries: impl IntoIterator<Item = (&'a String, T)>,
+    ) -> Result<Vec<Option<T>>, (&'a str, String)> {
+        let mut given = vec![None; genes.len()];
+        for (name, entry) in entries {
+            let exact = genes.iter().position(|gene| gene.name == *name);
+            let Some(place) =
+                exact.or_else(|| genes.iter().position(|g| g.name.eq_ignore_ascii_case(name)))
+            else {
+                return Err((name, unknown_name("gene", name, genes.iter().map(|g| &g.name))));
+            };
+            if given[place].replace(entry).is_some() {
+                return Err((name, format!("gene `{}` is given twice", genes[place].name)));
             }
         }
-        Ok(places)
+        Ok(given)
     }
 
     /// Says what it means.

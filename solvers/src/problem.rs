@@ -27,8 +27,8 @@ pub trait Problem: Send + Sync {
         None
     }
 
-    /// For the known answer: settings for each of its players or searches,
-    /// under which one evaluation takes a millisecond or so.
+    /// For the known answer: settings for each of its players or searches, under which one
+    /// evaluation takes a millisecond or so.
     fn quick_settings(&self) -> Vec<Settings>;
 
     /// Settings that `--preset classic` implies, unless the job gives others.

@@ -131,23 +131,12 @@ impl Weights {
         file: &WeightsFile,
         text: &Text,
     ) -> Result<Vec<f64>, InputError> {
-        let names = file.weights.keys().map(String::as_str);
-        let places = Gene::places(genes, names)
-            .map_err(|(name, cause)| WeightsFile::error_at_key(text, name, cause))?;
-        let mut values = vec![None; genes.len()];
-        places
-            .into_iter()
-            .zip(file.weights.values())
-            .for_each(|(place, &value)| values[place] = Some(value));
-        let complete = |(gene, value): (&Gene, Option<f64>)| {
-            let missing = || {
-                WeightsFile::error_at_key(
-                    text,
-                    "weights",
-                    format!("gene `{}` is missing", gene.name),
-                )
-            };
-            value.or(gene.start.filter(|_| gene.optional)).ok_or_else(missing)
+        let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
+        let values =
+            Gene::look_up(genes, &file.weights).map_err(|(name, cause)| at_key(name, cause))?;
+        let complete = |(gene, value): (&Gene, Option<&f64>)| {
+            let missing = || at_key("weights", format!("gene `{}` is missing", gene.name));
+            value.copied().or(gene.start.filter(|_| gene.optional)).ok_or_else(missing)
         };
         genes.iter().zip(values).map(complete).collect()
     }

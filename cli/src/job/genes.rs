@@ -104,11 +104,13 @@ pub(super) fn finish(
     genes: &[Gene],
     entries: &BTreeMap<String, GeneEntry>,
 ) -> Result<Vec<genitor_proto::Gene>, Fault> {
-    let places = Gene::places(genes, entries.keys().map(String::as_str));
-    let places = places.map_err(|(name, cause)| Fault::at(&["genes", name], cause))?;
-    let tables: BTreeMap<_, _> = places.into_iter().zip(entries.values()).collect();
-    let finish = |(place, gene)| finish_one(gene, tables.get(&place).map(|entry| entry.0));
-    genes.iter().enumerate().map(finish).collect()
+    let given = Gene::look_up(genes, entries)
+        .map_err(|(name, cause)| Fault::at(&["genes", name], cause))?;
+    genes
+        .iter()
+        .zip(given)
+        .map(|(gene, entry)| finish_one(gene, entry.map(|entry| entry.0)))
+        .collect()
 }
 
 fn finish_one(gene: &Gene, entry: Option<Table>) -> Result<genitor_proto::Gene, Fault> {

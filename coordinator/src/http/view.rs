@@ -23,8 +23,7 @@ pub(super) fn job_summary(status: &JobStatus) -> Value {
         "detail": status.detail,
         "ending": status.ending().word(),
         "generation": status.generations(),
-        "generationLimit":
-            status.generation_limit(),
+        "generationLimit": status.generation_limit(),
         "seconds": status.seconds,
         "secondsLimit": status.limits().seconds,
         "games": status.evaluations,

@@ -131,14 +131,18 @@ fn starts_with_numbers(line: &Line<'_>) -> bool {
 /// A mistyped move counts too. If it passed for a title, every later one would go to the wrong brick.
 fn looks_like_moves(line: &Line<'_>) -> bool {
     let fields: Vec<_> = line.fields().collect();
+    let joined = fields.concat();
     match fields[..] {
+        _ if joined.starts_with(|c: char| c.is_ascii_digit()) && joined.chars().count() <= 4 => {
+            true
+        }
         [only] => is_number(only),
         [column, rotation] if is_number(column) || (column.len() <= 2 && is_number(rotation)) => {
             true
         }
         _ => {
             fields.windows(2).any(|pair| pair.iter().all(|field| is_number(field)))
-                || !fields.concat().contains(char::is_alphabetic)
+                || !joined.contains(char::is_alphabetic)
         }
     }
 }
@@ -255,6 +259,7 @@ mod tests {
             "10 2\n1 0\n",
             "column,rotation\r\n10,2\r\n1,0",
             "10 2, 1 0",
+            "2026-12-20\n10 2\n1 0",
             "Level 3\nX R\n10 2\n1 0",
         ] {
             assert_eq!(moves(text).unwrap(), expected);
@@ -262,6 +267,11 @@ mod tests {
         for (text, error) in [
             ("1 0\n11 0", "m:2: the column must be from 1 to 10, not `11`"),
             ("l 0\n1 0", "m:1: the column must be from 1 to 10, not `l`"),
+            ("3.0\n1 0", "m:1: the column must be from 1 to 10, not `3.0`"),
+            ("10-2\n1 0", "m:1: the column must be from 1 to 10, not `10-2`"),
+            ("3o\n1 0", "m:1: the column must be from 1 to 10, not `3o`"),
+            ("1O 2x\n1 0", "m:1: the column must be from 1 to 10, not `1O`"),
+            ("3 o x\n1 0", "m:1: the rotation must be from 0 to 2, not `o`"),
             ("(1, 0)\n1 0", "m:1: the column must be from 1 to 10, not `(1`"),
             ("Move 1: 3 0\n1 0", "m:1: the column must be from 1 to 10, not `Move`"),
             ("1 3", "m:1: the rotation must be from 0 to 2, not `3`"),

@@ -31,6 +31,8 @@ pub(crate) fn ending_text(ending: Ending) -> Option<&'static str> {
         Ending::Converged => Some("the population has converged"),
         Ending::Time => Some("the time is up"),
         Ending::Target => Some("the target is reached"),
+        Ending::Evaluations => Some("the budget is spent"),
+        Ending::Exhausted => Some("nothing new is left to try"),
     }
 }
 

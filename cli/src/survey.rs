@@ -115,7 +115,10 @@ impl Survey<'_> {
                 results.recv().await.ok_or_else(|| anyhow!("a game has panicked"))?;
             let genitor_solvers::Outcome { score, steps, died, .. } =
                 result.map_err(|error| anyhow!(error))?;
-            record(News::Outcome(place, Outcome { score, steps, died, detail: Vec::new() }));
+            record(News::Outcome(
+                place,
+                Outcome { failed: false, score, steps, died, detail: Vec::new() },
+            ));
         }
         Ok(())
     }

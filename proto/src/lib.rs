@@ -6,6 +6,7 @@
 #![cfg_attr(not(clippy), doc(hidden))]
 
 mod access;
+mod genes;
 pub mod limits;
 mod retry;
 mod score;
@@ -22,6 +23,7 @@ mod generated {
 
 pub use access::{Access, AccessError, Connection, is_loopback};
 pub use generated::*;
+pub use genes::{Value, genes_in_use, values};
 pub use retry::{Backoff, describe, is_transient};
 pub use spec::SpecError;
 pub use token::Token;
@@ -30,6 +32,9 @@ pub use words::printable;
 
 /// The version of the protocol. Every call carries it, and any other is refused.
 pub const PROTOCOL: u32 = 1;
+
+/// The additions to version 1 that this release understands; see `Hello`.
+pub const REVISION: u32 = 1;
 
 /// The request header that carries [`PROTOCOL`].
 pub const PROTOCOL_HEADER: &str = "genitor-protocol";

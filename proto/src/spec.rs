@@ -50,7 +50,7 @@ impl JobSpec {
         within("population", self.population, 4..=limits::POPULATION)?;
         within("window", self.window, 1..=self.population)?;
         match self.algorithm() {
-            Algorithm::Adaptive => within("mutation", self.mutation, 1e-9..=1.0)?,
+            Algorithm::Adaptive | Algorithm::Auto => within("mutation", self.mutation, 1e-9..=1.0)?,
             Algorithm::Classic => within("mutation", self.mutation, 0.0..=1e9)?,
         }
         for (key, games) in self.stages() {

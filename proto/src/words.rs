@@ -8,6 +8,7 @@ impl Algorithm {
         match self {
             Self::Adaptive => "adaptive",
             Self::Classic => "classic",
+            Self::Auto => "auto",
         }
     }
 }
@@ -40,6 +41,8 @@ impl Ending {
             Self::Converged => Some("convergence"),
             Self::Time => Some("seconds"),
             Self::Target => Some("target"),
+            Self::Evaluations => Some("evaluations"),
+            Self::Exhausted => Some("exhausted"),
         }
     }
 }

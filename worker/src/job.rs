@@ -90,7 +90,7 @@ impl Job {
             };
             match played {
                 Ok(genitor_solvers::Outcome { score, steps, died, .. }) => {
-                    Ok(Outcome { score, steps, died, detail: Vec::new() })
+                    Ok(Outcome { score, steps, died, ..Outcome::default() })
                 }
                 Err(cause) if cause.is::<NotFinite>() => Ok(Outcome {
                     score: f64::NAN,

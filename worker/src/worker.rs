@@ -163,7 +163,8 @@ impl Worker {
             )));
         }
         let threads = self.threads.try_into().unwrap_or(u32::MAX);
-        let hello = Hello { name: self.name.clone(), threads, problems: offers.describe() };
+        let hello =
+            Hello { revision: 0, name: self.name.clone(), threads, problems: offers.describe() };
         hello.check().map_err(setup)?;
         Ok(hello)
     }

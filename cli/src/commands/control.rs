@@ -70,7 +70,7 @@ pub(crate) struct Resume {
 impl Resume {
     pub(super) async fn run(self) -> Result<()> {
         let Self { job, generations } = self;
-        let request = |JobName { name }| ResumeRequest { name, generations };
+        let request = |JobName { name }| ResumeRequest { evaluations: None, name, generations };
         let resumed = job.place.with_client(async |client, host| {
             let call = client
                 .call_on(&job.name, async |control, name| control.resume(request(name)).await);

@@ -50,5 +50,9 @@ fn expand(path: &PathBuf) -> Result<Vec<PathBuf>, InputError> {
 pub(crate) fn describe_file(text: &Text) -> File {
     let name = text.name().replace(char::is_control, "?");
     let tail = name.ceil_char_boundary(name.len().saturating_sub(limits::NAME_BYTES));
-    File { hash: content_hash(text.content().as_bytes()), name: name[tail..].to_owned() }
+    File {
+        raw: false,
+        hash: content_hash(text.content().as_bytes()),
+        name: name[tail..].to_owned(),
+    }
 }

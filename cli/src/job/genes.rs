@@ -139,5 +139,6 @@ fn finish_one(gene: &Gene, entry: Option<Table>) -> Result<genitor_proto::Gene, 
         start: table.start.or(gene.start.map(|start| start.max(min).min(max))),
         log_scale: table.scale.map_or(gene.scale == Scale::Log, |scale| scale == ScaleName::Log),
         integer: table.integer.unwrap_or(gene.integer),
+        ..Default::default()
     })
 }

@@ -107,6 +107,7 @@ pub(super) fn plan(job: JobFile, default_name: Option<&str>) -> Result<Job, Faul
         test: stage(&job.files.test, job.test_games, test_games, u32::MAX)?,
         limits: Some(limits(&job, &defaults)),
         problem: Some(subject.problem),
+        ..JobSpec::default()
     };
     spec.check().map_err(Fault::Value)?;
     Ok(Job { spec, rename: job.name.is_none(), files, baseline })
@@ -128,6 +129,7 @@ fn limits(job: &JobFile, defaults: &Defaults) -> Limits {
         convergence: job.convergence.unwrap_or(if runs_on { 0.0 } else { defaults.convergence }),
         task_seconds: job.task_seconds.unwrap_or(TASK_SECONDS),
         retries: job.retries.unwrap_or(RETRIES),
+        evaluations: None,
     }
 }
 

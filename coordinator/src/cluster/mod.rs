@@ -156,7 +156,8 @@ impl Cluster {
         self.workers.insert(id, worker);
         self.idle.insert(id);
         let heartbeat_seconds = self.worker_timeout.as_secs_f64() / HEARTBEATS_PER_TIMEOUT;
-        self.actions.push(Action::Send(id, Message::Welcome(Welcome { heartbeat_seconds })));
+        self.actions
+            .push(Action::Send(id, Message::Welcome(Welcome { heartbeat_seconds, revision: 0 })));
         self.dispatch(now);
         id
     }

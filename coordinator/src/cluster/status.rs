@@ -82,6 +82,8 @@ impl Cluster {
             disagreement: job.standing.disagreement.clone(),
             invalid: evolution.invalid(),
             invalid_cause: job.standing.invalid_cause.clone(),
+            sizes: Some(evolution.sizes()),
+            ..JobStatus::default()
         })
     }
 

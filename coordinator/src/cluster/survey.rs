@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use genitor_proto::{Batch, Outcome, SurveyResult, SurveyUpdate};
 
-use crate::evolution::{Task, TaskId, Trial};
+use crate::evolution::{Purpose, Task, TaskId};
 
 #[derive(Debug, Default)]
 pub(super) struct Survey {
@@ -21,7 +21,7 @@ impl Survey {
         for batch in batches {
             let weights: Arc<[f64]> = batch.weights.into();
             for instance in batch.instances {
-                let id = TaskId { trial: Trial::Survey, game: tasks.len() };
+                let id = TaskId { purpose: Purpose::Survey, game: tasks.len() };
                 tasks.push(Task { id, weights: Arc::clone(&weights), instance });
             }
         }

@@ -8,7 +8,7 @@ use super::chromosome::{Chromosome, weights_at};
 use super::noise::is_clear_loser;
 use super::plan::{Plan, Stage};
 use super::sheet::Sheet;
-use super::{Task, Trial};
+use super::{Purpose, Task};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Births {
@@ -63,7 +63,7 @@ impl Births {
             let Chromosome { generation, point, sheet, .. } = child;
             if *generation <= last {
                 let stage = Stage::Training { generation: *generation };
-                sheet.offer(plan, Trial::Birth(number), stage, || weights_at(plan, point), tasks);
+                sheet.offer(plan, Purpose::Birth(number), stage, || weights_at(plan, point), tasks);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! One member of a population, and how members are ranked.
 
-use genitor_proto::{Algorithm, Generation, Score};
+use genitor_proto::{Algorithm, Generation, Score, Trial, TrialState};
 
 use super::plan::Plan;
 use super::sheet::Sheet;
@@ -36,6 +36,22 @@ impl Chromosome {
         weights_at(plan, &self.point)
     }
 
+    pub(super) fn trial(&self, plan: &Plan, number: u64) -> Trial {
+        let state = match (self.fitness.is_finite(), self.dropped) {
+            (false, _) => TrialState::Failed,
+            (true, true) => TrialState::Dropped,
+            (true, false) => TrialState::Complete,
+        };
+        Trial {
+            number,
+            generation: self.generation,
+            fitness: self.fitness,
+            games: self.sheet.scores().len() as u32,
+            state: state.into(),
+            weights: self.weights(plan),
+        }
+    }
+
     /// Higher is better. A dropped child's fitness covers other games, so it is compared only with
     /// that of other dropped children.
     fn standing(&self, plan: &Plan) -> (bool, bool, f64) {
@@ -51,7 +67,7 @@ impl Chromosome {
 
 pub(super) fn weights_at(plan: &Plan, point: &[f64]) -> Vec<f64> {
     match plan.algorithm {
-        Algorithm::Adaptive => plan.space.weights_at_shares(point),
+        Algorithm::Adaptive | Algorithm::Auto => plan.space.weights_at_shares(point),
         Algorithm::Classic => plan.space.weights_at_values(point),
     }
 }

@@ -8,7 +8,7 @@ use genitor_proto::{Algorithm, Champion, Ending, Generation, Score};
 
 use super::plan::{Plan, Stage};
 use super::sheet::Sheet;
-use super::{Phase, Task, Trial};
+use super::{Phase, Purpose, Task};
 
 const ELITE_LEADERS: usize = 2;
 
@@ -114,12 +114,12 @@ impl Finale {
         self.finalists.iter_mut().chain(&mut self.winner).map(|finalist| &mut finalist.sheet)
     }
 
-    pub(super) fn sheet(&mut self, trial: Trial) -> Option<&mut Sheet> {
-        let finalist = match trial {
-            Trial::Playoff { generation, finalist } if generation == self.generation => {
+    pub(super) fn sheet(&mut self, purpose: Purpose) -> Option<&mut Sheet> {
+        let finalist = match purpose {
+            Purpose::Playoff { generation, finalist } if generation == self.generation => {
                 self.finalists.get_mut(finalist)
             }
-            Trial::Test { generation } if generation == self.generation => self.winner.as_mut(),
+            Purpose::Test { generation } if generation == self.generation => self.winner.as_mut(),
             _ => None,
         };
         finalist.map(|finalist| &mut finalist.sheet)
@@ -128,12 +128,12 @@ impl Finale {
     pub(super) fn offer(&mut self, plan: &Plan, tasks: &mut Vec<Task>) {
         let generation = self.generation;
         for (finalist, Finalist { candidate, sheet }) in self.finalists.iter_mut().enumerate() {
-            let trial = Trial::Playoff { generation, finalist };
-            sheet.offer(plan, trial, Stage::Playoff, || candidate.weights.clone(), tasks);
+            let purpose = Purpose::Playoff { generation, finalist };
+            sheet.offer(plan, purpose, Stage::Playoff, || candidate.weights.clone(), tasks);
         }
         if let Some(Finalist { candidate, sheet }) = &mut self.winner {
-            let trial = Trial::Test { generation };
-            sheet.offer(plan, trial, Stage::Test, || candidate.weights.clone(), tasks);
+            let purpose = Purpose::Test { generation };
+            sheet.offer(plan, purpose, Stage::Test, || candidate.weights.clone(), tasks);
         }
     }
 

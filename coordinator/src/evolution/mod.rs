@@ -34,7 +34,9 @@ pub(crate) mod tests;
 
 use std::sync::Arc;
 
-use genitor_proto::{Champion, Ending, Generation, Instance, JobSpec, Limits, Outcome};
+use genitor_proto::{
+    Champion, Ending, Generation, Instance, JobSpec, Limits, Outcome, Sizes, Trial,
+};
 
 use self::births::Births;
 use self::finale::{Elite, Finale};
@@ -47,7 +49,7 @@ const MOST_VALIDATING: usize = 4;
 
 /// Whose games a task belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Trial {
+pub(crate) enum Purpose {
     Birth(u64),
     Validation { generation: u64 },
     Playoff { generation: u64, finalist: usize },
@@ -58,7 +60,7 @@ pub(crate) enum Trial {
 /// Names a task within its job. The same id always means the same weights and instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TaskId {
-    pub(crate) trial: Trial,
+    pub(crate) purpose: Purpose,
     pub(crate) game: usize,
 }
 
@@ -101,6 +103,9 @@ pub(crate) struct State {
     /// Children with no finite fitness, over all recorded generations.
     #[prost(uint64, tag = "7")]
     invalid: u64,
+    /// The children folded into the generation that is being bred.
+    #[prost(message, repeated, tag = "8")]
+    trials: Vec<Trial>,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -109,6 +114,8 @@ struct Validating {
     generation: Generation,
     #[prost(message, required, tag = "2")]
     sheet: Sheet,
+    #[prost(message, repeated, tag = "3")]
+    trials: Vec<Trial>,
 }
 
 /// One training job.
@@ -119,6 +126,7 @@ pub(crate) struct Evolution {
     state: State,
     /// Recorded generations that have not been taken yet.
     records: Vec<Generation>,
+    trials: Vec<Trial>,
 }
 
 impl Evolution {
@@ -133,7 +141,8 @@ impl Evolution {
     /// Continues from a stored state. Every task with no outcome is offered again.
     pub(crate) fn restore(spec: &JobSpec, state: State) -> Self {
         let limits = spec.limits.unwrap_or_default();
-        let mut evolution = Self { plan: Plan::new(spec), limits, state, records: Vec::new() };
+        let mut evolution =
+            Self { plan: Plan::new(spec), limits, state, records: Vec::new(), trials: Vec::new() };
         evolution.offer_again();
         evolution
     }
@@ -171,13 +180,13 @@ impl Evolution {
     /// Takes one outcome. One that is already known, or no longer wanted, changes nothing.
     pub(crate) fn record(&mut self, id: TaskId, outcome: &Outcome) {
         let State { births, validating, finale, .. } = &mut self.state;
-        let sheet = match id.trial {
-            Trial::Birth(number) => births.sheet(number),
-            Trial::Validation { generation } => validating
+        let sheet = match id.purpose {
+            Purpose::Birth(number) => births.sheet(number),
+            Purpose::Validation { generation } => validating
                 .iter_mut()
                 .find(|waiting| waiting.generation.number == generation)
                 .map(|waiting| &mut waiting.sheet),
-            trial => finale.as_mut().and_then(|finale| finale.sheet(trial)),
+            purpose => finale.as_mut().and_then(|finale| finale.sheet(purpose)),
         };
         if sheet.is_some_and(|sheet| sheet.record(id.game, outcome)) {
             self.advance();
@@ -191,11 +200,11 @@ impl Evolution {
         if let Some(finale) = &mut self.state.finale {
             finale.offer(plan, &mut tasks);
         } else {
-            for Validating { generation, sheet } in &mut self.state.validating {
+            for Validating { generation, sheet, .. } in &mut self.state.validating {
                 if generation.number <= last {
-                    let trial = Trial::Validation { generation: generation.number };
+                    let purpose = Purpose::Validation { generation: generation.number };
                     let weights = || generation.leader.clone();
-                    sheet.offer(plan, trial, Stage::Validation, weights, &mut tasks);
+                    sheet.offer(plan, purpose, Stage::Validation, weights, &mut tasks);
                 }
             }
             self.state.births.offer(plan, last, &mut tasks);
@@ -206,6 +215,39 @@ impl Evolution {
     /// The generations recorded since the last call.
     pub(crate) fn take_records(&mut self) -> Vec<Generation> {
         std::mem::take(&mut self.records)
+    }
+
+    /// The children of the generations recorded since the last call.
+    pub(crate) fn take_trials(&mut self) -> Vec<Trial> {
+        std::mem::take(&mut self.trials)
+    }
+
+    /// Whether it has stopped short of all that it can do, so as not to keep its caller waiting.
+    pub(crate) fn is_behind(&self) -> bool {
+        false
+    }
+
+    /// Does a few milliseconds more of that.
+    pub(crate) fn catch_up(&mut self) {
+        self.advance();
+    }
+
+    pub(crate) fn sizes(&self) -> Sizes {
+        let plan = &self.plan;
+        Sizes {
+            population: plan.population as u32,
+            window: plan.window as u32,
+            games: plan.training_games() as u32,
+            validation_games: plan.games(Stage::Validation) as u32,
+            playoff_games: plan.games(Stage::Playoff) as u32,
+            test_games: plan.games(Stage::Test) as u32,
+            noisy: None,
+        }
+    }
+
+    /// Lets a job that is [`Phase::Barren`] go on.
+    pub(crate) fn go_on(&mut self) {
+        self.advance();
     }
 
     pub(crate) fn phase(&self) -> Phase {
@@ -276,7 +318,8 @@ impl Evolution {
         if !state.validating.first().is_some_and(|waiting| waiting.sheet.is_complete()) {
             return false;
         }
-        let Validating { mut generation, sheet } = state.validating.remove(0);
+        let Validating { mut generation, sheet, trials } = state.validating.remove(0);
+        self.trials.extend(trials);
         generation.validation = Some(sheet.score());
         state.invalid += u64::from(generation.invalid);
         state.elite.consider(&self.plan, &generation);
@@ -292,10 +335,15 @@ impl Evolution {
             return false;
         }
         let Some(child) = state.births.take_next() else { return false };
+        state.trials.push(child.trial(plan, state.births.born() - state.births.in_play() as u64));
         if let Some(mut generation) = state.population.fold(plan, child) {
             let games = plan.games(Stage::Validation);
             generation.evaluations = state.births.games_folded() + generation.number * games as u64;
-            state.validating.push(Validating { generation, sheet: Sheet::new(games) });
+            state.validating.push(Validating {
+                generation,
+                sheet: Sheet::new(games),
+                trials: std::mem::take(&mut state.trials),
+            });
         }
         self.breed();
         true

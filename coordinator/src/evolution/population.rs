@@ -19,7 +19,9 @@ pub(super) struct Population {
 impl Population {
     pub(super) fn new(plan: &Plan) -> Self {
         match plan.algorithm {
-            Algorithm::Adaptive => Self { adaptive: Adaptive::new(plan), ..Self::default() },
+            Algorithm::Adaptive | Algorithm::Auto => {
+                Self { adaptive: Adaptive::new(plan), ..Self::default() }
+            }
             Algorithm::Classic => Self::default(),
         }
     }
@@ -27,7 +29,7 @@ impl Population {
     /// Child number `birth`, unless it must wait for one of the `in_play` before it to be folded.
     pub(super) fn breed(&self, plan: &Plan, birth: u64, in_play: usize) -> Option<Chromosome> {
         match plan.algorithm {
-            Algorithm::Adaptive => {
+            Algorithm::Adaptive | Algorithm::Auto => {
                 (in_play < plan.window).then(|| self.adaptive.breed(plan, birth))
             }
             Algorithm::Classic => self.classic.breed(plan, birth, in_play),
@@ -37,7 +39,7 @@ impl Population {
     /// Takes in the next child, and returns the generation's record if that completes one.
     pub(super) fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
         match plan.algorithm {
-            Algorithm::Adaptive => self.adaptive.fold(plan, child),
+            Algorithm::Adaptive | Algorithm::Auto => self.adaptive.fold(plan, child),
             Algorithm::Classic => self.classic.fold(plan, child),
         }
     }

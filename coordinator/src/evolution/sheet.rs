@@ -5,7 +5,7 @@ use std::sync::Arc;
 use genitor_proto::{Outcome, Score};
 
 use super::plan::{Plan, Stage};
-use super::{Task, TaskId, Trial};
+use super::{Purpose, Task, TaskId};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Sheet {
@@ -67,7 +67,7 @@ impl Sheet {
     pub(super) fn offer(
         &mut self,
         plan: &Plan,
-        trial: Trial,
+        purpose: Purpose,
         stage: Stage,
         weights: impl FnOnce() -> Vec<f64>,
         tasks: &mut Vec<Task>,
@@ -79,7 +79,7 @@ impl Sheet {
         self.offered = games.end as u32;
         let weights: Arc<[f64]> = weights().into();
         tasks.extend(games.filter(|&game| !self.known[game]).map(|game| Task {
-            id: TaskId { trial, game },
+            id: TaskId { purpose, game },
             weights: Arc::clone(&weights),
             instance: plan.instance(stage, game),
         }));

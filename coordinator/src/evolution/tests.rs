@@ -130,10 +130,10 @@ fn integer_log_and_fixed_genes_train_together() {
 fn siblings_share_instances_and_no_two_stages_or_generations_do() {
     let mut seeds: BTreeMap<String, BTreeSet<u64>> = BTreeMap::new();
     play_out(&mut Evolution::new(&spec(2, 3, 4)), |task| {
-        let group = match task.id.trial {
-            Trial::Birth(number) => format!("generation {}", number / 16),
-            Trial::Validation { .. } => "validation".to_owned(),
-            Trial::Playoff { .. } => "playoff".to_owned(),
+        let group = match task.id.purpose {
+            Purpose::Birth(number) => format!("generation {}", number / 16),
+            Purpose::Validation { .. } => "validation".to_owned(),
+            Purpose::Playoff { .. } => "playoff".to_owned(),
             _ => "test".to_owned(),
         };
         seeds.entry(group).or_default().insert(task.instance.seed);
@@ -146,14 +146,14 @@ fn siblings_share_instances_and_no_two_stages_or_generations_do() {
 #[test]
 fn each_stage_plays_only_its_own_files() {
     let mut spec = spec(2, 2, 3);
-    let file = |n| File { hash: format!("{n:064x}"), name: format!("{n}.txt") };
+    let file = |n| File { hash: format!("{n:064x}"), name: format!("{n}.txt"), raw: false };
     spec.training.as_mut().unwrap().files = (0..5).map(file).collect();
     spec.test = Some(Games { count: 2, files: (5..7).map(file).collect() });
     let (mut trained, mut others) = (BTreeSet::new(), BTreeSet::new());
     play_out(&mut Evolution::new(&spec), |task| {
-        match task.id.trial {
-            Trial::Birth(_) => trained.insert(task.instance.file.unwrap()),
-            trial => others.insert((matches!(trial, Trial::Test { .. }), task.instance.file)),
+        match task.id.purpose {
+            Purpose::Birth(_) => trained.insert(task.instance.file.unwrap()),
+            purpose => others.insert((matches!(purpose, Purpose::Test { .. }), task.instance.file)),
         };
         bowl(&task.weights, task.instance)
     });
@@ -178,8 +178,8 @@ fn clear_losers_stop_early_and_every_game_is_counted() {
 #[test]
 fn a_lucky_chromosome_does_not_become_the_champion() {
     let mut evolution = Evolution::new(&spec(2, 1, 30));
-    play_out(&mut evolution, |task| match task.id.trial {
-        Trial::Birth(3) | Trial::Validation { generation: 1 } => -1000.0,
+    play_out(&mut evolution, |task| match task.id.purpose {
+        Purpose::Birth(3) | Purpose::Validation { generation: 1 } => -1000.0,
         _ => bowl(&task.weights, task.instance),
     });
     assert!(evolution.champion().unwrap().test.unwrap().mean < 1e-4);
@@ -257,7 +257,7 @@ fn the_classic_ga_keeps_its_elite_on_one_game_until_it_converges() {
     let (mut evolution, mut games, mut founders) =
         (Evolution::new(&classic(1000)), BTreeSet::new(), vec![]);
     play_out(&mut evolution, |task| {
-        if let Trial::Birth(number) = task.id.trial {
+        if let Purpose::Birth(number) = task.id.purpose {
             games.insert(task.instance.seed);
             founders.extend(task.weights.iter().filter(|_| number < 200));
         }

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Chunk, Empty, File, Generation, HistoryRequest, JobName, JobState, JobStatus, ResumeRequest,
-    SubmitRequest, SurveyRequest, SurveyUpdate, WorkerStatus, limits,
+    Chunk, Empty, Explanation, File, Generation, HistoryRequest, JobName, JobState, JobStatus,
+    ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, Trial, WorkerStatus, limits,
 };
 use tokio::sync::mpsc;
 use tokio::time::sleep;
@@ -96,11 +96,12 @@ impl Control for Service {
     type ListJobsStream = Replies<JobStatus>;
     type WatchStream = Replies<JobStatus>;
     type HistoryStream = Replies<Generation>;
+    type TrialsStream = Replies<Trial>;
     type ListWorkersStream = Replies<WorkerStatus>;
     type SurveyStream = Replies<SurveyUpdate>;
 
     async fn submit(&self, request: Request<SubmitRequest>) -> Reply<JobStatus> {
-        let SubmitRequest { spec, rename } = request.into_inner();
+        let SubmitRequest { spec, rename, .. } = request.into_inner();
         let spec = spec.unwrap_or_default();
         self.check_files(spec.files())?;
         let id = self.0.with(|cluster, now| cluster.submit(spec, rename, now))?;
@@ -160,6 +161,14 @@ impl Control for Service {
         })
     }
 
+    async fn trials(&self, _: Request<JobName>) -> Reply<Self::TrialsStream> {
+        Err(Status::unimplemented("trials are not stored"))
+    }
+
+    async fn explain(&self, _: Request<JobName>) -> Reply<Explanation> {
+        Err(Status::unimplemented("trials are not stored"))
+    }
+
     async fn pause(&self, request: Request<JobName>) -> Reply<JobStatus> {
         self.change(&request.get_ref().name, |cluster, id, now| {
             cluster.halt(id, JobState::Paused, now)
@@ -168,7 +177,7 @@ impl Control for Service {
     }
 
     async fn resume(&self, request: Request<ResumeRequest>) -> Reply<JobStatus> {
-        let ResumeRequest { name, generations } = request.into_inner();
+        let ResumeRequest { name, generations, .. } = request.into_inner();
         self.change(&name, |cluster, id, now| cluster.resume(id, generations, now)).await
     }
 
@@ -210,7 +219,7 @@ impl Control for Service {
         let hash = blocking(move || files.add(&content)).await?;
         let hash =
             hash.map_err(|e| Status::resource_exhausted(format!("cannot store the file: {e}")))?;
-        Ok(Response::new(File { hash, name: String::new() }))
+        Ok(Response::new(File { hash, ..File::default() }))
     }
 
     async fn survey(&self, request: Request<SurveyRequest>) -> Reply<Self::SurveyStream> {

@@ -51,6 +51,7 @@ async fn listen(engine: Arc<Engine>, id: WorkerId, mut inbox: Streaming<FromWork
     let said_goodbye = loop {
         let Ok(Some(FromWorker { message })) = inbox.message().await else { break false };
         match message {
+            Some(Message::Notice(_)) => {}
             Some(Message::Report(mut report)) => {
                 report.failure = report.failure.as_deref().map(printable);
                 engine.with(|cluster, now| cluster.on_report(id, report, now));

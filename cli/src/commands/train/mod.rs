@@ -220,7 +220,8 @@ impl Train {
 
 async fn submit(client: &Client, job: &Job) -> Result<JobStatus> {
     client.upload(&job.files).await?;
-    let request = SubmitRequest { spec: Some(job.spec.clone()), rename: job.rename };
+    let request =
+        SubmitRequest { restart: false, spec: Some(job.spec.clone()), rename: job.rename };
     let status = client.call(async |control| control.submit(request).await).await?;
     let (name, problem) = (&status.job().name, job.spec.problem_name());
     match &status.latest {

@@ -46,7 +46,7 @@ impl Bench {
 
     fn join(&mut self, name: &str, threads: u32) -> WorkerId {
         let problems = spec(1, 1, 1).problem.into_iter().collect();
-        self.join_as(Hello { name: name.to_owned(), threads, problems })
+        self.join_as(Hello { name: name.to_owned(), threads, problems, revision: 0 })
     }
 
     fn join_as(&mut self, hello: Hello) -> WorkerId {
@@ -96,7 +96,7 @@ fn play(lease: &genitor_proto::Lease) -> Report {
     let scores =
         lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| noisy_bowl(&b.weights, *i)));
     let outcomes = scores.map(|score| Outcome { score, ..Outcome::default() }).collect();
-    Report { lease: lease.id, outcomes, failure: None, seconds: 0.01 }
+    Report { lease: lease.id, outcomes, seconds: 0.01, ..Report::default() }
 }
 
 fn failure(lease: &genitor_proto::Lease) -> Report {

@@ -140,7 +140,7 @@ fn a_job_that_no_worker_can_run_says_why() {
     let mut bench = Bench::new();
     let job = bench.submit(&named("job", 2));
     assert_eq!(bench.status(job).detail, "no worker is connected");
-    let hello = |problems| Hello { name: "odd".to_owned(), threads: 1, problems };
+    let hello = |problems| Hello { revision: 0, name: "odd".to_owned(), threads: 1, problems };
     bench.join_as(hello(Vec::new()));
     assert!(bench.status(job).detail.ends_with("none offers `bowl`"));
     bench.join_as(hello(vec![Problem {

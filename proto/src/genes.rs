@@ -1,0 +1,94 @@
+//! What a chromosome's weights mean: which genes are in use, and the value of each.
+
+use std::fmt;
+
+use crate::{Gene, choice};
+
+/// A gene's value, as users and their programs see it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value<'a> {
+    /// Of a gene that can lie between whole numbers.
+    Real(f64),
+    /// Of a gene that cannot.
+    Whole(i64),
+    /// A choice of `true` or `false`.
+    Flag(bool),
+    /// A choice of some text.
+    Text(&'a str),
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Real(number) => number.fmt(f),
+            Self::Whole(number) => number.fmt(f),
+            Self::Flag(flag) => flag.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+impl Gene {
+    /// Whether its range holds whole numbers only.
+    pub fn is_whole(&self) -> bool {
+        self.integer || (self.step > 0.0 && self.step.fract() == 0.0 && self.min.fract() == 0.0)
+    }
+
+    /// What `weight` stands for.
+    pub fn value(&self, weight: f64) -> Value<'_> {
+        match self.choices.get(weight as usize).and_then(|choice| choice.value.as_ref()) {
+            Some(choice::Value::Text(text)) => Value::Text(text),
+            Some(choice::Value::Whole(number)) => Value::Whole(*number),
+            Some(choice::Value::Real(number)) => Value::Real(*number),
+            Some(choice::Value::Flag(flag)) => Value::Flag(*flag),
+            None if self.is_whole() && weight.fract() == 0.0 && weight.abs() < 1e15 => {
+                Value::Whole(weight as i64)
+            }
+            None => Value::Real(weight),
+        }
+    }
+}
+
+/// Whether each gene is in use, which it is unless one of its conditions fails.
+pub fn genes_in_use(genes: &[Gene], weights: &[f64]) -> Vec<bool> {
+    let mut used = vec![true; genes.len()];
+    // A gene that drops out takes those that depend on it along, wherever they stand in the list.
+    loop {
+        let holds = |condition: &crate::Condition| {
+            let other = condition.gene as usize;
+            used.get(other) == Some(&true)
+                && weights.get(other).is_some_and(|weight| condition.weights.contains(weight))
+        };
+        let now: Vec<bool> = genes.iter().map(|gene| gene.when.iter().all(holds)).collect();
+        if now == used {
+            return used;
+        }
+        used = now;
+    }
+}
+
+/// Each gene's value, or `None` for one that is not in use.
+pub fn values<'a>(genes: &'a [Gene], weights: &[f64]) -> Vec<Option<Value<'a>>> {
+    let genes = genes.iter().zip(weights).zip(genes_in_use(genes, weights));
+    genes.map(|((gene, weight), used)| used.then(|| gene.value(*weight))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Choice, Condition};
+
+    #[test]
+    fn a_gene_drops_out_with_the_gene_that_it_depends_on() {
+        let when = |gene, weight| vec![Condition { gene, weights: vec![weight] }];
+        let text = |text: &str| Choice { value: Some(choice::Value::Text(text.to_owned())) };
+        let genes = [
+            Gene { when: when(1, 3.0), ..Gene::default() },
+            Gene { when: when(2, 1.0), integer: true, ..Gene::default() },
+            Gene { choices: vec![text("rbf"), text("poly")], ..Gene::default() },
+        ];
+        let all = [Value::Real(2.0), Value::Whole(3), Value::Text("poly")].map(Some);
+        assert_eq!(values(&genes, &[2.0, 3.0, 1.0]), all);
+        assert_eq!(values(&genes, &[2.0, 3.0, 0.0]), [None, None, Some(Value::Text("rbf"))]);
+    }
+}

@@ -166,7 +166,8 @@ async fn malformed_and_oversized_requests_are_refused() {
         "a file is over 16777216 bytes"
     );
     let mut work = genitor_proto::work_client::WorkClient::new(plain(&url));
-    let outside = genitor_proto::File { hash: "../manifest".to_owned(), name: "x".to_owned() };
+    let outside =
+        genitor_proto::File { raw: false, hash: "../manifest".to_owned(), name: "x".to_owned() };
     assert_eq!(work.download(outside).await.unwrap_err().code(), Code::InvalidArgument);
 }
 

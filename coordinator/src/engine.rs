@@ -39,6 +39,7 @@ pub(crate) struct Engine {
     pub(crate) files: Files,
     /// Wakes those who watch a job when one starts or stops.
     pub(crate) jobs_changed: Notify,
+    fell_behind: Notify,
     pub(crate) closed: CancellationToken,
 }
 
@@ -64,6 +65,7 @@ impl Engine {
             keeper: store.keeper,
             files: Files::new(&store.folder),
             jobs_changed: Notify::new(),
+            fell_behind: Notify::new(),
             closed: CancellationToken::new(),
         }
     }
@@ -118,7 +120,7 @@ impl Engine {
         }
     }
 
-    /// Keeps time and commits, until the store fails.
+    /// Keeps time, commits and lets jobs catch up, until the store fails.
     pub(crate) async fn run(&self) {
         let ticks = async {
             loop {
@@ -136,7 +138,14 @@ impl Engine {
                     .await;
             }
         };
-        tokio::select! { () = ticks => {}, () = commits => {} }
+        let arithmetic = async {
+            loop {
+                self.fell_behind.notified().await;
+                self.with(Cluster::catch_up);
+                tokio::task::yield_now().await;
+            }
+        };
+        tokio::select! { () = ticks => {}, () = commits => {}, () = arithmetic => {} }
     }
 
     /// Ends every stream, commits a last time and closes the store. A store that has failed before
@@ -160,6 +169,9 @@ impl Engine {
         shared.send_actions();
         if shared.cluster.running_jobs() != running {
             self.jobs_changed.notify_waiters();
+        }
+        if shared.cluster.is_behind() {
+            self.fell_behind.notify_one();
         }
         result
     }

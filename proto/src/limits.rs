@@ -4,10 +4,14 @@
 pub const MESSAGE_BYTES: usize = 4 << 20;
 /// The piece in which files travel.
 pub const CHUNK_BYTES: usize = 256 << 10;
-/// The largest instance file.
+/// The largest instance file that is held as text.
 pub const FILE_BYTES: usize = 16 << 20;
-/// All of one job's files together.
+/// All of one job's text files together.
 pub const DATASET_BYTES: u64 = 512 << 20;
+/// The largest raw instance file, which stays on disk.
+pub const RAW_FILE_BYTES: u64 = 1 << 30;
+/// All of one job's files together, raw or not.
+pub const RAW_DATASET_BYTES: u64 = 64 << 30;
 /// Files in one job.
 pub const FILES: usize = 5_000;
 /// Genes in one job.
@@ -30,3 +34,8 @@ pub const JOBS: usize = 1_000;
 pub const THREADS: u32 = 4_096;
 /// The longest time limit on a task: thirty days.
 pub const TASK_SECONDS: f64 = 30.0 * 86_400.0;
+
+/// How many of its children, from the first on, a job with this many genes stores as trials.
+pub fn trials(genes: usize) -> u64 {
+    16_000_000 / genes.max(16) as u64
+}

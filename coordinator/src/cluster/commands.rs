@@ -3,10 +3,19 @@
 use genitor_proto::{JobSpec, JobState, Limits, SpecError, SurveyRequest, limits};
 use tonic::Status;
 
-use super::identity::differences;
+use super::extension::{Extension, check_not_cut_short, check_not_passed, resumed_limits};
+use super::identity::check_identical;
 use super::job::{Job, Training};
 use super::{Cluster, JobId, Time};
-use crate::evolution::Phase;
+
+/// What a submission does about a job that has its name.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Manner {
+    /// If that job is another, move on to `NAME-2`, and so on.
+    pub(crate) rename: bool,
+    /// If it is the same, delete it and start afresh.
+    pub(crate) restart: bool,
+}
 
 fn invalid(error: SpecError) -> Status {
     Status::invalid_argument(error.cause)
@@ -20,29 +29,49 @@ impl Cluster {
     }
 
     /// Starts a job, or continues the one of that name if it is the same but for its limits.
-    /// With `rename`, another job of that name moves this one on to `NAME-2`, and so on.
     pub(crate) fn submit(
         &mut self,
         spec: JobSpec,
-        rename: bool,
+        manner: Manner,
         now: Time,
     ) -> Result<JobId, Status> {
         spec.check().map_err(invalid)?;
-        let limits = spec.limits.unwrap_or_default();
-        let mut name = spec.name.clone();
-        for attempt in 2.. {
-            let Some((id, old)) = self.trainings().find(|(_, old)| old.spec.name == name) else {
-                break;
-            };
-            match check_same(old, &spec).and_then(|()| self.check_not_in_use(id, &spec, rename)) {
-                Ok(()) => return Ok(self.restart(id, limits, now)),
-                Err(refusal) if !rename => return Err(refusal),
-                Err(_) => name = format!("{}-{attempt}", spec.name),
-            }
+        let (name, namesake) = self.place(&spec, manner)?;
+        match namesake {
+            Some(id) if manner.restart => self.delete(id, now),
+            Some(id) => return Ok(self.carry_on(id, spec.limits.unwrap_or_default(), now)),
+            None => {}
         }
         let spec = JobSpec { name, ..spec };
         spec.check().map_err(invalid)?;
         self.add(Job::train(spec), now)
+    }
+
+    /// The name that a submission takes, and the job that has it so far.
+    fn place(&self, spec: &JobSpec, manner: Manner) -> Result<(String, Option<JobId>), Status> {
+        let mut name = spec.name.clone();
+        for attempt in 2.. {
+            let Ok(id) = self.find(&name) else { break };
+            match self.check_same(id, spec, manner) {
+                Ok(()) => return Ok((name, Some(id))),
+                Err(refusal) if !manner.rename => return Err(refusal),
+                Err(_) => name = format!("{}-{attempt}", spec.name),
+            }
+        }
+        Ok((name, None))
+    }
+
+    fn check_same(&self, id: JobId, new: &JobSpec, manner: Manner) -> Result<(), Status> {
+        let Some(old) = self.job_status(id) else { return Ok(()) };
+        let limits = new.limits.unwrap_or_default();
+        check_identical(old.job(), new)?;
+        if !manner.restart {
+            check_not_passed(&old, &limits)?;
+        }
+        if self.active.contains(&id) {
+            check_not_cut_short(&old, &limits, manner.rename)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn survey(&mut self, request: SurveyRequest, now: Time) -> Result<JobId, Status> {
@@ -54,31 +83,14 @@ impl Cluster {
     pub(crate) fn resume(
         &mut self,
         id: JobId,
-        generations: Option<u64>,
+        extension: Option<Extension>,
         now: Time,
     ) -> Result<(), Status> {
-        let Some(training) = self.jobs.get(&id).and_then(Job::training) else { return Ok(()) };
-        let mut limits = training.spec.limits.unwrap_or_default();
-        let name = &training.spec.name;
-        match generations {
-            Some(generations) => {
-                // Asking for generations means those, whichever limit stopped the job before.
-                limits.generations = generations;
-                if self.jobs[&id].state() == JobState::Finished {
-                    (limits.seconds, limits.target, limits.convergence) = (None, None, 0.0);
-                }
-            }
-            None if self.jobs[&id].state() == JobState::Finished => {
-                let help = "to extend it, give a higher --generations";
-                return Err(Status::failed_precondition(format!(
-                    "job `{name}` has finished; {help}"
-                )));
-            }
-            None => {}
-        }
+        let Some(job) = self.job_status(id) else { return Ok(()) };
+        let limits = resumed_limits(&job, extension)?;
         limits.check().map_err(invalid)?;
-        check_can_continue(training, &limits)?;
-        self.restart(id, limits, now);
+        check_not_passed(&job, &limits)?;
+        self.carry_on(id, limits, now);
         Ok(())
     }
 
@@ -114,22 +126,6 @@ impl Cluster {
         self.jobs.iter().filter_map(|(id, job)| Some((*id, job.training()?)))
     }
 
-    /// Someone may be waiting for a running job, so a submission never cuts it short, and lengthens
-    /// it only by name.
-    fn check_not_in_use(&self, id: JobId, new: &JobSpec, rename: bool) -> Result<(), Status> {
-        let last = |spec: &JobSpec| spec.limits.unwrap_or_default().generations;
-        let running = self.jobs[&id].training().filter(|_| self.active.contains(&id));
-        match running.map(|old| last(&old.spec)) {
-            Some(old) if old > last(new) || (rename && old != last(new)) => {
-                let (name, help) = (&new.name, "to lower that, pause it first");
-                Err(Status::failed_precondition(format!(
-                    "job `{name}` is running to generation {old}; {help}"
-                )))
-            }
-            _ => Ok(()),
-        }
-    }
-
     fn add(&mut self, job: Job, now: Time) -> Result<JobId, Status> {
         if self.jobs.len() >= limits::JOBS {
             let cause =
@@ -143,46 +139,16 @@ impl Cluster {
         Ok(id)
     }
 
-    fn restart(&mut self, id: JobId, limits: Limits, now: Time) -> JobId {
+    fn carry_on(&mut self, id: JobId, limits: Limits, now: Time) -> JobId {
         let changed = |job: &Job| job.training().is_some_and(|t| t.spec.limits != Some(limits));
         if self.jobs.get(&id).is_some_and(changed) {
             // Which tasks are wanted depends on the limits, so the queue is built afresh.
             self.deactivate(id, now);
             self.jobs.entry(id).and_modify(|job| job.set_limits(limits));
         }
-        self.jobs.entry(id).and_modify(|job| job.set_state(JobState::Running, String::new()));
+        self.jobs.entry(id).and_modify(|job| job.go_on());
         self.activate(id, now);
         self.dispatch(now);
         id
     }
-}
-
-fn check_same(old: &Training, new: &JobSpec) -> Result<(), Status> {
-    let differences = differences(&old.spec, new);
-    if differences.is_empty() {
-        return check_can_continue(old, &new.limits.unwrap_or_default());
-    }
-    let (name, differences) = (&old.spec.name, differences.join(", "));
-    let help = "give another --name, or delete that job";
-    Err(Status::already_exists(format!(
-        "job `{name}` exists, and this differs in {differences:.2000}; {help}"
-    )))
-}
-
-fn check_can_continue(old: &Training, limits: &Limits) -> Result<(), Status> {
-    if old.evolution.phase() == Phase::Barren {
-        let (name, help) = (&old.spec.name, "delete it, or give another --name");
-        let cause = format!(
-            "job `{name}` has a generation with no finite fitness, and cannot go on; {help}"
-        );
-        return Err(Status::failed_precondition(cause));
-    }
-    let done = old.evolution.latest().map_or(0, |latest| latest.number);
-    if limits.generations >= done {
-        return Ok(());
-    }
-    let (name, help) = (&old.spec.name, "`export --generation` gives an earlier one");
-    Err(Status::failed_precondition(format!(
-        "job `{name}` has already run {done} generations; {help}"
-    )))
 }

@@ -107,6 +107,8 @@ impl Job {
             problem: spec.problem.clone(),
             genes: spec.genes.iter().map(|gene| gene.name.clone()).collect(),
             files: spec.files().cloned().collect(),
+            definitions: spec.genes.clone(),
+            on_failure: spec.on_failure,
             ..Briefing::default()
         };
         let limits = spec.limits.unwrap_or_default();
@@ -169,6 +171,27 @@ impl Job {
         self.dirty = true;
     }
 
+    /// Lets it run again, whatever stopped it.
+    pub(super) fn go_on(&mut self) {
+        self.set_state(JobState::Running, String::new());
+        if let Source::Training(training) = &mut self.source
+            && training.evolution.phase() == Phase::Barren
+        {
+            training.evolution.go_on();
+        }
+    }
+
+    pub(super) fn is_behind(&self) -> bool {
+        self.training().is_some_and(|training| training.evolution.is_behind())
+    }
+
+    pub(super) fn catch_up(&mut self) {
+        if let Source::Training(training) = &mut self.source {
+            training.evolution.catch_up();
+            self.dirty = true;
+        }
+    }
+
     pub(super) fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
         let out_of_time = self.is_out_of_time();
@@ -200,9 +223,9 @@ impl Job {
 
     /// Adds a worker to the crew, if it can run the job.
     pub(super) fn enlist(&mut self, id: WorkerId, worker: &Worker) {
-        if worker.can_run(self.problem()) {
+        if worker.can_run(self.problem()) && worker.understands(&self.briefing) {
             self.crew.add(id, worker.threads);
-        } else if worker.offers(self.problem()) {
+        } else if worker.offers(self.problem()) && !worker.can_run(self.problem()) {
             let (job, worker) = (self.name(), &worker.name);
             tracing::warn!(
                 job,

@@ -11,6 +11,7 @@
 mod commands;
 mod crew;
 mod dispatch;
+mod extension;
 mod identity;
 mod job;
 mod meter;
@@ -21,12 +22,14 @@ mod survey;
 mod tests;
 mod worker;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use genitor_proto::to_worker::Message;
-use genitor_proto::{Generation, Hello, Report, SurveyUpdate, Welcome};
+use genitor_proto::{Generation, Hello, REVISION, Report, SurveyUpdate, Welcome};
 
+pub(crate) use self::commands::Manner;
+pub(crate) use self::extension::Extension;
 use self::job::Job;
 pub(crate) use self::job::JobRecord;
 use self::queue::{Setback, Ticket};
@@ -89,6 +92,8 @@ pub(crate) struct Cluster {
     jobs: BTreeMap<JobId, Job>,
     /// The jobs that have tasks to run.
     active: BTreeSet<JobId>,
+    /// The active jobs whose evolution has work to catch up on, in the order of their turns.
+    behind: VecDeque<JobId>,
     workers: BTreeMap<WorkerId, Worker>,
     /// The workers that have a thread with no lease.
     idle: BTreeSet<WorkerId>,
@@ -113,6 +118,7 @@ impl Cluster {
         Self {
             jobs: stored.into_iter().map(|(id, record)| (id, Job::restore(record))).collect(),
             active: BTreeSet::new(),
+            behind: VecDeque::new(),
             workers: BTreeMap::new(),
             idle: BTreeSet::new(),
             leases: BTreeMap::new(),
@@ -145,6 +151,19 @@ impl Cluster {
         self.active.len()
     }
 
+    /// Whether [`catch_up`](Self::catch_up) has something to do.
+    pub(crate) fn is_behind(&self) -> bool {
+        !self.behind.is_empty()
+    }
+
+    /// Does a few milliseconds of one job's arithmetic, so that other events can come in between.
+    pub(crate) fn catch_up(&mut self, now: Time) {
+        let Some(id) = self.behind.pop_front() else { return };
+        self.jobs.entry(id).and_modify(Job::catch_up);
+        self.settle(id, now);
+        self.dispatch(now);
+    }
+
     pub(crate) fn on_hello(&mut self, hello: Hello, address: String, now: Time) -> WorkerId {
         self.counters.workers_joined += 1;
         let id = WorkerId(self.counters.workers_joined);
@@ -156,8 +175,10 @@ impl Cluster {
         self.workers.insert(id, worker);
         self.idle.insert(id);
         let heartbeat_seconds = self.worker_timeout.as_secs_f64() / HEARTBEATS_PER_TIMEOUT;
-        self.actions
-            .push(Action::Send(id, Message::Welcome(Welcome { heartbeat_seconds, revision: 0 })));
+        self.actions.push(Action::Send(
+            id,
+            Message::Welcome(Welcome { heartbeat_seconds, revision: REVISION }),
+        ));
         self.dispatch(now);
         id
     }
@@ -301,6 +322,9 @@ impl Cluster {
             self.deactivate(id, now);
         } else if self.active.contains(&id) {
             job.refill();
+            if job.is_behind() && !self.behind.contains(&id) {
+                self.behind.push_back(id);
+            }
         }
     }
 
@@ -308,6 +332,7 @@ impl Cluster {
         if !self.active.remove(&id) {
             return;
         }
+        self.behind.retain(|job| *job != id);
         let leases = self.leases.iter().filter(|(_, lease)| lease.job == id).map(|(id, _)| *id);
         for lease in leases.collect::<Vec<_>>() {
             self.revoke(lease, Setback::Returned, now);

@@ -96,6 +96,9 @@ impl Cluster {
         Some(match self.workers.values().find(|worker| worker.offers(job.problem())) {
             None if self.workers.is_empty() => "no worker is connected".to_owned(),
             None => format!("no worker can run it: none offers `{name}`"),
+            Some(worker) if worker.can_run(job.problem()) => {
+                format!("no worker can run it: {} is too old for it", worker.name)
+            }
             Some(worker) => format!(
                 "no worker can run it: {} fails the known-answer check for `{name}`, so it has \
                  another version of genitor or a faulty processor",

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use genitor_proto::{Hello, Problem, WorkerStatus};
+use genitor_proto::{Briefing, Gene, Hello, Problem, WorkerStatus};
 
 use super::meter::Meter;
 use super::{LeaseId, Time, WorkerId};
@@ -16,6 +16,7 @@ pub(super) struct Worker {
     pub(super) seen: Time,
     pub(super) meter: Meter,
     address: String,
+    revision: u32,
     /// Its known answer for each problem that it offers.
     problems: BTreeMap<String, Option<u64>>,
     joined: Time,
@@ -32,6 +33,7 @@ impl Worker {
             seen: now,
             meter: Meter::new(now),
             address,
+            revision: hello.revision,
             problems: hello.problems.into_iter().map(|p| (p.name, p.known_answer)).collect(),
             joined: now,
             tasks: 0,
@@ -46,6 +48,13 @@ impl Worker {
     /// Whether it offers the problem and plays it as the job's submitter does.
     pub(super) fn can_run(&self, problem: &Problem) -> bool {
         self.problems.get(&problem.name) == Some(&problem.known_answer)
+    }
+
+    /// Whether it would take the job's weights and files for what they are.
+    pub(super) fn understands(&self, briefing: &Briefing) -> bool {
+        let is_plain = |gene: &Gene| gene.choices.is_empty() && gene.when.is_empty();
+        self.revision >= 1
+            || (briefing.definitions.iter().all(is_plain) && briefing.files.iter().all(|f| !f.raw))
     }
 
     pub(super) fn count(&mut self, tasks: usize, spent: Duration) {

@@ -6,16 +6,15 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Chunk, Empty, Explanation, File, Generation, HistoryRequest, JobName, JobState, JobStatus,
-    ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, Trial, WorkerStatus, limits,
+    Chunk, Empty, Explanation, File, FileList, Generation, HistoryRequest, JobName, JobState,
+    JobStatus, ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, Trial, WorkerStatus,
 };
-use tokio::sync::mpsc;
 use tokio::time::sleep;
-use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
+use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::{Replies, Reply, blocking, reply_with};
-use crate::cluster::{Cluster, JobId, Time};
+use super::{Replies, Reply, blocking, files, produce, reply_with};
+use crate::cluster::{Cluster, Extension, JobId, Manner, Time};
 use crate::engine::Engine;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
@@ -43,21 +42,6 @@ impl Service {
         self.0.commit().await?;
         Ok(Response::new(status))
     }
-
-    /// Checks that files have been uploaded, and are within the limit together.
-    fn check_files<'a>(&self, files: impl Iterator<Item = &'a File>) -> Result<(), Status> {
-        let mut total = 0;
-        for file in files {
-            file.check().map_err(|error| Status::invalid_argument(error.cause))?;
-            let missing =
-                |_| Status::failed_precondition(format!("{} was not uploaded", file.name));
-            total += self.0.files.size(&file.hash).map_err(missing)?;
-        }
-        let limit = limits::DATASET_BYTES;
-        let over =
-            || Status::invalid_argument(format!("the files are over {limit} bytes together"));
-        if total <= limit { Ok(()) } else { Err(over()) }
-    }
 }
 
 fn status_of(engine: &Engine, id: JobId) -> Result<JobStatus, Status> {
@@ -66,29 +50,6 @@ fn status_of(engine: &Engine, id: JobId) -> Result<JobStatus, Status> {
 
 fn deleted() -> Status {
     Status::aborted("the job was deleted")
-}
-
-/// Replies with what `produce` sends, and then with its error if it has one.
-fn produce<T: Send + 'static, F>(produce: impl FnOnce(Sender<T>) -> F) -> Reply<Replies<T>>
-where
-    F: Future<Output = Result<(), Status>> + Send + 'static,
-{
-    let (sender, receiver) = mpsc::channel(4);
-    let production = produce(Sender(sender.clone()));
-    tokio::spawn(async move {
-        if let Err(status) = production.await {
-            let _ = sender.send(Err(status)).await;
-        }
-    });
-    reply_with(ReceiverStream::new(receiver))
-}
-
-struct Sender<T>(mpsc::Sender<Result<T, Status>>);
-
-impl<T> Sender<T> {
-    async fn send(&self, item: T) -> Result<(), Status> {
-        self.0.send(Ok(item)).await.map_err(|_| Status::cancelled("the client has gone"))
-    }
 }
 
 #[tonic::async_trait]
@@ -101,10 +62,11 @@ impl Control for Service {
     type SurveyStream = Replies<SurveyUpdate>;
 
     async fn submit(&self, request: Request<SubmitRequest>) -> Reply<JobStatus> {
-        let SubmitRequest { spec, rename, .. } = request.into_inner();
+        let SubmitRequest { spec, rename, restart } = request.into_inner();
         let spec = spec.unwrap_or_default();
-        self.check_files(spec.files())?;
-        let id = self.0.with(|cluster, now| cluster.submit(spec, rename, now))?;
+        files::check_uploaded(self.0.files.clone(), spec.files().cloned().collect()).await?;
+        let id =
+            self.0.with(|cluster, now| cluster.submit(spec, Manner { rename, restart }, now))?;
         self.stored_status(id).await
     }
 
@@ -177,8 +139,9 @@ impl Control for Service {
     }
 
     async fn resume(&self, request: Request<ResumeRequest>) -> Reply<JobStatus> {
-        let ResumeRequest { name, generations, .. } = request.into_inner();
-        self.change(&name, |cluster, id, now| cluster.resume(id, generations, now)).await
+        let ResumeRequest { name, generations, evaluations } = request.into_inner();
+        let extension = Extension::new(generations, evaluations);
+        self.change(&name, |cluster, id, now| cluster.resume(id, extension, now)).await
     }
 
     async fn cancel(&self, request: Request<JobName>) -> Reply<JobStatus> {
@@ -205,26 +168,19 @@ impl Control for Service {
     }
 
     async fn upload(&self, request: Request<Streaming<Chunk>>) -> Reply<File> {
-        let (mut chunks, mut content) = (request.into_inner(), Vec::new());
-        while let Some(Chunk { data }) = chunks.message().await? {
-            content.extend(data);
-            if content.len() > limits::FILE_BYTES {
-                return Err(Status::invalid_argument(format!(
-                    "a file is over {} bytes",
-                    limits::FILE_BYTES
-                )));
-            }
-        }
-        let files = self.0.files.clone();
-        let hash = blocking(move || files.add(&content)).await?;
-        let hash =
-            hash.map_err(|e| Status::resource_exhausted(format!("cannot store the file: {e}")))?;
+        let hash = files::receive(self.0.files.clone(), request.into_inner()).await?;
         Ok(Response::new(File { hash, ..File::default() }))
+    }
+
+    async fn missing(&self, request: Request<FileList>) -> Reply<FileList> {
+        let files = files::missing(self.0.files.clone(), request.into_inner().files).await?;
+        Ok(Response::new(FileList { files }))
     }
 
     async fn survey(&self, request: Request<SurveyRequest>) -> Reply<Self::SurveyStream> {
         let request = request.into_inner();
-        self.check_files(request.briefing.iter().flat_map(|briefing| &briefing.files))?;
+        let wanted = request.briefing.iter().flat_map(|briefing| &briefing.files);
+        files::check_uploaded(self.0.files.clone(), wanted.cloned().collect()).await?;
         reply_with(UnboundedReceiverStream::new(self.0.survey(request)?))
     }
 }

@@ -1,6 +1,7 @@
 //! The gRPC services. They check and translate; the decisions are the cluster's.
 
 mod control;
+mod files;
 mod guard;
 mod work;
 
@@ -11,6 +12,7 @@ use std::time::Duration;
 use genitor_proto::control_server::ControlServer;
 use genitor_proto::work_server::WorkServer;
 use genitor_proto::{DESCRIPTORS, limits};
+use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tonic::service::interceptor::InterceptedService;
@@ -69,6 +71,29 @@ fn reply_with<T>(
     stream: impl Stream<Item = Result<T, Status>> + Send + 'static,
 ) -> Reply<Replies<T>> {
     Ok(Response::new(Box::pin(stream)))
+}
+
+/// Replies with what `produce` sends, and then with its error if it has one.
+fn produce<T: Send + 'static, F>(produce: impl FnOnce(Sender<T>) -> F) -> Reply<Replies<T>>
+where
+    F: Future<Output = Result<(), Status>> + Send + 'static,
+{
+    let (sender, receiver) = mpsc::channel(4);
+    let production = produce(Sender(sender.clone()));
+    tokio::spawn(async move {
+        if let Err(status) = production.await {
+            let _ = sender.send(Err(status)).await;
+        }
+    });
+    reply_with(ReceiverStream::new(receiver))
+}
+
+struct Sender<T>(mpsc::Sender<Result<T, Status>>);
+
+impl<T> Sender<T> {
+    async fn send(&self, item: T) -> Result<(), Status> {
+        self.0.send(Ok(item)).await.map_err(|_| Status::cancelled("the client has gone"))
+    }
 }
 
 /// Runs file I/O off the thread that serves the workers.

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use genitor_proto::from_worker::Message;
 use genitor_proto::work_server::Work;
-use genitor_proto::{Chunk, File, FromWorker, ToWorker, limits, printable};
+use genitor_proto::{Chunk, File, FromWorker, ToWorker, printable};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Status, Streaming};
 
-use super::{Replies, Reply, blocking, reply_with};
+use super::{Replies, Reply, files, reply_with};
 use crate::cluster::WorkerId;
 use crate::engine::Engine;
 use crate::port::Peer;
@@ -34,16 +34,7 @@ impl Work for Service {
     }
 
     async fn download(&self, request: Request<File>) -> Reply<Self::DownloadStream> {
-        let (file, files) = (request.into_inner(), self.0.files.clone());
-        file.check().map_err(|error| Status::invalid_argument(error.cause))?;
-        let content = blocking(move || files.read(&file.hash)).await?;
-        let content = content.map_err(|error| Status::not_found(error.to_string()))?;
-        let chunks = (0..content.len()).step_by(limits::CHUNK_BYTES).map(move |start| {
-            Ok(Chunk {
-                data: content[start..content.len().min(start + limits::CHUNK_BYTES)].to_vec(),
-            })
-        });
-        reply_with(tokio_stream::iter(chunks))
+        files::send(self.0.files.clone(), request.into_inner()).await
     }
 }
 

@@ -20,6 +20,7 @@ use std::sync::mpsc;
 use std::{io, thread};
 
 use genitor_proto::Generation;
+use tempfile::NamedTempFile;
 use tokio::sync::oneshot;
 
 use self::database::Database;
@@ -160,9 +161,18 @@ impl Keeper {
 /// Replaces a file in one step, with one that only its owner can read.
 pub(crate) fn write_private(path: &Path, content: &[u8]) -> io::Result<()> {
     use io::Write;
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    let mut file = NamedTempFile::new_in(folder_of(path))?;
     file.write_all(content)?;
+    put_in_place(file, path)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new("."))
+}
+
+/// Gives a finished file its name, in a way that outlasts a power cut.
+fn put_in_place(file: NamedTempFile, path: &Path) -> io::Result<()> {
+    let folder = folder_of(path);
     file.as_file().sync_data()?;
     file.persist(path)?;
     // The folder may be as new as the file.

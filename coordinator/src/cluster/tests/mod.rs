@@ -29,6 +29,9 @@ impl Bench {
 
     fn step<T>(&mut self, event: impl FnOnce(&mut Cluster, Time) -> T) -> T {
         let result = event(&mut self.cluster, self.now);
+        while self.cluster.is_behind() {
+            self.cluster.catch_up(self.now);
+        }
         for action in self.cluster.take_actions() {
             match action {
                 Action::Send(worker, Message::Lease(lease)) => {
@@ -41,12 +44,12 @@ impl Bench {
     }
 
     fn submit(&mut self, spec: &JobSpec) -> JobId {
-        self.step(|cluster, now| cluster.submit(spec.clone(), false, now)).unwrap()
+        self.step(|cluster, now| cluster.submit(spec.clone(), Manner::default(), now)).unwrap()
     }
 
     fn join(&mut self, name: &str, threads: u32) -> WorkerId {
         let problems = spec(1, 1, 1).problem.into_iter().collect();
-        self.join_as(Hello { name: name.to_owned(), threads, problems, revision: 0 })
+        self.join_as(Hello { name: name.to_owned(), threads, problems, revision: REVISION })
     }
 
     fn join_as(&mut self, hello: Hello) -> WorkerId {

@@ -201,14 +201,20 @@ fn changed_settings_are_refused_by_name_or_become_another_job() {
     let mut changed = JobSpec { seed: 7, ..named("job", 3) };
     changed.problem.as_mut().unwrap().settings.insert("colours".to_owned(), "5".to_owned());
     changed.genes[1].max = 6.0;
-    let refusal =
-        bench.step(|cluster, now| cluster.submit(changed.clone(), false, now)).unwrap_err();
+    let refusal = bench
+        .step(|cluster, now| cluster.submit(changed.clone(), Manner::default(), now))
+        .unwrap_err();
     assert_eq!(refusal.code(), Code::AlreadyExists);
     let named_in_full = "colours (was not set, now 5), seed (was 0, now 7), gene x1;";
     assert!(refusal.message().contains(named_in_full), "{refusal}");
 
-    let renamed = [(); 2]
-        .map(|()| bench.step(|cluster, now| cluster.submit(changed.clone(), true, now)).unwrap());
+    let renamed = [(); 2].map(|()| {
+        bench
+            .step(|cluster, now| {
+                cluster.submit(changed.clone(), Manner { rename: true, restart: false }, now)
+            })
+            .unwrap()
+    });
     assert_eq!([bench.cluster.find("job-2").unwrap(); 2], renamed);
     assert_eq!(bench.submit(&named("job", 3)), job);
 }
@@ -217,7 +223,9 @@ fn changed_settings_are_refused_by_name_or_become_another_job() {
 fn a_submission_never_cuts_a_running_job_short() {
     let (mut bench, job, _) = two_workers();
     let mut submit = |generations, rename| {
-        bench.step(|cluster, now| cluster.submit(named("job", generations), rename, now))
+        bench.step(|cluster, now| {
+            cluster.submit(named("job", generations), Manner { rename, restart: false }, now)
+        })
     };
     assert_eq!(submit(2, false).unwrap_err().code(), Code::FailedPrecondition);
     assert!(submit(2, true).unwrap() != job && submit(4, true).unwrap() != job);
@@ -235,10 +243,12 @@ fn pausing_cancelling_and_extending_change_no_result() {
     }
     bench.play_out();
     for generations in [None, Some(2)] {
-        let refusal = bench.step(|cluster, now| cluster.resume(job, generations, now)).unwrap_err();
+        let refusal = bench
+            .step(|cluster, now| cluster.resume(job, Extension::new(generations, None), now))
+            .unwrap_err();
         assert_eq!(refusal.code(), Code::FailedPrecondition);
     }
-    bench.step(|cluster, now| cluster.resume(job, Some(6), now)).unwrap();
+    bench.step(|cluster, now| cluster.resume(job, Extension::new(Some(6), None), now)).unwrap();
     bench.play_out();
     assert_eq!(bench.status(job).latest.unwrap().number, 6);
     bench.assert_undisturbed(job);

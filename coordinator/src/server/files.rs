@@ -1,0 +1,85 @@
+//! Instance files on their way between the network and the store, never whole in memory.
+
+use std::io::{self, ErrorKind};
+
+use genitor_proto::{Chunk, File, limits};
+use tonic::{Status, Streaming};
+
+use super::{Replies, Reply, blocking, produce};
+use crate::store::Files;
+
+fn check(file: &File) -> Result<(), Status> {
+    file.check().map_err(|error| Status::invalid_argument(error.cause))
+}
+
+/// Stores an upload and returns its hash.
+pub(super) async fn receive(files: Files, mut chunks: Streaming<Chunk>) -> Result<String, Status> {
+    let unstored = |error| Status::resource_exhausted(format!("cannot store the file: {error}"));
+    let mut draft = blocking(move || files.draft()).await?.map_err(unstored)?;
+    while let Some(Chunk { data }) = chunks.message().await? {
+        if draft.size() + data.len() as u64 > limits::RAW_FILE_BYTES {
+            let limit = limits::RAW_FILE_BYTES;
+            return Err(Status::invalid_argument(format!("a file is over {limit} bytes")));
+        }
+        draft = blocking(move || draft.append(&data).map(|()| draft)).await?.map_err(unstored)?;
+    }
+    blocking(|| draft.finish()).await?.map_err(unstored)
+}
+
+pub(super) async fn send(files: Files, file: File) -> Reply<Replies<Chunk>> {
+    check(&file)?;
+    let unopened = |error: io::Error| match error.kind() {
+        ErrorKind::NotFound => {
+            Status::not_found("the coordinator has no copy; submit the job again")
+        }
+        // Such as a lack of descriptors, which may pass, and must not count against the task.
+        _ => Status::unavailable(error.to_string()),
+    };
+    let mut reader = blocking(move || files.read(&file.hash)).await?.map_err(unopened)?;
+    produce(|worker| async move {
+        loop {
+            let piece;
+            (piece, reader) = blocking(move || (reader.next_piece(), reader)).await?;
+            match piece.map_err(|error| Status::data_loss(error.to_string()))? {
+                Some(data) => worker.send(Chunk { data }).await?,
+                None => return Ok(()),
+            }
+        }
+    })
+}
+
+/// Those of the `wanted` files that have yet to be uploaded.
+pub(super) async fn missing(files: Files, mut wanted: Vec<File>) -> Result<Vec<File>, Status> {
+    wanted.iter().try_for_each(check)?;
+    blocking(move || {
+        wanted.retain(|file| !files.renew(&file.hash));
+        wanted
+    })
+    .await
+}
+
+/// Checks that a job's files have been uploaded, and are within the limits.
+pub(super) async fn check_uploaded(files: Files, wanted: Vec<File>) -> Result<(), Status> {
+    let check_all = move || {
+        let (mut text, mut all) = (0, 0);
+        for file in &wanted {
+            check(file)?;
+            let missing =
+                |_| Status::failed_precondition(format!("{} was not uploaded", file.name));
+            let size = files.size(&file.hash).map_err(missing)?;
+            all += size;
+            if !file.raw {
+                text += size;
+                check_size(&format!("{} is", file.name), size, limits::FILE_BYTES as u64)?;
+            }
+        }
+        check_size("the text files together are", text, limits::DATASET_BYTES)?;
+        check_size("the files together are", all, limits::RAW_DATASET_BYTES)
+    };
+    blocking(check_all).await?
+}
+
+fn check_size(subject: &str, size: u64, limit: u64) -> Result<(), Status> {
+    let over = || Status::invalid_argument(format!("{subject} over {limit} bytes"));
+    if size <= limit { Ok(()) } else { Err(over()) }
+}

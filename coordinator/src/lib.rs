@@ -11,6 +11,8 @@ mod cluster;
 mod engine;
 mod evolution;
 mod http;
+#[allow(dead_code)]
+mod importance;
 mod port;
 mod secrets;
 mod security;

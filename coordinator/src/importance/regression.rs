@@ -1,0 +1,237 @@
+//! Forward selection by least squares, with each term's worth as a Bayes factor under a mixture of
+//! Zellner's g-priors (Liang and others, 2008).
+
+use super::terms::{Column, Table, Term};
+
+/// The most columns in a model, which bounds the cost.
+const MOST_COLUMNS: usize = 36;
+/// Finer terms are tried among this many of the first genes to enter.
+const MOST_REFINED: usize = 6;
+/// Pairs are tried among this many of the likeliest genes.
+const MOST_PAIRED: usize = 12;
+/// The prior's variances, from an effect that is lost in noise to one that dwarfs it.
+const PRIORS: [f64; 3] = [3.0, 30.0, 1000.0];
+/// A sum of squares below this, for each row, is rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// What one stretch says of one gene, given the others in the model.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Finding {
+    /// The logarithm of the Bayes factor for its having an effect.
+    pub(super) evidence: f64,
+    /// The share of the variance that it alone explains, beyond what chance would.
+    pub(super) share: f64,
+}
+
+pub(super) struct Model {
+    table: Table,
+    fit: Fit,
+    chosen: Vec<Term>,
+    /// The terms that may yet enter, less what the fit already covers of each.
+    waiting: Vec<Term>,
+    evidence: f64,
+}
+
+impl Model {
+    pub(super) fn fit(table: Table) -> Self {
+        let waiting = (0..table.genes()).map(|gene| table.main_term(gene)).collect();
+        let fit = Fit::new(table.response.clone());
+        let mut model = Self { table, fit, chosen: Vec::new(), waiting, evidence: 0.0 };
+        let room = MOST_COLUMNS.min(model.table.freedom() / 2);
+        while model.fit.basis.len() < room && (model.take_term() || model.take_pair()) {}
+        model
+    }
+
+    /// The logarithm of the odds on this model against chance.
+    pub(super) fn evidence(&self) -> f64 {
+        self.evidence
+    }
+
+    /// One for each gene of the table.
+    pub(super) fn findings(&self) -> Vec<Finding> {
+        let mut findings = vec![Finding::default(); self.table.genes()];
+        for term in self.waiting.iter().filter(|term| !self.holds(term.genes[0])) {
+            findings[term.genes[0]] = self.if_added(term);
+        }
+        // In the basis's coordinates a column is short, so fitting again costs little.
+        let shorten = |term: &Term| Term {
+            genes: term.genes,
+            columns: term.columns.iter().map(|column| self.fit.coordinates(column)).collect(),
+        };
+        let terms: Vec<Term> = self.chosen.iter().map(shorten).collect();
+        let response = self.fit.coordinates(&self.table.response);
+        for gene in (0..findings.len()).filter(|gene| self.holds(*gene)) {
+            let mut without = Fit::new(response.clone());
+            let others = terms.iter().filter(|term| !term.genes.contains(&gene));
+            others.for_each(|term| without.add(&term.columns));
+            let columns = self.fit.basis.len().saturating_sub(without.basis.len());
+            let (gain, others) = (without.unexplained(), without.basis.len());
+            findings[gene] = self.judge(gain, self.fit.unexplained(), columns, others);
+        }
+        findings
+    }
+
+    fn holds(&self, gene: usize) -> bool {
+        self.chosen.iter().any(|term| term.genes.contains(&gene))
+    }
+
+    /// The more genes there are, the better the best of them looks by chance.
+    fn toll(&self) -> f64 {
+        libm::log(self.table.genes().max(4) as f64 / 4.0)
+    }
+
+    /// Admits the best waiting term, if it is worth its toll.
+    fn take_term(&mut self) -> bool {
+        let worths = self.waiting.iter().map(|term| (term.genes, self.if_added(term).evidence));
+        let best = worths.max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((genes, worth)) = best.filter(|(_, worth)| *worth > self.toll()) else {
+            return false;
+        };
+        self.evidence += worth - self.toll();
+        self.admit(genes);
+        true
+    }
+
+    /// Admits two genes at once, if they are worth it. Across a narrow valley neither shows alone.
+    fn take_pair(&mut self) -> bool {
+        let table = &self.table;
+        let mut likely: Vec<_> = (0..table.genes()).zip(self.findings()).collect();
+        likely.sort_by(|a, b| b.1.evidence.total_cmp(&a.1.evidence));
+        likely.truncate(MOST_PAIRED);
+        let pairs = (0..likely.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
+        let pairs = pairs.map(|pair| pair.map(|place| likely[place].0));
+        let promise = |[a, b]: [usize; 2]| {
+            let columns = table.finer_term(a, b).columns;
+            let along = columns.iter().map(|column| dot(column, &self.fit.residual).abs());
+            ([a, b], along.fold(0.0, f64::max))
+        };
+        let promises = pairs.filter(|[a, b]| !self.holds(*a) || !self.holds(*b)).map(promise);
+        let Some(([a, b], _)) = promises.max_by(|a, b| a.1.total_cmp(&b.1)) else { return false };
+
+        let new: Vec<usize> = [a, b].into_iter().filter(|gene| !self.holds(*gene)).collect();
+        let mut whole = table.finer_term(a, b);
+        whole.columns.extend(new.iter().flat_map(|gene| table.main_term(*gene).columns));
+        let worth = self.if_added(&self.beyond_fit(whole)).evidence - 2.0 * self.toll();
+        if worth > 0.0 {
+            self.evidence += worth;
+            new.into_iter().for_each(|gene| self.admit([gene; 2]));
+            self.admit([a, b]);
+        }
+        worth > 0.0
+    }
+
+    /// Adds the main term of a gene that is new, and otherwise the finer term of these two.
+    fn admit(&mut self, [a, b]: [usize; 2]) {
+        let (known, is_new) = (self.fit.basis.len(), !self.holds(a));
+        let term = if is_new { self.table.main_term(a) } else { self.table.finer_term(a, b) };
+        self.fit.add(&term.columns);
+        self.chosen.push(term);
+        self.waiting.retain(|term| term.genes != [a, b] && term.genes != [b, a]);
+        for column in self.waiting.iter_mut().flat_map(|term| &mut term.columns) {
+            remove(&self.fit.basis[known..], column);
+        }
+        let entered: Vec<usize> = (0..self.table.genes()).filter(|g| self.holds(*g)).collect();
+        if is_new && entered.len() <= MOST_REFINED {
+            for other in entered {
+                self.waiting.push(self.beyond_fit(self.table.finer_term(a, other)));
+            }
+        }
+    }
+
+    /// What the fit does not already cover of a term.
+    fn beyond_fit(&self, mut term: Term) -> Term {
+        term.columns.iter_mut().for_each(|column| remove(&self.fit.basis, column));
+        term
+    }
+
+    fn if_added(&self, term: &Term) -> Finding {
+        let mut units = Vec::new();
+        extend(&mut units, &term.columns);
+        let along = |unit: &Column| dot(unit, &self.fit.residual);
+        let gain: f64 = units.iter().map(along).map(|along| along * along).sum();
+        let rest = (self.fit.unexplained() - gain).max(0.0);
+        self.judge(gain, rest, units.len(), self.fit.basis.len())
+    }
+
+    /// Weighs some `columns` that explain `gain` beyond what the `others` do, and leave `rest`.
+    fn judge(&self, gain: f64, rest: f64, columns: usize, others: usize) -> Finding {
+        let freedom = self.table.freedom().saturating_sub(others);
+        if columns == 0 || freedom <= columns {
+            return Finding::default();
+        }
+        let (freedom, columns) = (freedom as f64, columns as f64);
+        let rows = self.table.response.len() as f64;
+        let rest = rest + ROUNDING * rows;
+        let explained = gain / (gain + rest);
+        let factor = |g: f64| {
+            -0.5 * (columns * libm::log1p(g) + freedom * libm::log1p(-explained * g / (1.0 + g)))
+        };
+        let chance = rest * columns / (freedom - columns);
+        Finding { evidence: log_mean(&PRIORS.map(factor)), share: (gain - chance).max(0.0) / rows }
+    }
+}
+
+/// Least squares by Gram–Schmidt.
+struct Fit {
+    /// Orthonormal.
+    basis: Vec<Column>,
+    residual: Column,
+}
+
+impl Fit {
+    fn new(response: Column) -> Self {
+        Self { basis: Vec::new(), residual: response }
+    }
+
+    fn add(&mut self, columns: &[Column]) {
+        let known = self.basis.len();
+        extend(&mut self.basis, columns);
+        remove(&self.basis[known..], &mut self.residual);
+    }
+
+    fn unexplained(&self) -> f64 {
+        dot(&self.residual, &self.residual)
+    }
+
+    fn coordinates(&self, column: &[f64]) -> Column {
+        self.basis.iter().map(|unit| dot(unit, column)).collect()
+    }
+}
+
+/// Makes some orthonormal `units` span these columns too.
+fn extend(units: &mut Vec<Column>, columns: &[Column]) {
+    for mut column in columns.iter().cloned() {
+        remove(units, &mut column);
+        let squares = dot(&column, &column);
+        if squares > ROUNDING * column.len() as f64 {
+            let factor = squares.sqrt().recip();
+            column.iter_mut().for_each(|value| *value *= factor);
+            units.push(column);
+        }
+    }
+}
+
+/// Takes from `column` its part along each of some orthonormal `units`.
+fn remove(units: &[Column], column: &mut [f64]) {
+    for unit in units {
+        let along = dot(unit, column);
+        column.iter_mut().zip(unit).for_each(|(value, unit)| *value -= along * unit);
+    }
+}
+
+/// In four running sums, which a processor can keep side by side.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, last_a), (b, last_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        let [w, x, y, z] = sums;
+        sums = [w + a[0] * b[0], x + a[1] * b[1], y + a[2] * b[2], z + a[3] * b[3]];
+    }
+    sums.into_iter().chain(last_a.iter().zip(last_b).map(|(a, b)| a * b)).sum()
+}
+
+/// The logarithm of the mean of some numbers, from their logarithms.
+pub(super) fn log_mean(logs: &[f64]) -> f64 {
+    let most = logs.iter().copied().fold(f64::MIN, f64::max);
+    most + libm::log(logs.iter().map(|log| libm::exp(log - most)).sum::<f64>() / logs.len() as f64)
+}

@@ -126,7 +126,7 @@ impl Cluster {
         self.jobs.iter().filter_map(|(id, job)| Some((*id, job.training()?)))
     }
 
-    fn add(&mut self, job: Job, now: Time) -> Result<JobId, Status> {
+    pub(super) fn add(&mut self, job: Job, now: Time) -> Result<JobId, Status> {
         if self.jobs.len() >= limits::JOBS {
             let cause =
                 format!("the store holds {} jobs, which is the limit; delete some", limits::JOBS);

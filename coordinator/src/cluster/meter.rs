@@ -5,6 +5,11 @@ use super::Time;
 /// How long the past is remembered, in seconds.
 const MEMORY: f64 = 5.0;
 
+/// How much of what is remembered is kept once some seconds have `passed`.
+pub(super) fn fading(passed: f64) -> f64 {
+    MEMORY / (MEMORY + passed)
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Meter {
     /// Events and seconds, both fading, so that their ratio is right from the first tick.
@@ -24,7 +29,7 @@ impl Meter {
 
     pub(super) fn tick(&mut self, now: Time) {
         let passed = now.saturating_sub(self.ticked).as_secs_f64();
-        let kept = MEMORY / (MEMORY + passed);
+        let kept = fading(passed);
         self.events *= kept;
         self.seconds = (self.seconds + passed) * kept;
         self.ticked = now;

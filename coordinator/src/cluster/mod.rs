@@ -7,16 +7,28 @@
 //! A task is a pure function, so the scheduler may be careless in one direction only: it can run a
 //! task twice, but must never lose one. Leases are therefore not stored. After a restart every task
 //! with no outcome is offered again, and reports on older leases are ignored.
+//!
+//! Only a tick, or the start or end of a job, looks at every worker or lease. A report costs the
+//! same however many there are.
 
+mod cases;
 mod commands;
 mod crew;
 mod dispatch;
 mod extension;
+mod hand;
 mod identity;
+mod idleness;
 mod job;
+mod leases;
+mod load;
 mod meter;
+mod notes;
+mod pace;
 mod queue;
+mod record;
 mod status;
+mod stragglers;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -26,13 +38,14 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use genitor_proto::to_worker::Message;
-use genitor_proto::{Generation, Hello, REVISION, Report, SurveyUpdate, Welcome};
+use genitor_proto::{Generation, Hello, REVISION, SurveyUpdate, Welcome};
 
 pub(crate) use self::commands::Manner;
 pub(crate) use self::extension::Extension;
 use self::job::Job;
-pub(crate) use self::job::JobRecord;
-use self::queue::{Setback, Ticket};
+use self::leases::Lease;
+use self::load::Usage;
+pub(crate) use self::record::{Changes, JobRecord};
 pub(crate) use self::status::Counters;
 use self::worker::Worker;
 
@@ -42,8 +55,9 @@ pub(crate) type Time = Duration;
 /// How many heartbeats in a row a worker may miss.
 const HEARTBEATS_PER_TIMEOUT: f64 = 5.0;
 
-/// Workers enforce the time limit on tasks. A lease this much overdue ends without their word.
-const OVERDUE: Duration = Duration::from_secs(60);
+/// How long a job whose every worker fails waits for a sound one to join. It is longer than a
+/// worker takes to dial again.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Never reused, even for a job of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,25 +82,6 @@ pub(crate) enum Action {
     EndSurvey(JobId),
 }
 
-/// What has changed since the last commit. It must be stored all together or not at all.
-#[derive(Debug, Default)]
-pub(crate) struct Changes {
-    pub(crate) jobs: Vec<(JobId, JobRecord)>,
-    pub(crate) generations: Vec<(JobId, Generation)>,
-    pub(crate) deleted: Vec<JobId>,
-}
-
-/// Tasks that one thread of a worker is playing.
-#[derive(Debug)]
-struct Lease {
-    job: JobId,
-    worker: WorkerId,
-    tickets: Vec<Ticket>,
-    issued: Time,
-    /// The second copy that was issued because this lease was slow.
-    copy: Option<LeaseId>,
-}
-
 #[derive(Debug)]
 pub(crate) struct Cluster {
     jobs: BTreeMap<JobId, Job>,
@@ -95,9 +90,11 @@ pub(crate) struct Cluster {
     /// The active jobs whose evolution has work to catch up on, in the order of their turns.
     behind: VecDeque<JobId>,
     workers: BTreeMap<WorkerId, Worker>,
-    /// The workers that have a thread with no lease.
-    idle: BTreeSet<WorkerId>,
     leases: BTreeMap<LeaseId, Lease>,
+    /// The leases that were given ahead, and still wait for a thread.
+    ahead: BTreeSet<LeaseId>,
+    /// [`PATIENCE`], or none in a process that runs one job on its own worker.
+    patience: Duration,
     worker_timeout: Duration,
     next_id: u64,
     /// The service of the job that was served last; see [`dispatch`].
@@ -120,8 +117,9 @@ impl Cluster {
             active: BTreeSet::new(),
             behind: VecDeque::new(),
             workers: BTreeMap::new(),
-            idle: BTreeSet::new(),
             leases: BTreeMap::new(),
+            ahead: BTreeSet::new(),
+            patience: Duration::ZERO,
             worker_timeout,
             next_id: boot << 40,
             service: Duration::ZERO,
@@ -131,8 +129,9 @@ impl Cluster {
         }
     }
 
-    /// Continues every stored job that was running.
+    /// Continues every stored job that was running, as a coordinator that any worker may join.
     pub(crate) fn continue_jobs(&mut self, now: Time) {
+        self.patience = PATIENCE;
         for id in self.jobs.keys().copied().collect::<Vec<_>>() {
             self.activate(id, now);
         }
@@ -145,6 +144,11 @@ impl Cluster {
     pub(crate) fn take_changes(&mut self) -> Changes {
         let records = self.jobs.iter_mut().filter_map(|(id, job)| Some((*id, job.take_record()?)));
         Changes { jobs: records.collect(), ..std::mem::take(&mut self.changes) }
+    }
+
+    /// The generations recorded since the last call, for a caller that stores nothing.
+    pub(crate) fn take_generations(&mut self) -> impl Iterator<Item = Generation> + use<> {
+        std::mem::take(&mut self.changes).generations.into_iter().map(|(_, record)| record)
     }
 
     pub(crate) fn running_jobs(&self) -> usize {
@@ -167,14 +171,13 @@ impl Cluster {
     pub(crate) fn on_hello(&mut self, hello: Hello, address: String, now: Time) -> WorkerId {
         self.counters.workers_joined += 1;
         let id = WorkerId(self.counters.workers_joined);
-        let worker = Worker::new(hello, address, now);
+        let worker = Worker::new(id, hello, address, now);
         tracing::info!(worker = worker.name, threads = worker.threads, "a worker joined");
         for job in &self.active {
-            self.jobs.get_mut(job).into_iter().for_each(|job| job.enlist(id, &worker));
+            self.jobs.get_mut(job).into_iter().for_each(|job| job.enlist(&worker));
         }
         self.workers.insert(id, worker);
-        self.idle.insert(id);
-        let heartbeat_seconds = self.worker_timeout.as_secs_f64() / HEARTBEATS_PER_TIMEOUT;
+        let heartbeat_seconds = self.heartbeat().as_secs_f64();
         self.actions.push(Action::Send(
             id,
             Message::Welcome(Welcome { heartbeat_seconds, revision: REVISION }),
@@ -187,39 +190,6 @@ impl Cluster {
         self.workers.get_mut(&id).into_iter().for_each(|worker| worker.seen = now);
     }
 
-    pub(crate) fn on_report(&mut self, from: WorkerId, report: Report, now: Time) {
-        self.on_heartbeat(from, now);
-        let id = LeaseId(report.lease);
-        let (Some(lease), Some(worker)) = (self.leases.get(&id), self.workers.get_mut(&from))
-        else {
-            self.counters.stale_reports += 1;
-            return;
-        };
-        let Some(job) = self.jobs.get_mut(&lease.job).filter(|_| lease.worker == from) else {
-            return;
-        };
-        let (job_id, copy, played) =
-            (lease.job, lease.copy, report.outcomes.len().min(lease.tickets.len()));
-        // A worker's own timing is believed only as far as the lease's age allows.
-        let claimed = Duration::try_from_secs_f64(report.seconds).unwrap_or_default();
-        let spent = claimed.min(now.saturating_sub(lease.issued));
-        worker.count(played, spent);
-        job.count(from, played, spent);
-        self.counters.tasks += played as u64;
-        for (ticket, outcome) in lease.tickets.iter().zip(report.outcomes) {
-            job.accept(*ticket, outcome, from, &worker.name);
-        }
-        let complete = played == lease.tickets.len();
-        self.end_lease(id, played, report.failure.map_or(Setback::Returned, Setback::Failed), now);
-        // Only a copy is called off. An original that its copy overtook runs on, to be compared.
-        if let Some(copy) = copy.filter(|_| complete) {
-            self.revoke(copy, Setback::Returned, now);
-        }
-        self.settle(job_id, now);
-        self.dispatch(now);
-        self.lease_ahead(from, now);
-    }
-
     /// A worker's stream has ended, with a goodbye or without.
     pub(crate) fn on_departure(&mut self, id: WorkerId, said_goodbye: bool, now: Time) {
         let Some(worker) = self.workers.get(&id) else { return };
@@ -229,18 +199,18 @@ impl Cluster {
             tracing::warn!(worker = worker.name, leases = worker.leases.len(), "a worker was lost");
             self.counters.workers_lost += 1;
         }
-        for lease in worker.leases.clone() {
-            self.end_lease(
-                lease,
-                0,
-                if said_goodbye { Setback::Returned } else { Setback::Lost },
-                now,
-            );
+        // The last first, so that a lease given ahead does not pass for one that was being played.
+        for id in worker.leases.clone().into_iter().rev() {
+            let lease = &self.leases[&id];
+            let is_missed = self.jobs[&lease.job].crew.is_missed(lease.worker);
+            if !said_goodbye && lease.started.is_some() && is_missed {
+                self.lose(id);
+            }
+            self.end_lease(id, now);
         }
-        self.idle.remove(&id);
         self.workers.remove(&id);
         for job in self.active.clone() {
-            self.jobs.get_mut(&job).into_iter().for_each(|job| job.crew.remove(id));
+            self.jobs.entry(job).and_modify(|job| job.crew.remove(id, now));
             self.settle(job, now);
         }
         self.dispatch(now);
@@ -254,18 +224,17 @@ impl Cluster {
             self.actions.push(Action::Disconnect(id));
             self.on_departure(id, false, now);
         }
-        let overdue = |lease: &Lease| {
-            let allowed = self.jobs[&lease.job].task_limit() * lease.tickets.len() as u32;
-            now.saturating_sub(lease.issued) > allowed + OVERDUE
-        };
-        let overdue = self.leases.iter().filter(|(_, lease)| overdue(lease)).map(|(id, _)| *id);
-        for id in overdue.collect::<Vec<_>>() {
-            self.revoke(id, Setback::Failed("it ran past the time limit".to_owned()), now);
-        }
-        self.workers.values_mut().for_each(|worker| worker.meter.tick(now));
+        self.end_overdue_leases(now);
+        self.workers.values_mut().for_each(|worker| worker.tick(now));
+        let of_all: Usage = self.workers.values().map(|worker| worker.lately).sum();
         for id in self.active.clone() {
-            let waiting = self.why_waiting(&self.jobs[&id]);
-            self.jobs.get_mut(&id).into_iter().for_each(|job| job.tick(waiting.as_deref(), now));
+            let crew = &self.jobs[&id].crew;
+            let usage = if crew.workers().len() == self.workers.len() {
+                of_all
+            } else {
+                crew.workers().map(|worker| self.workers[&worker].lately).sum()
+            };
+            self.jobs.entry(id).and_modify(|job| job.tick(usage, now));
             self.settle(id, now);
         }
         self.dispatch(now);
@@ -277,27 +246,9 @@ impl Cluster {
         self.next_id
     }
 
-    /// Frees a lease's thread. The first `played` tasks have outcomes, and `setback` befell the next.
-    fn end_lease(&mut self, id: LeaseId, played: usize, setback: Setback, now: Time) {
-        let Some(lease) = self.leases.remove(&id) else { return };
-        let (Some(job), Some(worker)) =
-            (self.jobs.get_mut(&lease.job), self.workers.get_mut(&lease.worker))
-        else {
-            unreachable!("leases end before their job or worker is removed");
-        };
-        worker.leases.remove(&id);
-        if worker.leases.len() < worker.threads {
-            self.idle.insert(lease.worker);
-        }
-        self.counters.task_failures += u64::from(matches!(setback, Setback::Failed(_)));
-        job.end_lease(&lease, &worker.name, played, &setback, now);
-    }
-
-    fn revoke(&mut self, id: LeaseId, setback: Setback, now: Time) {
-        if let Some(lease) = self.leases.get(&id) {
-            self.actions.push(Action::Send(lease.worker, Message::Revoke(id.0)));
-            self.end_lease(id, 0, setback, now);
-        }
+    /// How often a worker must be heard from.
+    fn heartbeat(&self) -> Duration {
+        self.worker_timeout.div_f64(HEARTBEATS_PER_TIMEOUT)
     }
 
     /// Starts scheduling a job, unless it is paused or over.
@@ -305,26 +256,42 @@ impl Cluster {
         if let Some(job) = self.jobs.get_mut(&id).filter(|job| job.wants_workers())
             && self.active.insert(id)
         {
-            job.start(now);
-            self.workers.iter().for_each(|(id, worker)| job.enlist(*id, worker));
+            job.start(self.patience, now);
+            self.workers.values().for_each(|worker| job.enlist(worker));
         }
         self.settle(id, now);
     }
 
     /// Collects what a job has produced, and stops scheduling it if it no longer runs.
     fn settle(&mut self, id: JobId, now: Time) {
+        let survey = self.jobs.get(&id).filter(|job| job.training().is_none());
+        let waiting = survey.and_then(|survey| self.hold_up(survey)).unwrap_or_default();
         let Some(job) = self.jobs.get_mut(&id) else { return };
-        self.changes
-            .generations
-            .extend(job.take_generations().into_iter().map(|record| (id, record)));
-        self.actions.extend(job.take_survey_news().map(|news| Action::Survey(id, news)));
+        let generations = job.take_generations().into_iter().map(|record| (id, record));
+        self.changes.generations.extend(generations);
+        let news = job.take_survey_news(waiting).into_iter();
+        self.actions.extend(news.map(|news| Action::Survey(id, news)));
         if !job.wants_workers() {
             self.deactivate(id, now);
         } else if self.active.contains(&id) {
-            job.refill();
-            if job.is_behind() && !self.behind.contains(&id) {
-                self.behind.push_back(id);
-            }
+            self.refill(id, now);
+        }
+    }
+
+    /// Queues what an active job now wants played.
+    fn refill(&mut self, id: JobId, now: Time) {
+        let job = &self.jobs[&id];
+        if job.has_stale_queue() {
+            let is_stale = |_, lease: &Lease| {
+                lease.job == id && !lease.tickets.iter().all(|task| job.queue.is_answered(*task))
+            };
+            self.leases_where(is_stale).into_iter().for_each(|lease| self.revoke(lease, now));
+            self.jobs.entry(id).and_modify(Job::requeue);
+        }
+        let Some(job) = self.jobs.get_mut(&id) else { return };
+        job.refill();
+        if job.is_behind() && !self.behind.contains(&id) {
+            self.behind.push_back(id);
         }
     }
 
@@ -333,9 +300,8 @@ impl Cluster {
             return;
         }
         self.behind.retain(|job| *job != id);
-        let leases = self.leases.iter().filter(|(_, lease)| lease.job == id).map(|(id, _)| *id);
-        for lease in leases.collect::<Vec<_>>() {
-            self.revoke(lease, Setback::Returned, now);
+        for lease in self.leases_where(|_, lease| lease.job == id) {
+            self.revoke(lease, now);
         }
         let Some(job) = self.jobs.get_mut(&id) else { return };
         let forget = |worker| Action::Send(worker, Message::Forget(id.0));

@@ -1,4 +1,4 @@
-//! One job's unfinished tasks: which are waiting, which are out, and how often each has failed.
+//! One job's unfinished tasks: which are waiting, and which are out.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -7,20 +7,9 @@ use genitor_proto::Batch;
 
 use crate::evolution::{Task, TaskId};
 
-/// Losing a worker is no fault of its task, unless it keeps happening to the same one.
-const MOST_LOSSES: u32 = 50;
-
 /// A task's place in the queue. One that comes back keeps it, and so goes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ticket(u64);
-
-/// Why a task came back with no outcome.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Setback {
-    Returned,
-    Lost,
-    Failed(String),
-}
 
 /// What an outcome turned out to be.
 #[derive(Debug, PartialEq)]
@@ -39,8 +28,6 @@ struct Entry {
     task: Task,
     /// The leases that hold it. It is forgotten when it has an answer and this reaches 0.
     holders: u32,
-    failures: u32,
-    losses: u32,
     answered: bool,
     /// Who answered and with what score, kept only while another copy is out.
     answer: Option<(String, f64)>,
@@ -59,14 +46,17 @@ impl Queue {
     pub(super) fn push(&mut self, task: Task) {
         let ticket = Ticket(self.next);
         self.next += 1;
-        let entry =
-            Entry { task, holders: 0, failures: 0, losses: 0, answered: false, answer: None };
+        let entry = Entry { task, holders: 0, answered: false, answer: None };
         self.entries.insert(ticket, entry);
         self.waiting.insert(ticket);
     }
 
     pub(super) fn waiting(&self) -> usize {
         self.waiting.len()
+    }
+
+    pub(super) fn next_waiting(&self) -> Option<Ticket> {
+        self.waiting.first().copied()
     }
 
     /// The first `count` waiting tasks.
@@ -86,6 +76,10 @@ impl Queue {
         entry.holders += 1;
         self.sample = Some(ticket);
         true
+    }
+
+    pub(super) fn is_answered(&self, ticket: Ticket) -> bool {
+        self.entries.get(&ticket).is_none_or(|entry| entry.answered)
     }
 
     /// Whether one lease alone holds the task, and it has no answer.
@@ -125,37 +119,29 @@ impl Queue {
         }
     }
 
-    /// Notes that a lease no longer holds a task. The error says why it must not be tried again.
-    pub(super) fn release(
-        &mut self,
-        ticket: Ticket,
-        setback: &Setback,
-        retries: u32,
-    ) -> Result<(), String> {
-        let Some(entry) = self.entries.get_mut(&ticket) else { return Ok(()) };
+    /// Notes that a lease no longer holds a task, and says whether that leaves the task with
+    /// neither an answer nor a holder. If so, it must be put back or removed in the end.
+    pub(super) fn release(&mut self, ticket: Ticket) -> bool {
+        let Some(entry) = self.entries.get_mut(&ticket) else { return false };
         entry.holders -= 1;
-        if entry.answered {
-            if entry.holders == 0 {
-                self.entries.remove(&ticket);
-            }
-            return Ok(());
+        let (is_loose, is_answered) = (entry.holders == 0, entry.answered);
+        if is_loose && is_answered {
+            self.entries.remove(&ticket);
         }
-        if entry.holders == 0 {
-            self.waiting.insert(ticket);
-        }
-        entry.failures += u32::from(matches!(setback, Setback::Failed(_)));
-        entry.losses += u32::from(*setback == Setback::Lost);
-        let task = || format!("the task with seed {}", entry.task.instance.seed);
-        match setback {
-            Setback::Failed(cause) if entry.failures > retries => {
-                let times =
-                    if retries == 0 { "once".into() } else { format!("{} times", retries + 1) };
-                Err(format!("{} failed {times}: {cause}", task()))
-            }
-            Setback::Lost if entry.losses >= MOST_LOSSES => {
-                Err(format!("{MOST_LOSSES} workers were lost while playing {}", task()))
-            }
-            _ => Ok(()),
-        }
+        is_loose && !is_answered
+    }
+
+    pub(super) fn put_back(&mut self, ticket: Ticket) {
+        self.waiting.insert(ticket);
+    }
+
+    pub(super) fn remove(&mut self, ticket: Ticket) -> Option<Task> {
+        self.entries.remove(&ticket).map(|entry| entry.task)
+    }
+
+    /// Forgets the tasks that have no answer. No lease may hold one.
+    pub(super) fn forget_unanswered(&mut self) {
+        self.entries.retain(|_, entry| entry.answered);
+        self.waiting.clear();
     }
 }

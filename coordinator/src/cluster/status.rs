@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use genitor_proto::{JobState, JobStatus, WorkerStatus};
+use genitor_proto::{JobState, JobStatus, OnFailure, WorkerStatus};
 
-use super::job::{Job, Training};
+use super::job::Training;
 use super::{Cluster, JobId, Time};
 use crate::evolution::Phase;
 
@@ -30,7 +30,7 @@ impl Cluster {
     }
 
     pub(crate) fn worker_statuses(&self, now: Time) -> Vec<WorkerStatus> {
-        self.workers.iter().map(|(id, worker)| worker.status(*id, now)).collect()
+        self.workers.values().map(|worker| worker.status(now)).collect()
     }
 
     /// The hashes of the files that some job uses.
@@ -47,8 +47,12 @@ impl Cluster {
         let Training { spec, evolution } = job.training()?;
         let (state, detail) = match (job.state(), evolution.phase()) {
             (_, Phase::Barren) => {
-                let cause =
-                    "no child of its last generation had a finite fitness (NaN or infinity)";
+                let cause = match spec.on_failure() {
+                    OnFailure::Stop => {
+                        "no child of its last generation had a finite fitness (NaN or infinity)"
+                    }
+                    OnFailure::Worst => "every child that it lately tried has failed",
+                };
                 (
                     JobState::Failed,
                     format!("{cause}\n{}", job.standing.invalid_cause).trim_end().to_owned(),
@@ -63,6 +67,9 @@ impl Cluster {
                 (Some(cause), _) => (JobState::Waiting, cause),
                 (None, Phase::Playoff) => (JobState::Running, "choosing the champion".to_owned()),
                 (None, Phase::Test) => (JobState::Running, "testing the champion".to_owned()),
+                (None, _) if job.is_out_of_time() => {
+                    (JobState::Running, "out of time, and finishing a generation".to_owned())
+                }
                 (None, _) => (JobState::Running, String::new()),
             },
             (state, _) => (state, job.standing.cause.clone()),
@@ -77,33 +84,16 @@ impl Cluster {
             evaluations: evolution.evaluations(),
             seconds: job.standing.seconds,
             tasks_per_second: job.meter.per_second(),
-            workers: job.crew.workers() as u32,
+            workers: job.crew.workers().len() as u32,
             disagreements: job.standing.disagreements,
             disagreement: job.standing.disagreement.clone(),
             invalid: evolution.invalid(),
             invalid_cause: job.standing.invalid_cause.clone(),
             sizes: Some(evolution.sizes()),
-            ..JobStatus::default()
-        })
-    }
-
-    /// Why no worker can run an active job, if none can.
-    pub(super) fn why_waiting(&self, job: &Job) -> Option<String> {
-        if job.crew.workers() > 0 {
-            return None;
-        }
-        let name = &job.problem().name;
-        Some(match self.workers.values().find(|worker| worker.offers(job.problem())) {
-            None if self.workers.is_empty() => "no worker is connected".to_owned(),
-            None => format!("no worker can run it: none offers `{name}`"),
-            Some(worker) if worker.can_run(job.problem()) => {
-                format!("no worker can run it: {} is too old for it", worker.name)
-            }
-            Some(worker) => format!(
-                "no worker can run it: {} fails the known-answer check for `{name}`, so it has \
-                 another version of genitor or a faulty processor",
-                worker.name
-            ),
+            threads: job.crew.threads() as u32,
+            busy: job.load.busy(),
+            notes: self.notes(job),
+            trials: job.standing.trials,
         })
     }
 }

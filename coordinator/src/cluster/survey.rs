@@ -2,17 +2,21 @@
 
 use std::sync::Arc;
 
-use genitor_proto::{Batch, Outcome, SurveyResult, SurveyUpdate};
+use genitor_proto::{Batch, Outcome, SurveyResult, SurveyUpdate, limits};
+use prost::Message;
 
 use crate::evolution::{Purpose, Task, TaskId};
+
+/// An update holds no more than this, unless it is a single result.
+const UPDATE_BYTES: usize = limits::MESSAGE_BYTES / 16;
 
 #[derive(Debug, Default)]
 pub(super) struct Survey {
     unqueued: Vec<Task>,
     unanswered: usize,
-    /// What the client is to hear next, and whether any of it is new.
-    update: SurveyUpdate,
-    has_news: bool,
+    /// What the client is to hear next, and what it last heard the survey to be waiting for.
+    results: Vec<SurveyResult>,
+    waiting: String,
 }
 
 impl Survey {
@@ -39,19 +43,27 @@ impl Survey {
     /// Takes a task's first outcome.
     pub(super) fn record(&mut self, id: TaskId, outcome: Outcome) {
         self.unanswered -= 1;
-        self.update.results.push(SurveyResult { task: id.game as u32, outcome: Some(outcome) });
-        self.update.waiting.clear();
-        self.has_news = true;
+        self.results.push(SurveyResult { task: id.game as u32, outcome: Some(outcome) });
     }
 
-    pub(super) fn set_waiting(&mut self, cause: &str) {
-        self.has_news |= self.update.waiting != cause;
-        cause.clone_into(&mut self.update.waiting);
-    }
-
-    pub(super) fn take_news(&mut self) -> Option<SurveyUpdate> {
-        let results = std::mem::take(&mut self.update.results);
-        std::mem::take(&mut self.has_news)
-            .then(|| SurveyUpdate { results, waiting: self.update.waiting.clone() })
+    /// What the client has yet to hear, given what the survey is now `waiting` for.
+    pub(super) fn take_news(&mut self, waiting: String) -> Vec<SurveyUpdate> {
+        let has_news = !self.results.is_empty() || waiting != self.waiting;
+        self.waiting = waiting;
+        if !has_news {
+            return Vec::new();
+        }
+        let update = |results| SurveyUpdate { results, waiting: self.waiting.clone() };
+        let (mut updates, mut results, mut bytes) = (Vec::new(), Vec::new(), 0);
+        for result in self.results.drain(..) {
+            bytes += result.encoded_len();
+            if bytes > UPDATE_BYTES && !results.is_empty() {
+                updates.push(update(std::mem::take(&mut results)));
+                bytes = result.encoded_len();
+            }
+            results.push(result);
+        }
+        updates.push(update(results));
+        updates
     }
 }

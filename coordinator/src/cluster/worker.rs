@@ -1,36 +1,53 @@
 //! What the coordinator knows of one connected worker.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use genitor_proto::{Briefing, Gene, Hello, Problem, WorkerStatus};
 
+use super::load::Usage;
 use super::meter::Meter;
 use super::{LeaseId, Time, WorkerId};
 
+/// Of the time that a report does not account for, no more than this is put down to the network.
+const LONGEST_TRANSIT: Duration = Duration::from_secs(1);
+
 #[derive(Debug)]
 pub(super) struct Worker {
+    pub(super) id: WorkerId,
     pub(super) name: String,
     pub(super) threads: usize,
     pub(super) leases: BTreeSet<LeaseId>,
     pub(super) seen: Time,
-    pub(super) meter: Meter,
+    /// Its usage between the last two ticks.
+    pub(super) lately: Usage,
+    /// Its usage since then, up to `clocked`.
+    usage: Usage,
+    clocked: Time,
+    /// The leases that wait for one of its threads, in order.
+    ahead: VecDeque<LeaseId>,
+    meter: Meter,
     address: String,
     revision: u32,
     /// Its known answer for each problem that it offers.
     problems: BTreeMap<String, Option<u64>>,
-    joined: Time,
+    pub(super) joined: Time,
     tasks: u64,
     playing: Duration,
 }
 
 impl Worker {
-    pub(super) fn new(hello: Hello, address: String, now: Time) -> Self {
+    pub(super) fn new(id: WorkerId, hello: Hello, address: String, now: Time) -> Self {
         Self {
+            id,
             name: hello.name,
             threads: hello.threads as usize,
             leases: BTreeSet::new(),
             seen: now,
+            lately: Usage::default(),
+            usage: Usage::default(),
+            clocked: now,
+            ahead: VecDeque::new(),
             meter: Meter::new(now),
             address,
             revision: hello.revision,
@@ -57,15 +74,60 @@ impl Worker {
             || (briefing.definitions.iter().all(is_plain) && briefing.files.iter().all(|f| !f.raw))
     }
 
-    pub(super) fn count(&mut self, tasks: usize, spent: Duration) {
+    /// Whether its account of a failure says which task it was.
+    pub(super) fn names_its_tasks(&self) -> bool {
+        self.revision >= 1
+    }
+
+    pub(super) fn has_room(&self) -> bool {
+        self.leases.len() < self.threads
+    }
+
+    pub(super) fn begin_lease(&mut self, id: LeaseId, now: Time) {
+        self.clock(now);
+        if !self.has_room() {
+            self.ahead.push_back(id);
+        }
+        self.leases.insert(id);
+    }
+
+    /// Returns the lease that takes over the thread, if one was waiting for it.
+    pub(super) fn end_lease(&mut self, id: LeaseId, now: Time) -> Option<LeaseId> {
+        self.clock(now);
+        self.leases.remove(&id);
+        match self.ahead.binary_search(&id) {
+            Ok(place) => self.ahead.remove(place).and(None),
+            Err(_) => self.ahead.pop_front(),
+        }
+    }
+
+    pub(super) fn tick(&mut self, now: Time) {
+        self.clock(now);
+        self.lately = std::mem::take(&mut self.usage);
+        self.meter.tick(now);
+    }
+
+    fn clock(&mut self, now: Time) {
+        let passed = now.saturating_sub(self.clocked).as_secs_f64();
+        self.usage.connected += passed * self.threads as f64;
+        self.usage.leased += passed * self.leases.len().min(self.threads) as f64;
+        self.clocked = now;
+    }
+
+    /// Counts the tasks of a lease that it `held` for some time, and `spent` a part of on playing.
+    pub(super) fn count(&mut self, tasks: usize, spent: Duration, held: Duration) {
+        // A lease that was given ahead starts before the coordinator hears of it, so it can seem
+        // to take less time than was spent. That makes up for the one before.
+        let unexplained = held.min(spent + LONGEST_TRANSIT).as_secs_f64() - spent.as_secs_f64();
+        self.usage.in_transit += unexplained;
         self.tasks += tasks as u64;
         self.playing += spent;
         self.meter.count(tasks);
     }
 
-    pub(super) fn status(&self, id: WorkerId, now: Time) -> WorkerStatus {
+    pub(super) fn status(&self, now: Time) -> WorkerStatus {
         WorkerStatus {
-            id: id.0,
+            id: self.id.0,
             name: self.name.clone(),
             address: self.address.clone(),
             threads: self.threads as u32,

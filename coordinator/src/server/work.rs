@@ -42,9 +42,13 @@ async fn listen(engine: Arc<Engine>, id: WorkerId, mut inbox: Streaming<FromWork
     let said_goodbye = loop {
         let Ok(Some(FromWorker { message })) = inbox.message().await else { break false };
         match message {
-            Some(Message::Notice(_)) => {}
+            Some(Message::Notice(mut notice)) => {
+                notice.text = printable(&notice.text);
+                engine.with(|cluster, now| cluster.on_notice(id, notice, now));
+            }
             Some(Message::Report(mut report)) => {
                 report.failure = report.failure.as_deref().map(printable);
+                report.shortage = report.shortage.as_deref().map(printable);
                 engine.with(|cluster, now| cluster.on_report(id, report, now));
             }
             Some(Message::Goodbye(_)) => break true,

@@ -1,11 +1,16 @@
 //! The cluster under virtual time, with make-believe workers.
 
+mod failures;
 mod faults;
 mod rules;
+mod threads;
 
 use std::collections::VecDeque;
 
-use genitor_proto::{JobSpec, JobState, JobStatus, Outcome};
+use genitor_proto::{
+    Batch, Briefing, Instance, JobSpec, JobState, JobStatus, Outcome, Problem, Report,
+    SurveyRequest,
+};
 
 use super::*;
 use crate::evolution::tests::{noisy_bowl, spec};
@@ -67,11 +72,30 @@ impl Bench {
         self.step(|cluster, now| cluster.on_tick(now));
     }
 
-    /// Answers leases in order, until none is left that `answers` picks.
-    fn play_while(&mut self, answers: impl Fn(WorkerId) -> bool) {
+    /// Answers leases in order, until none is left of a worker that `answers` picks.
+    fn answer_while(
+        &mut self,
+        answers: impl Fn(WorkerId) -> bool,
+        report: impl Fn(&genitor_proto::Lease) -> Report,
+    ) {
         while let Some(place) = self.leases.iter().position(|(worker, _)| answers(*worker)) {
             let (worker, lease) = self.leases.remove(place).unwrap();
-            self.report(worker, play(&lease));
+            self.report(worker, report(&lease));
+        }
+    }
+
+    fn play_while(&mut self, answers: impl Fn(WorkerId) -> bool) {
+        self.answer_while(answers, play);
+    }
+
+    /// Answers leases in order until a job is over, and lets time pass whenever there are none.
+    fn serve(&mut self, job: JobId, mut report: impl FnMut(&genitor_proto::Lease) -> Report) {
+        while self.cluster.active.contains(&job) {
+            assert!(self.now < Time::from_secs(1000), "it is stuck: {:#?}", self.cluster);
+            match self.leases.pop_front() {
+                Some((worker, lease)) => self.report(worker, report(&lease)),
+                None => self.wait(1.0, &self.cluster.workers.keys().copied().collect::<Vec<_>>()),
+            }
         }
     }
 
@@ -81,6 +105,22 @@ impl Bench {
 
     fn status(&self, job: JobId) -> JobStatus {
         self.cluster.job_status(job).unwrap()
+    }
+
+    /// The ids of the leases that have been revoked.
+    fn revoked(&self) -> Vec<u64> {
+        let revoked = |action: &Action| match action {
+            Action::Send(_, Message::Revoke(lease)) => Some(*lease),
+            _ => None,
+        };
+        self.actions.iter().filter_map(revoked).collect()
+    }
+
+    fn survey_updates(&self) -> impl Iterator<Item = &SurveyUpdate> {
+        self.actions.iter().filter_map(|action| match action {
+            Action::Survey(_, news) => news.as_ref().ok(),
+            _ => None,
+        })
     }
 
     /// Checks that a job has finished exactly as it does when nothing goes wrong.
@@ -96,12 +136,24 @@ impl Bench {
 
 /// The honest report on a lease.
 fn play(lease: &genitor_proto::Lease) -> Report {
+    play_with(lease, noisy_bowl)
+}
+
+fn play_with(lease: &genitor_proto::Lease, fitness: fn(&[f64], Instance) -> f64) -> Report {
     let scores =
-        lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| noisy_bowl(&b.weights, *i)));
+        lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| fitness(&b.weights, *i)));
     let outcomes = scores.map(|score| Outcome { score, ..Outcome::default() }).collect();
     Report { lease: lease.id, outcomes, seconds: 0.01, ..Report::default() }
 }
 
 fn failure(lease: &genitor_proto::Lease) -> Report {
     Report { lease: lease.id, failure: Some("it broke".to_owned()), ..Report::default() }
+}
+
+/// A request to play one chromosome on the seeds from 0.
+fn survey(problem: Option<Problem>, games: u64) -> SurveyRequest {
+    let briefing = Briefing { problem, genes: vec!["x".to_owned()], ..Briefing::default() };
+    let instances = (0..games).map(|seed| Instance { seed, file: None }).collect();
+    let batches = vec![Batch { weights: vec![1.0], instances }];
+    SurveyRequest { briefing: Some(briefing), batches, task_seconds: 1.0 }
 }

@@ -1,6 +1,6 @@
 //! One rule of scheduling at a time.
 
-use genitor_proto::{Batch, Briefing, Ending, Instance, Problem, SurveyRequest};
+use genitor_proto::Ending;
 use tonic::Code;
 
 use super::*;
@@ -117,7 +117,7 @@ fn one_broken_worker_cannot_fail_a_job_however_long_the_others_are_busy() {
             failures += 1;
         }
     }
-    assert_eq!(failures, 5);
+    assert_eq!(failures, 15, "once for each task in the window but the other's");
     bench.play_out();
     bench.assert_undisturbed(job);
 }
@@ -273,24 +273,11 @@ fn the_time_limit_counts_only_time_with_tasks_running() {
 #[test]
 fn a_survey_answers_each_task_once_and_leaves_nothing_behind() {
     let mut bench = Bench::new();
-    let briefing = Briefing {
-        problem: spec(1, 1, 1).problem,
-        genes: vec!["x".to_owned()],
-        ..Briefing::default()
-    };
-    let batch = Batch {
-        weights: vec![1.0],
-        instances: (0..50).map(|seed| Instance { seed, file: None }).collect(),
-    };
-    let request =
-        SurveyRequest { briefing: Some(briefing), batches: vec![batch], task_seconds: 1.0 };
+    let request = survey(spec(1, 1, 1).problem, 50);
     bench.step(|cluster, now| cluster.survey(request, now)).unwrap();
     bench.join("only", 3);
     bench.play_out();
-    let results = bench.actions.iter().flat_map(|action| match action {
-        Action::Survey(_, Ok(update)) => &update.results[..],
-        _ => &[],
-    });
+    let results = bench.survey_updates().flat_map(|update| &update.results);
     let mut answered: Vec<u32> = results.map(|result| result.task).collect();
     answered.sort_unstable();
     assert_eq!(answered, (0..50).collect::<Vec<_>>());

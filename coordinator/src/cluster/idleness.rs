@@ -1,0 +1,95 @@
+//! Why a job leaves threads idle, and which flag mends it.
+
+use genitor_proto::{Algorithm, JobSpec, Order, Sizes};
+
+use super::load::Load;
+
+/// Threads that are less busy than this, over at least this many seconds, call for a note.
+const BUSY_ENOUGH: f64 = 0.75;
+const SETTLING_SECONDS: f64 = 3.0;
+
+/// Tasks shorter than this cost less to play than to send.
+const TINY_TASK_SECONDS: f64 = 0.0005;
+
+/// A job that is breeding, and its crew.
+pub(super) struct Picture<'a> {
+    pub(super) spec: &'a JobSpec,
+    pub(super) sizes: Sizes,
+    pub(super) threads: usize,
+    pub(super) load: &'a Load,
+    pub(super) task_seconds: Option<f64>,
+}
+
+impl Picture<'_> {
+    /// It holds no measurement, so that it stays the same for as long as the reason does.
+    pub(super) fn note(&self) -> Option<String> {
+        let load = self.load;
+        let is_idle = load.busy() < BUSY_ENOUGH && load.age() >= SETTLING_SECONDS;
+        (is_idle && self.threads > 1).then(|| format!("Threads are idle: {}.", self.reason()))
+    }
+
+    fn reason(&self) -> String {
+        let (idle, is_auto) = (1.0 - self.load.busy(), self.spec.algorithm() == Algorithm::Auto);
+        let is_tiny = self.task_seconds.is_some_and(|seconds| seconds < TINY_TASK_SECONDS);
+        if self.load.behind() > idle / 2.0 {
+            "the coordinator takes longer to breed children than they take to play, so more \
+             threads will not help"
+                .to_owned()
+        } else if is_tiny || self.load.in_transit() > idle / 2.0 {
+            let flag = if is_auto { "--parallel" } else { "--population" };
+            format!(
+                "the tasks are so short that round trips and the coordinator are the limit; a \
+                 larger {flag} sends more of them at a time"
+            )
+        } else if is_auto {
+            self.reason_under_auto()
+        } else {
+            self.reason_under_older_presets()
+        }
+    }
+
+    fn reason_under_auto(&self) -> String {
+        let Self { spec, threads, .. } = *self;
+        let (parallel, window) = (spec.parallel as usize, self.sizes.window);
+        let is_narrow = self.tasks_at_once() < threads;
+        if spec.window > 0 && is_narrow {
+            format!(
+                "only {window} children may be in play at once; leave --window out, or raise it"
+            )
+        } else if parallel < threads && (is_narrow || 4 * parallel <= 3 * threads) {
+            format!("the job is sized for {parallel} of the {threads}; give --parallel {threads}")
+        } else if is_narrow {
+            format!(
+                "the job's budget and genes have use for only {window} children at once; a larger \
+                 --evaluations lets it use more"
+            )
+        } else if spec.order() == Order::Birth {
+            "each child waits for the slowest born before it; --order arrival ends the waiting, \
+             though two runs then differ"
+                .to_owned()
+        } else {
+            format!("too few of the job's tasks are ready at once; give --parallel {}", 2 * threads)
+        }
+    }
+
+    fn reason_under_older_presets(&self) -> String {
+        let (threads, tasks) = (self.threads, self.tasks_at_once());
+        let auto = format!("--preset auto --parallel {threads}");
+        if tasks < 2 * threads {
+            let window = (2 * threads).div_ceil(self.sizes.games.max(1) as usize);
+            format!(
+                "the job has at most {tasks} tasks at once for {threads} threads; raise --window \
+                 and --population to {window} or more, or give {auto}"
+            )
+        } else {
+            format!(
+                "each child waits for the slowest born before it; raise --window and --population, \
+                 or give {auto} --order arrival"
+            )
+        }
+    }
+
+    fn tasks_at_once(&self) -> usize {
+        self.sizes.window as usize * self.sizes.games as usize
+    }
+}

@@ -1,0 +1,305 @@
+//! One job as the scheduler sees it: a source of tasks, their queue, and the workers able to help.
+
+mod outcomes;
+mod source;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use genitor_proto::{
+    Briefing, Generation, JobSpec, JobState, Limits, Problem, SurveyRequest, SurveyUpdate,
+};
+
+use self::source::Source;
+pub(super) use self::source::Training;
+use super::cases::Cases;
+use super::crew::Crew;
+use super::hand::Hand;
+use super::load::{Load, Usage};
+use super::meter::Meter;
+use super::pace::Pace;
+use super::queue::{Queue, Ticket};
+use super::record::{JobRecord, Standing};
+use super::survey::Survey;
+use super::worker::Worker;
+use super::{LeaseId, Time, WorkerId};
+use crate::evolution::{Evolution, Phase};
+
+const SURVEY_RETRIES: u32 = 3;
+
+#[derive(Debug)]
+pub(super) struct Job {
+    source: Source,
+    pub(super) briefing: Briefing,
+    pub(super) has_raw_files: bool,
+    limits: Limits,
+    pub(super) standing: Standing,
+    /// Whether it has changed since it was last stored.
+    dirty: bool,
+    pub(super) queue: Queue,
+    /// Whether the queue was filled before the finale.
+    queue_is_for_breeding: bool,
+    pub(super) cases: Cases,
+    pub(super) crew: Crew,
+    /// What its quiet leases are waiting for.
+    pub(super) notices: BTreeMap<LeaseId, String>,
+    pub(super) leases: usize,
+    /// The workers' time that it has had; see [`dispatch`](super::dispatch).
+    pub(super) service: Duration,
+    pub(super) pace: Pace,
+    pub(super) load: Load,
+    pub(super) meter: Meter,
+    /// The time up to which `standing.seconds` has been counted.
+    clocked: Time,
+}
+
+impl Job {
+    pub(super) fn train(spec: JobSpec) -> Self {
+        let evolution = Evolution::new(&spec);
+        Self { dirty: true, ..Self::of_training(Training { spec, evolution }) }
+    }
+
+    pub(super) fn restore(JobRecord { spec, standing, state }: JobRecord) -> Self {
+        let evolution = Evolution::restore(&spec, state);
+        Self { standing, ..Self::of_training(Training { spec, evolution }) }
+    }
+
+    pub(super) fn survey(request: SurveyRequest) -> Self {
+        let source = Source::Survey(Survey::new(request.batches));
+        let limits = Limits {
+            task_seconds: request.task_seconds,
+            retries: SURVEY_RETRIES,
+            ..Limits::default()
+        };
+        Self::new(source, request.briefing.unwrap_or_default(), limits)
+    }
+
+    fn of_training(training: Training) -> Self {
+        let spec = &training.spec;
+        let briefing = Briefing {
+            problem: spec.problem.clone(),
+            genes: spec.genes.iter().map(|gene| gene.name.clone()).collect(),
+            files: spec.files().cloned().collect(),
+            definitions: spec.genes.clone(),
+            on_failure: spec.on_failure,
+            ..Briefing::default()
+        };
+        let limits = spec.limits.unwrap_or_default();
+        Self::new(Source::Training(Box::new(training)), briefing, limits)
+    }
+
+    fn new(source: Source, briefing: Briefing, limits: Limits) -> Self {
+        Self {
+            source,
+            has_raw_files: briefing.files.iter().any(|file| file.raw),
+            briefing,
+            limits,
+            standing: Standing::default(),
+            dirty: false,
+            queue: Queue::default(),
+            queue_is_for_breeding: false,
+            cases: Cases::default(),
+            crew: Crew::default(),
+            notices: BTreeMap::new(),
+            leases: 0,
+            service: Duration::ZERO,
+            pace: Pace::default(),
+            load: Load::default(),
+            meter: Meter::default(),
+            clocked: Time::ZERO,
+        }
+    }
+
+    pub(super) fn training(&self) -> Option<&Training> {
+        match &self.source {
+            Source::Training(training) => Some(training),
+            Source::Survey(_) => None,
+        }
+    }
+
+    pub(super) fn problem(&self) -> &Problem {
+        self.briefing.problem.as_ref().expect("a checked job names its problem")
+    }
+
+    pub(super) fn name(&self) -> &str {
+        self.training().map_or("(survey)", |training| &training.spec.name)
+    }
+
+    pub(super) fn task_limit(&self) -> Duration {
+        Duration::from_secs_f64(self.limits.task_seconds)
+    }
+
+    /// Its state, whether or not any worker can run it.
+    pub(super) fn state(&self) -> JobState {
+        match &self.source {
+            Source::Survey(survey) if survey.is_complete() => JobState::Finished,
+            Source::Training(t) if t.evolution.phase() == Phase::Finished => JobState::Finished,
+            Source::Training(t) if t.evolution.phase() == Phase::Barren => JobState::Failed,
+            _ => self.standing.state(),
+        }
+    }
+
+    pub(super) fn wants_workers(&self) -> bool {
+        self.state() == JobState::Running
+    }
+
+    pub(super) fn set_state(&mut self, state: JobState, cause: String) {
+        self.standing.set_state(state);
+        self.standing.cause = cause;
+        self.dirty = true;
+    }
+
+    /// Lets it run again, whatever stopped it.
+    pub(super) fn go_on(&mut self) {
+        self.set_state(JobState::Running, String::new());
+        if let Some(evolution) = self.source.evolution().filter(|e| e.phase() == Phase::Barren) {
+            evolution.go_on();
+        }
+    }
+
+    pub(super) fn is_behind(&self) -> bool {
+        self.training().is_some_and(|training| training.evolution.is_behind())
+    }
+
+    pub(super) fn catch_up(&mut self) {
+        self.source.evolution().into_iter().for_each(Evolution::catch_up);
+        self.dirty = true;
+    }
+
+    pub(super) fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+        let out_of_time = self.is_out_of_time();
+        if let Source::Training(training) = &mut self.source {
+            training.spec.limits = Some(limits);
+            training.evolution.set_limits(limits, out_of_time);
+            self.dirty = true;
+        }
+    }
+
+    pub(super) fn is_out_of_time(&self) -> bool {
+        self.limits.seconds.is_some_and(|limit| self.standing.seconds >= limit)
+    }
+
+    fn is_breeding(&self) -> bool {
+        self.training().is_some_and(|training| training.evolution.phase() == Phase::Breeding)
+    }
+
+    /// Starts with an empty crew, which has this much `patience` for a sound worker to join.
+    pub(super) fn start(&mut self, patience: Duration, now: Time) {
+        tracing::info!(job = self.name(), "a job is running");
+        (self.crew, self.meter, self.load) = (Crew::new(patience), Meter::new(now), Load::new(now));
+        self.requeue();
+    }
+
+    /// Lets go of its tasks and its crew, and returns the workers that had been briefed.
+    pub(super) fn stop(&mut self) -> impl Iterator<Item = WorkerId> + use<> {
+        tracing::info!(job = self.name(), state = self.state().word(), "a job has stopped");
+        (self.queue, self.cases, self.meter, self.load) = Default::default();
+        std::mem::take(&mut self.crew).into_briefed()
+    }
+
+    /// Adds a worker to the crew, if it can run the job.
+    pub(super) fn enlist(&mut self, worker: &Worker) {
+        if !worker.offers(self.problem()) {
+            return;
+        }
+        let why = if !worker.can_run(self.problem()) {
+            self.crew.mismatched.insert(worker.id);
+            "a worker fails this job's known-answer check, and is not used"
+        } else if !worker.understands(&self.briefing) {
+            self.crew.too_old.insert(worker.id);
+            "a worker is too old for this job, and is not used"
+        } else {
+            let hand = Hand::new(worker.threads, worker.has_room());
+            return self.crew.add(worker.id, hand, worker.joined);
+        };
+        tracing::warn!(job = self.name(), worker = worker.name, "{why}");
+    }
+
+    /// The task that a worker must repeat before any other, if it has not yet. Nobody can supply a
+    /// known answer for an objective, so its first result serves as one.
+    pub(super) fn take_audit(&mut self, worker: WorkerId) -> Option<Ticket> {
+        let sample = self.queue.sample()?;
+        self.crew.hand(worker).filter(|hand| !hand.audited)?;
+        self.crew.change(worker, |hand| hand.audited = true);
+        Some(sample)
+    }
+
+    /// Queues the tasks that have become playable.
+    pub(super) fn refill(&mut self) {
+        self.source.take_tasks().into_iter().for_each(|task| self.queue.push(task));
+    }
+
+    /// Whether the finale has begun, and children that no longer count are queued ahead of it.
+    pub(super) fn has_stale_queue(&self) -> bool {
+        self.queue_is_for_breeding && !self.is_breeding()
+    }
+
+    /// Empties the queue of unanswered tasks, so that the next refill brings just those wanted.
+    pub(super) fn requeue(&mut self) {
+        self.queue.forget_unanswered();
+        (self.cases, self.queue_is_for_breeding) = (Cases::default(), self.is_breeding());
+        self.source.evolution().into_iter().for_each(Evolution::offer_again);
+    }
+
+    pub(super) fn begin_lease(&mut self, worker: WorkerId, now: Time) {
+        self.clock(now);
+        self.leases += 1;
+        self.crew.change(worker, |hand| hand.leases += 1);
+    }
+
+    pub(super) fn end_lease(&mut self, worker: WorkerId, tickets: &[Ticket], now: Time) {
+        self.clock(now);
+        self.leases -= 1;
+        self.crew.change(worker, |hand| hand.leases -= 1);
+        for &ticket in tickets {
+            if self.queue.release(ticket) {
+                self.review(ticket, now);
+            }
+        }
+    }
+
+    /// Lets time pass, in which its crew has had this `usage`.
+    pub(super) fn tick(&mut self, usage: Usage, now: Time) {
+        self.clock(now);
+        self.meter.tick(now);
+        self.load.tick(usage, self.is_behind(), now);
+        self.crew.tick(now);
+        self.review_pending(now);
+        if self.is_out_of_time() && self.is_breeding() {
+            self.source.evolution().into_iter().for_each(Evolution::run_out_of_time);
+            self.dirty = true;
+        }
+    }
+
+    fn clock(&mut self, now: Time) {
+        if self.leases > 0 {
+            self.standing.seconds += now.saturating_sub(self.clocked).as_secs_f64();
+        }
+        self.clocked = now;
+    }
+
+    pub(super) fn take_generations(&mut self) -> Vec<Generation> {
+        self.source.evolution().map(Evolution::take_records).unwrap_or_default()
+    }
+
+    /// What a survey's client has yet to hear, given what the survey is now `waiting` for.
+    pub(super) fn take_survey_news(
+        &mut self,
+        waiting: String,
+    ) -> Vec<Result<SurveyUpdate, String>> {
+        let Source::Survey(survey) = &mut self.source else { return Vec::new() };
+        if self.standing.state() == JobState::Failed {
+            return vec![Err(self.standing.cause.clone())];
+        }
+        survey.take_news(waiting).into_iter().map(Ok).collect()
+    }
+
+    /// The job as it must now be stored, if that has changed.
+    pub(super) fn take_record(&mut self) -> Option<JobRecord> {
+        let dirty = std::mem::take(&mut self.dirty);
+        let Training { spec, evolution } = self.training().filter(|_| dirty)?;
+        let state = evolution.state().clone();
+        Some(JobRecord { spec: spec.clone(), standing: self.standing.clone(), state })
+    }
+}

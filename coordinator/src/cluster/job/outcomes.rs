@@ -1,0 +1,208 @@
+//! What becomes of a task that comes back: it is recorded, tried again, or found to have failed.
+//!
+//! One worker's word is not enough for a failure, since the fault may be the machine's. The task
+//! goes to another, and if that one plays it the first loses repute. Only a failure that
+//! [stands](Verdict::Stands) ranks weights last or uses up the job's retries.
+
+use std::time::Duration;
+
+use genitor_proto::{JobState, OnFailure, Outcome, printable, values};
+
+use super::Job;
+use crate::cluster::cases::{Case, Failure};
+use crate::cluster::crew::Verdict;
+use crate::cluster::hand::{Hand, Repute};
+use crate::cluster::queue::{Answer, Ticket};
+use crate::cluster::worker::Worker;
+use crate::cluster::{Time, WorkerId};
+use crate::evolution::{Task, TaskId};
+
+/// Losing a worker is no fault of its task, unless it keeps happening to the same one.
+const MOST_LOSSES: u32 = 50;
+/// After this many losses a task travels alone, so that no other shares its blame.
+const LOSSES_TO_GO_ALONE: u32 = 2;
+
+impl Job {
+    fn ranks_failures_last(&self) -> bool {
+        self.briefing.on_failure() == OnFailure::Worst
+    }
+
+    /// Takes a worker's outcomes for some tasks, on which it `spent` some time. It returns how many
+    /// of them are failures.
+    pub(in crate::cluster) fn take_outcomes(
+        &mut self,
+        tickets: &[Ticket],
+        outcomes: Vec<Outcome>,
+        spent: Duration,
+        worker: &Worker,
+        now: Time,
+    ) -> usize {
+        let doubts = self.ranks_failures_last();
+        let is_failure = |outcome: &Outcome| doubts && (outcome.failed || outcome.score.is_nan());
+        let failures = outcomes.iter().filter(|outcome| is_failure(outcome)).count();
+        self.meter.count(outcomes.len());
+        if failures < outcomes.len() {
+            let each = spent.as_secs_f64() / outcomes.len() as f64;
+            let took_long = self.pace.is_long(each);
+            self.crew.change(worker.id, |hand| hand.succeeded(took_long));
+            self.pace.count(each, self.crew.hand(worker.id).is_some_and(Hand::is_slow));
+        }
+        for (&ticket, outcome) in tickets.iter().zip(outcomes) {
+            if is_failure(&outcome) {
+                let failure = Failure {
+                    cause: printable(&String::from_utf8_lossy(&outcome.detail)),
+                    names_task: true,
+                    outcome: Some(outcome),
+                };
+                self.take_failure(ticket, failure, worker, now);
+            } else {
+                self.accept(ticket, outcome, worker, now);
+            }
+        }
+        failures
+    }
+
+    fn accept(&mut self, ticket: Ticket, outcome: Outcome, from: &Worker, now: Time) {
+        let is_objective = self.problem().known_answer.is_none();
+        if is_objective && outcome.score.is_finite() && self.queue.keep_as_sample(ticket) {
+            self.crew.change(from.id, |hand| hand.audited = true);
+        }
+        match self.queue.answer(ticket, outcome.score, &from.name) {
+            Answer::First(id) => {
+                for witness in self.cases.close(ticket).into_iter().flat_map(|c| c.witnesses) {
+                    self.crew.change(witness, |hand| hand.refuted(now));
+                }
+                self.record(id, outcome);
+            }
+            Answer::Differs { worker, score } => {
+                let (from, theirs) = (&from.name, outcome.score);
+                let case = format!("{worker} scored {score} where {from} scored {theirs}");
+                tracing::warn!(job = self.name(), case, "two workers disagree about one task");
+                self.standing.disagreements += 1;
+                self.standing.disagreement = case;
+                self.dirty = true;
+            }
+            Answer::Repeat => {}
+        }
+    }
+
+    fn record(&mut self, id: TaskId, outcome: Outcome) {
+        // A report explains only the last of its scores that are not finite.
+        if !outcome.score.is_finite() && !outcome.detail.is_empty() {
+            self.standing.invalid_cause = printable(&String::from_utf8_lossy(&outcome.detail));
+        }
+        self.source.record(id, outcome);
+        self.dirty = true;
+    }
+
+    /// Takes a worker's word that a task which it still holds has failed.
+    pub(in crate::cluster) fn take_failure(
+        &mut self,
+        ticket: Ticket,
+        failure: Failure,
+        worker: &Worker,
+        now: Time,
+    ) {
+        self.crew.change(worker.id, |hand| hand.failed(&failure.cause, now));
+        if self.queue.is_answered(ticket) {
+            self.crew.change(worker.id, |hand| hand.refuted(now));
+        } else if self.crew.hand(worker.id).map(Hand::repute) != Some(Repute::Broken) {
+            let case = self.cases.open(ticket);
+            case.failures += 1;
+            case.latest = (worker.name.clone(), failure);
+            if !case.witnesses.contains(&worker.id) {
+                case.witnesses.push(worker.id);
+            }
+        }
+    }
+
+    /// Notes that a worker vanished or hung on one of these tasks, and nobody knows which.
+    pub(in crate::cluster) fn take_loss(&mut self, tickets: &[Ticket], worker: &Worker) {
+        for &ticket in tickets.iter().filter(|ticket| !self.queue.is_answered(**ticket)) {
+            let case = self.cases.open(ticket);
+            case.losses += 1;
+            if case.losses >= MOST_LOSSES {
+                let cause = format!("{MOST_LOSSES} workers were lost while playing it");
+                case.latest = (worker.name.clone(), Failure { cause, ..Failure::default() });
+            }
+        }
+    }
+
+    /// Whether the next waiting task may share a lease.
+    pub(in crate::cluster) fn can_bundle(&self) -> bool {
+        let case = self.queue.next_waiting().and_then(|ticket| self.cases.get(ticket));
+        case.is_none_or(|case| case.losses < LOSSES_TO_GO_ALONE)
+    }
+
+    /// A task that has failed, and a free worker to give a second opinion on it.
+    pub(in crate::cluster) fn next_appeal(&self) -> Option<(Ticket, WorkerId)> {
+        self.cases.next_pending(|witnesses| self.crew.second_opinion(witnesses))
+    }
+
+    /// Reviews the failures that were waiting for a worker that has since changed or not come.
+    pub(super) fn review_pending(&mut self, now: Time) {
+        let is_due = |witnesses: &[WorkerId]| {
+            matches!(self.crew.verdict(witnesses, now), Verdict::Stands | Verdict::Void)
+        };
+        self.cases.take_due(is_due).into_iter().for_each(|ticket| self.review(ticket, now));
+    }
+
+    /// Decides on a task that has no outcome, and that no lease holds.
+    pub(super) fn review(&mut self, ticket: Ticket, now: Time) {
+        let Some(case) = self.cases.get(ticket) else { return self.queue.put_back(ticket) };
+        if case.losses >= MOST_LOSSES {
+            return self.give_up(ticket);
+        }
+        let has_retries = !self.ranks_failures_last() && case.failures <= self.limits.retries;
+        match (self.crew.verdict(&case.witnesses, now), has_retries) {
+            (Verdict::AskAnother, _) | (Verdict::Wait, false) => self.cases.adjourn(ticket),
+            (Verdict::Stands, false) => self.give_up(ticket),
+            (Verdict::Void, _) | (_, true) => {
+                self.cases.open(ticket).witnesses.clear();
+                self.queue.put_back(ticket);
+            }
+        }
+    }
+
+    fn give_up(&mut self, ticket: Ticket) {
+        let (Some(case), Some(task)) = (self.cases.close(ticket), self.queue.remove(ticket)) else {
+            return;
+        };
+        let Case { failures, losses, latest: (worker, failure), .. } = case;
+        let cause = self.account(&task, &failure);
+        if self.ranks_failures_last() {
+            let failed = Outcome { score: f64::NAN, failed: true, ..Outcome::default() };
+            let outcome = Outcome { detail: cause.into(), ..failure.outcome.unwrap_or(failed) };
+            return self.record(task.id, outcome);
+        }
+        let times = match failures {
+            _ if losses >= MOST_LOSSES => String::new(),
+            1 => " once".to_owned(),
+            _ => format!(" {failures} times"),
+        };
+        // A program is sent a shorter seed, which only its worker knows.
+        let task = match self.problem().known_answer {
+            Some(_) => format!("the task with seed {}", task.instance.seed),
+            None => "a task".to_owned(),
+        };
+        let cause = format!("on worker {worker}, {task} failed{times}: {cause}");
+        tracing::error!(job = self.name(), cause, "a job has failed");
+        self.set_state(JobState::Failed, cause);
+    }
+
+    /// The cause of a failure, with an objective's weights and file if it does not give them.
+    fn account(&self, task: &Task, failure: &Failure) -> String {
+        if failure.names_task || self.problem().known_answer.is_some() {
+            return failure.cause.clone();
+        }
+        let genes = &self.briefing.definitions;
+        let in_use = genes.iter().zip(values(genes, &task.weights));
+        let weights = in_use.filter_map(|(gene, value)| Some(format!("{}={}", gene.name, value?)));
+        let file = task.instance.file.and_then(|file| self.briefing.files.get(file as usize));
+        let parts: Vec<_> = weights.chain(file.map(|file| format!("file {}", file.name))).collect();
+        if parts.is_empty() {
+            return failure.cause.clone();
+        }
+        printable(&format!("{}\nThe task had {}", failure.cause, parts.join(", ")))
+    }
+}

@@ -1,0 +1,194 @@
+//! A lease from its issue to its end.
+
+use std::time::Duration;
+
+use genitor_proto::to_worker::Message;
+use genitor_proto::{Briefing, Notice, Report};
+
+use super::cases::Failure;
+use super::queue::Ticket;
+use super::{Action, Cluster, JobId, LeaseId, Time, WorkerId};
+
+/// Workers enforce the time limit on tasks. A lease this much overdue ends without their word.
+const OVERDUE: Duration = Duration::from_secs(60);
+/// The same for one that may be waiting for a large file, or for a program to start.
+const OVERDUE_WITH_EXCUSE: Duration = Duration::from_secs(3600);
+
+/// Tasks for one thread of a worker.
+#[derive(Debug)]
+pub(super) struct Lease {
+    pub(super) job: JobId,
+    pub(super) worker: WorkerId,
+    pub(super) tickets: Vec<Ticket>,
+    pub(super) issued: Time,
+    /// When a thread became free for it. One that was leased ahead has to wait for that.
+    pub(super) started: Option<Time>,
+    /// The second copy that was issued because this lease was slow.
+    pub(super) copy: Option<LeaseId>,
+}
+
+impl Lease {
+    /// How long a thread has been on it.
+    pub(super) fn age(&self, now: Time) -> Duration {
+        now.saturating_sub(self.started.unwrap_or(now))
+    }
+}
+
+impl Cluster {
+    pub(crate) fn on_report(&mut self, from: WorkerId, mut report: Report, now: Time) {
+        self.on_heartbeat(from, now);
+        let id = LeaseId(report.lease);
+        let (Some(lease), Some(worker)) = (self.leases.get(&id), self.workers.get_mut(&from))
+        else {
+            self.counters.stale_reports += 1;
+            return;
+        };
+        let Some(job) = self.jobs.get_mut(&lease.job).filter(|_| lease.worker == from) else {
+            return;
+        };
+        report.outcomes.truncate(lease.tickets.len());
+        let (job_id, copy, played) = (lease.job, lease.copy, report.outcomes.len());
+        // A worker's own timing is believed only as far as the lease's age allows.
+        let claimed = Duration::try_from_secs_f64(report.seconds).unwrap_or_default();
+        let spent = claimed.min(now.saturating_sub(lease.issued));
+        worker.count(played, spent, lease.age(now));
+        let failures = job.take_outcomes(&lease.tickets, report.outcomes, spent, worker, now);
+        self.counters.tasks += played as u64;
+        self.counters.task_failures += failures as u64;
+        let is_answered = played == lease.tickets.len() && failures == 0;
+        if let Some(cause) = report.failure.filter(|_| report.shortage.is_none()) {
+            let failure = Failure { cause, names_task: worker.names_its_tasks(), outcome: None };
+            self.fail(id, played, failure, now);
+        }
+        self.end_lease(id, now);
+        if let Some((job, shortage)) = self.jobs.get_mut(&job_id).zip(report.shortage) {
+            job.crew.change(from, |hand| hand.ran_short(shortage, now));
+        }
+        // Only a copy is called off. An original that its copy overtook runs on, to be compared.
+        if let Some(copy) = copy.filter(|_| is_answered) {
+            self.revoke(copy, now);
+        }
+        self.settle(job_id, now);
+        self.dispatch(now);
+        self.lease_ahead(from, now);
+    }
+
+    /// A worker says what a quiet lease is waiting for.
+    pub(crate) fn on_notice(&mut self, from: WorkerId, notice: Notice, now: Time) {
+        self.on_heartbeat(from, now);
+        let id = LeaseId(notice.lease);
+        let lease = self.leases.get(&id).filter(|lease| lease.worker == from);
+        if let Some(job) = lease.and_then(|lease| self.jobs.get_mut(&lease.job)) {
+            job.notices.insert(id, notice.text);
+        }
+    }
+
+    pub(super) fn issue(
+        &mut self,
+        job_id: JobId,
+        to: WorkerId,
+        tickets: Vec<Ticket>,
+        now: Time,
+    ) -> LeaseId {
+        let id = LeaseId(self.new_id());
+        let (Some(job), Some(worker)) = (self.jobs.get_mut(&job_id), self.workers.get_mut(&to))
+        else {
+            unreachable!("active jobs and their crews exist");
+        };
+        if job.crew.hand(to).is_some_and(|hand| !hand.briefed) {
+            job.crew.change(to, |hand| hand.briefed = true);
+            let briefing = Briefing { job: job_id.0, ..job.briefing.clone() };
+            self.actions.push(Action::Send(to, Message::Briefing(briefing)));
+        }
+        job.begin_lease(to, now);
+        let started = worker.has_room().then_some(now);
+        worker.begin_lease(id, now);
+        let (batches, task_seconds) = (job.queue.lend(&tickets), job.task_limit().as_secs_f64());
+        let lease = genitor_proto::Lease { id: id.0, job: job_id.0, batches, task_seconds };
+        self.actions.push(Action::Send(to, Message::Lease(lease)));
+        let lease = Lease { job: job_id, worker: to, tickets, issued: now, started, copy: None };
+        self.leases.insert(id, lease);
+        self.ahead.extend(started.is_none().then_some(id));
+        self.update_room(to);
+        id
+    }
+
+    /// Frees a lease's thread. Its tasks that have no outcome are decided on afresh.
+    pub(super) fn end_lease(&mut self, id: LeaseId, now: Time) {
+        let Some(lease) = self.leases.remove(&id) else { return };
+        let (Some(job), Some(worker)) =
+            (self.jobs.get_mut(&lease.job), self.workers.get_mut(&lease.worker))
+        else {
+            unreachable!("leases end before their job or worker is removed");
+        };
+        self.ahead.remove(&id);
+        if let Some(next) = worker.end_lease(id, now) {
+            self.ahead.remove(&next);
+            self.leases.entry(next).and_modify(|next| next.started = Some(now));
+        }
+        job.notices.remove(&id);
+        job.service += lease.age(now);
+        job.end_lease(lease.worker, &lease.tickets, now);
+        self.update_room(lease.worker);
+    }
+
+    pub(super) fn revoke(&mut self, id: LeaseId, now: Time) {
+        if let Some(lease) = self.leases.get(&id) {
+            self.actions.push(Action::Send(lease.worker, Message::Revoke(id.0)));
+            self.end_lease(id, now);
+        }
+    }
+
+    /// The leases that `picks` picks, oldest first.
+    pub(super) fn leases_where(&self, picks: impl Fn(LeaseId, &Lease) -> bool) -> Vec<LeaseId> {
+        self.leases.iter().filter(|(id, lease)| picks(**id, lease)).map(|(id, _)| *id).collect()
+    }
+
+    pub(super) fn end_overdue_leases(&mut self, now: Time) {
+        let is_overdue = |id, lease: &Lease| {
+            let Some(late) = lease.age(now).checked_sub(OVERDUE) else { return false };
+            let job = &self.jobs[&lease.job];
+            let has_excuse = job.has_raw_files || job.notices.contains_key(&id);
+            let excused = if has_excuse { OVERDUE_WITH_EXCUSE - OVERDUE } else { Duration::ZERO };
+            late > job.task_limit() * lease.tickets.len() as u32 + excused
+        };
+        for id in self.leases_where(is_overdue) {
+            if self.leases[&id].tickets.len() == 1 {
+                let cause = "it ran past the time limit".to_owned();
+                self.fail(id, 0, Failure { cause, ..Failure::default() }, now);
+            } else {
+                self.lose(id);
+            }
+            self.revoke(id, now);
+        }
+    }
+
+    /// Notes that the task at `place` in a lease has failed.
+    fn fail(&mut self, id: LeaseId, place: usize, failure: Failure, now: Time) {
+        let lease = &self.leases[&id];
+        if let Some((job, ticket)) = self.jobs.get_mut(&lease.job).zip(lease.tickets.get(place)) {
+            let worker = &self.workers[&lease.worker];
+            let cause = &failure.cause;
+            tracing::warn!(job = job.name(), worker = worker.name, cause, "a task failed");
+            self.counters.task_failures += 1;
+            job.take_failure(*ticket, failure, worker, now);
+        }
+    }
+
+    /// Notes that one of a lease's tasks may have been the end of its worker.
+    pub(super) fn lose(&mut self, id: LeaseId) {
+        let lease = &self.leases[&id];
+        if let Some(job) = self.jobs.get_mut(&lease.job) {
+            job.take_loss(&lease.tickets, &self.workers[&lease.worker]);
+        }
+    }
+
+    /// Tells every crew whether a worker has a thread with no lease.
+    fn update_room(&mut self, id: WorkerId) {
+        let has_room = self.workers[&id].has_room();
+        for job in &self.active {
+            let Some(job) = self.jobs.get_mut(job) else { continue };
+            job.crew.change(id, |hand| hand.has_room = has_room);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! What a user should know about a running job, in sentences.
+
+use std::collections::BTreeSet;
+
+use genitor_proto::limits;
+
+use super::idleness::Picture;
+use super::job::{Job, Training};
+use super::{Cluster, WorkerId};
+use crate::evolution::Phase;
+
+impl Cluster {
+    pub(super) fn notes(&self, job: &Job) -> Vec<String> {
+        let has_crew = job.crew.threads() > 0;
+        let notes = [
+            self.notice(job),
+            self.trouble(job),
+            self.too_old(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
+            self.mismatch(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
+            idleness(job),
+            trials_cut_short(job),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+
+    /// Why no worker can run an active job, if none can.
+    pub(super) fn why_waiting(&self, job: &Job) -> Option<String> {
+        if job.crew.threads() > 0 {
+            return None;
+        }
+        if self.workers.is_empty() {
+            return Some("no worker is connected".to_owned());
+        }
+        let unoffered = || format!("none offers `{}`", job.problem().name);
+        let why = self.too_old(job).or_else(|| self.mismatch(job)).unwrap_or_else(unoffered);
+        Some(format!("no worker can run it: {why}"))
+    }
+
+    /// What a survey is waiting for, if anything.
+    pub(super) fn hold_up(&self, job: &Job) -> Option<String> {
+        self.why_waiting(job).or_else(|| self.notice(job)).or_else(|| self.trouble(job))
+    }
+
+    /// The word on the job's oldest lease that has gone quiet.
+    fn notice(&self, job: &Job) -> Option<String> {
+        let (lease, text) = job.notices.first_key_value()?;
+        Some(format!("On worker {}: {text}", self.workers[&self.leases[lease].worker].name))
+    }
+
+    fn trouble(&self, job: &Job) -> Option<String> {
+        let (id, who) = self.first_of(job.crew.troubled())?;
+        let hand = job.crew.hand(id)?;
+        Some(match (&hand.shortage, &hand.failure) {
+            (Some(shortage), _) => format!("Worker {who} is handing tasks back: {shortage}"),
+            (None, failure) => format!(
+                "Worker {who} fails tasks that others play, so its failures do not count: {}",
+                failure.as_deref().unwrap_or_default()
+            ),
+        })
+    }
+
+    fn too_old(&self, job: &Job) -> Option<String> {
+        let (_, who) = self.first_of(&job.crew.too_old)?;
+        let what = if job.has_raw_files {
+            "files that are not text"
+        } else {
+            "genes with choices or conditions"
+        };
+        Some(format!("{who} is too old for a job that has {what}; upgrade genitor there"))
+    }
+
+    fn mismatch(&self, job: &Job) -> Option<String> {
+        let ((_, who), name) = (self.first_of(&job.crew.mismatched)?, &job.problem().name);
+        Some(format!(
+            "{who} fails the known-answer check for `{name}`, so it has another version of genitor \
+             or a faulty processor"
+        ))
+    }
+
+    /// The first of some workers, and words that name it and count the rest.
+    fn first_of(&self, workers: &BTreeSet<WorkerId>) -> Option<(WorkerId, String)> {
+        let id = *workers.first()?;
+        let name = &self.workers[&id].name;
+        let others = workers.len() - 1;
+        Some((id, if others == 0 { name.clone() } else { format!("{name} (like {others} more)") }))
+    }
+}
+
+fn idleness(job: &Job) -> Option<String> {
+    let Training { spec, evolution } = job.training()?;
+    // No flag mends a worker's own trouble, and the finale is soon over.
+    if evolution.phase() != Phase::Breeding || !job.crew.troubled().is_empty() {
+        return None;
+    }
+    let (sizes, threads) = (evolution.sizes(), job.crew.threads());
+    Picture { spec, sizes, threads, load: &job.load, task_seconds: job.pace.mean() }.note()
+}
+
+pub(super) fn trials_cut_short(job: &Job) -> Option<String> {
+    let most = limits::trials(job.briefing.genes.len());
+    (job.standing.trials >= most)
+        .then(|| format!("Only its first {most} children are stored as trials."))
+}

@@ -14,7 +14,7 @@ use tonic::Status;
 use crate::cluster::{Action, Cluster, JobId, Time, WorkerId};
 use crate::store::{Files, Keeper, Store, StoreError};
 
-const TICK: Duration = Duration::from_millis(100);
+pub(crate) const TICK: Duration = Duration::from_millis(100);
 /// The work that a crash can cost, apart from the tasks in play.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(500);
 

@@ -17,6 +17,7 @@ mod port;
 mod secrets;
 mod security;
 mod server;
+pub mod simulation;
 mod store;
 
 use std::sync::Arc;

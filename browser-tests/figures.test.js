@@ -14,7 +14,18 @@ import { linePath, smoothed } from "../coordinator/src/http/assets/shapes.js";
  * @returns {Point}
  */
 function point(generation, validation = 0, stderr = 0) {
-  return { generation, validation, stderr, best: 0, mean: 0, worst: 0, deviation: 0 };
+  return {
+    generation,
+    validation,
+    stderr,
+    best: 0,
+    mean: 0,
+    worst: 0,
+    deviation: 0,
+    invalid: 0,
+    passedOver: 0,
+    restarts: 0,
+  };
 }
 
 test("numbers are short and keep their size", () => {

@@ -64,8 +64,11 @@ pub(super) async fn history(
     for number in sample.numbers(after) {
         generations.extend(site.generations(job, number, 1).await?);
     }
-    reply(move || sample.with_points(generations.iter().filter_map(|g| sample.point(g)).collect()))
-        .await
+    reply(move || {
+        let points = generations.iter().filter_map(|g| sample.point(g, &status.job().genes));
+        sample.with_points(points.collect())
+    })
+    .await
 }
 
 async fn reply(value: impl FnOnce() -> Value + Send + 'static) -> Result<Response, Refusal> {

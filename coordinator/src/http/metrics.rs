@@ -6,10 +6,43 @@ use std::sync::Arc;
 use axum::extract::State;
 use axum::http::header;
 use axum::response::IntoResponse;
-use genitor_proto::{JobStatus, WorkerStatus};
+use genitor_proto::{JobState, JobStatus, WorkerStatus};
 
 use crate::cluster::Counters;
 use crate::engine::Engine;
+
+type Figure = fn(&JobStatus) -> Option<f64>;
+
+/// The name, help and value of each figure that is given for every job that has it.
+const JOB_FIGURES: &[(&str, &str, Figure)] = &[
+    ("job_generation", "The latest generation.", |job| Some(job.latest.as_ref()?.number as f64)),
+    ("job_best", "Its best training fitness.", |job| Some(job.latest.as_ref()?.best)),
+    ("job_validation", "Its leader's validation score.", |job| {
+        Some(job.latest.as_ref()?.validation?.mean)
+    }),
+    ("job_evaluations", "Tasks folded in.", |job| Some(job.evaluations as f64)),
+    ("job_tasks_per_second", "Over the last few seconds.", |job| Some(job.tasks_per_second)),
+    ("job_budget", "The most tasks that it may fold in.", |job| {
+        Some(job.limits().evaluations? as f64)
+    }),
+    ("job_threads", "Connected threads that can run it.", |job| Some(job.threads.into())),
+    ("job_busy_ratio", "The share of their time that they have lately been busy.", |job| {
+        (job.state() == JobState::Running).then_some(job.busy)
+    }),
+    ("job_notes", "Things that its status says a user should know now.", |job| {
+        Some(job.notes.len() as f64)
+    }),
+    ("job_failed_children", "Children with no finite fitness.", |job| Some(job.invalid as f64)),
+    ("job_restarts", "How often its search has started afresh.", |job| {
+        Some(job.latest.as_ref()?.restarts.into())
+    }),
+    ("job_gain", "The champion's test score minus the start's.", |job| {
+        Some(job.champion.as_ref()?.gain?.mean)
+    }),
+    ("job_disagreements", "Tasks that two workers scored differently.", |job| {
+        Some(job.disagreements as f64)
+    }),
+];
 
 pub(super) async fn show(State(engine): State<Arc<Engine>>) -> impl IntoResponse {
     let (counters, workers, jobs) = engine.with(|cluster, now| {
@@ -53,23 +86,6 @@ impl Page {
     }
 
     fn jobs(&mut self, jobs: &[JobStatus]) {
-        type Figure = fn(&JobStatus) -> Option<f64>;
-        let figures: [(&str, &str, Figure); 6] = [
-            ("job_generation", "The latest generation.", |job| {
-                Some(job.latest.as_ref()?.number as f64)
-            }),
-            ("job_best", "Its best training fitness.", |job| Some(job.latest.as_ref()?.best)),
-            ("job_validation", "Its leader's validation score.", |job| {
-                Some(job.latest.as_ref()?.validation?.mean)
-            }),
-            ("job_evaluations", "Tasks folded in.", |job| Some(job.evaluations as f64)),
-            ("job_tasks_per_second", "Over the last few seconds.", |job| {
-                Some(job.tasks_per_second)
-            }),
-            ("job_disagreements", "Tasks that two workers scored differently.", |job| {
-                Some(job.disagreements as f64)
-            }),
-        ];
         // Prometheus sets a label called `job` itself.
         let name = |job: &JobStatus| escape(&job.job().name);
         let state = |job: &JobStatus| {
@@ -80,7 +96,7 @@ impl Page {
             "1 for the state that a job is in.",
             jobs.iter().map(|job| (state(job), 1.0)),
         );
-        for (family, help, figure) in figures {
+        for (family, help, figure) in JOB_FIGURES {
             let sample = |job| Some((format!("{{name=\"{}\"}}", name(job)), figure(job)?));
             self.family(family, help, jobs.iter().filter_map(sample));
         }

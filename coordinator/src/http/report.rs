@@ -1,6 +1,6 @@
 //! One job's page as a file, with its figures and downloads inside it.
 
-use genitor_proto::{Generation, JobStatus};
+use genitor_proto::{Explanation, Generation, JobStatus};
 use serde_json::{Map, Value, json};
 
 use super::downloads::{Downloads, HISTORY_FILE, weights_file};
@@ -20,6 +20,7 @@ pub struct Report {
     sample: Sample,
     points: Vec<Value>,
     csv: Option<String>,
+    explanation: Option<Explanation>,
 }
 
 impl Report {
@@ -28,19 +29,24 @@ impl Report {
         let spec = status.job();
         let sample = Sample::new(1, status.generations(), POINTS, spec.genes.len());
         let csv = Some(downloads.history_heading(spec));
-        Self { status, downloads, sample, points: Vec::new(), csv }
+        Self { status, downloads, sample, points: Vec::new(), csv, explanation: None }
     }
 
     /// Takes the job's next generation.
     pub fn add(&mut self, generation: &Generation) {
-        self.points.extend(self.sample.point(generation));
+        self.points.extend(self.sample.point(generation, &self.status.job().genes));
         let longer = self.csv.take().map(|csv| csv + &self.downloads.history_row(generation));
         self.csv = longer.filter(|csv| csv.len() <= CSV_BYTES);
     }
 
+    /// Takes what is known of which genes matter.
+    pub fn explain(&mut self, explanation: Explanation) {
+        self.explanation = Some(explanation);
+    }
+
     /// The finished page.
     pub fn into_html(self) -> String {
-        let Self { status, downloads, sample, points, csv } = self;
+        let Self { status, downloads, sample, points, csv, explanation } = self;
 
         let weights = downloads.formats().into_iter().filter_map(|(extension, _)| {
             let text = downloads.weights(status.job(), status.champion.as_ref()?, extension)?;
@@ -50,6 +56,7 @@ impl Report {
             weights.chain(csv.map(|csv| (HISTORY_FILE.to_owned(), csv.into()))).collect();
         let mut data = json!({ "job": view::job(&status, downloads), "files": files });
         data["history"] = sample.with_points(points);
+        data["explanation"] = explanation.as_ref().map(view::explanation).into();
         assets::report().html(&data)
     }
 }

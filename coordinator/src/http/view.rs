@@ -1,7 +1,10 @@
 //! Jobs, workers and generations as the pages take them. `assets/types.d.ts` describes the same
 //! shapes. A number that is not finite becomes null.
 
-use genitor_proto::{Gene, Generation, JobStatus, Score, WorkerStatus};
+use genitor_proto::{
+    Algorithm, Effect, Explanation, Gene, Generation, JobStatus, Order, Score, Sizes, WorkerStatus,
+    genes_in_use,
+};
 use serde_json::{Value, json};
 
 use super::Downloads;
@@ -14,6 +17,8 @@ pub(super) fn job_summary(status: &JobStatus) -> Value {
             "generation": champion.generation,
             "validation": champion.validation.map(score),
             "test": champion.test.map(score),
+            "start": champion.start.map(score),
+            "gain": champion.gain.map(score),
         })
     });
     json!({
@@ -27,8 +32,12 @@ pub(super) fn job_summary(status: &JobStatus) -> Value {
         "seconds": status.seconds,
         "secondsLimit": status.limits().seconds,
         "games": status.evaluations,
+        "gamesLimit": status.limits().evaluations,
         "gamesPerSecond": status.tasks_per_second,
         "workers": status.workers,
+        "threads": status.threads,
+        "busy": status.busy,
+        "notes": status.notes,
         "champion": champion,
     })
 }
@@ -36,7 +45,6 @@ pub(super) fn job_summary(status: &JobStatus) -> Value {
 /// What a job's own page shows.
 pub(super) fn job(status: &JobStatus, downloads: &dyn Downloads) -> Value {
     let spec = status.job();
-    let [training, validation, _] = spec.stages().map(|(_, games)| games.count);
     let settings = spec.problem.as_ref().map(|problem| Vec::from_iter(&problem.settings));
     json!({
         "summary": job_summary(status),
@@ -44,16 +52,51 @@ pub(super) fn job(status: &JobStatus, downloads: &dyn Downloads) -> Value {
         // JavaScript's numbers cannot hold every seed.
         "seed": spec.seed.to_string(),
         "preset": spec.algorithm().word(),
-        "population": spec.population,
+        "plan": plan(status),
         "minimise": spec.minimise,
-        "trainingGames": training,
-        "validationGames": validation,
         "genes": spec.genes.iter().map(gene).collect::<Value>(),
-        "weights": status.champion.as_ref().map(|champion| &champion.weights),
+        "weights": status.champion.as_ref().map(|champion| used(&spec.genes, &champion.weights)),
+        "trials": status.trials,
+        "restarts": status.latest.as_ref().map_or(0, |latest| latest.restarts),
         "invalid": status.invalid,
+        "invalidCause": status.invalid_cause,
         "disagreements": status.disagreements,
         "disagreement": status.disagreement,
         "formats": downloads.formats(),
+    })
+}
+
+/// The sizes that a job runs with. A coordinator that does not say takes them from the spec.
+fn plan(status: &JobStatus) -> Value {
+    let spec = status.job();
+    let [games, validation_games, test_games] = spec.stages().map(|(_, games)| games.count);
+    let population = spec.population;
+    let given = Sizes { population, games, validation_games, test_games, ..Sizes::default() };
+    let sizes = status.sizes.unwrap_or(given);
+    json!({
+        "population": sizes.population,
+        "games": sizes.games,
+        "validationGames": sizes.validation_games,
+        "playoffGames": sizes.playoff_games,
+        "testGames": sizes.test_games,
+        "noisy": sizes.noisy,
+        "parallel": (spec.algorithm() == Algorithm::Auto).then_some(spec.parallel),
+        "isInArrivalOrder": spec.order() == Order::Arrival,
+    })
+}
+
+pub(super) fn explanation(explanation: &Explanation) -> Value {
+    let effect = |effect: &Effect| {
+        json!({
+            "gene": effect.gene,
+            "importance": effect.importance,
+            "curve": Vec::from_iter(effect.weights.iter().zip(&effect.standings)),
+        })
+    };
+    json!({
+        "effects": explanation.effects.iter().map(effect).collect::<Value>(),
+        "note": explanation.note,
+        "trials": explanation.trials,
     })
 }
 
@@ -69,25 +112,46 @@ pub(super) fn worker(worker: &WorkerStatus) -> Value {
     })
 }
 
-pub(super) fn point(generation: &Generation, with_genes: bool) -> Value {
-    let validation = generation.validation.unwrap_or_default();
+/// A generation, with its weights if the job's `genes` are given.
+pub(super) fn point(generation: &Generation, genes: Option<&[Gene]>) -> Value {
     let mut point = json!({
         "generation": generation.number,
         "best": generation.best,
         "mean": generation.mean,
         "worst": generation.worst,
         "deviation": generation.deviation,
-        "validation": validation.mean,
-        "stderr": validation.stderr,
+        "validation": generation.validation.map(|score| score.mean),
+        "stderr": generation.validation.map(|score| score.stderr),
+        "invalid": generation.invalid,
+        "passedOver": generation.passed_over,
+        "restarts": generation.restarts,
     });
-    if with_genes {
-        point["genes"] = json!({ "leader": generation.leader, "spread": generation.spread });
+    if let Some(genes) = genes {
+        let leader = used(genes, &generation.leader);
+        point["genes"] = json!({ "leader": leader, "spread": generation.spread });
     }
     point
 }
 
+/// The weights, with none for a gene that is not in use.
+fn used(genes: &[Gene], weights: &[f64]) -> Vec<Option<f64>> {
+    let weights = weights.iter().zip(genes_in_use(genes, weights));
+    weights.map(|(weight, is_used)| is_used.then_some(*weight)).collect()
+}
+
 fn gene(gene: &Gene) -> Value {
-    json!({ "name": gene.name, "min": gene.min, "max": gene.max, "log": gene.log_scale })
+    let choices = (0..gene.choices.len()).map(|place| gene.value(place as f64).to_string());
+    let when = gene.when.iter().map(|when| json!({ "gene": when.gene, "weights": when.weights }));
+    json!({
+        "name": gene.name,
+        "min": gene.min,
+        "max": gene.max,
+        "start": gene.start,
+        "log": gene.log_scale,
+        "step": if gene.step > 0.0 { gene.step } else { f64::from(gene.integer) },
+        "choices": choices.collect::<Value>(),
+        "when": when.collect::<Value>(),
+    })
 }
 
 fn score(score: Score) -> Value {

@@ -2,9 +2,9 @@
 
 import { html, svg } from "./dom.js";
 import { count, tickLabels } from "./format.js";
-import { nearest } from "./history.js";
+import { nearest, restartsIn } from "./history.js";
 import { Scale } from "./scale.js";
-import { bandPath, linePath, smoothed } from "./shapes.js";
+import { bandPath, diamond, linePath, smoothed, stepPath } from "./shapes.js";
 
 /**
  * @typedef {object} Plot
@@ -13,6 +13,8 @@ import { bandPath, linePath, smoothed } from "./shapes.js";
  * @property {Series[]} series from back to front
  * @property {boolean} isLog
  * @property {boolean} isSmooth whether to draw trend lines, with the figures faint behind them
+ * @property {string[] | undefined} [names] what the values 0, 1, 2 and so on stand for
+ * @property {number} [leastStep] between the values that label the axis
  * @property {{generation: number, value: Figure | undefined} | undefined} [champion]
  */
 
@@ -26,6 +28,8 @@ import { bandPath, linePath, smoothed } from "./shapes.js";
 export const SMOOTH_FROM = 40;
 const LEAST_DRAG = 8;
 const LABEL_LETTER_WIDTH = 6.6;
+/** The most names on an axis, and the most letters in one. */
+const [MOST_ROWS, MOST_LETTERS] = [6, 10];
 
 export class Chart {
   #canvas = svg("svg", { "aria-hidden": "true" });
@@ -85,16 +89,18 @@ export class Chart {
   #render() {
     const { width, height } = this.#size;
     if (!this.#plot || width === 0) return;
-    const { points, span, series, isLog } = this.#plot;
+    const { points, span, series, isLog, names, leastStep } = this.#plot;
     const crowned = this.#plot.champion?.generation ?? 0;
     const crown = crowned >= span[0] && crowned <= span[1] ? this.#plot.champion?.value : null;
     const isFull = this.form === "full";
     const floor = height - (isFull ? 24 : 6);
     const values = series.flatMap((one) => valuesOf(one, points, isLog));
     if (typeof crown === "number") values.push(crown);
-    this.#y = Scale.around(values, [floor, 6], isLog);
-    const ticks = this.#y.ticks(isFull ? 52 : 28);
-    const labels = tickLabels(ticks);
+    this.#y = names
+      ? new Scale([names.length - 0.5, -0.5], [floor, 0])
+      : Scale.around(values, [floor, 6], isLog);
+    const ticks = names ? rowsOf(names, values) : this.#y.ticks(isFull ? 52 : 28, leastStep);
+    const labels = names ? ticks.map((row) => shortened(names[row] ?? "")) : tickLabels(ticks);
     const left = 10 + LABEL_LETTER_WIDTH * Math.max(3, ...labels.map((label) => label.length));
     this.#x = new Scale([span[0], Math.max(span[1], span[0] + 1)], [left, width - 8]);
 
@@ -106,6 +112,10 @@ export class Chart {
       ];
     });
     const shapes = series.flatMap((one) => this.#shapes(one, points));
+    for (const generation of restartsIn(points)) {
+      const d = `M${this.#x.pixel(generation)},0V${floor}`;
+      shapes.unshift(svg("path", { class: "restart", d }));
+    }
     if (typeof crown === "number") shapes.push(this.#crown(crowned, crown));
     this.#canvas.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.#canvas.replaceChildren(
@@ -131,20 +141,21 @@ export class Chart {
    * @param {Series} series
    * @param {Point[]} points
    */
-  #shapes({ line, band, tone }, points) {
+  #shapes({ line, band, tone, isStepped }, points) {
     const xs = points.map((point) => this.#x.pixel(point.generation));
     const pixels = (/** @type {(point: Point) => Figure} */ figure) =>
       points.map(figure).map((value) => (value === null ? null : this.#y.pixel(value)));
-    const isSmooth = this.#plot?.isSmooth && points.length >= SMOOTH_FROM;
+    const isSmooth = this.#plot?.isSmooth && !isStepped && points.length >= SMOOTH_FROM;
     const calm = (/** @type {Figure[]} */ ys) =>
       isSmooth ? smoothed(ys, Math.ceil(points.length / 25)) : ys;
     /** @type {(kind: string, d: string) => SVGElement} */
     const path = (kind, d) => svg("path", { class: `${kind} ${tone}`, d });
     const edge = (/** @type {0 | 1} */ side) => calm(pixels((p) => band?.(p)[side] ?? null));
+    const course = isStepped ? stepPath : linePath;
     return [
       band && path("band", bandPath(xs, edge(0), edge(1))),
       line && isSmooth && path("raw", linePath(xs, pixels(line))),
-      line && path(points.length === 1 ? "line lone" : "line", linePath(xs, calm(pixels(line)))),
+      line && path(points.length === 1 ? "line lone" : "line", course(xs, calm(pixels(line)))),
     ];
   }
 
@@ -154,8 +165,7 @@ export class Chart {
    */
   #crown(generation, value) {
     const [x, y] = [this.#x.pixel(generation), this.#y.pixel(value)];
-    const r = this.form === "full" ? 6.5 : 5;
-    return svg("path", { class: "crown", d: `M${x - r},${y}l${r},-${r}l${r},${r}l-${r},${r}Z` });
+    return svg("path", { class: "crown", d: diamond(x, y, this.form === "full" ? 6.5 : 5) });
   }
 
   /** @param {Gestures} gestures */
@@ -220,6 +230,27 @@ export class Chart {
 function valuesOf({ line, band }, points, isLog) {
   const values = points.flatMap((p) => [line?.(p), ...(band?.(p).slice(isLog ? 1 : 0) ?? [])]);
   return values.filter((value) => typeof value === "number");
+}
+
+/**
+ * The names to label: all if they fit, and otherwise the latest in use that do not overlap.
+ * @param {string[]} names
+ * @param {number[]} values
+ */
+function rowsOf(names, values) {
+  if (names.length <= MOST_ROWS) return [...names.keys()];
+  /** @type {number[]} */
+  const rows = [];
+  for (const value of values.toReversed()) {
+    if (rows.every((row) => Math.abs(row - value) >= names.length / MOST_ROWS)) rows.push(value);
+  }
+  return rows;
+}
+
+/** @param {string} name */
+function shortened(name) {
+  const letters = [...name];
+  return letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 1).join("")}…` : name;
 }
 
 /**

@@ -76,7 +76,7 @@ class Dashboard {
       : id === undefined
         ? undefined
         : new JobFeed(id, cluster.started);
-    await feed?.refresh();
+    await feed?.refresh(cluster.closing);
     this.#feed = feed;
     if (cluster.closing) await feed?.keepFiles();
   }
@@ -114,7 +114,8 @@ class Dashboard {
       this.#open = { feed, page: new JobPage(job, (span) => feed.sample(span)) };
       this.#job.replaceChildren(this.#open.page.element);
     }
-    this.#open.page.show(job, feed.history, isStale ? feed.kept : feed.links, isStale);
+    const { history, explanation } = feed;
+    this.#open.page.show({ job, history, explanation }, isStale ? feed.kept : feed.links, isStale);
     return true;
   }
 

@@ -8,6 +8,9 @@ const PATIENCE_MS = 20_000;
 /** The most generations times columns of a history that is kept when its server closes. */
 const KEPT_CELLS = 200_000;
 
+/** How often a running job's genes are judged again. */
+const EXPLAIN_MS = 5000;
+
 /** The server has answered, and said no. */
 export class Refusal extends Error {}
 
@@ -25,12 +28,16 @@ export class JobFeed {
   history = NO_HISTORY;
   /** @type {Job | undefined} */
   job;
+  /** @type {Explanation | null} */
+  explanation = null;
   /**
    * The files that outlive the server.
    * @type {Links}
    */
   kept = () => undefined;
   #path;
+  /** When to ask for the explanation again, if there are more trials by then. */
+  #explainAt = 0;
 
   /**
    * @param {string} id
@@ -45,13 +52,32 @@ export class JobFeed {
   /** @type {Links} */
   links = (file) => `api/${this.#path}/files/${file}`;
 
-  /** Fetches how the job stands, and the generations that are new. */
-  async refresh() {
+  /**
+   * Fetches how the job stands, and the generations that are new.
+   * @param {boolean} isLast whether the server is about to close
+   */
+  async refresh(isLast) {
     /** @type {Job} */
     const job = await (await ask(this.#path)).json();
     const [known, last] = [this.history.points.at(-1)?.generation ?? 0, job.summary.generation];
     if (last > known) this.history = extended(this.history, await this.sample([1, last], known));
+    await this.#explain(job, isLast || job.summary.state !== "running");
     this.job = job;
+  }
+
+  /**
+   * @param {Job} job
+   * @param {boolean} isStill
+   */
+  async #explain({ trials }, isStill) {
+    const isDue = (isStill ? Number.MAX_VALUE : performance.now()) >= this.#explainAt;
+    if (!isDue || trials <= (this.explanation?.trials ?? 0)) return;
+    /** @type {Explanation} */
+    const explanation = await (await ask(`${this.#path}/explanation`)).json();
+    this.explanation = explanation;
+    // Once it rests on only the first of the trials, it is final.
+    const isFinal = explanation.trials < trials;
+    this.#explainAt = isFinal ? Number.POSITIVE_INFINITY : performance.now() + EXPLAIN_MS;
   }
 
   /**

@@ -37,6 +37,11 @@ export function rate(value) {
   return number(value < 1e-3 ? 0 : value, 3);
 }
 
+/** @param {number} share */
+export function percent(share) {
+  return share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
+}
+
 /**
  * The labels of an axis, as short as they can be and still differ.
  * @param {number[]} values

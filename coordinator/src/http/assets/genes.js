@@ -2,7 +2,8 @@
 
 import { bandAround, Chart } from "./chart.js";
 import { fill, heading, html } from "./dom.js";
-import { count, number, plural } from "./format.js";
+import { count, plural } from "./format.js";
+import { kindText, weightText } from "./weights.js";
 
 /** @import { Gestures } from "./chart.js" */
 /** @import { View } from "./scores.js" */
@@ -20,15 +21,17 @@ class GeneCard {
   /**
    * @param {Gene} gene
    * @param {number} index
+   * @param {string} kind
    * @param {Gestures} gestures
    */
-  constructor(gene, index, gestures) {
+  constructor(gene, index, kind, gestures) {
     this.gene = gene;
     this.#index = index;
     this.#chart = new Chart(`${gene.name}, by generation`, gestures, "small");
     const name = html("h3", { title: gene.name }, gene.name);
     const top = html("header", {}, name, this.#value);
-    this.element = html("article", { class: "gene" }, top, this.#chart.element);
+    const under = kind && html("p", { class: "under", title: kind }, kind);
+    this.element = html("article", { class: "gene" }, top, this.#chart.element, under);
   }
 
   /**
@@ -36,14 +39,19 @@ class GeneCard {
    * @param {View} view
    */
   draw(job, view) {
-    const { min, max, log } = this.gene;
+    const { name, min, max, log, step, choices } = this.gene;
     const line = (/** @type {Point} */ point) => point.genes?.leader[this.#index] ?? null;
     const band = (/** @type {Point} */ point) =>
       bandAround(line(point), point.genes?.spread[this.#index], [min, max]);
     this.#champion = job.weights?.[this.#index];
+    const series = { label: name, tone: "gene", line, isStepped: step > 0 };
+    const isChoice = choices.length > 0;
     this.#chart.draw({
       ...view,
-      series: [{ label: this.gene.name, tone: "gene", line, band }],
+      // Choices have no order, and so no width.
+      series: [isChoice ? series : { ...series, band }],
+      names: isChoice ? choices.map((_, weight) => weightText(this.gene, weight)) : undefined,
+      leastStep: step >= 1 ? 1 : 0,
       isLog: log,
       isSmooth: false,
       champion: { generation: job.summary.champion?.generation ?? 0, value: this.#champion },
@@ -53,7 +61,11 @@ class GeneCard {
   /** @param {number | undefined} generation */
   point(generation) {
     const point = this.#chart.point(generation);
-    fill(this.#value, number(point ? point.genes?.leader[this.#index] : this.#champion));
+    const weight = point ? point.genes?.leader[this.#index] : this.#champion;
+    const { start } = this.gene;
+    const isChanged = !point && typeof weight === "number" && start !== null && start !== weight;
+    const was = isChanged && html("small", {}, `${weightText(this.gene, start)} → `);
+    fill(this.#value, was, html("bdi", {}, weightText(this.gene, weight)));
     return point;
   }
 }
@@ -80,7 +92,7 @@ export class Genes {
    */
   constructor(genes, gestures) {
     const card = (/** @type {Gene} */ gene, /** @type {number} */ index) =>
-      gene.min < gene.max ? [new GeneCard(gene, index, gestures)] : [];
+      gene.min < gene.max ? [new GeneCard(gene, index, kindText(gene, genes), gestures)] : [];
     this.#cards = genes.flatMap(card);
     this.#near = new Set(this.#cards.slice(0, FIRST_GENES));
     this.element = html(
@@ -91,7 +103,7 @@ export class Genes {
       html("div", { class: "genes" }, ...this.#cards.map((card) => card.element)),
       this.#none,
       this.#more,
-      fixedGenes(genes.filter((gene) => gene.min === gene.max)),
+      fixedGenes(genes),
     );
     this.#filter.oninput = () => this.#choose();
     this.#more.onclick = () => {
@@ -147,8 +159,12 @@ export class Genes {
 
 /** @param {Gene[]} genes */
 function fixedGenes(genes) {
-  const chip = (/** @type {Gene} */ gene) =>
-    html("li", {}, html("bdi", {}, gene.name), " ", html("b", {}, number(gene.min)));
+  const fixed = genes.filter((gene) => gene.min === gene.max);
+  const chip = (/** @type {Gene} */ gene) => {
+    const value = html("b", {}, weightText(gene, gene.min));
+    const when = gene.when.length > 0 && ` (${kindText({ ...gene, step: 0 }, genes)})`;
+    return html("li", {}, html("bdi", {}, gene.name), " ", value, when);
+  };
   const label = html("li", { class: "label" }, "Fixed");
-  return genes.length > 0 && html("ul", { class: "chips fixed" }, label, ...genes.map(chip));
+  return fixed.length > 0 && html("ul", { class: "chips fixed" }, label, ...fixed.map(chip));
 }

@@ -44,6 +44,38 @@ export function nearest(points, generation) {
 }
 
 /**
+ * The generations at which the search is first seen to have started afresh.
+ * @param {Point[]} points
+ */
+export function restartsIn(points) {
+  const isNew = (/** @type {Point} */ point, /** @type {number} */ index) =>
+    point.restarts > (points[index - 1] ?? point).restarts;
+  return points.filter(isNew).map((point) => point.generation);
+}
+
+/**
+ * The points as they would be with the best training fitness so far for their validation score.
+ * That stands in where leaders play no validation games, and a restart does not set it back.
+ * @param {Point[]} points
+ * @param {boolean} minimise
+ * @returns {Point[]}
+ */
+export function withRecords(points, minimise) {
+  const better = minimise ? Math.min : Math.max;
+  /** @type {Figure} */
+  let record = null;
+  return points.map((point) => {
+    if (point.best !== null) record = better(point.best, record ?? point.best);
+    return { ...point, validation: record, stderr: 0 };
+  });
+}
+
+/** @param {Point[]} points */
+export function isValidated(points) {
+  return points.some((point) => point.validation !== null);
+}
+
+/**
  * Whether validation in the last quarter of a history is clearly better or worse than in the
  * quarter before. It compares ranks (the Mann-Whitney test), since scores may span many powers
  * of ten.
@@ -65,6 +97,18 @@ export function trend(points, minimise) {
     Math.abs(lead) > CLEAR_CHANGE * size * Math.sqrt((2 * size + 1) / 3) &&
     Math.abs(mean(after) - mean(before)) > CLEAR_CHANGE * luck;
   return { direction: isClear ? Math.sign(lead) : 0, before: mean(before), after: mean(after) };
+}
+
+/**
+ * Whether a mean difference's 95% interval leaves out 0.
+ * @param {Score} difference
+ */
+export function isBeyondChance({ mean, stderr, games }) {
+  // Student's t for the fewest degrees of freedom, and a series in their inverse for more.
+  const freedom = games - 1;
+  const few = [Number.POSITIVE_INFINITY, 12.706, 4.303, 3.182, 2.776];
+  const t = few[freedom] ?? 1.96 + 2.372 / freedom + 3.4 / freedom ** 2;
+  return mean !== null && stderr !== null && Math.abs(mean) > t * stderr;
 }
 
 /**

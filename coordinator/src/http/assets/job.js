@@ -5,7 +5,8 @@ import { fill, html } from "./dom.js";
 import { downloadGroups } from "./downloads.js";
 import { count } from "./format.js";
 import { Genes } from "./genes.js";
-import { NO_HISTORY, within } from "./history.js";
+import { isValidated, NO_HISTORY, within } from "./history.js";
+import { Importance } from "./importance.js";
 import { Scores } from "./scores.js";
 import { jobNotices } from "./state.js";
 import { jobTiles, jobTitle } from "./summary.js";
@@ -32,6 +33,7 @@ export class JobPage {
     "Smooth",
   );
   #log = html("button", { type: "button" }, "Log scale");
+  #importance = new Importance();
   #charts;
   #scores;
   #genes;
@@ -72,6 +74,7 @@ export class JobPage {
       tools,
       this.#scores.element,
       this.#downloads,
+      this.#importance.element,
       this.#genes.element,
     );
     this.element = html(
@@ -99,19 +102,19 @@ export class JobPage {
   }
 
   /**
-   * @param {Job} job
-   * @param {Sample} history
+   * @param {Figures} figures
    * @param {Links} links
    * @param {boolean} isStale whether the figures have stopped coming
    */
-  show(job, history, links, isStale) {
+  show({ job, history, explanation }, links, isStale) {
     const champion = (/** @type {Job} */ job) => JSON.stringify(job.summary.champion);
     const isNews = history !== this.#history || champion(job) !== champion(this.#job);
     [this.#job, this.#history] = [job, history];
     fill(this.#title, ...jobTitle(job, isStale));
-    fill(this.#notices, ...(isStale && job.summary.state === "waiting" ? [] : jobNotices(job)));
+    fill(this.#notices, ...jobNotices(job, isStale));
     fill(this.#tiles, ...jobTiles(job, history, isStale));
     fill(this.#downloads, ...downloadGroups(job, links));
+    this.#importance.show(job, explanation);
     this.#empty.hidden = history.points.length > 0;
     this.#charts.hidden = history.points.length === 0;
     if (isNews) this.#draw();
@@ -130,7 +133,7 @@ export class JobPage {
     const isLog = mayBeLog && (this.#isLog ?? (isWide && this.#job.minimise));
 
     const view = { points, span, isLog, isSmooth: this.#isSmooth };
-    this.#scores.draw(this.#job, view);
+    this.#scores.draw(this.#job, view, isValidated(this.#history.points));
     this.#genes.draw(this.#job, view);
     this.#point(this.#pointed);
 

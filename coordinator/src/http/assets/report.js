@@ -4,7 +4,7 @@ import { html } from "./dom.js";
 import { heldFiles } from "./downloads.js";
 import { JobPage, masthead } from "./job.js";
 
-/** @type {{job: Job, history: Sample, files: Record<string, string>}} */
+/** @type {Figures & {files: Record<string, string>}} */
 const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
 
 const reportPage = new JobPage(report.job, async () => report.history);
@@ -17,4 +17,4 @@ document.body.append(
   ),
   html("main", {}, reportPage.element),
 );
-reportPage.show(report.job, report.history, heldFiles(Object.entries(report.files)), false);
+reportPage.show(report, heldFiles(Object.entries(report.files)), false);

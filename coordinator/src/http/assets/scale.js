@@ -59,7 +59,8 @@ export class Scale {
   ticks(gap, leastStep = 0) {
     const wanted = Math.max(2, Math.abs(this.range[1] - this.range[0]) / gap);
     if (!this.isLog) return roundValues(this.low, this.high, wanted, leastStep);
-    if (this.high - this.low < 1) return roundValues(10 ** this.low, 10 ** this.high, wanted, 0);
+    if (this.high - this.low < 1)
+      return roundValues(10 ** this.low, 10 ** this.high, wanted, leastStep);
     const powers = roundValues(Math.floor(this.low), this.high, wanted, 1);
     const factors = this.high - this.low < wanted / 2 ? [1, 2, 5] : [1];
     const values = powers.flatMap((power) => factors.map((factor) => Number(`${factor}e${power}`)));

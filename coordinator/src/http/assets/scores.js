@@ -3,6 +3,8 @@
 import { bandAround, Chart } from "./chart.js";
 import { fill, heading, html } from "./dom.js";
 import { count, number, plural, plusOrMinus } from "./format.js";
+import { restartsIn } from "./history.js";
+import { trainingText } from "./plan.js";
 
 /** @import { Gestures, Plot } from "./chart.js" */
 /** @typedef {Omit<Plot, "series" | "champion">} View */
@@ -41,9 +43,10 @@ class ScoreCard {
   point(generation) {
     const { points = [], series = [] } = this.#plot ?? {};
     const point = this.#chart.point(generation) ?? points.at(-1);
-    const entry = (/** @type {Series} */ { label, tone, line, read }) => {
+    const entry = (/** @type {Series} */ { label, tone, line, band, read }) => {
       const value = point && (read ? read(point) : number(line?.(point)));
-      const key = html("dt", { class: `${tone} ${line ? "of-line" : "of-band"}` }, label);
+      const mark = line ? "of-line" : band ? "of-band" : "unmarked";
+      const key = html("dt", { class: `${tone} ${mark}` }, label);
       return html("div", {}, key, html("dd", {}, value));
     };
     fill(this.#at, point && `generation ${count(point.generation)}`);
@@ -65,21 +68,20 @@ export class Scores {
   /**
    * @param {Job} job
    * @param {View} view
+   * @param {boolean} isValidated whether any leader has played validation games
    */
-  draw(job, view) {
-    const games = job.trainingGames > 1 ? `up to ${count(job.trainingGames)} games` : "1 game";
-    this.#fitness.draw(
-      `${count(job.population)} chromosomes, each scored on ${games}. ` +
-        `${job.minimise ? "Lower" : "Higher"} is better.`,
-      { ...view, series: fitnessSeries() },
-    );
+  draw(job, view, isValidated) {
+    const restarts = restartsIn(view.points).length > 0 ? " A dashed line is a restart." : "";
+    const series = [...mishaps(view.points), ...fitnessSeries()];
+    this.#fitness.draw(trainingText(job) + restarts, { ...view, series });
     const { champion } = job.summary;
+    this.#validation.element.hidden = !isValidated;
     this.#validation.draw(
-      `Each generation's leader on ${plural(job.validationGames, "unseen game")}. ` +
+      `Each generation's leader on ${plural(job.plan.validationGames, "unseen game")}. ` +
         "If only training improves, it is overfitting.",
       {
         ...view,
-        series: validationSeries(job.validationGames),
+        series: validationSeries(job.plan.validationGames),
         champion: champion ? { ...champion, value: champion.validation?.mean } : undefined,
       },
     );
@@ -90,6 +92,20 @@ export class Scores {
     this.#fitness.point(generation);
     this.#validation.point(generation);
   }
+}
+
+/**
+ * Counts for the legend alone, if any of the points has something to count.
+ * @param {Point[]} points
+ * @returns {Series[]}
+ */
+function mishaps(points) {
+  /** @type {(label: string, key: "invalid" | "passedOver") => Series[]} */
+  const counted = (label, key) =>
+    points.some((point) => point[key] > 0)
+      ? [{ label, tone: "", read: (point) => count(point[key]) }]
+      : [];
+  return [...counted("Games passed over", "passedOver"), ...counted("Failed children", "invalid")];
 }
 
 /** @returns {Series[]} */
@@ -119,7 +135,8 @@ function validationSeries(games) {
       tone: "validation",
       line: (point) => point.validation,
       band: (point) => bandAround(point.validation, point.stderr),
-      read: (point) => number(point.validation) + plusOrMinus(point.stderr, games),
+      read: (point) =>
+        number(point.validation) + plusOrMinus(point.stderr, point.stderr === null ? 0 : games),
     },
   ];
 }

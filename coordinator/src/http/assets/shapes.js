@@ -12,6 +12,24 @@ export function linePath(xs, ys) {
 }
 
 /**
+ * A line that holds each value until the next, for values with nothing between them.
+ * @param {number[]} xs
+ * @param {Figure[]} ys
+ */
+export function stepPath(xs, ys) {
+  return linePath(xs, ys).replace(/L([^,]+),/g, "H$1V");
+}
+
+/**
+ * @param {number} x
+ * @param {number} y
+ * @param {number} r
+ */
+export function diamond(x, y, r) {
+  return `M${x - r},${y}l${r},-${r}l${r},${r}l-${r},${r}Z`;
+}
+
+/**
  * @param {number[]} xs
  * @param {Figure[]} lows
  * @param {Figure[]} highs

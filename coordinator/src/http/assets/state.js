@@ -10,6 +10,8 @@ const ENDINGS = {
   convergence: "the population has converged",
   seconds: "the time is up",
   target: "the target is reached",
+  evaluations: "the budget is spent",
+  exhausted: "nothing new is left to try",
 };
 
 /** @param {string} state */
@@ -42,13 +44,18 @@ export function reason(job) {
 /**
  * Whatever a job's page should say before its figures.
  * @param {Job} job
+ * @param {boolean} isStale whether the job's process has gone, so that advice is out of date
  */
-export function jobNotices({ summary, invalid, disagreements, disagreement }) {
-  const unranked = `${plural(invalid, "chromosome")} had a fitness that was not a finite number.`;
+export function jobNotices({ summary, invalid, invalidCause, ...job }, isStale) {
+  const { disagreements, disagreement } = job;
+  const unranked = `${plural(invalid, "chromosome")} failed or had no finite fitness.`;
+  const cause = invalidCause && [html("summary", {}, "The latest"), html("pre", {}, invalidCause)];
   const differ = `Workers disagreed on ${plural(disagreements, "task")}.`;
   return [
-    stateNotice(summary),
-    invalid > 0 && notice("warning", unranked, "They ranked last."),
+    !(isStale && summary.state === "waiting") && stateNotice(summary),
+    ...(isStale ? [] : summary.notes.map((note) => notice("info", "", ...withCode(note)))),
+    invalid > 0 &&
+      notice("warning", unranked, "They ranked last.", cause && html("details", {}, ...cause)),
     disagreements > 0 && notice("warning", differ, `Most recently, ${disagreement}.`),
   ];
 }

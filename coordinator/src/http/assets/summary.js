@@ -1,8 +1,9 @@
-// The top of a job's page: what it is, and the four figures that matter most.
+// The top of a job's page: what it is, and the figures that matter most.
 
 import { html } from "./dom.js";
-import { count, duration, number, plural, plusOrMinus, rate } from "./format.js";
-import { trend } from "./history.js";
+import { count, duration, number, percent, plural, plusOrMinus, rate } from "./format.js";
+import { isBeyondChance, isValidated, trend, withRecords } from "./history.js";
+import { planFacts } from "./plan.js";
 import { badge, reason } from "./state.js";
 
 /** @import { Child } from "./dom.js" */
@@ -11,7 +12,8 @@ import { badge, reason } from "./state.js";
  * @param {Job} job
  * @param {boolean} isStale whether the job's process has gone, so that it cannot be running
  */
-export function jobTitle({ summary, settings, seed, preset }, isStale) {
+export function jobTitle(job, isStale) {
+  const { summary, settings, seed, preset } = job;
   const state = shownState(summary, isStale);
   const why = ["running", "finished"].includes(state) && reason(summary);
   const facts = [["problem", summary.problem], ...settings, ["preset", preset], ["seed", seed]];
@@ -26,6 +28,7 @@ export function jobTitle({ summary, settings, seed, preset }, isStale) {
       why && html("span", { class: "aside" }, why),
     ),
     html("ul", { class: "chips" }, ...facts.map(chip)),
+    html("ul", { class: "chips", id: "plan" }, ...planFacts(job).map(chip)),
   ];
 }
 
@@ -46,8 +49,8 @@ export function jobTiles(job, history, isStale) {
   const isRunning = shownState(job.summary, isStale) === "running";
   return [
     championTile(job.summary),
-    trendTile(job, history),
-    generationTile(job.summary, isRunning),
+    gainTile(job) ?? trendTile(job, history),
+    generationTile(job, isRunning),
     gamesTile(job.summary, isRunning),
   ];
 }
@@ -59,7 +62,8 @@ export function jobTiles(job, history, isStale) {
 export function progress(job) {
   const byGenerations = job.generation / (job.generationLimit ?? Number.POSITIVE_INFINITY);
   const byTime = job.seconds / (job.secondsLimit ?? Number.POSITIVE_INFINITY);
-  return job.state === "finished" ? 1 : Math.min(1, Math.max(byGenerations, byTime));
+  const byGames = job.games / (job.gamesLimit ?? Number.POSITIVE_INFINITY);
+  return job.state === "finished" ? 1 : Math.min(1, Math.max(byGenerations, byTime, byGames));
 }
 
 /**
@@ -87,6 +91,11 @@ export function tile(label, value, ...notes) {
   );
 }
 
+/** @param {JobSummary} job */
+export function busyText({ threads, busy }) {
+  return `${plural(threads, "thread")} ${percent(busy)} busy`;
+}
+
 /** @param {string | false} text */
 export function small(text) {
   return text && html("small", {}, text);
@@ -95,36 +104,57 @@ export function small(text) {
 /** @param {JobSummary} job */
 function championTile({ champion }) {
   const score = champion?.test ?? champion?.validation;
-  if (!champion || !score) return tile("Champion", ["–"], "None yet");
-  const games = plural(score.games, champion.test ? "unseen test game" : "validation game");
-  const deaths = score.deaths > 0 ? `, with ${plural(score.deaths, "death")}` : "";
+  if (!champion) return tile("Champion", ["–"], "None yet");
   const from =
     champion.generation > 0 ? `generation\u00a0${count(champion.generation)}` : "the start";
+  if (!score) return tile("Champion", ["–"], `From ${from}, and not yet tested.`);
+  const games = plural(score.games, champion.test ? "unseen test game" : "validation game");
+  const deaths = score.deaths > 0 ? `, with ${plural(score.deaths, "death")}` : "";
   const value = [number(score.mean), small(plusOrMinus(score.stderr, score.games))];
   return tile("Champion", value, `On ${games}${deaths}. From ${from}.`);
+}
+
+/** @param {Job} job */
+function gainTile({ summary: { champion }, plan, minimise }) {
+  const { gain, start } = champion ?? {};
+  if (!gain || !start) return undefined;
+  const lead = (minimise ? -1 : 1) * (gain.mean ?? 0);
+  const isClear = plan.noisy === false ? lead !== 0 : isBeyondChance(gain);
+  const [tone, verdict] = lead > 0 ? ["improving", "Better"] : ["worsening", "Worse"];
+  const figure = (Number(gain.mean) > 0 ? "+" : "") + number(gain.mean);
+  return tile(
+    "Gain over the start",
+    [
+      html("span", { class: isClear ? tone : "" }, figure),
+      small(plusOrMinus(gain.stderr, gain.games)),
+    ],
+    isClear ? `${verdict} than the start` : "No clear difference from the start",
+    `, which scores ${number(start.mean)} on the same ${gain.games > 1 ? "games" : "game"}.`,
+  );
 }
 
 /**
  * @param {Job} job
  * @param {Sample} history
  */
-function trendTile(job, history) {
-  const found = trend(history.points, job.minimise);
+function trendTile({ minimise }, { points }) {
+  const what = isValidated(points) ? "Validation" : "The best so far";
+  const found = trend(isValidated(points) ? points : withRecords(points, minimise), minimise);
   if (!found) return tile("Trend", ["–"], "It takes 20 generations to tell");
   const word = ["Worsening", "No clear change", "Improving"][found.direction + 1] ?? "";
   return tile(
     "Trend",
     [html("span", { class: found.direction === 0 ? "" : word.toLowerCase() }, word)],
-    `Validation averaged ${number(found.after, 4)} in the last quarter, `,
+    `${what} averaged ${number(found.after, 4)} in the last quarter, `,
     `and ${number(found.before, 4)} in the one before.`,
   );
 }
 
 /**
- * @param {JobSummary} job
+ * @param {Job} job
  * @param {boolean} isRunning
  */
-function generationTile(job, isRunning) {
+function generationTile({ summary: job, restarts }, isRunning) {
   const done = progress(job);
   const isTimed = isRunning && job.generation > 0 && done > 0 && done < 1;
   const left = isTimed && `, about ${duration((job.seconds * (1 - done)) / done)} left`;
@@ -135,6 +165,7 @@ function generationTile(job, isRunning) {
     [count(job.generation), small(limit)],
     bar(done, "Progress", job.state),
     time,
+    restarts > 0 && `, with ${plural(restarts, "restart")}`,
     left,
   );
 }
@@ -147,5 +178,11 @@ function gamesTile(job, isRunning) {
   const pace = isRunning
     ? `${rate(job.gamesPerSecond)} a second on ${plural(job.workers, "worker")}`
     : job.games > 0 && job.seconds > 0 && `${rate(job.games / job.seconds)} a second on average`;
-  return tile("Games", [count(job.games)], pace);
+  const limit = job.gamesLimit !== null && ` of ${count(job.gamesLimit)}`;
+  return tile(
+    "Games",
+    [count(job.games), small(limit)],
+    pace,
+    isRunning && job.threads > 0 && `, with ${busyText(job)}`,
+  );
 }

@@ -3,7 +3,7 @@
 import { heading, html } from "./dom.js";
 import { count, duration, number, plural, plusOrMinus, rate } from "./format.js";
 import { badge, code, reason } from "./state.js";
-import { bar, progress, shownState, small, tile } from "./summary.js";
+import { bar, busyText, progress, shownState, small, tile } from "./summary.js";
 
 /** @import { Child } from "./dom.js" */
 
@@ -52,10 +52,18 @@ export function jobsCard({ jobs }, isStale) {
     const score = job.champion?.test ?? job.champion?.validation;
     const state = shownState(job, isStale);
     const limit = job.generationLimit !== null && ` of ${count(job.generationLimit)}`;
+    const budget =
+      job.gamesLimit !== null && `${count(job.games)} of ${plural(job.gamesLimit, "game")}`;
+    const aside = reason(job) || job.notes.join(" ");
     return [
       [html("a", { href: jobAddress(job.name) }, job.name), under(job.problem)],
-      [badge(state), state !== "offline" && under(reason(job).replaceAll("`", ""))],
-      [count(job.generation), small(limit), bar(progress(job), "Progress", job.state)],
+      [badge(state), state !== "offline" && under(aside.replaceAll("`", ""))],
+      [
+        count(job.generation),
+        small(limit),
+        bar(progress(job), "Progress", job.state),
+        under(budget),
+      ],
       score
         ? [
             number(score.mean),
@@ -63,7 +71,7 @@ export function jobsCard({ jobs }, isStale) {
             under(job.champion?.test ? "tested" : "in validation"),
           ]
         : ["–"],
-      [state === "running" ? rate(job.gamesPerSecond) : "–"],
+      state === "running" ? [rate(job.gamesPerSecond), under(busyText(job))] : ["–"],
     ];
   };
   const rows = jobs.map((job) => row(job.summary)).reverse();
@@ -114,7 +122,7 @@ export function workersCard({ workers }) {
   return tableCard("Workers", columns, workers.map(row), none);
 }
 
-/** @param {string} text */
+/** @param {string | false} text */
 function under(text) {
   return text && html("span", { class: "under", title: text }, text);
 }

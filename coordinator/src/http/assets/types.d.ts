@@ -9,27 +9,59 @@ interface Score {
   deaths: number;
 }
 
+interface Champion {
+  generation: number;
+  validation: Score | null;
+  test: Score | null;
+  /** The start's score on the test games, and the champion's minus it. */
+  start: Score | null;
+  gain: Score | null;
+}
+
 interface JobSummary {
   name: string;
   problem: string;
   state: "running" | "waiting" | "paused" | "finished" | "failed" | "cancelled";
   detail: string;
-  ending: "generations" | "convergence" | "seconds" | "target" | null;
+  ending: "generations" | "convergence" | "seconds" | "target" | "evaluations" | "exhausted" | null;
   generation: number;
   generationLimit: number | null;
   seconds: number;
   secondsLimit: number | null;
   games: number;
+  gamesLimit: number | null;
   gamesPerSecond: number;
   workers: number;
-  champion: { generation: number; validation: Score | null; test: Score | null } | null;
+  /** Those that can run it, and the share of their time that they are busy. */
+  threads: number;
+  busy: number;
+  notes: string[];
+  champion: Champion | null;
 }
 
 interface Gene {
   name: string;
   min: number;
   max: number;
+  start: Figure;
   log: boolean;
+  /** Between neighbouring weights, or 0. */
+  step: number;
+  /** If there are any, a weight is a place in this list. */
+  choices: string[];
+  when: { gene: number; weights: number[] }[];
+}
+
+interface Plan {
+  population: number;
+  games: number;
+  validationGames: number;
+  playoffGames: number;
+  testGames: number;
+  noisy: boolean | null;
+  /** Only `auto` has it. */
+  parallel: number | null;
+  isInArrivalOrder: boolean;
 }
 
 interface Job {
@@ -37,17 +69,30 @@ interface Job {
   settings: [name: string, value: string][];
   seed: string;
   preset: string;
-  population: number;
+  plan: Plan;
   minimise: boolean;
-  trainingGames: number;
-  validationGames: number;
   genes: Gene[];
-  /** The champion's. */
+  /** The champion's, with null for a gene that is not in use. */
   weights: Figure[] | null;
+  trials: number;
+  restarts: number;
   invalid: number;
+  invalidCause: string;
   disagreements: number;
   disagreement: string;
   formats: [extension: string, label: string][];
+}
+
+interface Effect {
+  gene: number;
+  importance: number;
+  curve: [weight: number, standing: number][];
+}
+
+interface Explanation {
+  effects: Effect[];
+  note: string;
+  trials: number;
 }
 
 interface WorkerStatus {
@@ -77,6 +122,10 @@ interface Point {
   deviation: Figure;
   validation: Figure;
   stderr: Figure;
+  invalid: number;
+  passedOver: number;
+  /** From the start of the job. */
+  restarts: number;
   genes?: { leader: Figure[]; spread: Figure[] } | undefined;
 }
 
@@ -90,6 +139,13 @@ interface Sample {
 
 // What the scripts share.
 
+/** All that a job's page shows. */
+interface Figures {
+  job: Job;
+  history: Sample;
+  explanation: Explanation | null;
+}
+
 /** The first and last generation of a range. */
 type Span = [first: number, last: number];
 
@@ -100,6 +156,8 @@ interface Series {
   tone: string;
   line?: (point: Point) => Figure;
   band?: (point: Point) => [Figure, Figure];
+  /** Whether the line holds each value until the next, and is never smoothed. */
+  isStepped?: boolean;
   /** What the legend says of a point, if not simply the line's value. */
   read?: (point: Point) => string;
 }

@@ -1,0 +1,35 @@
+// What a job spends its games on.
+
+import { count, plural } from "./format.js";
+
+/**
+ * How the children are judged.
+ * @param {Job} job
+ */
+export function trainingText({ plan, minimise }) {
+  const games = plan.games > 1 ? `up to ${count(plan.games)} games` : "1 game";
+  const better = minimise ? "Lower" : "Higher";
+  return `${plural(plan.population, "chromosome")}, each scored on ${games}. ${better} is better.`;
+}
+
+/**
+ * The job's sizes, as names and values.
+ * @param {Job} job
+ * @returns {string[][]}
+ */
+export function planFacts({ plan, summary }) {
+  const games = (/** @type {number} */ each) => (each > 0 ? plural(each, "game") : "none");
+  const noise = plan.noisy === null ? "not yet known" : plan.noisy ? "yes" : "none";
+  const facts = [
+    summary.gamesLimit !== null && ["budget", plural(summary.gamesLimit, "game")],
+    ["population", count(plan.population)],
+    ["training", games(plan.games)],
+    ["validation", games(plan.validationGames)],
+    ["playoff", games(plan.playoffGames)],
+    ["test", games(plan.testGames)],
+    plan.parallel !== null && ["noise", noise],
+    plan.parallel !== null && ["sized for", plural(plan.parallel, "thread")],
+    plan.isInArrivalOrder && ["order", "arrival, so two runs differ"],
+  ];
+  return facts.filter((fact) => fact !== false);
+}

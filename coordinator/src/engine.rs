@@ -1,10 +1,12 @@
 //! The cluster's state machine, joined to the clock, the store and the open streams.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow::{Break, Continue};
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use genitor_proto::{Generation, Hello, SurveyRequest, SurveyUpdate, ToWorker};
+use genitor_proto::{Explanation, Generation, Hello, SurveyRequest, SurveyUpdate, ToWorker, Trial};
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::sleep;
@@ -12,6 +14,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use crate::cluster::{Action, Cluster, JobId, Time, WorkerId};
+use crate::importance;
 use crate::store::{Files, Keeper, Store, StoreError};
 
 pub(crate) const TICK: Duration = Duration::from_millis(100);
@@ -40,6 +43,8 @@ pub(crate) struct Engine {
     /// Wakes those who watch a job when one starts or stops.
     pub(crate) jobs_changed: Notify,
     fell_behind: Notify,
+    /// Held while a job is fetched and changed, so that no other change outdates what was fetched.
+    changing: tokio::sync::Mutex<()>,
     pub(crate) closed: CancellationToken,
 }
 
@@ -54,7 +59,8 @@ impl From<StoreError> for Status {
 
 impl Engine {
     pub(crate) fn new(store: Store, worker_timeout: Duration) -> Self {
-        let cluster = Cluster::new(store.boot, store.jobs, worker_timeout);
+        let cluster = Cluster::new(store.boot, store.jobs.running, worker_timeout)
+            .with_shelf(store.jobs.stopped);
         Self {
             shared: Mutex::new(Shared {
                 cluster,
@@ -66,6 +72,7 @@ impl Engine {
             files: Files::new(&store.folder),
             jobs_changed: Notify::new(),
             fell_behind: Notify::new(),
+            changing: tokio::sync::Mutex::default(),
             closed: CancellationToken::new(),
         }
     }
@@ -73,6 +80,32 @@ impl Engine {
     /// Runs one step of the cluster, and sends what it has to say.
     pub(crate) fn with<T>(&self, step: impl FnOnce(&mut Cluster, Time) -> T) -> T {
         self.step(|shared, now| step(&mut shared.cluster, now))
+    }
+
+    /// Runs a step that may change the job that `target` picks, with that job off the shelf.
+    pub(crate) async fn change<T>(
+        &self,
+        target: impl Fn(&Cluster) -> Option<JobId>,
+        change: impl Fn(&mut Cluster, Time) -> Result<T, Status>,
+    ) -> Result<T, Status> {
+        let _changing = self.changing.lock().await;
+        let mut fetched = None;
+        loop {
+            let attempt = self.with(|cluster, now| {
+                fetched.take().into_iter().for_each(|(id, record)| cluster.unshelve(id, record));
+                match target(cluster).filter(|id| cluster.is_shelved(*id)) {
+                    Some(shelved) => Continue(shelved),
+                    None => Break(change(cluster, now)),
+                }
+            });
+            match attempt {
+                Break(result) => return result,
+                Continue(id) => {
+                    let record = self.unless_deleted(id, self.keeper.job(id).await)?;
+                    fetched = record.map(|record| (id, record));
+                }
+            }
+        }
     }
 
     pub(crate) fn admit(&self, hello: Hello, address: String) -> (WorkerId, Feed<ToWorker>) {
@@ -103,7 +136,12 @@ impl Engine {
     /// Stores everything that has happened so far.
     pub(crate) async fn commit(&self) -> Result<(), StoreError> {
         // Queued under the lock, so that commits reach the store in the order they were taken.
-        self.with(|cluster, _| self.keeper.commit(cluster.take_changes())).await
+        let written = self.with(|cluster, _| {
+            let written = self.keeper.commit(cluster.take_changes());
+            cluster.shelve();
+            written
+        });
+        written.await
     }
 
     /// Exactly `count` of a job's committed generations, from number `first`, unless the job has
@@ -114,9 +152,45 @@ impl Engine {
         first: u64,
         count: u64,
     ) -> Result<Option<Vec<Generation>>, StoreError> {
-        match self.keeper.generations(job, first, count).await {
+        self.unless_deleted(job, self.keeper.generations(job, first, count).await)
+    }
+
+    /// The committed trials at these `places` of a job with this many genes, unless it has been
+    /// deleted.
+    pub(crate) async fn trials(
+        &self,
+        job: JobId,
+        genes: usize,
+        places: Range<u64>,
+    ) -> Result<Option<Vec<Trial>>, StoreError> {
+        self.unless_deleted(job, self.keeper.trials(job, genes, places).await)
+    }
+
+    /// Which of a job's genes matter, unless there is no such job.
+    pub(crate) async fn explain(&self, job: JobId) -> Result<Option<Explanation>, StoreError> {
+        let Some(status) = self.with(|cluster, _| cluster.job_status(job)) else { return Ok(None) };
+        self.commit().await?;
+        let count = status.trials.min(importance::trials_wanted(status.job()) as u64);
+        let Some(trials) = self.trials(job, status.job().genes.len(), 0..count).await? else {
+            return Ok(None);
+        };
+        let explain = move || importance::explain(status.job(), &trials);
+        let explained = tokio::task::spawn_blocking(explain).await;
+        Ok(Some(explained.unwrap_or_else(|error| Explanation {
+            note: format!("The trials cannot be analysed: {error}."),
+            ..Explanation::default()
+        })))
+    }
+
+    /// A job that is deleted while it is being read is not damage.
+    fn unless_deleted<T>(
+        &self,
+        job: JobId,
+        read: Result<T, StoreError>,
+    ) -> Result<Option<T>, StoreError> {
+        match read {
             Err(_) if self.with(|cluster, _| cluster.job_status(job).is_none()) => Ok(None),
-            page => page.map(Some),
+            read => read.map(Some),
         }
     }
 

@@ -11,7 +11,6 @@ mod cluster;
 mod engine;
 mod evolution;
 mod http;
-#[allow(dead_code)]
 mod importance;
 mod port;
 mod secrets;

@@ -1,11 +1,11 @@
-//! What clients ask of the cluster.
+//! What clients ask of the cluster. A job that is to be changed must not be on the shelf.
 
 use genitor_proto::{JobSpec, JobState, Limits, SpecError, SurveyRequest, limits};
 use tonic::Status;
 
 use super::extension::{Extension, check_not_cut_short, check_not_passed, resumed_limits};
 use super::identity::check_identical;
-use super::job::{Job, Training};
+use super::job::Job;
 use super::{Cluster, JobId, Time};
 
 /// What a submission does about a job that has its name.
@@ -23,7 +23,7 @@ fn invalid(error: SpecError) -> Status {
 
 impl Cluster {
     pub(crate) fn find(&self, name: &str) -> Result<JobId, Status> {
-        let found = self.trainings().find(|(_, training)| training.spec.name == name);
+        let found = self.specs().find(|(_, spec)| spec.name == name);
         let missing = || Status::not_found(format!("there is no job `{}`", name.escape_debug()));
         found.map(|(id, _)| id).ok_or_else(missing)
     }
@@ -45,6 +45,11 @@ impl Cluster {
         let spec = JobSpec { name, ..spec };
         spec.check().map_err(invalid)?;
         self.add(Job::train(spec), now)
+    }
+
+    /// The job that a submission would continue.
+    pub(crate) fn continued_by(&self, spec: &JobSpec, manner: Manner) -> Option<JobId> {
+        self.place(spec, manner).ok()?.1.filter(|_| !manner.restart)
     }
 
     /// The name that a submission takes, and the job that has it so far.
@@ -115,19 +120,14 @@ impl Cluster {
     /// Removes a job and its history.
     pub(crate) fn delete(&mut self, id: JobId, now: Time) {
         self.deactivate(id, now);
-        if self.jobs.remove(&id).is_some() {
-            self.changes.generations.retain(|(job, _)| *job != id);
-            self.changes.deleted.push(id);
+        if self.jobs.remove(&id).is_some() || self.shelf.remove(&id).is_some() {
+            self.changes.delete(id);
         }
         self.dispatch(now);
     }
 
-    pub(super) fn trainings(&self) -> impl Iterator<Item = (JobId, &Training)> {
-        self.jobs.iter().filter_map(|(id, job)| Some((*id, job.training()?)))
-    }
-
     pub(super) fn add(&mut self, job: Job, now: Time) -> Result<JobId, Status> {
-        if self.jobs.len() >= limits::JOBS {
+        if self.jobs.len() + self.shelf.len() >= limits::JOBS {
             let cause =
                 format!("the store holds {} jobs, which is the limit; delete some", limits::JOBS);
             return Err(Status::failed_precondition(cause));

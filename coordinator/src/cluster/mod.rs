@@ -27,6 +27,7 @@ mod notes;
 mod pace;
 mod queue;
 mod record;
+mod shelf;
 mod status;
 mod stragglers;
 mod survey;
@@ -38,14 +39,15 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use genitor_proto::to_worker::Message;
-use genitor_proto::{Generation, Hello, REVISION, SurveyUpdate, Welcome};
+use genitor_proto::{Generation, Hello, JobStatus, REVISION, SurveyUpdate, Welcome};
 
 pub(crate) use self::commands::Manner;
 pub(crate) use self::extension::Extension;
 use self::job::Job;
 use self::leases::Lease;
 use self::load::Usage;
-pub(crate) use self::record::{Changes, JobRecord};
+pub(crate) use self::record::{Changes, JobRecord, NewTrials};
+pub(crate) use self::shelf::summary_of;
 pub(crate) use self::status::Counters;
 use self::worker::Worker;
 
@@ -85,6 +87,8 @@ pub(crate) enum Action {
 #[derive(Debug)]
 pub(crate) struct Cluster {
     jobs: BTreeMap<JobId, Job>,
+    /// The jobs that are not among those; see [`shelf`].
+    shelf: BTreeMap<JobId, JobStatus>,
     /// The jobs that have tasks to run.
     active: BTreeSet<JobId>,
     /// The active jobs whose evolution has work to catch up on, in the order of their turns.
@@ -114,6 +118,7 @@ impl Cluster {
     ) -> Self {
         Self {
             jobs: stored.into_iter().map(|(id, record)| (id, Job::restore(record))).collect(),
+            shelf: BTreeMap::new(),
             active: BTreeSet::new(),
             behind: VecDeque::new(),
             workers: BTreeMap::new(),
@@ -142,8 +147,14 @@ impl Cluster {
     }
 
     pub(crate) fn take_changes(&mut self) -> Changes {
-        let records = self.jobs.iter_mut().filter_map(|(id, job)| Some((*id, job.take_record()?)));
-        Changes { jobs: records.collect(), ..std::mem::take(&mut self.changes) }
+        let mut changes = std::mem::take(&mut self.changes);
+        for (&id, job) in &mut self.jobs {
+            if let Some(record) = job.take_record() {
+                changes.jobs.push((id, record));
+                changes.summaries.extend(job.summary().map(|summary| (id, summary)));
+            }
+        }
+        changes
     }
 
     /// The generations recorded since the last call, for a caller that stores nothing.
@@ -269,6 +280,7 @@ impl Cluster {
         let Some(job) = self.jobs.get_mut(&id) else { return };
         let generations = job.take_generations().into_iter().map(|record| (id, record));
         self.changes.generations.extend(generations);
+        job.take_trials().into_iter().for_each(|new| self.changes.add_trials(id, new));
         let news = job.take_survey_news(waiting).into_iter();
         self.actions.extend(news.map(|news| Action::Survey(id, news)));
         if !job.wants_workers() {

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use genitor_proto::limits;
-
 use super::idleness::Picture;
 use super::job::{Job, Training};
 use super::{Cluster, WorkerId};
@@ -18,7 +16,6 @@ impl Cluster {
             self.too_old(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
             self.mismatch(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
             idleness(job),
-            trials_cut_short(job),
         ];
         notes.into_iter().flatten().collect()
     }
@@ -94,10 +91,4 @@ fn idleness(job: &Job) -> Option<String> {
     }
     let (sizes, threads) = (evolution.sizes(), job.crew.threads());
     Picture { spec, sizes, threads, load: &job.load, task_seconds: job.pace.mean() }.note()
-}
-
-pub(super) fn trials_cut_short(job: &Job) -> Option<String> {
-    let most = limits::trials(job.briefing.genes.len());
-    (job.standing.trials >= most)
-        .then(|| format!("Only its first {most} children are stored as trials."))
 }

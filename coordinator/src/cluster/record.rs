@@ -1,6 +1,8 @@
 //! What the cluster gives the store to keep.
 
-use genitor_proto::{Generation, JobSpec, JobState};
+use std::collections::BTreeMap;
+
+use genitor_proto::{Generation, JobSpec, JobState, JobStatus, Trial};
 
 use super::JobId;
 use crate::evolution::State;
@@ -9,8 +11,40 @@ use crate::evolution::State;
 #[derive(Debug, Default)]
 pub(crate) struct Changes {
     pub(crate) jobs: Vec<(JobId, JobRecord)>,
+    /// Of those among them that have stopped.
+    pub(crate) summaries: BTreeMap<JobId, JobStatus>,
     pub(crate) generations: Vec<(JobId, Generation)>,
+    pub(crate) trials: BTreeMap<JobId, NewTrials>,
     pub(crate) deleted: Vec<JobId>,
+}
+
+impl Changes {
+    /// Summaries and trials only ever come with their job's record.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.jobs.is_empty() && self.generations.is_empty() && self.deleted.is_empty()
+    }
+
+    pub(super) fn add_trials(&mut self, job: JobId, new: NewTrials) {
+        match self.trials.get_mut(&job) {
+            Some(earlier) => earlier.trials.extend(new.trials),
+            None => drop(self.trials.insert(job, new)),
+        }
+    }
+
+    pub(super) fn delete(&mut self, job: JobId) {
+        self.generations.retain(|(owner, _)| *owner != job);
+        self.trials.remove(&job);
+        self.deleted.push(job);
+    }
+}
+
+/// Some of one job's trials, in order.
+#[derive(Debug)]
+pub(crate) struct NewTrials {
+    /// How many came before them.
+    pub(crate) first: u64,
+    pub(crate) genes: usize,
+    pub(crate) trials: Vec<Trial>,
 }
 
 /// A training job as it is stored.

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use genitor_proto::{JobState, JobStatus, OnFailure, WorkerStatus};
+use genitor_proto::{JobSpec, JobState, JobStatus, WorkerStatus};
 
-use super::job::Training;
 use super::{Cluster, JobId, Time};
-use crate::evolution::Phase;
 
 /// Totals since the coordinator started.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,7 +24,15 @@ impl Cluster {
 
     /// The training jobs, oldest first.
     pub(crate) fn job_ids(&self) -> Vec<JobId> {
-        self.trainings().map(|(id, _)| id).collect()
+        let mut ids: Vec<JobId> = self.specs().map(|(id, _)| id).collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    /// Of every training job, on the shelf or not.
+    pub(super) fn specs(&self) -> impl Iterator<Item = (JobId, &JobSpec)> {
+        let at_hand = self.jobs.iter().filter_map(|(id, job)| Some((*id, &job.training()?.spec)));
+        at_hand.chain(self.shelf.iter().map(|(id, status)| (*id, status.job())))
     }
 
     pub(crate) fn worker_statuses(&self, now: Time) -> Vec<WorkerStatus> {
@@ -35,65 +41,25 @@ impl Cluster {
 
     /// The hashes of the files that some job uses.
     pub(crate) fn files_in_use(&self) -> BTreeSet<String> {
-        self.jobs
-            .values()
-            .flat_map(|job| &job.briefing.files)
-            .map(|file| file.hash.clone())
-            .collect()
+        let at_hand = self.jobs.values().flat_map(|job| &job.briefing.files);
+        let shelved = self.shelf.values().flat_map(|status| status.job().files());
+        at_hand.chain(shelved).map(|file| file.hash.clone()).collect()
     }
 
     pub(crate) fn job_status(&self, id: JobId) -> Option<JobStatus> {
-        let job = self.jobs.get(&id)?;
-        let Training { spec, evolution } = job.training()?;
-        let (state, detail) = match (job.state(), evolution.phase()) {
-            (_, Phase::Barren) => {
-                let cause = match spec.on_failure() {
-                    OnFailure::Stop => {
-                        "no child of its last generation had a finite fitness (NaN or infinity)"
-                    }
-                    OnFailure::Worst => "every child that it lately tried has failed",
-                };
-                (
-                    JobState::Failed,
-                    format!("{cause}\n{}", job.standing.invalid_cause).trim_end().to_owned(),
-                )
-            }
-            (JobState::Running, _) if !self.active.contains(&id) => {
-                let help =
-                    "repeat its `genitor train` command, or start a coordinator on this store";
-                (JobState::Waiting, format!("nothing is running it; {help}"))
-            }
-            (JobState::Running, phase) => match (self.why_waiting(job), phase) {
-                (Some(cause), _) => (JobState::Waiting, cause),
-                (None, Phase::Playoff) => (JobState::Running, "choosing the champion".to_owned()),
-                (None, Phase::Test) => (JobState::Running, "testing the champion".to_owned()),
-                (None, _) if job.is_out_of_time() => {
-                    (JobState::Running, "out of time, and finishing a generation".to_owned())
-                }
-                (None, _) => (JobState::Running, String::new()),
-            },
-            (state, _) => (state, job.standing.cause.clone()),
+        let Some(job) = self.jobs.get(&id) else { return self.shelf.get(&id).cloned() };
+        let mut status = job.status()?;
+        let waiting = if self.active.contains(&id) {
+            status.notes.extend(self.notes(job));
+            self.why_waiting(job)
+        } else {
+            let help = "repeat its `genitor train` command, or start a coordinator on this store";
+            job.wants_workers().then(|| format!("nothing is running it; {help}"))
         };
-        Some(JobStatus {
-            spec: Some(spec.clone()),
-            state: state.into(),
-            detail,
-            ending: evolution.ending().into(),
-            latest: evolution.latest().cloned(),
-            champion: evolution.champion(),
-            evaluations: evolution.evaluations(),
-            seconds: job.standing.seconds,
-            tasks_per_second: job.meter.per_second(),
-            workers: job.crew.workers().len() as u32,
-            disagreements: job.standing.disagreements,
-            disagreement: job.standing.disagreement.clone(),
-            invalid: evolution.invalid(),
-            invalid_cause: job.standing.invalid_cause.clone(),
-            sizes: Some(evolution.sizes()),
-            threads: job.crew.threads() as u32,
-            busy: job.load.busy(),
-            notes: self.notes(job),
-            trials: job.standing.trials,
-        })
+        if let Some(cause) = waiting {
+            status.set_state(JobState::Waiting);
+            status.detail = cause;
+        }
+        Some(status)
     }
 }

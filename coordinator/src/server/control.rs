@@ -18,22 +18,27 @@ use crate::cluster::{Cluster, Extension, JobId, Manner, Time};
 use crate::engine::Engine;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
-/// Generations read from the store at a time.
+/// Generations or trials read from the store at a time.
 const PAGE: u64 = 256;
 
 pub(super) struct Service(pub(super) Arc<Engine>);
 
 impl Service {
+    fn find(&self, name: &str) -> Result<JobId, Status> {
+        self.0.with(|cluster, _| cluster.find(name))
+    }
+
     /// Does something to the job called `name`, and replies with its status afterwards.
     async fn change(
         &self,
         name: &str,
-        change: impl FnOnce(&mut Cluster, JobId, Time) -> Result<(), Status>,
+        change: impl Fn(&mut Cluster, JobId, Time) -> Result<(), Status>,
     ) -> Reply<JobStatus> {
-        let id = self.0.with(|cluster, now| {
+        let find_and_change = |cluster: &mut Cluster, now| {
             let id = cluster.find(name)?;
             change(cluster, id, now).map(|()| id)
-        })?;
+        };
+        let id = self.0.change(|cluster| cluster.find(name).ok(), find_and_change).await?;
         self.stored_status(id).await
     }
 
@@ -65,8 +70,9 @@ impl Control for Service {
         let SubmitRequest { spec, rename, restart } = request.into_inner();
         let spec = spec.unwrap_or_default();
         files::check_uploaded(self.0.files.clone(), spec.files().cloned().collect()).await?;
-        let id =
-            self.0.with(|cluster, now| cluster.submit(spec, Manner { rename, restart }, now))?;
+        let manner = Manner { rename, restart };
+        let submit = |cluster: &mut Cluster, now| cluster.submit(spec.clone(), manner, now);
+        let id = self.0.change(|cluster| cluster.continued_by(&spec, manner), submit).await?;
         self.stored_status(id).await
     }
 
@@ -79,12 +85,12 @@ impl Control for Service {
     }
 
     async fn get_job(&self, request: Request<JobName>) -> Reply<JobStatus> {
-        self.change(&request.get_ref().name, |_, _, _| Ok(())).await
+        self.stored_status(self.find(&request.get_ref().name)?).await
     }
 
     async fn watch(&self, request: Request<JobName>) -> Reply<Self::WatchStream> {
         let engine = Arc::clone(&self.0);
-        let id = engine.with(|cluster, _| cluster.find(&request.get_ref().name))?;
+        let id = self.find(&request.get_ref().name)?;
         produce(|client| async move {
             loop {
                 let changed = engine.jobs_changed.notified();
@@ -106,7 +112,7 @@ impl Control for Service {
     async fn history(&self, request: Request<HistoryRequest>) -> Reply<Self::HistoryStream> {
         let (engine, HistoryRequest { name, first, last }) =
             (Arc::clone(&self.0), request.into_inner());
-        let id = engine.with(|cluster, _| cluster.find(&name))?;
+        let id = self.find(&name)?;
         let latest = status_of(&engine, id)?.generations();
         let (mut next, last) = (first.max(1), last.unwrap_or(latest).min(latest));
         engine.commit().await?;
@@ -123,12 +129,24 @@ impl Control for Service {
         })
     }
 
-    async fn trials(&self, _: Request<JobName>) -> Reply<Self::TrialsStream> {
-        Err(Status::unimplemented("trials are not stored"))
+    async fn trials(&self, request: Request<JobName>) -> Reply<Self::TrialsStream> {
+        let (engine, id) = (Arc::clone(&self.0), self.find(&request.get_ref().name)?);
+        let status = self.stored_status(id).await?.into_inner();
+        produce(|client| async move {
+            for first in (0..status.trials).step_by(PAGE as usize) {
+                let (genes, places) =
+                    (status.job().genes.len(), first..status.trials.min(first + PAGE));
+                for trial in engine.trials(id, genes, places).await?.ok_or_else(deleted)? {
+                    client.send(trial).await?;
+                }
+            }
+            Ok(())
+        })
     }
 
-    async fn explain(&self, _: Request<JobName>) -> Reply<Explanation> {
-        Err(Status::unimplemented("trials are not stored"))
+    async fn explain(&self, request: Request<JobName>) -> Reply<Explanation> {
+        let explanation = self.0.explain(self.find(&request.get_ref().name)?).await?;
+        explanation.map(Response::new).ok_or_else(deleted)
     }
 
     async fn pause(&self, request: Request<JobName>) -> Reply<JobStatus> {

@@ -13,6 +13,12 @@ fn chunk_key(key: &[u8], number: usize) -> Vec<u8> {
     [key, &(number as u32).to_be_bytes()].concat()
 }
 
+/// The range that holds one key's value and no other's.
+pub(super) fn keys_of(key: Vec<u8>) -> Range<Vec<u8>> {
+    let end = chunk_key(&key, u32::MAX as usize);
+    key..end
+}
+
 /// Adds a value under a key that has none.
 pub(super) fn insert(batch: &mut sled::Batch, key: &[u8], value: &[u8]) {
     for (number, chunk) in value.chunks(CHUNK_BYTES).enumerate() {

@@ -3,28 +3,28 @@
 //! ```text
 //! m                          Meta
 //! j  job (8 bytes)           JobRecord: the spec and the whole state of its evolution
+//! s  job                     JobStatus, of a job that has stopped: it spares reading the record
 //! g  job  number (8 bytes)   Generation
 //! ```
 //!
-//! Jobs and generations are stored in [`chunks`]. Numbers are big-endian, so that keys sort by
+//! All but the first are stored in [`chunks`]. Numbers are big-endian, so that keys sort by
 //! them. One tree holds it all, because a batch is atomic only within a tree.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::mem;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
-use std::{panic, thread};
 
-use genitor_proto::Generation;
+use genitor_proto::{Generation, JobSpec, JobStatus, Trial};
 use prost::Message;
 
 use super::manifest::{self, Manifest};
+use super::recovery::{explain, open_sled};
+use super::trials::Trials;
 use super::{StoreError, chunks, sync_folder};
-use crate::cluster::{Changes, JobId, JobRecord};
+use crate::cluster::{Changes, JobId, JobRecord, summary_of};
 
-/// sled's default is 1 GiB, which a long history would fill.
-const CACHE_BYTES: u64 = 8 << 20;
 const META: &[u8] = b"m";
 
 #[derive(Clone, Copy, PartialEq, Message)]
@@ -39,12 +39,23 @@ fn job_key(job: JobId) -> Vec<u8> {
     [b"j", &job.0.to_be_bytes()[..]].concat()
 }
 
+fn summary_key(job: JobId) -> Vec<u8> {
+    [b"s", &job.0.to_be_bytes()[..]].concat()
+}
+
 fn history_prefix(job: JobId) -> Vec<u8> {
     [b"g", &job.0.to_be_bytes()[..]].concat()
 }
 
 fn generation_key(job: JobId, number: u64) -> Vec<u8> {
     [history_prefix(job), number.to_be_bytes().into()].concat()
+}
+
+/// The jobs in a store.
+#[derive(Debug, Default)]
+pub(crate) struct Contents {
+    pub(crate) running: Vec<(JobId, JobRecord)>,
+    pub(crate) stopped: Vec<(JobId, JobStatus)>,
 }
 
 #[derive(Debug)]
@@ -55,6 +66,9 @@ pub(super) struct Database {
     /// the descriptor was opened, so this one is open from the start.
     log: File,
     meta: Meta,
+    trials: Trials,
+    /// The summaries that a store of format 1 lacks, to be written with the first commit.
+    unwritten: BTreeMap<JobId, JobStatus>,
     /// Once a write has failed, later ones would leave a gap in the history.
     broken: Option<StoreError>,
     // Last, so that the lock outlives sled.
@@ -62,7 +76,7 @@ pub(super) struct Database {
 }
 
 impl Database {
-    pub(super) fn open(folder: &Path) -> Result<(Self, Vec<(JobId, JobRecord)>), StoreError> {
+    pub(super) fn open(folder: &Path) -> Result<(Self, Contents), StoreError> {
         let manifest = Manifest::open(folder)?;
         let sled = open_sled(folder)?;
         let log = File::open(folder.join("db/db")).map_err(StoreError::io(folder))?;
@@ -73,6 +87,8 @@ impl Database {
             sled,
             log,
             meta: Meta::default(),
+            trials: Trials::new(folder),
+            unwritten: BTreeMap::new(),
             broken: None,
             manifest,
         };
@@ -87,26 +103,69 @@ impl Database {
                 manifest::path(folder).display()
             )));
         }
-        let jobs = database.jobs()?;
+        let contents = database.contents()?;
         // This is written with the first commit. Until then no id that it yields has been stored.
         database.meta.boots += 1;
-        Ok((database, jobs))
+        Ok((database, contents))
     }
 
     pub(super) fn boot(&self) -> u64 {
         self.meta.boots
     }
 
-    fn jobs(&self) -> Result<Vec<(JobId, JobRecord)>, StoreError> {
-        let check = |(key, record): (Vec<u8>, JobRecord)| {
-            let id = key[1..].try_into().map_err(|_| self.damaged("a key is malformed".into()))?;
-            record
-                .spec
-                .check()
-                .map_err(|error| self.damaged(format!("a job is invalid: {error}")))?;
-            Ok((JobId(u64::from_be_bytes(id)), record))
-        };
-        self.read(job_key(JobId(0))..job_key(JobId(u64::MAX)))?.into_iter().map(check).collect()
+    /// Reads the jobs one at a time, so that the states of stopped ones are never held together.
+    fn contents(&mut self) -> Result<Contents, StoreError> {
+        let (mut contents, ids) = (Contents::default(), self.job_ids()?);
+        for &id in &ids {
+            if let Some(summary) = self.get::<JobStatus>(summary_key(id))? {
+                self.check_spec(summary.job())?;
+                contents.stopped.push((id, summary));
+                continue;
+            }
+            let record = self.job(id)?;
+            match summary_of(&record) {
+                Some(summary) => {
+                    self.unwritten.insert(id, summary.clone());
+                    contents.stopped.push((id, summary));
+                }
+                None => contents.running.push((id, record)),
+            }
+        }
+        self.trials.sweep(&ids);
+        Ok(contents)
+    }
+
+    fn job_ids(&self) -> Result<BTreeSet<JobId>, StoreError> {
+        let (mut ids, mut next) = (BTreeSet::new(), JobId(0));
+        while let Some(entry) = self.sled.range(job_key(next)..job_key(JobId(u64::MAX))).next() {
+            let (key, _) = entry.map_err(|error| explain(&self.folder, error))?;
+            let id = key[1..].first_chunk().map(|id| u64::from_be_bytes(*id));
+            let id = id.ok_or_else(|| self.damaged("a key is malformed".into()))?;
+            ids.insert(JobId(id));
+            next = JobId(id + 1);
+        }
+        Ok(ids)
+    }
+
+    pub(super) fn job(&self, id: JobId) -> Result<JobRecord, StoreError> {
+        let record: Option<JobRecord> = self.get(job_key(id))?;
+        let record = record.ok_or_else(|| self.damaged("a job's record is missing".into()))?;
+        self.check_spec(&record.spec).map(|()| record)
+    }
+
+    fn check_spec(&self, spec: &JobSpec) -> Result<(), StoreError> {
+        spec.check().map_err(|error| self.damaged(format!("a job is invalid: {error}")))
+    }
+
+    pub(super) fn trials(
+        &self,
+        job: JobId,
+        genes: usize,
+        places: Range<u64>,
+    ) -> Result<Vec<Trial>, StoreError> {
+        self.check()?;
+        let trials = self.trials.read(job, genes, places).map_err(StoreError::io(&self.folder))?;
+        trials.ok_or_else(|| self.damaged("a job's trials are not as they were written".into()))
     }
 
     pub(super) fn generations(
@@ -128,6 +187,10 @@ impl Database {
         }
     }
 
+    fn get<T: Message + Default>(&self, key: Vec<u8>) -> Result<Option<T>, StoreError> {
+        Ok(self.read(chunks::keys_of(key))?.pop().map(|(_, value)| value))
+    }
+
     fn read<T: Message + Default>(
         &self,
         keys: Range<Vec<u8>>,
@@ -139,9 +202,7 @@ impl Database {
     }
 
     pub(super) fn commit(&mut self, changes: Changes) -> Result<(), StoreError> {
-        let is_empty =
-            changes.jobs.is_empty() && changes.generations.is_empty() && changes.deleted.is_empty();
-        if self.broken.is_none() && !is_empty {
+        if self.broken.is_none() && !changes.is_empty() {
             self.broken = self.write(changes).err().map(|error| explain(&self.folder, error));
         }
         self.check()
@@ -151,7 +212,7 @@ impl Database {
     /// So a broken database is left for the end of the process to close.
     pub(super) fn close(self) {
         if self.broken.is_some() {
-            std::mem::forget(self);
+            mem::forget(self);
         }
     }
 
@@ -160,9 +221,17 @@ impl Database {
     }
 
     fn write(&mut self, changes: Changes) -> sled::Result<()> {
-        let mut batch = sled::Batch::default();
+        self.manifest.upgrade()?;
+        changes.trials.iter().try_for_each(|(job, new)| self.trials.write(*job, new))?;
+        let (mut batch, mut summaries) = (sled::Batch::default(), mem::take(&mut self.unwritten));
         for (job, record) in changes.jobs {
             chunks::replace(&self.sled, &mut batch, &job_key(job), &record.encode_to_vec())?;
+            chunks::remove(&self.sled, &mut batch, &summary_key(job))?;
+            summaries.remove(&job);
+        }
+        summaries.retain(|job, _| !changes.deleted.contains(job));
+        for (job, summary) in summaries.into_iter().chain(changes.summaries) {
+            chunks::insert(&mut batch, &summary_key(job), &summary.encode_to_vec());
         }
         for (job, generation) in changes.generations {
             chunks::insert(
@@ -171,9 +240,10 @@ impl Database {
                 &generation.encode_to_vec(),
             );
         }
-        for job in changes.deleted {
-            chunks::remove(&self.sled, &mut batch, &job_key(job))?;
-            chunks::remove(&self.sled, &mut batch, &history_prefix(job))?;
+        for &job in &changes.deleted {
+            for prefix in [job_key(job), summary_key(job), history_prefix(job)] {
+                chunks::remove(&self.sled, &mut batch, &prefix)?;
+            }
         }
         self.meta.commits += 1;
         batch.insert(META, self.meta.encode_to_vec());
@@ -182,6 +252,7 @@ impl Database {
         // On Linux sled's flush only calls sync_file_range, which neither empties the drive's cache
         // nor records that the file has grown.
         self.log.sync_data()?;
+        changes.deleted.into_iter().for_each(|job| self.trials.remove(job));
         Ok(self.manifest.record(self.meta.commits)?)
     }
 
@@ -191,58 +262,5 @@ impl Database {
 
     fn damaged(&self, cause: String) -> StoreError {
         StoreError::Damaged(self.folder.clone(), cause)
-    }
-}
-
-/// sled writes a snapshot each time it opens. If a full disk or a crash cuts that short, it takes
-/// the draft for its newest snapshot and calls the database corrupt, though the last whole one is
-/// still there.
-fn remove_draft_snapshots(folder: &Path) -> io::Result<()> {
-    let entries = match fs::read_dir(folder.join("db")) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
-        entries => entries?,
-    };
-    for entry in entries {
-        let path = entry?.path();
-        if path.extension().is_some_and(|extension| extension == "generating") {
-            fs::remove_file(path)?;
-        }
-    }
-    Ok(())
-}
-
-fn open_sled(folder: &Path) -> Result<sled::Db, StoreError> {
-    remove_draft_snapshots(folder).map_err(StoreError::io(folder))?;
-    let deadline = Instant::now() + Duration::from_secs(5);
-    loop {
-        let config = sled::Config::new().path(folder.join("db")).cache_capacity(CACHE_BYTES);
-        match panic::catch_unwind(panic::AssertUnwindSafe(|| config.open())) {
-            // We hold the manifest's lock, so this is sled's own, which outlives a drop for a moment.
-            Ok(Err(sled::Error::Io(e)))
-                if e.to_string().contains("acquire lock") && Instant::now() < deadline =>
-            {
-                thread::sleep(Duration::from_millis(10));
-            }
-            Ok(opened) => return opened.map_err(|error| explain(folder, error)),
-            Err(_) => {
-                return Err(StoreError::Damaged(
-                    folder.to_owned(),
-                    "sled cannot recover it".into(),
-                ));
-            }
-        }
-    }
-}
-
-fn explain(folder: &Path, error: sled::Error) -> StoreError {
-    match error {
-        sled::Error::Io(error) if error.kind() != ErrorKind::UnexpectedEof => {
-            // An error that has crossed sled's threads survives only as its `Debug` form.
-            let text = error.to_string();
-            let message =
-                text.split_once("message: \"").and_then(|(_, rest)| rest.split('"').next());
-            StoreError::Io(folder.to_owned(), message.unwrap_or(&text).to_owned())
-        }
-        other => StoreError::Damaged(folder.to_owned(), other.to_string()),
     }
 }

@@ -11,13 +11,17 @@ use std::path::{Path, PathBuf};
 use super::{StoreError, write_private};
 
 /// The version of the store's format: the manifest, the keys and the messages under them.
-const FORMAT: u32 = 1;
+///
+/// Format 2 adds trials, summaries and jobs that a reader of format 1 would misread. It changes
+/// nothing that format 1 has, so an older store needs only its new number, before it is written to.
+const FORMAT: u32 = 2;
 const NAME: &str = "manifest";
 
 /// An open manifest. It holds the lock on the whole store, which ends with the process.
 #[derive(Debug)]
 pub(super) struct Manifest {
     file: File,
+    is_older: bool,
     pub(super) commits: u64,
 }
 
@@ -74,13 +78,25 @@ impl Manifest {
                 format.try_into().unwrap_or(u32::MAX),
                 FORMAT,
             )),
-            (Some(_), Some(commits)) => Ok(Self { file, commits }),
+            (Some(format), Some(commits)) => {
+                Ok(Self { file, is_older: format < FORMAT.into(), commits })
+            }
             _ => {
                 let expected = content(0).replace('\n', "\\n");
                 let cause = format!("its manifest is unreadable; it should be like \"{expected}\"");
                 Err(StoreError::Damaged(folder.to_owned(), cause))
             }
         }
+    }
+
+    /// Makes sure that the disk has this release's format number.
+    pub(super) fn upgrade(&mut self) -> io::Result<()> {
+        if self.is_older {
+            self.record(self.commits)?;
+            self.file.sync_data()?;
+            self.is_older = false;
+        }
+        Ok(())
     }
 
     /// Notes that `commits` have reached the disk. It is not synced itself: too low a count is safe.

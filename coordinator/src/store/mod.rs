@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! manifest   the format version, and how many commits are known to be written
-//! db/        sled
+//! db/        sled, and each job's trials
 //! files/     users' instance files, by hash
 //! secrets/   the certificate and tokens of a coordinator that uses TLS
 //! ```
@@ -14,16 +14,19 @@ mod chunks;
 mod database;
 mod files;
 mod manifest;
+mod recovery;
+mod trials;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::{io, thread};
 
-use genitor_proto::Generation;
+use genitor_proto::{Generation, Trial};
 use tempfile::NamedTempFile;
 use tokio::sync::oneshot;
 
-use self::database::Database;
+use self::database::{Contents, Database};
 pub(crate) use self::files::Files;
 use crate::cluster::{Changes, JobId, JobRecord};
 
@@ -62,7 +65,7 @@ pub struct Store {
     pub(crate) folder: PathBuf,
     /// How many times it has been opened.
     pub(crate) boot: u64,
-    pub(crate) jobs: Vec<(JobId, JobRecord)>,
+    pub(crate) jobs: Contents,
     pub(crate) keeper: Keeper,
 }
 
@@ -125,6 +128,21 @@ impl Keeper {
         count: u64,
     ) -> Result<Vec<Generation>, StoreError> {
         self.ask(move |database| database.generations(job, first, count)).await
+    }
+
+    /// The trials at these `places`, counted from 0, of a job with this many genes.
+    pub(crate) async fn trials(
+        &self,
+        job: JobId,
+        genes: usize,
+        places: Range<u64>,
+    ) -> Result<Vec<Trial>, StoreError> {
+        self.ask(move |database| database.trials(job, genes, places)).await
+    }
+
+    /// A job as it was last committed.
+    pub(crate) async fn job(&self, job: JobId) -> Result<JobRecord, StoreError> {
+        self.ask(move |database| database.job(job)).await
     }
 
     /// Closes the database, after everything asked before.

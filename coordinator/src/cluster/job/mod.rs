@@ -2,12 +2,13 @@
 
 mod outcomes;
 mod source;
+mod status;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use genitor_proto::{
-    Briefing, Generation, JobSpec, JobState, Limits, Problem, SurveyRequest, SurveyUpdate,
+    Briefing, Generation, JobSpec, JobState, Limits, Problem, SurveyRequest, SurveyUpdate, limits,
 };
 
 use self::source::Source;
@@ -19,7 +20,7 @@ use super::load::{Load, Usage};
 use super::meter::Meter;
 use super::pace::Pace;
 use super::queue::{Queue, Ticket};
-use super::record::{JobRecord, Standing};
+use super::record::{JobRecord, NewTrials, Standing};
 use super::survey::Survey;
 use super::worker::Worker;
 use super::{LeaseId, Time, WorkerId};
@@ -35,7 +36,7 @@ pub(super) struct Job {
     limits: Limits,
     pub(super) standing: Standing,
     /// Whether it has changed since it was last stored.
-    dirty: bool,
+    pub(super) dirty: bool,
     pub(super) queue: Queue,
     /// Whether the queue was filled before the finale.
     queue_is_for_breeding: bool,
@@ -176,7 +177,7 @@ impl Job {
         }
     }
 
-    pub(super) fn is_out_of_time(&self) -> bool {
+    fn is_out_of_time(&self) -> bool {
         self.limits.seconds.is_some_and(|limit| self.standing.seconds >= limit)
     }
 
@@ -281,6 +282,16 @@ impl Job {
 
     pub(super) fn take_generations(&mut self) -> Vec<Generation> {
         self.source.evolution().map(Evolution::take_records).unwrap_or_default()
+    }
+
+    /// The children of those generations, as far as the limit on trials allows.
+    pub(super) fn take_trials(&mut self) -> Option<NewTrials> {
+        let mut trials = self.source.evolution()?.take_trials();
+        let (first, genes) = (self.standing.trials, self.briefing.genes.len());
+        trials.truncate(limits::trials(genes).saturating_sub(first) as usize);
+        self.standing.trials += trials.len() as u64;
+        self.dirty |= !trials.is_empty();
+        (!trials.is_empty()).then_some(NewTrials { first, genes, trials })
     }
 
     /// What a survey's client has yet to hear, given what the survey is now `waiting` for.

@@ -1,0 +1,140 @@
+//! Each job's trials, in a file of slots that are all one size.
+//!
+//! They are many, and are never changed, so they stay out of sled: a file costs no memory, and
+//! gives its space back when it is deleted. A slot holds a `Trial` after its length, then zeros,
+//! and last the first bytes of the BLAKE3 hash of all that.
+//!
+//! A job's record counts its trials, and is committed after they are on disk. Slots past that
+//! count are what a crash has left, and are written over.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use genitor_proto::Trial;
+use prost::Message;
+
+use super::sync_folder;
+use crate::cluster::{JobId, NewTrials};
+
+const CHECK_BYTES: usize = 4;
+
+fn slot_bytes(genes: usize) -> usize {
+    48 + size_of::<f64>() * genes + CHECK_BYTES
+}
+
+fn check(content: &[u8]) -> [u8; CHECK_BYTES] {
+    let hash = blake3::hash(content);
+    std::array::from_fn(|place| hash.as_bytes()[place])
+}
+
+#[derive(Debug)]
+pub(super) struct Trials {
+    folder: PathBuf,
+}
+
+impl Trials {
+    pub(super) fn new(store: &Path) -> Self {
+        Self { folder: store.join("db/trials") }
+    }
+
+    fn path(&self, job: JobId) -> PathBuf {
+        self.folder.join(job.0.to_string())
+    }
+
+    pub(super) fn write(&self, job: JobId, new: &NewTrials) -> io::Result<()> {
+        let size = slot_bytes(new.genes);
+        let mut slots = vec![0; size * new.trials.len()];
+        for (slot, trial) in slots.chunks_mut(size).zip(&new.trials) {
+            let (content, tail) = slot.split_at_mut(size - CHECK_BYTES);
+            trial.encode_length_delimited(&mut &mut *content)?;
+            tail.copy_from_slice(&check(content));
+        }
+        fs::create_dir_all(&self.folder)?;
+        let file = File::options().create(true).truncate(false).write(true).open(self.path(job))?;
+        file.write_all_at(&slots, new.first * size as u64)?;
+        file.sync_data()?;
+        if new.first == 0 {
+            [&self.folder, &self.folder.join("..")].into_iter().for_each(|f| sync_folder(f));
+        }
+        Ok(())
+    }
+
+    /// The trials at these `places`, counted from 0, or none if they are not what was written.
+    pub(super) fn read(
+        &self,
+        job: JobId,
+        genes: usize,
+        places: Range<u64>,
+    ) -> io::Result<Option<Vec<Trial>>> {
+        let size = slot_bytes(genes);
+        let mut slots = vec![0; size * places.clone().count()];
+        let read = |file: File| file.read_exact_at(&mut slots, places.start * size as u64);
+        match File::open(self.path(job)).and_then(read) {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof) =>
+            {
+                return Ok(places.is_empty().then(Vec::new));
+            }
+            read => read?,
+        }
+        let decode = |slot: &[u8]| {
+            let (content, tail) = slot.split_at(size - CHECK_BYTES);
+            Trial::decode_length_delimited(content).ok().filter(|_| tail == check(content))
+        };
+        Ok(slots.chunks(size).map(decode).collect())
+    }
+
+    /// What cannot be removed now is left for the next sweep.
+    pub(super) fn remove(&self, job: JobId) {
+        let _ = fs::remove_file(self.path(job));
+    }
+
+    /// Removes the files of all but these jobs.
+    pub(super) fn sweep(&self, jobs: &BTreeSet<JobId>) {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let owners =
+            entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok().map(JobId));
+        owners.filter(|job| !jobs.contains(job)).for_each(|job| self.remove(job));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn batch(first: u64, count: u64) -> NewTrials {
+        let largest = |number| Trial {
+            number: u64::MAX - number,
+            generation: u64::MAX,
+            fitness: f64::MIN,
+            games: u32::MAX,
+            state: 2,
+            weights: vec![number as f64; 500],
+        };
+        NewTrials { first, genes: 500, trials: (first..first + count).map(largest).collect() }
+    }
+
+    #[test]
+    fn trials_read_back_over_what_a_crash_left_and_damage_is_found() {
+        let store = tempfile::tempdir().unwrap();
+        let (trials, job) = (Trials::new(store.path()), JobId(7));
+        let read = |places| trials.read(job, 500, places).unwrap();
+        assert_eq!((read(0..0), read(0..1)), (Some(Vec::new()), None));
+        trials.write(job, &batch(0, 3)).unwrap();
+        trials.write(job, &NewTrials { first: 3, ..batch(90, 1) }).unwrap();
+        trials.write(job, &batch(3, 2)).unwrap();
+        assert!(read(1..5) == Some(batch(1, 4).trials) && read(1..6).is_none());
+
+        let file = File::options().write(true).open(trials.path(job)).unwrap();
+        file.write_all_at(b"rot", 100).unwrap();
+        assert!(read(0..5).is_none() && read(1..5).is_some());
+        trials.sweep(&BTreeSet::from([job]));
+        assert!(trials.path(job).exists());
+        trials.sweep(&BTreeSet::new());
+        assert!(!trials.path(job).exists());
+    }
+}

@@ -65,6 +65,44 @@ fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
 }
 
 #[test]
+fn a_store_gets_the_new_format_only_when_it_is_written_to() {
+    let folder = version_1();
+    let manifest = folder.read("store/manifest");
+    for command in ["jobs", "status adaptive", "history classic", "export bricks"] {
+        folder.run(&format!("{command} --store store")).ok();
+    }
+    assert_eq!(folder.read("store/manifest"), manifest);
+    let before = folder.run("status classic --store store --json").json();
+    folder.run("delete adaptive --store store").ok();
+    assert!(folder.read("store/manifest").contains("\nformat 2\n"));
+    assert_eq!(folder.run("status classic --store store --json").json(), before);
+    folder.run("status adaptive --store store").fails(2, "unknown job");
+}
+
+/// The first write marks the manifest, adds trials, commits, and then counts the commit.
+#[test]
+fn a_crash_at_any_step_of_the_first_write_loses_nothing() {
+    let written = version_1();
+    written.run("train adaptive.toml --store store").ok();
+    let file = format!("store/db/trials/{}", written.list("store/db/trials")[0]);
+    let trials = |folder: &Folder| fs::read(folder.path(&file)).unwrap();
+    for reached in [&[][..], &["store/db/trials"], &["store/db"]] {
+        let folder = version_1();
+        let marked = folder.read("store/manifest").replace("format 1", "format 2");
+        folder.write("store/manifest", marked);
+        for part in reached {
+            fs::remove_dir_all(folder.path(part)).ok();
+            copy(&written.path(part), &folder.path(part));
+        }
+        for job in JOBS {
+            folder.run(&format!("train {job}.toml --store store --out w.json")).ok();
+            assert_eq!(folder.read("w.json"), folder.read(&format!("{job}.json")));
+        }
+        assert!(trials(&folder) == trials(&written));
+    }
+}
+
+#[test]
 fn weights_files_give_the_same_scores() {
     let folder = version_1();
     let expected: serde_json::Value =

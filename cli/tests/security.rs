@@ -158,13 +158,8 @@ async fn malformed_and_oversized_requests_are_refused() {
         client.submit(SubmitRequest::default()).await.unwrap_err().code(),
         Code::InvalidArgument
     );
-    let chunks =
-        |count, size| tokio_stream::iter(vec![genitor_proto::Chunk { data: vec![1; size] }; count]);
-    assert_eq!(client.upload(chunks(1, 5 << 20)).await.unwrap_err().code(), Code::OutOfRange);
-    assert_eq!(
-        client.upload(chunks(17, 1 << 20)).await.unwrap_err().message(),
-        "a file is over 16777216 bytes"
-    );
+    let oversized = tokio_stream::once(genitor_proto::Chunk { data: vec![1; 5 << 20] });
+    assert_eq!(client.upload(oversized).await.unwrap_err().code(), Code::OutOfRange);
     let mut work = genitor_proto::work_client::WorkClient::new(plain(&url));
     let outside =
         genitor_proto::File { raw: false, hash: "../manifest".to_owned(), name: "x".to_owned() };

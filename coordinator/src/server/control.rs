@@ -8,6 +8,7 @@ use genitor_proto::control_server::Control;
 use genitor_proto::{
     Chunk, Empty, Explanation, File, FileList, Generation, HistoryRequest, JobName, JobState,
     JobStatus, ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, Trial, WorkerStatus,
+    limits,
 };
 use tokio::time::sleep;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -186,7 +187,9 @@ impl Control for Service {
     }
 
     async fn upload(&self, request: Request<Streaming<Chunk>>) -> Reply<File> {
-        let hash = files::receive(self.0.files.clone(), request.into_inner()).await?;
+        let hash =
+            files::receive(self.0.files.clone(), request.into_inner(), limits::RAW_FILE_BYTES)
+                .await?;
         Ok(Response::new(File { hash, ..File::default() }))
     }
 

@@ -3,7 +3,8 @@
 use std::io::{self, ErrorKind};
 
 use genitor_proto::{Chunk, File, limits};
-use tonic::{Status, Streaming};
+use tokio_stream::{Stream, StreamExt};
+use tonic::Status;
 
 use super::{Replies, Reply, blocking, produce};
 use crate::store::Files;
@@ -12,15 +13,16 @@ fn check(file: &File) -> Result<(), Status> {
     file.check().map_err(|error| Status::invalid_argument(error.cause))
 }
 
-/// Stores an upload and returns its hash.
-pub(super) async fn receive(files: Files, mut chunks: Streaming<Chunk>) -> Result<String, Status> {
+/// Stores an upload of at most `limit` bytes, and returns its hash.
+pub(super) async fn receive(
+    files: Files,
+    mut chunks: impl Stream<Item = Result<Chunk, Status>> + Unpin,
+    limit: u64,
+) -> Result<String, Status> {
     let unstored = |error| Status::resource_exhausted(format!("cannot store the file: {error}"));
     let mut draft = blocking(move || files.draft()).await?.map_err(unstored)?;
-    while let Some(Chunk { data }) = chunks.message().await? {
-        if draft.size() + data.len() as u64 > limits::RAW_FILE_BYTES {
-            let limit = limits::RAW_FILE_BYTES;
-            return Err(Status::invalid_argument(format!("a file is over {limit} bytes")));
-        }
+    while let Some(Chunk { data }) = chunks.try_next().await? {
+        check_size("a file is", draft.size() + data.len() as u64, limit)?;
         draft = blocking(move || draft.append(&data).map(|()| draft)).await?.map_err(unstored)?;
     }
     blocking(|| draft.finish()).await?.map_err(unstored)
@@ -82,4 +84,21 @@ pub(super) async fn check_uploaded(files: Files, wanted: Vec<File>) -> Result<()
 fn check_size(subject: &str, size: u64, limit: u64) -> Result<(), Status> {
     let over = || Status::invalid_argument(format!("{subject} over {limit} bytes"));
     if size <= limit { Ok(()) } else { Err(over()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn an_upload_over_the_limit_is_refused_and_leaves_nothing() {
+        let store = tempfile::tempdir().unwrap();
+        let upload = |count| {
+            let chunks = tokio_stream::iter(vec![Ok(Chunk { data: vec![1; 10] }); count]);
+            receive(Files::new(store.path()), chunks, 30)
+        };
+        assert!(upload(3).await.is_ok());
+        assert_eq!(upload(4).await.unwrap_err().message(), "a file is over 30 bytes");
+        assert_eq!(std::fs::read_dir(store.path().join("files")).unwrap().count(), 1);
+    }
 }

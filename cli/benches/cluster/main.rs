@@ -1,37 +1,31 @@
 //! What one coordinator can do, measured on real processes. Linux only, for `/proc`.
 //!
-//! `cargo bench --bench cluster [-- throughput | workers | history | threads]`
+//! `cargo bench --bench cluster [-- throughput | workers | memory | history | threads]`
 #![allow(clippy::unwrap_used, reason = "a panic here is a failed benchmark")]
 
-#[path = "../tests/support/mod.rs"]
+mod crowd;
+#[path = "../../tests/support/mod.rs"]
 mod support;
+mod usage;
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
-use std::num::NonZeroUsize;
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::time::Instant;
+use std::{env, thread};
 
-use genitor_worker::{Failure, Objective, Outcome, Task, Worker};
-use support::{Folder, Process, wait_until};
-
-const WORKERS: usize = 200;
-const TASK: Duration = Duration::from_millis(50);
+use support::Folder;
+use usage::peak_megabytes;
 
 fn main() {
-    if let Ok(url) = env::var("SLEEPING_WORKER") {
-        return Worker::connect(&url)
-            .unwrap()
-            .threads(NonZeroUsize::MIN)
-            .objective("sleep", Sleep)
-            .run()
-            .unwrap();
+    if let Ok(url) = env::var(crowd::VARIABLE) {
+        return crowd::serve(&url);
     }
     let wanted: Vec<String> =
         env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
         ("throughput", throughput),
-        ("workers", workers),
+        ("workers", crowd::measure),
+        ("memory", memory),
         ("history", history),
         ("threads", threads),
     ];
@@ -75,44 +69,21 @@ fn round_trips_per_second() -> f64 {
     f64::from(TRIPS) / timed(|| (0..TRIPS).for_each(trip)).0
 }
 
-/// Stands for a game on another machine.
-struct Sleep;
-
-impl Objective for Sleep {
-    fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure> {
-        thread::sleep(TASK);
-        Ok(Outcome::new(task.weights().map(|(_, x)| x * x).sum()))
-    }
-}
-
-/// The share of many workers' time that goes into tasks which are folded in.
-fn workers() {
+/// What finished jobs of the largest size cost a coordinator that is started on their store.
+fn memory() {
+    const JOBS: usize = 40;
     let folder = Folder::new();
-    let (coordinator, url) = folder.coordinator("");
-    let this = env::current_exe().unwrap();
-    let start =
-        |_| folder.start(folder.program(this.to_str().unwrap()).env("SLEEPING_WORKER", &url));
-    let _workers: Vec<Process> = (0..WORKERS).map(start).collect();
-    wait_until("all have joined", || {
-        folder.run("workers --json").json()["workers"].as_array().unwrap().len() == WORKERS
-    });
-    let genes: String =
-        (0..30).map(|gene| format!("x{gene} = {{ min = -1, max = 1 }}\n")).collect();
-    let job = "objective = 'sleep'\ndirection = 'minimise'\npopulation = 400\nwindow = 400\ngames = 2\ngenerations = 80";
-    folder.write("job.toml", format!("{job}\n[genes]\n{genes}"));
-
-    let before = processor_seconds(&coordinator);
-    let (seconds, result) =
-        timed(|| folder.run(&format!("train job.toml --json --coordinator {url}")).json());
-    let (tasks, spent) =
-        (result["evaluations"].as_f64().unwrap(), processor_seconds(&coordinator) - before);
-    let busy = 100.0 * tasks * TASK.as_secs_f64() / (seconds * WORKERS as f64);
-    println!("  {WORKERS} workers on {TASK:?} tasks: {busy:.1}% busy over {seconds:.1} s");
-    println!(
-        "  the coordinator: {:.0} µs of processor time a lease, {:.0} MB",
-        1e6 * spent / tasks,
-        peak_megabytes(&coordinator)
-    );
+    let (first, url) = folder.coordinator("");
+    let worker = folder.spawn(&format!("worker --coordinator {url}"));
+    for seed in 0..JOBS {
+        let job = "train sphere --set dimensions=500 --population 500 --generations 2";
+        folder.run(&format!("{job} --seed {seed} --coordinator {url}")).ok();
+    }
+    println!("  while {JOBS} jobs ran in turn: at most {:.0} MB", peak_megabytes(&first));
+    drop((worker, first));
+    let (seconds, (second, _)) = timed(|| folder.coordinator(""));
+    assert_eq!(folder.run("jobs --json").json()["jobs"].as_array().unwrap().len(), JOBS);
+    println!("  after a restart of {seconds:.1} s: at most {:.0} MB", peak_megabytes(&second));
 }
 
 /// Time and memory as a job's history grows.
@@ -153,16 +124,4 @@ fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
     let began = Instant::now();
     let result = work();
     (began.elapsed().as_secs_f64(), result)
-}
-
-fn processor_seconds(process: &Process) -> f64 {
-    let stat = fs::read_to_string(format!("/proc/{}/stat", process.id())).unwrap();
-    // The user and system times, in hundredths.
-    stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap() / 100.0).sum()
-}
-
-fn peak_megabytes(process: &Process) -> f64 {
-    let status = fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
-    line.trim_end_matches("kB").trim().parse::<f64>().unwrap() / 1024.0
 }

@@ -3,9 +3,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { command, number, rate, tickLabels } from "../coordinator/src/http/assets/format.js";
-import { extended, trend } from "../coordinator/src/http/assets/history.js";
+import {
+  extended,
+  isBeyondChance,
+  restartsIn,
+  trend,
+  withRecords,
+} from "../coordinator/src/http/assets/history.js";
 import { Scale } from "../coordinator/src/http/assets/scale.js";
-import { linePath, smoothed } from "../coordinator/src/http/assets/shapes.js";
+import { linePath, smoothed, stepPath } from "../coordinator/src/http/assets/shapes.js";
+import { kindText, weightText } from "../coordinator/src/http/assets/weights.js";
 
 /**
  * @param {number} generation
@@ -91,4 +98,56 @@ test("a trend needs more than noise, or than the luck of the validation games", 
     direction((n) => 10 ** -n, 0, true),
     1,
   );
+});
+
+test("a weight is shown as what it stands for", () => {
+  /** @type {Gene} */
+  const real = {
+    name: "r",
+    min: 0,
+    max: 1,
+    start: null,
+    log: false,
+    step: 0,
+    choices: [],
+    when: [],
+  };
+  const choice = { ...real, name: "c", step: 1, choices: ["rbf", "", "true"] };
+  const fine = { ...real, step: 1e-6, when: [{ gene: 0, weights: [0, 2] }] };
+  const shown = [0, 1, null, undefined].map((weight) => weightText(choice, weight));
+  assert.deepEqual(shown, ["rbf", '""', "not in use", "–"]);
+  assert.deepEqual(
+    [real, fine].map((gene) => weightText(gene, -1.234567)),
+    ["−1.2346", "−1.234567"],
+  );
+  assert.equal(kindText(fine, [choice]), "Steps of 0.000001. While c is rbf or true");
+  assert.equal(kindText(choice, []), "");
+  assert.equal(stepPath([1, 2, 3], [5, 6, null]), "M1.0,5.0H2.0V6.0h0");
+});
+
+test("a restart is marked, and does not set the best so far back", () => {
+  const points = [5, null, 2, 9, 1].map((best, n) => ({
+    ...point(n + 1),
+    best,
+    restarts: n < 3 ? 1 : 2,
+  }));
+  assert.deepEqual(restartsIn(points), [4]);
+  assert.deepEqual(
+    withRecords(points, true).map((point) => point.validation),
+    [5, 5, 2, 2, 1],
+  );
+});
+
+test("a gain is clear when it passes Student's t", () => {
+  for (const [games = 0, t = 0] of [
+    [2, 12.706],
+    [6, 2.571],
+    [11, 2.228],
+    [31, 2.042],
+  ]) {
+    const isClear = (/** @type {number} */ mean) =>
+      isBeyondChance({ mean, stderr: 1, games, deaths: 0 });
+    assert.deepEqual([t - 0.01, t + 0.01, -t - 0.01].map(isClear), [false, true, true]);
+  }
+  assert.equal(isBeyondChance({ mean: 5, stderr: 0, games: 1, deaths: 0 }), false);
 });

@@ -51,6 +51,14 @@ pub(super) async fn job(
     reply(move || view::job(&status, site.downloads)).await
 }
 
+pub(super) async fn explanation(
+    State(site): State<Arc<Site>>,
+    Path(job): Path<u64>,
+) -> Result<Response, Refusal> {
+    let explanation = site.explanation(JobId(job)).await?;
+    reply(move || view::explanation(&explanation)).await
+}
+
 /// The sample of the generations from `first` to `last`, without those up to `after`.
 pub(super) async fn history(
     State(site): State<Arc<Site>>,

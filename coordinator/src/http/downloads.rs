@@ -99,6 +99,7 @@ async fn report(site: &Site, job: JobId, status: JobStatus) -> Result<String, Re
         };
         report = aside(add).await?;
     }
+    report.explain(site.explanation(job).await?);
     aside(|| report.into_html()).await
 }
 

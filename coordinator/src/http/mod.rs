@@ -63,6 +63,7 @@ fn routes(site: &Arc<Site>) -> Router {
         .route("/api/tick", get(api::tick))
         .route("/api/cluster", get(api::cluster))
         .route("/api/jobs/{job}", get(api::job))
+        .route("/api/jobs/{job}/explanation", get(api::explanation))
         .route("/api/jobs/{job}/history/{first}/{last}/{after}", get(api::history))
         .route("/api/jobs/{job}/files/{file}", get(downloads::file))
         .route_layer(middleware::from_fn_with_state(Arc::clone(site), audience::count))

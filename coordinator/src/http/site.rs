@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use genitor_proto::{Generation, JobStatus};
+use genitor_proto::{Explanation, Generation, JobStatus};
 
 use super::Downloads;
 use super::audience::Audience;
@@ -56,6 +56,10 @@ impl Site {
         count: u64,
     ) -> Result<Vec<Generation>, Refusal> {
         self.engine.generations(job, first, count).await?.ok_or(NO_SUCH_JOB)
+    }
+
+    pub(super) async fn explanation(&self, job: JobId) -> Result<Explanation, Refusal> {
+        self.engine.explain(job).await?.ok_or(NO_SUCH_JOB)
     }
 }
 

@@ -33,11 +33,17 @@ pub(super) struct Cases {
     /// The tasks that wait for a second opinion, by their witnesses. A broken worker can fail
     /// thousands, and they then make one entry to pass over.
     pending: BTreeMap<Vec<WorkerId>, BTreeSet<Ticket>>,
+    /// The tasks that have failed for good, until the job is next settled.
+    pub(super) decided: BTreeSet<Ticket>,
 }
 
 impl Cases {
     pub(super) fn get(&self, ticket: Ticket) -> Option<&Case> {
         self.cases.get(&ticket)
+    }
+
+    pub(super) fn has_witnesses(&self, ticket: Ticket) -> bool {
+        self.get(ticket).is_some_and(|case| !case.witnesses.is_empty())
     }
 
     /// The case of a task that is not pending.

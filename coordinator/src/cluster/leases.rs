@@ -47,6 +47,7 @@ impl Cluster {
             return;
         };
         report.outcomes.truncate(lease.tickets.len());
+        let shortage = report.shortage.or(report.failure.take_if(|why| worker.means_shortage(why)));
         let (job_id, copy, played) = (lease.job, lease.copy, report.outcomes.len());
         // A worker's own timing is believed only as far as the lease's age allows.
         let claimed = Duration::try_from_secs_f64(report.seconds).unwrap_or_default();
@@ -56,12 +57,12 @@ impl Cluster {
         self.counters.tasks += played as u64;
         self.counters.task_failures += failures as u64;
         let is_answered = played == lease.tickets.len() && failures == 0;
-        if let Some(cause) = report.failure.filter(|_| report.shortage.is_none()) {
+        if let Some(cause) = report.failure.filter(|_| shortage.is_none()) {
             let failure = Failure { cause, names_task: worker.names_its_tasks(), outcome: None };
             self.fail(id, played, failure, now);
         }
         self.end_lease(id, now);
-        if let Some((job, shortage)) = self.jobs.get_mut(&job_id).zip(report.shortage) {
+        if let Some((job, shortage)) = self.jobs.get_mut(&job_id).zip(shortage) {
             job.crew.change(from, |hand| hand.ran_short(shortage, now));
         }
         // Only a copy is called off. An original that its copy overtook runs on, to be compared.

@@ -278,6 +278,7 @@ impl Cluster {
         let survey = self.jobs.get(&id).filter(|job| job.training().is_none());
         let waiting = survey.and_then(|survey| self.hold_up(survey)).unwrap_or_default();
         let Some(job) = self.jobs.get_mut(&id) else { return };
+        job.give_up_on_failed_tasks();
         let generations = job.take_generations().into_iter().map(|record| (id, record));
         self.changes.generations.extend(generations);
         job.take_trials().into_iter().for_each(|new| self.changes.add_trials(id, new));

@@ -29,7 +29,9 @@ impl Cluster {
             let job = &self.jobs[&lease.job];
             let Some(worker) = job.crew.rival(lease.worker) else { continue };
             let mut tickets = lease.tickets.clone();
-            tickets.retain(|ticket| job.queue.depends_on_one_lease(*ticket));
+            tickets.retain(|ticket| {
+                job.queue.depends_on_one_lease(*ticket) && !job.cases.has_witnesses(*ticket)
+            });
             if !tickets.is_empty() {
                 let copy = self.issue(lease.job, worker, tickets, now);
                 self.leases.entry(id).and_modify(|lease| lease.copy = Some(copy));

@@ -79,6 +79,12 @@ impl Worker {
         self.revision >= 1
     }
 
+    /// Whether its account of a failure is really of its own lack of descriptors or processes,
+    /// which a worker of revision 0 has no other way to report.
+    pub(super) fn means_shortage(&self, cause: &str) -> bool {
+        self.revision == 0 && cause.starts_with("cannot start the program: ")
+    }
+
     pub(super) fn has_room(&self) -> bool {
         self.leases.len() < self.threads
     }

@@ -151,16 +151,26 @@ impl Job {
     pub(super) fn review(&mut self, ticket: Ticket, now: Time) {
         let Some(case) = self.cases.get(ticket) else { return self.queue.put_back(ticket) };
         if case.losses >= MOST_LOSSES {
-            return self.give_up(ticket);
+            return self.cases.decided.extend([ticket]);
         }
         let has_retries = !self.ranks_failures_last() && case.failures <= self.limits.retries;
         match (self.crew.verdict(&case.witnesses, now), has_retries) {
             (Verdict::AskAnother, _) | (Verdict::Wait, false) => self.cases.adjourn(ticket),
-            (Verdict::Stands, false) => self.give_up(ticket),
+            (Verdict::Stands, false) => self.cases.decided.extend([ticket]),
             (Verdict::Void, _) | (_, true) => {
                 self.cases.open(ticket).witnesses.clear();
                 self.queue.put_back(ticket);
             }
+        }
+    }
+
+    /// Acts on the tasks that have failed for good. This may end a generation or the job, so it is
+    /// kept apart from the ending of leases, which can happen in the middle of anything.
+    pub(in crate::cluster) fn give_up_on_failed_tasks(&mut self) {
+        while let Some(ticket) = self.cases.decided.pop_first()
+            && self.wants_workers()
+        {
+            self.give_up(ticket);
         }
     }
 

@@ -1,29 +1,11 @@
 //! Tasks that fail, and workers that do.
 
-use genitor_proto::{File, Notice, OnFailure};
+use genitor_proto::Notice;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 
 use super::*;
 use crate::evolution::tests::run;
-
-/// A job for an objective.
-fn job(on_failure: OnFailure) -> JobSpec {
-    let mut spec = JobSpec { on_failure: on_failure.into(), ..spec(2, 1, 4) };
-    spec.problem.as_mut().unwrap().known_answer = None;
-    spec
-}
-
-fn hello(name: &str, revision: u32) -> Hello {
-    let problems = job(OnFailure::Stop).problem.into_iter().collect();
-    Hello { name: name.to_owned(), threads: 1, problems, revision }
-}
-
-/// A coordinator that any worker may join, with one job.
-fn coordinator(spec: &JobSpec) -> (Bench, JobId) {
-    let mut bench = Bench::new();
-    bench.step(Cluster::continue_jobs);
-    let job = bench.submit(spec);
-    (bench, job)
-}
 
 fn has_a_cliff(weights: &[f64], instance: Instance) -> f64 {
     if weights[0] > 2.0 { f64::NAN } else { noisy_bowl(weights, instance) }
@@ -61,7 +43,7 @@ fn assert_ranked_last(bench: &Bench, job: JobId) -> JobStatus {
 #[test]
 fn a_crash_ranks_last_at_once_on_one_worker_and_after_a_second_opinion_on_many() {
     for (workers, tries) in [(1, 1), (2, 2), (6, 2)] {
-        let (mut bench, job) = coordinator(&job(OnFailure::Worst));
+        let (mut bench, job) = coordinator(&objective(OnFailure::Worst));
         (0..workers).for_each(|_| _ = bench.join_as(hello("new", 1)));
         let mut crashes = BTreeMap::new();
         bench.serve(job, |lease| {
@@ -84,7 +66,7 @@ fn a_crash_ranks_last_at_once_on_one_worker_and_after_a_second_opinion_on_many()
 
 #[test]
 fn an_old_workers_failure_ranks_last_too_and_is_given_its_weights() {
-    let (mut bench, job) = coordinator(&job(OnFailure::Worst));
+    let (mut bench, job) = coordinator(&objective(OnFailure::Worst));
     bench.join_as(hello("old", 0));
     bench.serve(job, up_to_the_crash);
     let cause = assert_ranked_last(&bench, job).invalid_cause;
@@ -95,7 +77,7 @@ fn an_old_workers_failure_ranks_last_too_and_is_given_its_weights() {
 fn broken_machines_change_nothing_though_they_join_first_and_answer_soonest() {
     for on_failure in [OnFailure::Stop, OnFailure::Worst] {
         for (broken, works_at_first) in [(1, 0), (4, 0), (1, 3)] {
-            let mut spec = job(on_failure);
+            let mut spec = objective(on_failure);
             spec.limits.as_mut().unwrap().retries = 0;
             let (mut bench, job) = coordinator(&spec);
             let broken: Vec<_> = (0..broken).map(|_| bench.join_as(hello("broken", 1))).collect();
@@ -130,7 +112,7 @@ fn broken_machines_change_nothing_though_they_join_first_and_answer_soonest() {
 
 #[test]
 fn a_broken_machine_is_not_believed_when_the_healthy_one_leaves() {
-    let (mut bench, job) = coordinator(&job(OnFailure::Worst));
+    let (mut bench, job) = coordinator(&objective(OnFailure::Worst));
     let [broken, healthy] = ["broken", "healthy"].map(|name| bench.join_as(hello(name, 1)));
     bench.answer_while(|worker| worker == broken, failure);
     for _ in 0..4 {
@@ -150,7 +132,7 @@ fn a_broken_machine_is_not_believed_when_the_healthy_one_leaves() {
 #[test]
 fn a_program_that_never_works_stops_its_job_with_the_workers_own_words_until_it_is_mended() {
     for on_failure in [OnFailure::Stop, OnFailure::Worst] {
-        let (mut bench, job) = coordinator(&job(on_failure));
+        let (mut bench, job) = coordinator(&objective(on_failure));
         (0..3).for_each(|_| _ = bench.join_as(hello("any", 1)));
         bench.serve(job, failure);
         let status = bench.status(job);
@@ -167,7 +149,7 @@ fn a_program_that_never_works_stops_its_job_with_the_workers_own_words_until_it_
 
 #[test]
 fn a_worker_that_keeps_dying_cannot_fail_a_job_while_another_lives() {
-    let (mut bench, job) = coordinator(&job(OnFailure::Stop));
+    let (mut bench, job) = coordinator(&objective(OnFailure::Stop));
     bench.join_as(hello("busy", 1));
     for _ in 0..200 {
         let worker = bench.join_as(hello("doomed", 1));
@@ -181,7 +163,7 @@ fn a_worker_that_keeps_dying_cannot_fail_a_job_while_another_lives() {
 fn an_overdue_task_ranks_last_unless_its_worker_has_said_what_it_waits_for() {
     for has_notice in [false, true] {
         let mut bench = Bench::new();
-        let job = bench.submit(&job(OnFailure::Worst));
+        let job = bench.submit(&objective(OnFailure::Worst));
         let worker = bench.join_as(hello("only", 1));
         if has_notice {
             let notice = Notice { lease: bench.leases[0].1.id, text: "it is starting".to_owned() };
@@ -198,64 +180,9 @@ fn an_overdue_task_ranks_last_unless_its_worker_has_said_what_it_waits_for() {
 }
 
 #[test]
-fn a_shortage_costs_no_retry_rests_the_worker_and_shows() {
-    let mut spec = job(OnFailure::Stop);
-    spec.limits.as_mut().unwrap().retries = 0;
-    let (mut bench, job) = coordinator(&spec);
-    let worker = bench.join_as(Hello { threads: 3, ..hello("short", 1) });
-    let hand_back = |lease: &genitor_proto::Lease| Report {
-        lease: lease.id,
-        shortage: Some("too many open files".to_owned()),
-        ..Report::default()
-    };
-    let mut handed_back = 0;
-    for _ in 0..600 {
-        handed_back += bench.leases.len();
-        bench.answer_while(|_| true, hand_back);
-        bench.wait(0.1, &[worker]);
-    }
-    assert!((15..50).contains(&handed_back), "{handed_back}");
-    assert_eq!(
-        bench.status(job).notes,
-        ["Worker short is handing tasks back: too many open files"]
-    );
-
-    // With room for two, it keeps two threads busy all through its rest.
-    bench.wait(10.0, &[worker]);
-    let (_, third) = bench.leases.pop_back().unwrap();
-    bench.report(worker, hand_back(&third));
-    let (_, first) = bench.leases.pop_front().unwrap();
-    bench.report(worker, play(&first));
-    assert_eq!(bench.leases.len(), 2);
-    bench.play_out();
-    bench.assert_undisturbed(job);
-}
-
-#[test]
-fn an_old_worker_is_kept_only_from_jobs_that_it_would_misread() {
-    let choice = genitor_proto::Choice { value: Some(genitor_proto::choice::Value::Flag(true)) };
-    let (plain, mut with_choices, mut with_raw_file) =
-        (job(OnFailure::Worst), job(OnFailure::Stop), job(OnFailure::Stop));
-    with_choices.genes[0].choices = vec![choice];
-    let file = File { hash: "0".repeat(64), name: "a.xz".to_owned(), raw: true };
-    with_raw_file.training.as_mut().unwrap().files.push(file);
-    for (spec, lack) in [(plain, ""), (with_choices, "choices"), (with_raw_file, "not text")] {
-        let mut bench = Bench::new();
-        let job = bench.step(|cluster, now| cluster.add(Job::train(spec), now)).unwrap();
-        bench.join_as(hello("old", 0));
-        let detail = bench.status(job).detail;
-        assert_eq!(bench.leases.len(), usize::from(lack.is_empty()));
-        assert!(detail.contains(lack) && detail.contains("old is too old") != lack.is_empty());
-        bench.join_as(hello("new", 1));
-        let notes = bench.status(job).notes.concat();
-        assert_eq!(notes.starts_with("Worker old is too old"), !lack.is_empty());
-    }
-}
-
-#[test]
 fn a_survey_of_an_objective_shows_notices_and_passes_failures_on() {
     let mut bench = Bench::new();
-    let mut request = survey(job(OnFailure::Stop).problem, 200);
+    let mut request = survey(objective(OnFailure::Stop).problem, 200);
     request.briefing.as_mut().unwrap().set_on_failure(OnFailure::Worst);
     bench.step(|cluster, now| cluster.survey(request, now)).unwrap();
     let workers = ["first", "second"].map(|name| bench.join_as(hello(name, 1)));
@@ -271,4 +198,49 @@ fn a_survey_of_an_objective_shows_notices_and_passes_failures_on() {
     let results: Vec<_> = updates.iter().flat_map(|update| &update.results).collect();
     assert_eq!((results.len(), &*updates.last().unwrap().waiting), (200, ""));
     assert!(results.iter().all(|r| r.outcome.as_ref().unwrap().failed == (r.task % 2 == 1)));
+}
+
+/// Seeded schedules in which some weights crash everywhere, one machine breaks, and workers come
+/// and go. Each must end as it does on one sound worker.
+#[test]
+fn a_broken_machine_and_real_crashes_are_told_apart_in_any_order_of_events() {
+    let spec = objective(OnFailure::Worst);
+    let expected = run(&spec, has_a_cliff);
+    for schedule in 0..300 {
+        let mut random = Pcg64Mcg::seed_from_u64(schedule);
+        let (mut bench, job) = coordinator(&spec);
+        let join = |bench: &mut Bench, threads| bench.join_as(Hello { threads, ..hello("any", 1) });
+        // The first is the one that breaks, and the second never leaves.
+        let mut workers = vec![join(&mut bench, 3), join(&mut bench, 1)];
+        let (breaks_at, mut history) = (random.random_range(0..60), Vec::new());
+        for event in 0.. {
+            assert!(event < 20_000, "schedule {schedule} is stuck: {:#?}", bench.cluster);
+            match random.random_range(0..40) {
+                0..4 => bench.wait([0.1, 3.0, 12.0][random.random_range(0..3)], &workers),
+                4 if workers.len() < 5 => workers.push(join(&mut bench, random.random_range(1..3))),
+                5 if workers.len() > 2 => {
+                    let (worker, said_goodbye) = (workers.remove(2), random.random());
+                    bench.step(|cluster, now| cluster.on_departure(worker, said_goodbye, now));
+                }
+                6 if random.random_ratio(1, 4) => {
+                    bench.step(|cluster, now| cluster.halt(job, JobState::Paused, now)).unwrap();
+                    bench.step(|cluster, now| cluster.resume(job, None, now)).unwrap();
+                }
+                _ => {
+                    let place = random.random_range(0..bench.leases.len().max(1));
+                    let Some((worker, lease)) = bench.leases.remove(place) else { continue };
+                    let is_broken = worker == workers[0] && event >= breaks_at;
+                    let fitness = if is_broken { |_: &_, _| f64::NAN } else { has_a_cliff };
+                    bench.report(worker, with_crashes(&lease, fitness));
+                }
+            }
+            history.extend(bench.cluster.take_generations().map(|record| record.number));
+            if bench.status(job).state().is_over() {
+                break;
+            }
+        }
+        let status = bench.status(job);
+        assert_eq!(status.champion, expected.champion(), "schedule {schedule}");
+        assert_eq!((status.invalid, history), (expected.invalid(), vec![1, 2, 3, 4]));
+    }
 }

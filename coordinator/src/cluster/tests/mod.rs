@@ -4,11 +4,12 @@ mod failures;
 mod faults;
 mod rules;
 mod threads;
+mod unfit;
 
 use std::collections::VecDeque;
 
 use genitor_proto::{
-    Batch, Briefing, Instance, JobSpec, JobState, JobStatus, Outcome, Problem, Report,
+    Batch, Briefing, Instance, JobSpec, JobState, JobStatus, OnFailure, Outcome, Problem, Report,
     SurveyRequest,
 };
 
@@ -156,4 +157,25 @@ fn survey(problem: Option<Problem>, games: u64) -> SurveyRequest {
     let instances = (0..games).map(|seed| Instance { seed, file: None }).collect();
     let batches = vec![Batch { weights: vec![1.0], instances }];
     SurveyRequest { briefing: Some(briefing), batches, task_seconds: 1.0 }
+}
+
+/// A job for an objective.
+fn objective(on_failure: OnFailure) -> JobSpec {
+    let mut spec = JobSpec { on_failure: on_failure.into(), ..spec(2, 1, 4) };
+    spec.problem.as_mut().unwrap().known_answer = None;
+    spec
+}
+
+/// Of a worker that offers it.
+fn hello(name: &str, revision: u32) -> Hello {
+    let problems = objective(OnFailure::Stop).problem.into_iter().collect();
+    Hello { name: name.to_owned(), threads: 1, problems, revision }
+}
+
+/// A coordinator that any worker may join, with one job.
+fn coordinator(spec: &JobSpec) -> (Bench, JobId) {
+    let mut bench = Bench::new();
+    bench.step(Cluster::continue_jobs);
+    let job = bench.submit(spec);
+    (bench, job)
 }

@@ -135,13 +135,16 @@ impl Engine {
 
     /// Stores everything that has happened so far.
     pub(crate) async fn commit(&self) -> Result<(), StoreError> {
+        self.queue_commit().await.map(drop)
+    }
+
+    fn queue_commit(&self) -> impl Future<Output = Result<Duration, StoreError>> + use<> {
         // Queued under the lock, so that commits reach the store in the order they were taken.
-        let written = self.with(|cluster, _| {
+        self.with(|cluster, _| {
             let written = self.keeper.commit(cluster.take_changes());
             cluster.shelve();
             written
-        });
-        written.await
+        })
     }
 
     /// Exactly `count` of a job's committed generations, from number `first`, unless the job has
@@ -203,13 +206,8 @@ impl Engine {
             }
         };
         let commits = async {
-            loop {
-                let began = Instant::now();
-                if self.commit().await.is_err() {
-                    break;
-                }
-                sleep(COMMIT_INTERVAL.max(began.elapsed().min(COMMIT_INTERVAL) * COMMIT_REST))
-                    .await;
+            while let Ok(took) = self.queue_commit().await {
+                sleep(COMMIT_INTERVAL.max(took.min(COMMIT_INTERVAL) * COMMIT_REST)).await;
             }
         };
         let arithmetic = async {

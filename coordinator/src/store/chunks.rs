@@ -65,6 +65,25 @@ pub(super) fn read(
     Ok(values)
 }
 
+/// Has sled drop a value of this many `bytes` from its cache, if it is a large one.
+///
+/// sled's cache has 256 shards, and each looks at its size only on every 64th access. Pages that
+/// are touched a few times each can thus pile up to some 500 MB, whatever the cache's capacity.
+/// Touching each of the value's pages 64 times makes their shards look.
+pub(super) fn evict(tree: &sled::Tree, key: &[u8], bytes: usize) -> sled::Result<()> {
+    const LARGE: usize = 1 << 20;
+    const CHUNKS_IN_A_PAGE: usize = 8;
+    const TOUCHES: usize = 64;
+    if bytes < LARGE {
+        return Ok(());
+    }
+    for number in (0..bytes / CHUNK_BYTES).step_by(CHUNKS_IN_A_PAGE) {
+        let key = chunk_key(key, number);
+        (0..TOUCHES).try_for_each(|_| tree.contains_key(&key).map(drop))?;
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

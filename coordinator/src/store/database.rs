@@ -15,6 +15,7 @@ use std::fs::File;
 use std::mem;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use genitor_proto::{Generation, JobSpec, JobStatus, Trial};
 use prost::Message;
@@ -150,6 +151,8 @@ impl Database {
     pub(super) fn job(&self, id: JobId) -> Result<JobRecord, StoreError> {
         let record: Option<JobRecord> = self.get(job_key(id))?;
         let record = record.ok_or_else(|| self.damaged("a job's record is missing".into()))?;
+        let evicted = chunks::evict(&self.sled, &job_key(id), record.encoded_len());
+        evicted.map_err(|error| explain(&self.folder, error))?;
         self.check_spec(&record.spec).map(|()| record)
     }
 
@@ -201,11 +204,16 @@ impl Database {
         values.into_iter().map(|(key, value)| Ok((key, self.decode(&value)?))).collect()
     }
 
-    pub(super) fn commit(&mut self, changes: Changes) -> Result<(), StoreError> {
-        if self.broken.is_none() && !changes.is_empty() {
-            self.broken = self.write(changes).err().map(|error| explain(&self.folder, error));
+    /// Returns the time that the jobs' states took. That is a cost of each commit, where trials
+    /// cost the same however rarely they are committed.
+    pub(super) fn commit(&mut self, changes: Changes) -> Result<Duration, StoreError> {
+        self.check()?;
+        if changes.is_empty() {
+            return Ok(Duration::ZERO);
         }
-        self.check()
+        let written = self.write(changes).map_err(|error| explain(&self.folder, error));
+        self.broken = written.clone().err();
+        written
     }
 
     /// Dropping sled flushes it, which after a failed write may panic or wait without end.
@@ -220,31 +228,11 @@ impl Database {
         self.broken.clone().map_or(Ok(()), Err)
     }
 
-    fn write(&mut self, changes: Changes) -> sled::Result<()> {
+    fn write(&mut self, changes: Changes) -> sled::Result<Duration> {
         self.manifest.upgrade()?;
         changes.trials.iter().try_for_each(|(job, new)| self.trials.write(*job, new))?;
-        let (mut batch, mut summaries) = (sled::Batch::default(), mem::take(&mut self.unwritten));
-        for (job, record) in changes.jobs {
-            chunks::replace(&self.sled, &mut batch, &job_key(job), &record.encode_to_vec())?;
-            chunks::remove(&self.sled, &mut batch, &summary_key(job))?;
-            summaries.remove(&job);
-        }
-        summaries.retain(|job, _| !changes.deleted.contains(job));
-        for (job, summary) in summaries.into_iter().chain(changes.summaries) {
-            chunks::insert(&mut batch, &summary_key(job), &summary.encode_to_vec());
-        }
-        for (job, generation) in changes.generations {
-            chunks::insert(
-                &mut batch,
-                &generation_key(job, generation.number),
-                &generation.encode_to_vec(),
-            );
-        }
-        for &job in &changes.deleted {
-            for prefix in [job_key(job), summary_key(job), history_prefix(job)] {
-                chunks::remove(&self.sled, &mut batch, &prefix)?;
-            }
-        }
+        let began = Instant::now();
+        let mut batch = self.batch(&changes)?;
         self.meta.commits += 1;
         batch.insert(META, self.meta.encode_to_vec());
         self.sled.apply_batch(batch)?;
@@ -252,8 +240,38 @@ impl Database {
         // On Linux sled's flush only calls sync_file_range, which neither empties the drive's cache
         // nor records that the file has grown.
         self.log.sync_data()?;
-        changes.deleted.into_iter().for_each(|job| self.trials.remove(job));
-        Ok(self.manifest.record(self.meta.commits)?)
+        self.manifest.record(self.meta.commits)?;
+        let took = began.elapsed();
+        changes.deleted.iter().for_each(|job| self.trials.remove(*job));
+        for (job, record) in &changes.jobs {
+            if changes.summaries.contains_key(job) {
+                chunks::evict(&self.sled, &job_key(*job), record.encoded_len())?;
+            }
+        }
+        Ok(took)
+    }
+
+    fn batch(&mut self, changes: &Changes) -> sled::Result<sled::Batch> {
+        let (mut batch, mut unwritten) = (sled::Batch::default(), mem::take(&mut self.unwritten));
+        for (job, record) in &changes.jobs {
+            chunks::replace(&self.sled, &mut batch, &job_key(*job), &record.encode_to_vec())?;
+            chunks::remove(&self.sled, &mut batch, &summary_key(*job))?;
+            unwritten.remove(job);
+        }
+        for (job, generation) in &changes.generations {
+            let key = generation_key(*job, generation.number);
+            chunks::insert(&mut batch, &key, &generation.encode_to_vec());
+        }
+        for &job in &changes.deleted {
+            for prefix in [job_key(job), summary_key(job), history_prefix(job)] {
+                chunks::remove(&self.sled, &mut batch, &prefix)?;
+            }
+            unwritten.remove(&job);
+        }
+        for (job, summary) in unwritten.iter().chain(&changes.summaries) {
+            chunks::insert(&mut batch, &summary_key(*job), &summary.encode_to_vec());
+        }
+        Ok(batch)
     }
 
     fn decode<T: Message + Default>(&self, bytes: &[u8]) -> Result<T, StoreError> {

@@ -20,6 +20,7 @@ mod trials;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
+use std::time::Duration;
 use std::{io, thread};
 
 use genitor_proto::{Generation, Trial};
@@ -112,11 +113,12 @@ impl Keeper {
         Ok(Self { folder: folder.to_owned(), errands })
     }
 
-    /// Queues a commit at once. The future says when it is written.
+    /// Queues a commit at once. The future says when it is written, and how long the jobs' states
+    /// took to write.
     pub(crate) fn commit(
         &self,
         changes: Changes,
-    ) -> impl Future<Output = Result<(), StoreError>> + use<> {
+    ) -> impl Future<Output = Result<Duration, StoreError>> + use<> {
         self.ask(move |database| database.commit(changes))
     }
 

@@ -27,6 +27,7 @@ mod notes;
 mod pace;
 mod queue;
 mod record;
+mod running;
 mod shelf;
 mod status;
 mod stragglers;
@@ -166,19 +167,6 @@ impl Cluster {
         self.active.len()
     }
 
-    /// Whether [`catch_up`](Self::catch_up) has something to do.
-    pub(crate) fn is_behind(&self) -> bool {
-        !self.behind.is_empty()
-    }
-
-    /// Does a few milliseconds of one job's arithmetic, so that other events can come in between.
-    pub(crate) fn catch_up(&mut self, now: Time) {
-        let Some(id) = self.behind.pop_front() else { return };
-        self.jobs.entry(id).and_modify(Job::catch_up);
-        self.settle(id, now);
-        self.dispatch(now);
-    }
-
     pub(crate) fn on_hello(&mut self, hello: Hello, address: String, now: Time) -> WorkerId {
         self.counters.workers_joined += 1;
         let id = WorkerId(self.counters.workers_joined);
@@ -260,68 +248,5 @@ impl Cluster {
     /// How often a worker must be heard from.
     fn heartbeat(&self) -> Duration {
         self.worker_timeout.div_f64(HEARTBEATS_PER_TIMEOUT)
-    }
-
-    /// Starts scheduling a job, unless it is paused or over.
-    fn activate(&mut self, id: JobId, now: Time) {
-        if let Some(job) = self.jobs.get_mut(&id).filter(|job| job.wants_workers())
-            && self.active.insert(id)
-        {
-            job.start(self.patience, now);
-            self.workers.values().for_each(|worker| job.enlist(worker));
-        }
-        self.settle(id, now);
-    }
-
-    /// Collects what a job has produced, and stops scheduling it if it no longer runs.
-    fn settle(&mut self, id: JobId, now: Time) {
-        let survey = self.jobs.get(&id).filter(|job| job.training().is_none());
-        let waiting = survey.and_then(|survey| self.hold_up(survey)).unwrap_or_default();
-        let Some(job) = self.jobs.get_mut(&id) else { return };
-        job.give_up_on_failed_tasks();
-        let generations = job.take_generations().into_iter().map(|record| (id, record));
-        self.changes.generations.extend(generations);
-        job.take_trials().into_iter().for_each(|new| self.changes.add_trials(id, new));
-        let news = job.take_survey_news(waiting).into_iter();
-        self.actions.extend(news.map(|news| Action::Survey(id, news)));
-        if !job.wants_workers() {
-            self.deactivate(id, now);
-        } else if self.active.contains(&id) {
-            self.refill(id, now);
-        }
-    }
-
-    /// Queues what an active job now wants played.
-    fn refill(&mut self, id: JobId, now: Time) {
-        let job = &self.jobs[&id];
-        if job.has_stale_queue() {
-            let is_stale = |_, lease: &Lease| {
-                lease.job == id && !lease.tickets.iter().all(|task| job.queue.is_answered(*task))
-            };
-            self.leases_where(is_stale).into_iter().for_each(|lease| self.revoke(lease, now));
-            self.jobs.entry(id).and_modify(Job::requeue);
-        }
-        let Some(job) = self.jobs.get_mut(&id) else { return };
-        job.refill();
-        if job.is_behind() && !self.behind.contains(&id) {
-            self.behind.push_back(id);
-        }
-    }
-
-    fn deactivate(&mut self, id: JobId, now: Time) {
-        if !self.active.remove(&id) {
-            return;
-        }
-        self.behind.retain(|job| *job != id);
-        for lease in self.leases_where(|_, lease| lease.job == id) {
-            self.revoke(lease, now);
-        }
-        let Some(job) = self.jobs.get_mut(&id) else { return };
-        let forget = |worker| Action::Send(worker, Message::Forget(id.0));
-        self.actions.extend(job.stop().map(forget));
-        if job.training().is_none() {
-            self.jobs.remove(&id);
-            self.actions.push(Action::EndSurvey(id));
-        }
     }
 }

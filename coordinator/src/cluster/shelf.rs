@@ -10,8 +10,8 @@ use super::record::JobRecord;
 use super::{Cluster, JobId};
 
 /// What stands for a stored job on the shelf, unless the job is running.
-pub(crate) fn summary_of(record: &JobRecord) -> Option<JobStatus> {
-    Job::restore(record.clone()).summary()
+pub(crate) fn summary_of(record: JobRecord) -> Option<JobStatus> {
+    Job::restore(record).summary()
 }
 
 impl Cluster {

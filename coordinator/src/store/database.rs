@@ -123,13 +123,12 @@ impl Database {
                 contents.stopped.push((id, summary));
                 continue;
             }
-            let record = self.job(id)?;
-            match summary_of(&record) {
+            match summary_of(self.job(id)?) {
                 Some(summary) => {
                     self.unwritten.insert(id, summary.clone());
                     contents.stopped.push((id, summary));
                 }
-                None => contents.running.push((id, record)),
+                None => contents.running.push((id, self.job(id)?)),
             }
         }
         self.trials.sweep(&ids);

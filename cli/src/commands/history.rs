@@ -35,7 +35,7 @@ impl History {
         });
         let (spec, history) = fetched.await?;
         if self.csv {
-            let rows = history.iter().map(|generation| Exports.history_row(generation));
+            let rows = history.iter().map(|generation| Exports.history_row(&spec, generation));
             print(rows.fold(Exports.history_heading(&spec), |csv, row| csv + &row))
         } else if self.json {
             print_json(

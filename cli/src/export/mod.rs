@@ -54,7 +54,7 @@ impl Downloads for Exports {
         csv_line(names.into_iter().chain(spec.genes.iter().map(|g| format!("gene:{}", g.name))))
     }
 
-    fn history_row(&self, generation: &Generation) -> String {
+    fn history_row(&self, _: &JobSpec, generation: &Generation) -> String {
         let values = figures(generation).into_iter().map(|(_, value)| value);
         let values = values.chain(generation.leader.iter().map(|&weight| weight.into()));
         csv_line(

@@ -31,7 +31,7 @@ pub trait Downloads: Debug + Sync {
     /// The first line of a history in CSV.
     fn history_heading(&self, spec: &JobSpec) -> String;
     /// One generation's line of it.
-    fn history_row(&self, generation: &Generation) -> String;
+    fn history_row(&self, spec: &JobSpec, generation: &Generation) -> String;
 }
 
 pub(super) fn weights_file(extension: &str) -> String {
@@ -73,13 +73,14 @@ fn weights(site: &Site, status: &JobStatus, file: &str) -> Result<String, Refusa
 fn history(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
     let (sender, chunks) = mpsc::channel(2);
     tokio::spawn(async move {
-        let (downloads, pages) = (site.downloads, pages(&status));
+        let (downloads, pages, status) = (site.downloads, pages(&status), Arc::new(status));
         let _ = sender.send(Ok(downloads.history_heading(status.job()))).await;
         for (first, count) in pages {
             let rows = async {
                 let page = site.generations(job, first, count).await?;
-                aside(move || page.iter().map(|record| downloads.history_row(record)).collect())
-                    .await
+                let status = Arc::clone(&status);
+                let row = move |record| downloads.history_row(status.job(), &record);
+                aside(|| page.into_iter().map(row).collect()).await
             };
             if sender.send(rows.await).await.is_err() {
                 break;

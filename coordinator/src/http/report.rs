@@ -34,8 +34,9 @@ impl Report {
 
     /// Takes the job's next generation.
     pub fn add(&mut self, generation: &Generation) {
-        self.points.extend(self.sample.point(generation, &self.status.job().genes));
-        let longer = self.csv.take().map(|csv| csv + &self.downloads.history_row(generation));
+        let spec = self.status.job();
+        self.points.extend(self.sample.point(generation, &spec.genes));
+        let longer = self.csv.take().map(|csv| csv + &self.downloads.history_row(spec, generation));
         self.csv = longer.filter(|csv| csv.len() <= CSV_BYTES);
     }
 

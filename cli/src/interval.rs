@@ -24,7 +24,8 @@ pub(crate) fn confidence_interval(score: Score) -> Option<(f64, f64)> {
             .iter()
             .fold(0.0, |sum, term| sum / f64::from(games - 1) + term),
     };
-    Some((score.mean - t * score.stderr, score.mean + t * score.stderr))
+    let end = |sign: f64| (score.mean + sign * t * score.stderr).clamp(f64::MIN, f64::MAX);
+    Some((end(-1.0), end(1.0)))
 }
 
 #[cfg(test)]

@@ -4,6 +4,8 @@ mod client;
 mod commands;
 mod export;
 mod failure;
+mod follow;
+mod importance;
 mod interval;
 mod job;
 mod listen;
@@ -22,7 +24,8 @@ use clap::Parser;
 
 /// Train the weights of game players with a genetic algorithm, on one machine or many.
 ///
-/// One job and one seed give one result, on any number of workers and through any crash.
+/// One job and one seed give one result, on any number of workers and through any crash, unless
+/// the job asks for `--order arrival`.
 #[derive(Debug, Parser)]
 #[command(name = "genitor", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use comfy_table::{Table, presets};
+use genitor_datasets::Weight;
 use genitor_proto::Score;
 use serde_json::{Value, json};
 
@@ -64,6 +65,18 @@ pub(crate) fn number(value: f64) -> String {
     } else {
         let decimals = (4.0 - size.log10().floor()) as usize;
         format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+/// A gene's value in a table, or a dash if the gene is not in use.
+pub(crate) fn value(weight: Option<&Weight>) -> String {
+    match weight {
+        None => "-".to_owned(),
+        Some(Weight::Real(real)) => number(*real),
+        Some(Weight::Text(text)) if text.trim().is_empty() || text.contains(char::is_control) => {
+            format!("{text:?}")
+        }
+        Some(other) => other.to_string(),
     }
 }
 

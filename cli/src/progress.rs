@@ -1,15 +1,11 @@
-//! Following a job: a bar on a terminal, and a plain line now and then anywhere else.
+//! A line of progress: beside a bar on a terminal, and now and then anywhere else.
 
 use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use genitor_proto::{Backoff, JobState, JobStatus};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::client::{Client, Unreachable};
-use crate::output::{count, duration, note, number};
-use crate::status::generation;
+use crate::output::note;
 
 const PLAIN_INTERVAL: Duration = Duration::from_secs(2);
 
@@ -47,6 +43,14 @@ impl Progress {
         if self.bar.is_some() { self.show(done, line) } else { self.print(line) }
     }
 
+    /// Writes a line that stays, above the bar.
+    pub(crate) fn note(&self, text: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| note(text)),
+            None => note(text),
+        }
+    }
+
     fn print(&mut self, line: String) {
         if line != self.last_line {
             note(&line);
@@ -58,73 +62,5 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
-    }
-}
-
-/// Shows a job's progress until it is over. With `reconnect`, it waits out a lost coordinator.
-pub(crate) async fn follow(client: &Client, name: &str, reconnect: bool) -> Result<JobStatus> {
-    let (mut progress, mut backoff, mut done) = (Progress::new(), Backoff::default(), 0.0);
-    loop {
-        let watched = async {
-            let mut updates =
-                client.call_on(name, async |control, name| control.watch(name).await).await?;
-            loop {
-                let status = updates
-                    .message()
-                    .await
-                    .and_then(|s| s.ok_or(tonic::Status::unavailable("it hung up")));
-                let status = status.map_err(|status| client.explain(&status))?;
-                (backoff, done) = (Backoff::default(), share_done(&status));
-                if status.state().is_over() {
-                    status.latest.iter().for_each(|_| progress.show_now(done, summary(&status)));
-                    return Ok::<_, anyhow::Error>(status);
-                }
-                progress.show(done, line(&status));
-            }
-        };
-        match watched.await {
-            Err(error) if reconnect && error.is::<Unreachable>() => {
-                progress.show_now(done, format!("{error}; trying again"));
-                tokio::time::sleep(backoff.next_delay()).await;
-            }
-            result => return result,
-        }
-    }
-}
-
-/// How far a job is towards the nearer of its limits on generations and time.
-fn share_done(status: &JobStatus) -> f64 {
-    let limits = status.limits();
-    let generations = status.generations() as f64 / limits.generations.max(1) as f64;
-    generations.max(limits.seconds.map_or(0.0, |limit| status.seconds / limit)).min(1.0)
-}
-
-fn summary(status: &JobStatus) -> String {
-    let fitness = status
-        .latest
-        .as_ref()
-        .map(|g| format!("  best {}  mean {}", number(g.best), number(g.mean)));
-    format!("generation {}{}", generation(status), fitness.unwrap_or_default())
-}
-
-fn line(status: &JobStatus) -> String {
-    let (summary, done) = (summary(status), share_done(status));
-    let rate = status.tasks_per_second;
-    let rate = if rate < 10.0 { format!("{rate:.1}") } else { count(rate as u64) };
-    match status.state() {
-        JobState::Waiting => {
-            format!("generation {}  waiting: {}", generation(status), status.detail)
-        }
-        JobState::Running if !status.detail.is_empty() => {
-            format!("{summary}  {rate} games/s  {}", status.detail)
-        }
-        JobState::Running if done > 0.0 => {
-            format!(
-                "{summary}  {rate} games/s  {} left",
-                duration(status.seconds * (1.0 - done) / done)
-            )
-        }
-        JobState::Running => format!("{summary}  {rate} games/s"),
-        state => format!("{summary}  {}", state.word()),
     }
 }

@@ -1,10 +1,11 @@
 //! Jobs and workers as the commands describe them, in words and in JSON.
 
 use anyhow::{Result, bail};
-use genitor_proto::{Ending, JobState, JobStatus, WorkerStatus};
+use genitor_proto::{Algorithm, Ending, JobState, JobStatus, OnFailure, Order, WorkerStatus};
 use serde_json::{Value, json};
 
-use crate::export::weights_file;
+use crate::export::weights_json;
+use crate::interval::difference_text;
 use crate::job::settings_of;
 use crate::output::{count, duration, number, plural, score, score_json, table};
 
@@ -12,6 +13,47 @@ use crate::output::{count, duration, number, plural, score, score_json, table};
 pub(crate) fn generation(status: &JobStatus) -> String {
     let last = status.generation_limit().map(|last| format!("/{}", count(last)));
     count(status.generations()) + &last.unwrap_or_default()
+}
+
+/// The games played, and the budget if there is one.
+pub(crate) fn games(status: &JobStatus) -> String {
+    let budget = status.limits().evaluations.map(|budget| format!("/{}", count(budget)));
+    count(status.evaluations) + &budget.unwrap_or_default()
+}
+
+/// The sizes that `auto` has chosen.
+pub(crate) fn plan_text(status: &JobStatus) -> Option<String> {
+    let spec = status.job();
+    let sizes = status.sizes.filter(|_| spec.algorithm() == Algorithm::Auto)?;
+    let budget = status.limits().evaluations.map(|budget| format!("{}, ", plural(budget, "game")));
+    let order = if spec.order() == Order::Birth { "birth" } else { "arrival" };
+    let stages = [
+        (sizes.games, "for each child"),
+        (sizes.validation_games, "for each leader"),
+        (sizes.playoff_games, "for each finalist"),
+        (sizes.test_games, "for the test"),
+    ];
+    let stages = stages.iter().filter(|(games, _)| *games > 0);
+    let stages: Vec<_> = stages.map(|(n, whom)| format!("{} {whom}", plural(*n, "game"))).collect();
+    let stages = match sizes.noisy {
+        Some(false) => "no noise, so each point is played once".to_owned(),
+        Some(true) => stages.join(", "),
+        None => format!("{}, if the first games show noise", stages.join(", ")),
+    };
+    Some(format!(
+        "{}sized for {} in {order} order: a population of {}, {} in play; {stages}",
+        budget.unwrap_or_default(),
+        plural(spec.parallel, "thread"),
+        count(sizes.population.into()),
+        count(sizes.window.into()),
+    ))
+}
+
+/// How much of their time the threads that can run a job are at work, once that is known.
+pub(crate) fn busy_text(status: &JobStatus) -> Option<String> {
+    let is_known = status.state() == JobState::Running && status.threads > 0 && status.busy > 0.0;
+    is_known
+        .then(|| format!("{} {:.0}% busy", plural(status.threads, "thread"), status.busy * 100.0))
 }
 
 pub(crate) fn require_finished(status: JobStatus) -> Result<JobStatus> {
@@ -39,8 +81,9 @@ pub(crate) fn ending_text(ending: Ending) -> Option<&'static str> {
 /// What should make a user doubt a job.
 pub(crate) fn warnings(status: &JobStatus) -> Vec<String> {
     let invalid = format!(
-        "{} had a fitness that was not a finite number, and ranked last",
-        plural(status.invalid, "chromosome")
+        "{} {}had a fitness that was not a finite number, and ranked last",
+        plural(status.invalid, "chromosome"),
+        if status.job().on_failure() == OnFailure::Worst { "failed or " } else { "" }
     );
     let differ = format!(
         "workers disagreed on {}; most recently, {}",
@@ -91,8 +134,9 @@ pub(crate) fn status_text(status: &JobStatus) -> String {
         ),
         ("seed", spec.seed.to_string()),
         ("generation", generation(status)),
-        ("games", format!("{} in {}", count(status.evaluations), duration(status.seconds))),
+        ("games", format!("{} in {}", games(status), duration(status.seconds))),
     ];
+    rows.extend(plan_text(status).map(|text| ("plan", text)));
     if status.state() == JobState::Running {
         rows.push((
             "rate",
@@ -103,6 +147,7 @@ pub(crate) fn status_text(status: &JobStatus) -> String {
             ),
         ));
     }
+    rows.extend(busy_text(status).map(|text| ("threads", text)));
     if let Some(latest) = &status.latest {
         rows.push((
             "training",
@@ -110,6 +155,10 @@ pub(crate) fn status_text(status: &JobStatus) -> String {
         ));
     }
     rows.extend(champion_text(status).map(|text| ("champion", text)));
+    let gain = status.champion.as_ref().and_then(|champion| champion.gain);
+    let gain = gain.filter(|gain| gain.mean.is_finite());
+    rows.extend(gain.map(|gain| ("minus start", difference_text(gain))));
+    rows.extend(status.notes.iter().map(|note| ("note", note.clone())));
     rows.extend(warnings(status).into_iter().map(|warning| ("warning", warning)));
     table(rows.into_iter().map(|(label, text)| [label.to_owned(), text]))
 }
@@ -128,16 +177,25 @@ pub(crate) fn status_json(status: &JobStatus) -> Value {
         "generations": status.generations(),
         "generation_limit": spec.limits.map(|limits| limits.generations),
         "evaluations": status.evaluations,
+        "evaluation_limit": status.limits().evaluations,
+        "preset": spec.algorithm().word(),
+        "trials": status.trials,
         "seconds": status.seconds,
         "tasks_per_second": status.tasks_per_second,
         "workers": status.workers,
+        "threads": status.threads,
+        "busy": status.busy,
+        "notes": status.notes,
         "invalid": status.invalid,
+        "invalid_cause": status.invalid_cause,
         "disagreements": status.disagreements,
         "best": latest.map(|latest| latest.best),
         "mean": latest.map(|latest| latest.mean),
-        "weights": champion.map(|champion| weights_file(spec, champion).weights),
+        "weights": champion.map(|champion| weights_json(spec, &champion.weights)),
         "validation": champion.and_then(|champion| champion.validation).map(score_json),
         "test": champion.and_then(|champion| champion.test).map(score_json),
+        "start": champion.and_then(|champion| champion.start).map(score_json),
+        "gain": champion.and_then(|champion| champion.gain).map(score_json),
     })
 }
 

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, anyhow};
 use genitor_proto::{Backoff, Batch, Briefing, Instance, Outcome, Score, SurveyRequest, limits};
-use genitor_solvers::{Fitness, Problem, Stop, Text, Weights};
+use genitor_solvers::{Fitness, Problem, Stop, Weights};
 
 use crate::client::{Client, Unreachable};
-use crate::job::{describe_file, describe_problem};
+use crate::job::{InstanceFile, describe_problem};
 use crate::output::count;
 use crate::progress::Progress;
 
@@ -29,7 +29,7 @@ pub(crate) struct Survey<'a> {
     pub(crate) problem: &'static dyn Problem,
     pub(crate) instances: &'a [Instance],
     /// The files that the instances index.
-    pub(crate) files: &'a [Text],
+    pub(crate) files: &'a [InstanceFile],
 }
 
 /// How some weights did.
@@ -65,7 +65,7 @@ impl Survey<'_> {
                 let briefing = Briefing {
                     problem: Some(describe_problem(self.problem, &weights.settings)?),
                     genes: fitness.genes().into_iter().map(|gene| gene.name).collect(),
-                    files: self.files.iter().map(describe_file).collect(),
+                    files: self.files.iter().map(|file| file.file.clone()).collect(),
                     ..Briefing::default()
                 };
                 play_on_cluster(client, &briefing, &weights.values, self.instances, record).await?;
@@ -103,7 +103,7 @@ impl Survey<'_> {
                 while let Some(place) = take().filter(|_| !sender.is_closed()) {
                     let Instance { seed, file } = instances[place];
                     let instance = genitor_solvers::Instance::seeded(seed)
-                        .with_file(file.map(|file| &files[file as usize]));
+                        .with_file(file.and_then(|file| files[file as usize].text()));
                     let _ =
                         sender.send((place, fitness.evaluate(weights, instance, &Stop::default())));
                 }

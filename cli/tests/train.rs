@@ -154,7 +154,7 @@ fn bad_input_is_refused_with_its_place_and_nothing_is_written() {
     folder.write("in/game.txt", "2 5\n123\n12x\n");
     for (arguments, message) in [
         ("train in/job.toml", "in/job.toml:3: unknown key `populaton`; did you mean `population`?"),
-        ("train sphere --start in/w.json", "in/w.json:2: invalid type: boolean `true`"),
+        ("train sphere --start in/w.json", "in/w.json:2: gene `x1` must be a number"),
         ("train colour-brick --files in/game.txt", "in/game.txt:3: "),
         ("train in/none.toml", "in/none.toml: No such file"),
         ("train spehre", "did you mean `sphere`?"),

@@ -79,7 +79,8 @@ fn lower_keys(
             *key.get_mut() = key.get_ref().to_lowercase().into();
         }
         if let DeValue::Table(inner) = value.get_mut() {
-            lower_keys(text, inner, of_names.contains(&&**key.get_ref()), &[])?;
+            let holds_names = !is_of_names && of_names.contains(&&**key.get_ref());
+            lower_keys(text, inner, holds_names, of_names)?;
         }
         if table.contains_key(&key) {
             let twice = format!("`{}` is given twice", key.get_ref());

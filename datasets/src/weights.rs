@@ -1,4 +1,4 @@
-//! The weights file: named numbers, and where they came from.
+//! The weights file: named values, and where they came from.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::named::each_name_once;
 use crate::version::check_version;
-use crate::{InputError, Line, Settings, Text, TomlFile};
+use crate::{InputError, Line, Settings, Text, TomlFile, Weight};
 
 /// The contents of a weights file. Numbers survive writing and reading bit for bit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,10 +22,10 @@ pub struct WeightsFile {
     #[serde(default)]
     #[serde(alias = "Settings", alias = "SETTINGS")]
     pub settings: Settings,
-    /// The value of each gene, by name.
+    /// The value of each gene that is in use, by name.
     #[serde(deserialize_with = "finite_weights")]
     #[serde(alias = "Weights", alias = "WEIGHTS")]
-    pub weights: IndexMap<String, f64>,
+    pub weights: IndexMap<String, Weight>,
     /// Who published the weights, for a set that genitor did not train.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
@@ -70,7 +70,7 @@ impl WeightsFile {
     pub fn new(
         problem: &str,
         settings: Settings,
-        weights: impl IntoIterator<Item = (String, f64)>,
+        weights: impl IntoIterator<Item = (String, Weight)>,
     ) -> Self {
         Self {
             format: Self::FORMAT,
@@ -169,9 +169,12 @@ fn before_comment(line: &str) -> &str {
     line
 }
 
-fn finite_weights<'de, D: Deserializer<'de>>(input: D) -> Result<IndexMap<String, f64>, D::Error> {
-    each_name_once(input, "gene", |weight: f64| {
-        Some(weight).filter(|weight| weight.is_finite()).ok_or("a finite number")
+fn finite_weights<'de, D: Deserializer<'de>>(
+    input: D,
+) -> Result<IndexMap<String, Weight>, D::Error> {
+    each_name_once(input, "gene", |weight: Weight| {
+        let is_finite = weight.number().is_none_or(f64::is_finite);
+        is_finite.then_some(weight).ok_or("a finite number")
     })
 }
 
@@ -228,7 +231,12 @@ mod tests {
             name in "[^\u{fffd}]*",
             value in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL | prop::num::f64::NEGATIVE,
         ) {
-            let file = WeightsFile::new("p", Settings::default(), [(name, value)]);
+            let file = WeightsFile::new("p", Settings::default(), [
+                (format!("{name}1"), Weight::Real(value)),
+                (format!("{name}2"), Weight::Whole(value as i64)),
+                (format!("{name}3"), Weight::Flag(value > 1.0)),
+                (name.clone(), Weight::Text(name)),
+            ]);
             prop_assert_eq!(&parse(&file.to_json()).unwrap(), &file);
             let file = WeightsFile { seed: Some(u64::MAX), ..file };
             prop_assert_eq!(parse(&file.to_toml()).unwrap(), file);
@@ -236,7 +244,8 @@ mod tests {
 
         #[test]
         fn a_damaged_file_parses_or_names_a_line(place in 0..80usize, junk in "[ -~\n]{0,4}") {
-            let mut json = WeightsFile::new("p", Settings::default(), [("a".into(), 1.0)]).to_json();
+            let weights = [("a".into(), Weight::Real(1.0))];
+            let mut json = WeightsFile::new("p", Settings::default(), weights).to_json();
             json.insert_str(place.min(json.len()), &junk);
             let parsed = WeightsFile::parse(&Text::decode("w", json).unwrap());
             prop_assert!(parsed.err().is_none_or(|error| error.line().is_some()));

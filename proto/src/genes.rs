@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Gene, choice};
+use crate::{Gene, JobSpec, choice};
 
 /// A gene's value, as users and their programs see it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +47,37 @@ impl Gene {
             None => Value::Real(weight),
         }
     }
+
+    /// The weight nearest to `weight` that it can have.
+    pub fn nearest(&self, weight: f64) -> f64 {
+        let inside = weight.max(self.min).min(self.max);
+        if self.step > 0.0 {
+            let last = ((self.max - self.min) / self.step + 1e-9).floor();
+            let steps = ((inside - self.min) / self.step).round().min(last);
+            self.tidy(self.min + steps * self.step).min(self.max)
+        } else if self.integer {
+            inside.round()
+        } else {
+            inside
+        }
+    }
+
+    /// A point of its grid without the rounding error of adding steps: 0.3, not 0.30000000000000004.
+    fn tidy(&self, weight: f64) -> f64 {
+        let decimals = |number: f64| number.to_string().split('.').nth(1).map_or(0, str::len);
+        let decimals = decimals(self.min).max(decimals(self.step));
+        let tidied = format!("{weight:.decimals$}").parse().unwrap_or(weight);
+        // Adding zero turns -0 into 0.
+        if (tidied - weight).abs() <= self.step * 1e-6 { tidied + 0.0 } else { weight }
+    }
+}
+
+impl JobSpec {
+    /// The weights that it starts from, if every gene has a start or is fixed.
+    pub fn start(&self) -> Option<Vec<f64>> {
+        let start = |gene: &Gene| gene.start.or((gene.min == gene.max).then_some(gene.min));
+        self.genes.iter().map(start).collect()
+    }
 }
 
 /// Whether each gene is in use, which it is unless one of its conditions fails.
@@ -77,6 +108,14 @@ pub fn values<'a>(genes: &'a [Gene], weights: &[f64]) -> Vec<Option<Value<'a>>> 
 mod tests {
     use super::*;
     use crate::{Choice, Condition};
+
+    #[test]
+    fn points_of_a_grid_are_as_they_would_be_typed() {
+        let gene = Gene { min: -0.3, max: 0.35, step: 0.1, ..Gene::default() };
+        let point = |steps: f64| gene.nearest(gene.min + steps * gene.step).to_string();
+        assert_eq!([1.0, 3.0, 6.0].map(point), ["-0.2", "0", "0.3"]);
+        assert_eq!([-9.0, 0.14, 9.0].map(|weight| gene.nearest(weight)), [-0.3, 0.1, 0.3]);
+    }
 
     #[test]
     fn a_gene_drops_out_with_the_gene_that_it_depends_on() {

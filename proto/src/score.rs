@@ -2,9 +2,19 @@
 
 use crate::Score;
 
+/// 2^600: dividing by it is exact, and leaves room to square the largest double.
+const SCALE: f64 = f64::from_bits((1023 + 600) << 52);
+
 impl Score {
-    /// Summarises `scores`, adding them in order. One game has a standard error of 0.
+    /// Summarises `scores`, adding them in order. One game has a standard error of 0. Finite
+    /// scores of any size give finite figures.
     pub fn of(scores: &[f64], deaths: u32) -> Self {
+        let plain = Self::of_plain_sums(scores, deaths);
+        plain.or_rescaled(scores.iter().map(|score| score / SCALE))
+    }
+
+    /// Like [`of`](Self::of), but its sums overflow for scores beyond about 1e154.
+    pub fn of_plain_sums(scores: &[f64], deaths: u32) -> Self {
         let count = scores.len() as f64;
         let mean = scores.iter().sum::<f64>() / count;
         let squares = scores.iter().map(|score| (score - mean) * (score - mean)).sum::<f64>();
@@ -16,13 +26,42 @@ impl Score {
 
     /// Summarises `ours - theirs`, game by game.
     pub fn of_difference(ours: &[f64], theirs: &[f64]) -> Self {
-        Self::of(&ours.iter().zip(theirs).map(|(a, b)| a - b).collect::<Vec<_>>(), 0)
+        let pairs = || ours.iter().zip(theirs);
+        let plain = Self::of_plain_sums(&pairs().map(|(a, b)| a - b).collect::<Vec<_>>(), 0);
+        plain.or_rescaled(pairs().map(|(a, b)| a / SCALE - b / SCALE))
+    }
+
+    /// Replaces a figure that has overflowed, given the scores divided by [`SCALE`].
+    fn or_rescaled(self, scaled: impl Iterator<Item = f64>) -> Self {
+        if self.mean.is_finite() && self.stderr.is_finite() {
+            return self;
+        }
+        let small = Self::of_plain_sums(&scaled.collect::<Vec<_>>(), 0);
+        let mend = |plain: f64, small: f64| {
+            let has_overflowed = !plain.is_finite() && small.is_finite();
+            if has_overflowed { (small * SCALE).clamp(f64::MIN, f64::MAX) } else { plain }
+        };
+        Self { mean: mend(self.mean, small.mean), stderr: mend(self.stderr, small.stderr), ..self }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn huge_scores_give_finite_figures() {
+        let near = Score::of(&[1e200, 5e200], 0);
+        assert!(
+            (near.mean / 3e200 - 1.0).abs() < 1e-15 && (near.stderr / 2e200 - 1.0).abs() < 1e-15
+        );
+        let penalties = Score::of(&[f64::MAX; 3], 0);
+        assert!(penalties.mean.is_finite() && penalties.mean > 1.79e308 && penalties.stderr == 0.0);
+        let gap = Score::of_difference(&[f64::MAX, 0.0], &[f64::MIN, 0.0]);
+        assert_eq!((gap.mean, gap.stderr), (f64::MAX, f64::MAX));
+        assert!(Score::of(&[1.0, f64::NAN], 0).mean.is_nan());
+        assert_eq!(Score::of(&[1.0, f64::INFINITY], 0).mean, f64::INFINITY);
+    }
 
     #[test]
     fn the_standard_error_uses_the_sample_variance() {

@@ -1,6 +1,6 @@
 //! Text for people: the words for algorithms, states and endings, and causes that come from workers.
 
-use crate::{Algorithm, Ending, JobState};
+use crate::{Algorithm, Ending, JobState, TrialState};
 
 impl Algorithm {
     /// The name of its preset.
@@ -43,6 +43,17 @@ impl Ending {
             Self::Target => Some("target"),
             Self::Evaluations => Some("evaluations"),
             Self::Exhausted => Some("exhausted"),
+        }
+    }
+}
+
+impl TrialState {
+    /// The state in one word.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Complete => "complete",
+            Self::Dropped => "dropped",
+            Self::Failed => "failed",
         }
     }
 }

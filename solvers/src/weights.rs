@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use genitor_datasets::{Bundled, InputError, Settings, Text, WeightsFile, unknown_name};
+use genitor_datasets::{Bundled, InputError, Settings, Text, Weight, WeightsFile, unknown_name};
 
 use crate::{Gene, Problem, SettingError, canonical_settings, resolve_settings};
 
@@ -126,17 +126,18 @@ impl Weights {
     }
 
     /// The value of each gene in `file`, which was read from `text` and must hold no other gene.
-    pub fn values_for(
-        genes: &[Gene],
-        file: &WeightsFile,
-        text: &Text,
-    ) -> Result<Vec<f64>, InputError> {
+    fn values_for(genes: &[Gene], file: &WeightsFile, text: &Text) -> Result<Vec<f64>, InputError> {
         let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
         let values =
             Gene::look_up(genes, &file.weights).map_err(|(name, cause)| at_key(name, cause))?;
-        let complete = |(gene, value): (&Gene, Option<&f64>)| {
-            let missing = || at_key("weights", format!("gene `{}` is missing", gene.name));
-            value.copied().or(gene.start.filter(|_| gene.optional)).ok_or_else(missing)
+        let complete = |(gene, value): (&Gene, Option<&Weight>)| {
+            let name = &gene.name;
+            let missing = || at_key("weights", format!("gene `{name}` is missing"));
+            let no_number = || at_key(name, format!("gene `{name}` must be a number"));
+            match value {
+                Some(value) => value.number().ok_or_else(no_number),
+                None => gene.start.filter(|_| gene.optional).ok_or_else(missing),
+            }
         };
         genes.iter().zip(values).map(complete).collect()
     }
@@ -169,6 +170,8 @@ mod tests {
         assert!(parse("sphere", r#""y": 3"#).unwrap_err().starts_with("w:4: unknown gene `y`"));
         let twice = parse("sphere", r#""x1": 3, "X1": 4"#).unwrap_err();
         assert_eq!(twice, "w:4: gene `x1` is given twice");
+        let text = parse("sphere", r#""x1": "3", "x2": 4"#).unwrap_err();
+        assert_eq!(text, "w:4: gene `x1` must be a number");
         let other = parse("tetris", "").unwrap_err();
         assert_eq!(other, "w:1: these weights are for tetris, not sphere");
     }

@@ -5,6 +5,7 @@
 
 mod local;
 mod place;
+mod upload;
 
 use std::time::{Duration, Instant};
 
@@ -12,10 +13,9 @@ use anyhow::Result;
 use genitor_datasets::unknown_name;
 use genitor_proto::control_client::ControlClient;
 use genitor_proto::{
-    Access, Backoff, Chunk, Connection, Empty, Generation, HistoryRequest, JobName, JobStatus,
-    WorkerStatus, describe, is_transient, limits,
+    Access, Backoff, Connection, Empty, Explanation, FileList, Generation, HistoryRequest, JobName,
+    JobStatus, WorkerStatus, describe, is_transient,
 };
-use genitor_solvers::Text;
 use tokio_stream::StreamExt;
 use tonic::{Code, Response, Status, Streaming};
 
@@ -72,6 +72,18 @@ impl Client {
         }
     }
 
+    /// Makes a call that an older coordinator does not have.
+    async fn call_if_known<T>(
+        &self,
+        call: impl AsyncFnOnce(&mut ControlClient<Connection>) -> Result<Response<T>, Status>,
+    ) -> Result<Option<T>> {
+        match call(&mut self.control.clone()).await {
+            Ok(response) => Ok(Some(response.into_inner())),
+            Err(status) if status.code() == Code::Unimplemented => Ok(None),
+            Err(status) => Err(self.explain(&status)),
+        }
+    }
+
     /// Makes one call about the job `name`, and suggests another name if there is no such job.
     pub(crate) async fn call_on<T>(
         &self,
@@ -122,13 +134,24 @@ impl Client {
         .await
     }
 
-    pub(crate) async fn upload(&self, files: &[Text]) -> Result<()> {
-        for file in files {
-            let chunks = file.content().as_bytes().chunks(limits::CHUNK_BYTES);
-            let chunks: Vec<_> = chunks.map(|data| Chunk { data: data.to_vec() }).collect();
-            self.call(async |control| control.upload(tokio_stream::iter(chunks)).await).await?;
-        }
-        Ok(())
+    /// Which genes matter, unless the coordinator is too old to say.
+    pub(crate) async fn explanation(&self, name: &str) -> Result<Option<Explanation>> {
+        let name = JobName { name: name.to_owned() };
+        self.call_if_known(async |control| control.explain(name).await).await
+    }
+
+    /// Whether a connected worker offers the problem or objective `name`.
+    pub(crate) async fn is_offered(&self, name: &str) -> Result<bool> {
+        Ok(self.workers().await?.iter().any(|worker| worker.problems.iter().any(|p| p == name)))
+    }
+
+    /// Refuses a coordinator of revision 0, which would pass over `what` without a word.
+    pub(crate) async fn require_revision(&self, what: &str) -> Result<()> {
+        let answer = self.call_if_known(async |control| control.missing(FileList::default()).await);
+        answer.await?.map(drop).ok_or_else(|| {
+            let url = &self.url;
+            usage(format!("the coordinator at {url} is too old for {what}; upgrade genitor there"))
+        })
     }
 
     async fn collect<T>(&self, stream: Streaming<T>) -> Result<Vec<T>> {

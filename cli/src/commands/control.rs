@@ -56,29 +56,37 @@ impl Named {
 }
 
 #[derive(Debug, Args)]
-#[command(
-    after_help = "Example:\n  genitor resume colour-brick --generations 500 --join client.join"
-)]
+#[command(after_help = "Examples:
+  genitor resume tetris --evaluations 100000 --join client.join
+  genitor resume colour-brick --generations 500 --join client.join")]
 pub(crate) struct Resume {
     #[command(flatten)]
     job: Named,
     /// Run to this generation, counted from the job's start
     #[arg(long, value_name = "N")]
     generations: Option<u64>,
+    /// Raise the budget to this many games, counted from the job's start
+    #[arg(long, value_name = "N")]
+    evaluations: Option<u64>,
 }
 
 impl Resume {
     pub(super) async fn run(self) -> Result<()> {
-        let Self { job, generations } = self;
-        let request = |JobName { name }| ResumeRequest { evaluations: None, name, generations };
+        let Self { job, generations, evaluations } = self;
+        let request = |JobName { name }| ResumeRequest { name, generations, evaluations };
         let resumed = job.place.with_client(async |client, host| {
+            if evaluations.is_some() {
+                client.require_revision("--evaluations").await?;
+            }
             let call = client
                 .call_on(&job.name, async |control, name| control.resume(request(name)).await);
             Ok((call.await?, host))
         });
         let (status, host) = resumed.await?;
         if host == Host::Ourselves {
-            let limit = generations.map(|last| format!(" with --generations {last}"));
+            let flags = [("generations", generations), ("evaluations", evaluations)];
+            let flags = flags.iter().filter_map(|(flag, n)| Some(format!(" --{flag} {}", (*n)?)));
+            let limit = flags.reduce(|all, flag| all + &flag).map(|flags| format!(" with{flags}"));
             note(format_args!(
                 "Nothing is running this store's jobs: start a coordinator on it, or repeat the \
                  job's `genitor train` command{}.",

@@ -61,7 +61,7 @@ impl Evaluate {
         let problem = problem(&self.problem)?;
         let entries = self.load(problem)?;
         let fitness = problem.fitness(&entries[0].1.settings)?;
-        let files = read_instances(&self.files, Some(&*fitness))?;
+        let files = read_instances(&self.files, &*fitness)?;
         let games = if files.is_empty() {
             self.games.unwrap_or(fitness.advice().test_games)
         } else {

@@ -4,10 +4,10 @@ use anyhow::Result;
 use clap::Args;
 use genitor_coordinator::Downloads;
 use genitor_proto::{Generation, JobSpec};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use crate::client::Place;
-use crate::export::{Exports, figures};
+use crate::export::{Exports, figures, weights_json};
 use crate::output::{count, number, print, print_json, score, table};
 
 #[derive(Debug, Args)]
@@ -49,7 +49,7 @@ impl History {
                     count(g.evaluations),
                     number(g.best),
                     number(g.mean),
-                    score(g.validation.unwrap_or_default()),
+                    g.validation.map(score).unwrap_or_default(),
                 ]
             };
             print(table([heading].into_iter().chain(history.iter().map(row))))
@@ -58,11 +58,6 @@ impl History {
 }
 
 fn to_json(spec: &JobSpec, generation: &Generation) -> Value {
-    let weights = spec
-        .genes
-        .iter()
-        .zip(&generation.leader)
-        .map(|(gene, &weight)| (gene.name.clone(), weight.into()));
-    let weights = ("weights", weights.collect::<Map<_, _>>().into());
+    let weights = ("weights", weights_json(spec, &generation.leader));
     figures(generation).into_iter().chain([weights]).collect()
 }

@@ -16,6 +16,7 @@ mod slurm;
 mod solve;
 mod status;
 mod train;
+mod trials;
 mod worker;
 
 use anyhow::Result;
@@ -70,6 +71,8 @@ pub(crate) enum Command {
     Delete(control::Named),
     /// Print a job's generations
     History(history::History),
+    /// Print a job's children, and which genes matter
+    Trials(trials::Trials),
     /// Print a job's champion, or the leader of one generation
     Export(export::Export),
     /// Write a job's charts as one HTML file
@@ -100,6 +103,7 @@ impl Command {
             Self::Cancel(command) => block_on(command.cancel()),
             Self::Delete(command) => block_on(command.delete()),
             Self::History(command) => block_on(command.run()),
+            Self::Trials(command) => block_on(command.run()),
             Self::Export(command) => block_on(command.run()),
             Self::Report(command) => block_on(command.run()),
             Self::Completions(command) => command.run(),

@@ -6,8 +6,8 @@ use genitor_proto::JobStatus;
 use serde_json::{Value, json};
 
 use crate::client::{Host, Place};
+use crate::follow::follow;
 use crate::output::{print, print_json, table};
-use crate::progress::follow;
 use crate::status::{job_row, require_finished, status_json, status_text, worker_json, worker_row};
 
 #[derive(Debug, Args)]

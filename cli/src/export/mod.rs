@@ -1,14 +1,16 @@
 //! Weights and history in the forms that other tools read. Users' text stays text in all of them.
 
+mod sheet;
 mod source;
 
 use clap::ValueEnum;
 use genitor_coordinator::Downloads;
 use genitor_datasets::WeightsFile;
 use genitor_proto::{Champion, Generation, JobSpec};
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::job::settings_of;
+pub(crate) use self::sheet::{figures, trial_figures, trials_heading, trials_row};
+use crate::job::{named_values, settings_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -49,45 +51,17 @@ impl Downloads for Exports {
     }
 
     fn history_heading(&self, spec: &JobSpec) -> String {
-        let names = figures(&Generation::default()).map(|(name, _)| name.to_owned());
-        // The prefix keeps a gene's name from being a formula, or another column's name.
-        csv_line(names.into_iter().chain(spec.genes.iter().map(|g| format!("gene:{}", g.name))))
+        sheet::history_heading(&spec.genes)
     }
 
-    fn history_row(&self, _: &JobSpec, generation: &Generation) -> String {
-        let values = figures(generation).into_iter().map(|(_, value)| value);
-        let values = values.chain(generation.leader.iter().map(|&weight| weight.into()));
-        csv_line(
-            values.map(|value| if value.is_null() { String::new() } else { value.to_string() }),
-        )
+    fn history_row(&self, spec: &JobSpec, generation: &Generation) -> String {
+        sheet::history_row(&spec.genes, generation)
     }
-}
-
-/// A generation's figures by name. One that is not finite is null.
-pub(crate) fn figures(generation: &Generation) -> [(&'static str, Value); 11] {
-    let validation = generation.validation.unwrap_or_default();
-    [
-        ("generation", generation.number.into()),
-        ("evaluations", generation.evaluations.into()),
-        ("best", generation.best.into()),
-        ("mean", generation.mean.into()),
-        ("worst", generation.worst.into()),
-        ("deviation", generation.deviation.into()),
-        ("validation", validation.mean.into()),
-        ("validation_stderr", validation.stderr.into()),
-        ("diversity", generation.diversity.into()),
-        ("dropped", generation.dropped.into()),
-        ("invalid", generation.invalid.into()),
-    ]
 }
 
 pub(crate) fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
-    let names = spec.genes.iter().map(|gene| gene.name.clone());
-    let mut file = WeightsFile::new(
-        spec.problem_name(),
-        settings_of(spec),
-        names.zip(champion.weights.clone()),
-    );
+    let values = named_values(&spec.genes, &champion.weights);
+    let mut file = WeightsFile::new(spec.problem_name(), settings_of(spec), values);
     // JSON has no way to write a score that is not finite.
     let score = |score: Option<genitor_proto::Score>| {
         let score = score.filter(|score| score.mean.is_finite() && score.stderr.is_finite())?;
@@ -103,44 +77,55 @@ pub(crate) fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
     file
 }
 
+/// The values of the genes in use, by name.
+pub(crate) fn weights_json(spec: &JobSpec, weights: &[f64]) -> Value {
+    named_values(&spec.genes, weights)
+        .into_iter()
+        .map(|(name, value)| (name, json!(value)))
+        .collect()
+}
+
 pub(crate) fn render(file: &WeightsFile, format: Format) -> String {
     match format {
         Format::Json => file.to_json(),
         Format::Toml => file.to_toml(),
-        Format::Csv => {
-            file.weights.iter().fold("gene,weight\n".to_owned(), |csv, (name, value)| {
-                csv + &csv_line([spreadsheet_text(name), format!("{value:?}")])
-            })
-        }
+        Format::Csv => sheet::weights(file),
         Format::Rust => source::write(file, &source::RUST),
         Format::Cpp => source::write(file, &source::CPP),
         Format::Python => source::write(file, &source::PYTHON),
     }
 }
 
-fn csv_line(fields: impl IntoIterator<Item = String>) -> String {
-    let mut line = Vec::new();
-    csv::Writer::from_writer(&mut line).write_record(fields).expect("memory can be written");
-    String::from_utf8_lossy(&line).into_owned()
-}
-
-/// Text that a spreadsheet will not take for a formula.
-fn spreadsheet_text(text: &str) -> String {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text.to_owned()
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use genitor_datasets::Weight;
+
     use super::*;
 
     fn last_entry(name: &str, format: Format) -> String {
-        let file = WeightsFile::new("p", Default::default(), [(name.to_owned(), -1e-7)]);
+        let file =
+            WeightsFile::new("p", Default::default(), [(name.to_owned(), Weight::Real(-1e-7))]);
         let text = render(&file, format);
         text.lines().rfind(|line| line.contains("1e-7")).unwrap().trim().to_owned()
+    }
+
+    #[test]
+    fn each_kind_of_value_keeps_its_kind_and_numbers_stay_in_one_table() {
+        let values =
+            [("n", Weight::Whole(7)), ("t", Weight::Text("=\"".into())), ("f", Weight::Flag(true))];
+        let file =
+            WeightsFile::new("p", Default::default(), values.map(|(n, v)| (n.to_owned(), v)));
+        let ends = |format, ending: &str| {
+            let text = render(&file, format).split_whitespace().collect::<Vec<_>>().join(" ");
+            assert!(text.ends_with(ending), "{text}");
+        };
+        ends(Format::Csv, r#"n,7 t,"'=""" f,true"#);
+        ends(Format::Python, r#"WEIGHTS = { "n": 7, "t": "=\U00000022", "f": True, }"#);
+        ends(
+            Format::Rust,
+            r#"WEIGHTS: &[(&str, f64)] = &[ ("n", 7.0), ]; pub const CHOICES: &[(&str, &str)] = &[ ("t", "=\u{22}"), ]; pub const FLAGS: &[(&str, bool)] = &[ ("f", true), ];"#,
+        );
+        ends(Format::Cpp, r#"constexpr Flag FLAGS[] = { {"f", true}, };"#);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use genitor_datasets::WeightsFile;
+use genitor_datasets::{Weight, WeightsFile};
 
 /// How one language writes constants. Users' text goes only into string literals, never into a
 /// comment or an identifier.
@@ -10,8 +10,12 @@ pub(super) struct Language {
     comment: &'static str,
     prelude: &'static str,
     text: fn(name: &str, literal: &str) -> String,
-    open: &'static str,
-    entry: fn(literal: &str, value: f64) -> String,
+    /// What opens the table that holds a value. A typed language needs one for each type.
+    open: fn(&Weight) -> &'static str,
+    entry: fn(name: &str, value: &str) -> String,
+    whole: fn(i64) -> String,
+    /// False and true.
+    flags: [&'static str; 2],
     close: &'static str,
     /// A character that is not plainly safe inside double quotes.
     escape: fn(char) -> String,
@@ -21,8 +25,14 @@ pub(super) const RUST: Language = Language {
     comment: "//",
     prelude: "",
     text: |name, literal| format!("pub const {name}: &str = {literal};"),
-    open: "pub const WEIGHTS: &[(&str, f64)] = &[",
-    entry: |literal, value| format!("({literal}, {value:?})"),
+    open: |value| match value {
+        Weight::Real(_) | Weight::Whole(_) => "pub const WEIGHTS: &[(&str, f64)] = &[",
+        Weight::Text(_) => "pub const CHOICES: &[(&str, &str)] = &[",
+        Weight::Flag(_) => "pub const FLAGS: &[(&str, bool)] = &[",
+    },
+    entry: |name, value| format!("({name}, {value})"),
+    whole: |number| format!("{number}.0"),
+    flags: ["false", "true"],
     close: "];",
     escape: |c| c.escape_unicode().to_string(),
 };
@@ -31,8 +41,20 @@ pub(super) const CPP: Language = Language {
     comment: "//",
     prelude: "struct Weight {\n    const char* name;\n    double value;\n};\n\n",
     text: |name, literal| format!("constexpr const char* {name} = {literal};"),
-    open: "constexpr Weight WEIGHTS[] = {",
-    entry: |literal, value| format!("{{{literal}, {value:?}}}"),
+    open: |value| match value {
+        Weight::Real(_) | Weight::Whole(_) => "constexpr Weight WEIGHTS[] = {",
+        Weight::Text(_) => {
+            "struct Choice {\n    const char* name;\n    const char* value;\n};\n\n\
+             constexpr Choice CHOICES[] = {"
+        }
+        Weight::Flag(_) => {
+            "struct Flag {\n    const char* name;\n    bool value;\n};\n\nconstexpr Flag FLAGS[] = {"
+        }
+    },
+    entry: |name, value| format!("{{{name}, {value}}}"),
+    // Braces refuse an integer that a double cannot hold exactly.
+    whole: |number| format!("{number}{}", if number.unsigned_abs() > 1 << 53 { ".0" } else { "" }),
+    flags: ["false", "true"],
     close: "};",
     // Octal, since a hexadecimal escape would swallow the letters after it.
     escape: |c| c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect(),
@@ -42,8 +64,10 @@ pub(super) const PYTHON: Language = Language {
     comment: "#",
     prelude: "",
     text: |name, literal| format!("{name} = {literal}"),
-    open: "WEIGHTS = {",
-    entry: |literal, value| format!("{literal}: {value:?}"),
+    open: |_| "WEIGHTS = {",
+    entry: |name, value| format!("{name}: {value}"),
+    whole: |number| number.to_string(),
+    flags: ["False", "True"],
     close: "}",
     escape: |c| format!("\\U{:08x}", u32::from(c)),
 };
@@ -71,9 +95,22 @@ pub(super) fn write(file: &WeightsFile, language: &Language) -> String {
     for (name, text) in [("PROBLEM", &file.problem), ("SETTINGS", &settings), ("JOB", &job)] {
         let _ = writeln!(code, "{}", (language.text)(name, &literal(text)));
     }
-    let _ = writeln!(code, "\n{}", language.open);
-    for (name, value) in &file.weights {
-        let _ = writeln!(code, "    {},", (language.entry)(&literal(name), *value));
+    let mut tables: Vec<_> = file.weights.values().map(language.open).collect();
+    // Numbers first, and each table once.
+    tables.sort_by_key(|open| (!open.contains("WEIGHTS"), *open));
+    tables.dedup();
+    for open in tables {
+        let _ = writeln!(code, "\n{open}");
+        for (name, value) in file.weights.iter().filter(|(_, v)| (language.open)(v) == open) {
+            let value = match value {
+                Weight::Real(_) => value.to_string(),
+                Weight::Whole(number) => (language.whole)(*number),
+                Weight::Flag(flag) => language.flags[usize::from(*flag)].to_owned(),
+                Weight::Text(text) => literal(text),
+            };
+            let _ = writeln!(code, "    {},", (language.entry)(&literal(name), &value));
+        }
+        let _ = writeln!(code, "{}", language.close);
     }
-    code + language.close + "\n"
+    code
 }

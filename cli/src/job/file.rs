@@ -5,15 +5,17 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use genitor_solvers::Settings;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
-use super::genes::GeneEntry;
+use super::entry::GeneEntry;
+use super::word::word;
 
 /// A whole algorithm with its defaults.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Preset {
+    /// Sizes itself from the budget and the threads, and trains every kind of gene
+    Auto,
     /// Steady state, with fresh games and a mutation that learns
-    #[default]
     Adaptive,
     /// The GA behind the Colour Brick record: 200 chromosomes on one fixed game
     Classic,
@@ -27,6 +29,21 @@ pub(crate) enum Direction {
     Minimise,
 }
 
+/// The order in which children's results count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Order {
+    /// One job and one seed give one result
+    Birth,
+    /// No thread waits for another, and two runs differ
+    Arrival,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum OnFailure {
+    Worst,
+    Stop,
+}
+
 /// Users' own instances: files, or folders of them.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -36,7 +53,7 @@ pub(crate) struct Files {
     pub(crate) test: Vec<PathBuf>,
 }
 
-/// Every key of a job file; `docs/training.md` explains them.
+/// Every key of a job file; `docs/jobs.md` explains them.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct JobFile {
@@ -51,6 +68,13 @@ pub(crate) struct JobFile {
     #[serde(deserialize_with = "word")]
     pub(crate) preset: Option<Preset>,
     pub(crate) seed: Option<u64>,
+    pub(crate) evaluations: Option<u64>,
+    pub(crate) parallel: Option<u32>,
+    #[serde(deserialize_with = "word")]
+    pub(crate) order: Option<Order>,
+    pub(crate) noisy: Option<bool>,
+    #[serde(deserialize_with = "word")]
+    pub(crate) on_failure: Option<OnFailure>,
     pub(crate) population: Option<u32>,
     pub(crate) window: Option<u32>,
     pub(crate) mutation: Option<f64>,
@@ -67,12 +91,28 @@ pub(crate) struct JobFile {
     pub(crate) settings: Settings,
     pub(crate) genes: BTreeMap<String, GeneEntry>,
     pub(crate) files: Files,
+    /// Whether `--command` runs the objective.
+    #[serde(skip)]
+    pub(crate) has_command: bool,
 }
 
 impl JobFile {
     /// The newest version of the format that this release reads.
     pub(super) const FORMAT: u32 = 1;
     pub(super) const SIZE_LIMIT: usize = 1 << 20;
+
+    /// Whether it says anything that came with `auto`. A job that does not may have run before
+    /// there was such a preset, and must give the same weights as it did then.
+    pub(super) fn implies_auto(&self) -> bool {
+        self.preset == Some(Preset::Auto)
+            || self.evaluations.is_some()
+            || self.parallel.is_some()
+            || self.order.is_some()
+            || self.noisy.is_some()
+            || self.on_failure.is_some()
+            || self.has_command
+            || self.genes.values().any(GeneEntry::needs_auto)
+    }
 
     /// Makes its paths start from `folder`. A `start` that is no file there stays as it is, since
     /// it may name a bundled set.
@@ -102,6 +142,10 @@ impl JobFile {
             name: flags.name.or(self.name),
             preset: flags.preset.or(self.preset),
             seed: flags.seed.or(self.seed),
+            evaluations: flags.evaluations.or(self.evaluations),
+            parallel: flags.parallel.or(self.parallel),
+            order: flags.order.or(self.order),
+            has_command: flags.has_command,
             population: flags.population.or(self.population),
             window: flags.window.or(self.window),
             start: flags.start.or(self.start),
@@ -119,6 +163,10 @@ impl JobFile {
     pub(super) fn sets(&self, keys: &[String]) -> bool {
         match &keys.iter().map(String::as_str).collect::<Vec<_>>()[..] {
             ["name"] => self.name.is_some(),
+            ["evaluations"] => self.evaluations.is_some(),
+            ["parallel"] => self.parallel.is_some(),
+            ["order"] => self.order.is_some(),
+            ["files"] => !self.files.training.is_empty(),
             ["population"] => self.population.is_some(),
             ["window"] => self.window.is_some(),
             ["start"] => self.start.is_some(),
@@ -130,17 +178,4 @@ impl JobFile {
             _ => false,
         }
     }
-}
-
-/// One of an enum's words, in any letter case.
-pub(super) fn word<'de, T: ValueEnum, D: Deserializer<'de>>(
-    input: D,
-) -> Result<Option<T>, D::Error> {
-    let word = String::deserialize(input)?;
-    let known = T::value_variants()
-        .iter()
-        .filter_map(|value| Some(value.to_possible_value()?.get_name().to_owned()));
-    let unknown =
-        |_| serde::de::Error::custom(genitor_datasets::unknown_name("value", &word, known));
-    T::from_str(word.trim(), true).map(Some).map_err(unknown)
 }

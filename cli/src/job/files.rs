@@ -1,31 +1,114 @@
 //! Reading users' own instance files.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use genitor_datasets::{InputError, Text, content_hash};
+use genitor_datasets::{InputError, Text, content_hash, stream_hash};
 use genitor_proto::{File, limits};
 use genitor_solvers::Fitness;
+
+/// One of a job's files: how the spec refers to it, and what is uploaded.
+#[derive(Clone, Debug)]
+pub(crate) struct InstanceFile {
+    pub(crate) file: File,
+    pub(crate) content: Content,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    /// The decoded text, which does not depend on how the file was saved.
+    Text(Text),
+    /// The very bytes at this path.
+    Bytes(PathBuf),
+}
+
+impl InstanceFile {
+    pub(crate) fn of_text(text: Text) -> Self {
+        let file = describe(text.name(), content_hash(text.content().as_bytes()), false);
+        Self { file, content: Content::Text(text) }
+    }
+
+    pub(crate) fn text(&self) -> Option<&Text> {
+        match &self.content {
+            Content::Text(text) => Some(text),
+            Content::Bytes(_) => None,
+        }
+    }
+
+    /// Puts the decoded text in the place of the bytes.
+    pub(super) fn decoded(&self) -> Result<Self, InputError> {
+        match &self.content {
+            Content::Text(_) => Ok(self.clone()),
+            Content::Bytes(path) => Text::read(path, limits::FILE_BYTES).map(Self::of_text),
+        }
+    }
+}
 
 /// Reads and checks the files at `paths`. A folder stands for the files in it, in order of name.
 pub(crate) fn read_instances(
     paths: &[PathBuf],
-    fitness: Option<&dyn Fitness>,
-) -> Result<Vec<Text>, InputError> {
-    let (mut texts, mut bytes) = (Vec::new(), 0);
-    for path in paths.iter().map(expand).collect::<Result<Vec<_>, _>>()?.concat() {
+    fitness: &dyn Fitness,
+) -> Result<Vec<InstanceFile>, InputError> {
+    let (mut files, mut bytes) = (Vec::new(), 0);
+    for path in expand_all(paths)? {
         let text = Text::read(&path, limits::FILE_BYTES)?;
         bytes += text.content().len() as u64;
-        if texts.len() == limits::FILES || bytes > limits::DATASET_BYTES {
-            let (files, bytes) = (limits::FILES, limits::DATASET_BYTES);
-            let cause =
-                format!("this passes the limit of {files} files and {bytes} bytes in a job");
-            return Err(InputError::in_file(text.name(), cause));
-        }
-        fitness.map_or(Ok(()), |fitness| fitness.check_file(&text))?;
-        texts.push(text);
+        check_total(&path, files.len() + 1, bytes, limits::DATASET_BYTES)?;
+        fitness.check_file(&text)?;
+        files.push(InstanceFile::of_text(text));
     }
-    Ok(texts)
+    Ok(files)
+}
+
+/// Reads an objective's files for training, validation and test, which can hold anything.
+pub(super) fn read_bytes(stages: [&[PathBuf]; 3]) -> Result<[Vec<InstanceFile>; 3], InputError> {
+    let (mut files, mut count, mut bytes) = (<[Vec<InstanceFile>; 3]>::default(), 0, 0);
+    for (paths, files) in stages.into_iter().zip(&mut files) {
+        for path in expand_all(paths)? {
+            let (file, size) = read_one(&path)?;
+            (count, bytes) = (count + 1, bytes + size);
+            check_total(&path, count, bytes, limits::RAW_DATASET_BYTES)?;
+            files.push(file);
+        }
+    }
+    // Workers would hold all the text in memory.
+    if bytes > limits::DATASET_BYTES {
+        files.iter_mut().flatten().for_each(|file| file.file.raw = true);
+    }
+    Ok(files)
+}
+
+fn read_one(path: &Path) -> Result<(InstanceFile, u64), InputError> {
+    // Standard input or a pipe can be read only once.
+    if path == Path::new("-") || !path.is_file() {
+        let text = Text::read(path, limits::FILE_BYTES)?;
+        let size = text.content().len() as u64;
+        return Ok((InstanceFile::of_text(text), size));
+    }
+    let unreadable = |error| InputError::in_file(path.display(), error);
+    let opened = fs::File::open(path).map_err(unreadable)?;
+    let size = opened.metadata().map_err(unreadable)?.len();
+    if size > limits::RAW_FILE_BYTES {
+        let cause = format!("the file is over the limit of {} bytes", limits::RAW_FILE_BYTES);
+        return Err(InputError::in_file(path.display(), cause));
+    }
+    let raw = size > limits::FILE_BYTES as u64 || Text::read(path, limits::FILE_BYTES).is_err();
+    let file = describe(&path.to_string_lossy(), stream_hash(opened).map_err(unreadable)?, raw);
+    Ok((InstanceFile { file, content: Content::Bytes(path.to_owned()) }, size))
+}
+
+fn check_total(path: &Path, count: usize, bytes: u64, most_bytes: u64) -> Result<(), InputError> {
+    let files = limits::FILES;
+    if count > files || bytes > most_bytes {
+        let cause =
+            format!("this passes the limit of {files} files and {most_bytes} bytes in a job");
+        return Err(InputError::in_file(path.display(), cause));
+    }
+    Ok(())
+}
+
+fn expand_all(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
+    Ok(paths.iter().map(expand).collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 fn expand(path: &PathBuf) -> Result<Vec<PathBuf>, InputError> {
@@ -45,14 +128,8 @@ fn expand(path: &PathBuf) -> Result<Vec<PathBuf>, InputError> {
     }
 }
 
-/// How a job refers to a file. The hash is of the decoded text, so it does not depend on how the
-/// file was saved.
-pub(crate) fn describe_file(text: &Text) -> File {
-    let name = text.name().replace(char::is_control, "?");
+fn describe(name: &str, hash: String, raw: bool) -> File {
+    let name = name.replace(char::is_control, "?");
     let tail = name.ceil_char_boundary(name.len().saturating_sub(limits::NAME_BYTES));
-    File {
-        raw: false,
-        hash: content_hash(text.content().as_bytes()),
-        name: name[tail..].to_owned(),
-    }
+    File { hash, name: name[tail..].to_owned(), raw }
 }

@@ -1,84 +1,70 @@
 //! A job's genes: the problem's own, changed by a start file and by the `[genes]` table.
 
 use std::collections::BTreeMap;
-use std::fmt;
+use std::path::Path;
 
-use clap::ValueEnum;
+use genitor_proto::{Condition, Gene, genes_in_use};
+use genitor_solvers::{Gene as Declared, Scale};
 
-use genitor_solvers::{Gene, Scale};
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{self, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use super::entry::{GeneEntry, ScaleName, Table};
+use super::fault::Fault;
+use super::values::{any_weight, by_gene, choice, read_weights, weight_of};
 
-use super::Fault;
-use super::file::word;
+type Entries = BTreeMap<String, GeneEntry>;
 
 /// The classic GA knows no ranges.
 const UNBOUNDED: f64 = 1e100;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum ScaleName {
-    Linear,
-    Log,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Table {
-    fixed: Option<f64>,
-    min: Option<f64>,
-    max: Option<f64>,
-    start: Option<f64>,
-    #[serde(deserialize_with = "word")]
-    scale: Option<ScaleName>,
-    integer: Option<bool>,
-}
-
-/// What a job file says of one gene: a number to fix it at, or a table.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct GeneEntry(Table);
-
-impl<'de> Deserialize<'de> for GeneEntry {
-    // An untagged enum would do this, but loses the line and the cause of a mistake in the table.
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        struct NumberOrTable;
-
-        impl<'de> Visitor<'de> for NumberOrTable {
-            type Value = Table;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a number to fix the gene at, or a table such as { min = 0, max = 1 }")
-            }
-
-            fn visit_i64<E: de::Error>(self, value: i64) -> Result<Table, E> {
-                self.visit_f64(value as f64)
-            }
-
-            fn visit_f64<E: de::Error>(self, value: f64) -> Result<Table, E> {
-                Ok(Table { fixed: Some(value), ..Table::default() })
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Table, A::Error> {
-                Table::deserialize(MapAccessDeserializer::new(table))
-            }
-        }
-
-        input.deserialize_any(NumberOrTable).map(Self)
-    }
-}
+/// A job's genes, and a note on each whose start had to move.
+pub(super) type Genes = (Vec<Gene>, Vec<String>);
 
 /// The genes of an objective, which only its job file can declare.
-pub(super) fn declare(entries: &BTreeMap<String, GeneEntry>) -> Result<Vec<Gene>, Fault> {
-    let declare = |(name, GeneEntry(table)): (&String, &GeneEntry)| match *table {
-        Table { fixed: Some(value), .. } => Ok(Gene::new(name, value, value).fixed_at(value)),
-        Table { min: Some(min), max: Some(max), .. } => Ok(Gene::new(name, min, max)),
-        _ => Err(Fault::at(&["genes", name], format!("gene `{name}` needs `min` and `max`"))),
+pub(super) fn of_objective(entries: &Entries, start: Option<&Path>) -> Result<Genes, Fault> {
+    let declare = |(name, GeneEntry(table)): (&String, &GeneEntry)| match (table.min, table.max) {
+        (Some(min), Some(max)) => apply(&Declared::new(name, min, max), table),
+        _ if table.fixed.is_some() || table.choices.is_some() => {
+            apply(&Declared::new(name, 0.0, 0.0), table)
+        }
+        _ => Err(Fault::at(
+            &["genes", name],
+            format!("gene `{name}` needs `min` and `max`, or `choices`"),
+        )),
     };
-    entries.iter().map(declare).collect()
+    let mut genes = entries.iter().map(declare).collect::<Result<Vec<_>, _>>()?;
+    for (place, GeneEntry(table)) in entries.values().enumerate() {
+        genes[place].when =
+            conditions(table, &genes).map_err(|cause| fault(&genes[place].name, &cause))?;
+    }
+    let starts = start.map(|path| read_weights(path, &genes)).transpose();
+    let starts = starts.map_err(Fault::elsewhere)?.unwrap_or_default().into_iter();
+    let starts = starts.zip(entries.values());
+    let notes =
+        fill_starts(&mut genes, starts.map(|(at, entry)| entry.0.fixed.is_none().then_some(at)));
+    complete_start(&mut genes);
+    Ok((genes, notes))
+}
+
+/// A problem's genes, with the `[genes]` table applied. A gene that it gives a table is trained,
+/// even if the problem would have left it fixed.
+pub(super) fn of_problem(declared: &[Declared], entries: &Entries) -> Result<Genes, Fault> {
+    let given = Declared::look_up(declared, entries)
+        .map_err(|(name, cause)| Fault::at(&["genes", name], cause))?;
+    let (mut genes, mut starts) = (Vec::new(), Vec::new());
+    for (gene, entry) in declared.iter().zip(given) {
+        let unchanged = Table { fixed: gene.start.filter(|_| gene.fixed), ..Table::default() };
+        let table = entry.map_or(&unchanged, |entry| &entry.0);
+        if table.choices.is_some() || table.when.is_some() {
+            return Err(fault(&gene.name, "`choices` and `when` are for an objective's genes"));
+        }
+        genes.push(apply(gene, table)?);
+        starts.push(gene.start.filter(|_| table.fixed.is_none()));
+    }
+    let notes = fill_starts(&mut genes, starts);
+    Ok((genes, notes))
 }
 
 /// Readies a problem's genes for the classic GA, which draws each from N(0, 100²).
-pub(super) fn make_classic(genes: &mut [Gene], fixed: &[(&str, f64)]) {
+pub(super) fn make_classic(genes: &mut [Declared], fixed: &[(&str, f64)]) {
     for gene in genes {
         if let Some((_, value)) = fixed.iter().find(|(name, _)| *name == gene.name) {
             *gene = gene.clone().fixed_at(*value);
@@ -92,53 +78,99 @@ pub(super) fn make_classic(genes: &mut [Gene], fixed: &[(&str, f64)]) {
 }
 
 /// Starts each gene at its value in a weights file, widening a range that does not hold it.
-pub(super) fn start_from(genes: &mut [Gene], values: &[f64]) {
+pub(super) fn start_from(genes: &mut [Declared], values: &[f64]) {
     for (gene, &value) in genes.iter_mut().zip(values) {
         (gene.start, gene.min, gene.max) = (Some(value), gene.min.min(value), gene.max.max(value));
     }
 }
 
-/// Applies the `[genes]` table. A gene that it gives a table is trained, even if the problem would
-/// have left it fixed.
-pub(super) fn finish(
-    genes: &[Gene],
-    entries: &BTreeMap<String, GeneEntry>,
-) -> Result<Vec<genitor_proto::Gene>, Fault> {
-    let given = Gene::look_up(genes, entries)
-        .map_err(|(name, cause)| Fault::at(&["genes", name], cause))?;
-    genes
-        .iter()
-        .zip(given)
-        .map(|(gene, entry)| finish_one(gene, entry.map(|entry| entry.0)))
-        .collect()
+/// Starts each gene that `[genes]` gave no start as near as it can to its place in `starts`.
+/// Returns a note for each that cannot start just there.
+fn fill_starts(genes: &mut [Gene], starts: impl IntoIterator<Item = Option<f64>>) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (gene, start) in genes.iter_mut().zip(starts) {
+        let Some(wanted) = start.filter(|_| gene.start.is_none()) else { continue };
+        let inside = wanted.max(gene.min).min(gene.max);
+        let start = if gene.step > 0.0 { gene.nearest(wanted) } else { inside };
+        if start != wanted {
+            let Gene { name, min, max, .. } = gene;
+            let why = if inside == wanted {
+                "off its grid".to_owned()
+            } else {
+                format!("outside {min} to {max}")
+            };
+            notes.push(format!("Gene `{name}` starts at {start}, since {wanted} is {why}."));
+        }
+        gene.start = Some(start);
+    }
+    notes
 }
 
-fn finish_one(gene: &Gene, entry: Option<Table>) -> Result<genitor_proto::Gene, Fault> {
-    let name = gene.name.clone();
-    let table =
-        entry.unwrap_or(Table { fixed: gene.start.filter(|_| gene.fixed), ..Table::default() });
-    if let Some(value) = table.fixed {
-        if table.min.or(table.max).or(table.start).is_some() {
-            let cause = format!("gene `{name}` is fixed, so it takes no `min`, `max` or `start`");
-            return Err(Fault::at(&["genes", &name], cause));
+/// Gives a start to the genes that are out of use at the start, if all the others have one.
+fn complete_start(genes: &mut [Gene]) {
+    let weights: Vec<_> = genes.iter().map(any_weight).collect();
+    let lacks_start = |gene: &Gene| gene.start.is_none() && gene.min < gene.max;
+    let used = genes_in_use(genes, &weights);
+    if genes.iter().zip(used).all(|(gene, used)| !used || !lacks_start(gene)) {
+        for (gene, weight) in genes.iter_mut().zip(weights).filter(|(gene, _)| lacks_start(gene)) {
+            gene.start = Some(weight);
         }
-        let integer = table.integer.unwrap_or(gene.integer);
-        return Ok(genitor_proto::Gene {
-            name,
-            min: value,
-            max: value,
-            integer,
-            ..Default::default()
-        });
     }
-    let (min, max) = (table.min.unwrap_or(gene.min), table.max.unwrap_or(gene.max));
-    Ok(genitor_proto::Gene {
-        name,
-        min,
-        max,
-        start: table.start.or(gene.start.map(|start| start.max(min).min(max))),
-        log_scale: table.scale.map_or(gene.scale == Scale::Log, |scale| scale == ScaleName::Log),
-        integer: table.integer.unwrap_or(gene.integer),
-        ..Default::default()
-    })
+}
+
+fn fault(name: &str, cause: &str) -> Fault {
+    Fault::at(&["genes", name], format!("gene `{name}`: {cause}"))
+}
+
+/// A gene as its table describes it, with no start but the table's, and no conditions yet.
+fn apply(declared: &Declared, table: &Table) -> Result<Gene, Fault> {
+    let (name, integer) = (&declared.name, table.integer.unwrap_or(declared.integer));
+    let named = Gene { name: name.clone(), integer, ..Gene::default() };
+    let has_range = table.min.or(table.max).or(table.step).is_some();
+    let mut gene = match (table.fixed, &table.choices) {
+        (Some(_), choices) if has_range || table.start.is_some() || choices.is_some() => {
+            let cause = format!(
+                "gene `{name}` is fixed, so it takes no `min`, `max`, `start`, `step` or `choices`"
+            );
+            return Err(Fault::at(&["genes", name], cause));
+        }
+        (Some(value), _) => Gene { min: value, max: value, ..named },
+        (None, Some(_)) if has_range || table.scale.is_some() || table.integer.is_some() => {
+            return Err(fault(
+                name,
+                "`choices` take no `min`, `max`, `step`, `scale` or `integer`",
+            ));
+        }
+        (None, Some(choices)) => {
+            let last = choices.len().checked_sub(1);
+            let max = last.ok_or_else(|| fault(name, "`choices` is empty"))? as f64;
+            Gene { max, integer: true, choices: choices.iter().map(choice).collect(), ..named }
+        }
+        (None, None) if table.step.is_some_and(|step| step <= 0.0) => {
+            return Err(fault(name, "`step` must be above 0"));
+        }
+        (None, None) => Gene {
+            min: table.min.unwrap_or(declared.min),
+            max: table.max.unwrap_or(declared.max),
+            log_scale: table.scale.map_or(declared.scale == Scale::Log, |s| s == ScaleName::Log),
+            step: table.step.unwrap_or(0.0),
+            ..named
+        },
+    };
+    let start = table.start.as_ref().map(|start| weight_of(&gene, start)).transpose();
+    gene.start = start.map_err(|cause| Fault::at(&["genes", name, "start"], cause))?;
+    Ok(gene)
+}
+
+fn conditions(table: &Table, genes: &[Gene]) -> Result<Vec<Condition>, String> {
+    let Some(when) = &table.when else { return Ok(Vec::new()) };
+    let given = by_gene(genes, when).map_err(|(_, cause)| cause)?;
+    let mut conditions = Vec::new();
+    for (place, values) in given.into_iter().enumerate() {
+        let Some(values) = values else { continue };
+        let weights = values.as_slice().iter().map(|value| weight_of(&genes[place], value));
+        conditions
+            .push(Condition { gene: place as u32, weights: weights.collect::<Result<_, _>>()? });
+    }
+    Ok(conditions)
 }

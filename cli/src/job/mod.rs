@@ -1,59 +1,44 @@
 //! From a job file and flags to a checked spec, with nothing written or sent on the way.
 
+mod entry;
+mod fault;
 mod file;
 mod files;
 mod genes;
 mod plan;
+mod split;
+mod subject;
 #[cfg(test)]
 mod tests;
+mod values;
+mod word;
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use genitor_datasets::{Text, TomlFile};
-use genitor_proto::{JobSpec, SpecError};
-use genitor_solvers::{Problem, Settings, find_problem, known_answer};
+use genitor_proto::JobSpec;
+use genitor_solvers::{Settings, find_problem};
 
-pub(crate) use self::file::{JobFile, Preset};
-pub(crate) use self::files::{describe_file, read_instances};
+use self::fault::Fault;
+pub(crate) use self::file::{JobFile, Order, Preset};
+pub(crate) use self::files::{Content, InstanceFile, read_instances};
+pub(crate) use self::plan::Job;
+pub(crate) use self::subject::describe_problem;
+pub(crate) use self::values::{named_values, read_weights, value_of, values_of};
 use crate::failure::usage;
 
-/// A job that is ready to submit.
-#[derive(Debug)]
-pub(crate) struct Job {
-    pub(crate) spec: JobSpec,
-    /// Whether its name is only a default, and may give way to another job's.
-    pub(crate) rename: bool,
-    /// The content of the spec's files, in their order.
-    pub(crate) files: Vec<Text>,
-    /// The bundled set that its champion is shown beside.
-    pub(crate) baseline: Option<&'static str>,
-}
-
-/// Why a job cannot be made.
-#[derive(Debug)]
-enum Fault {
-    /// Of the value at some keys, which may have come from the file or from a flag.
-    Value(SpecError),
-    /// Of another file, which the error names.
-    Elsewhere(anyhow::Error),
-}
-
-impl Fault {
-    fn at(keys: &[&str], cause: impl ToString) -> Self {
-        Self::Value(SpecError {
-            keys: keys.iter().map(|&key| key.to_owned()).collect(),
-            cause: cause.to_string(),
-        })
-    }
+/// Whether a command's `PROBLEM|JOB.toml` is a job file.
+pub(crate) fn is_job_file(what: &str) -> bool {
+    let is_file = what == "-" || what.contains(['.', '/', '\\']) || Path::new(what).is_file();
+    is_file && find_problem(what).is_err()
 }
 
 impl Job {
     /// The job for a problem's name or a job file's path, with `flags` overriding the file.
     pub(crate) fn load(what: &str, flags: JobFile) -> Result<Self> {
         let path = Path::new(what);
-        let is_file = what == "-" || what.contains(['.', '/', '\\']) || path.is_file();
-        if find_problem(what).is_ok() || !is_file {
+        if !is_job_file(what) {
             let job = JobFile { problem: Some(what.to_owned()), ..flags };
             return plan::plan(job, None).map_err(|fault| match fault {
                 Fault::Value(error) => usage(error),
@@ -63,9 +48,10 @@ impl Job {
         Self::parse(&Text::read(path, JobFile::SIZE_LIMIT)?, path, &flags)
     }
 
-    fn parse(text: &Text, path: &Path, flags: &JobFile) -> Result<Self> {
+    /// The job in a job file that was read from `path`.
+    pub(crate) fn parse(text: &Text, path: &Path, flags: &JobFile) -> Result<Self> {
         let text = &text.without_title(TomlFile::is_key_of::<JobFile>);
-        let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "settings"])?;
+        let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "settings", "when"])?;
         let file = toml.read::<JobFile>()?.relative_to(path.parent().unwrap_or(Path::new("")));
         let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|stem| *stem != "-");
         plan::plan(file.overridden_by(flags), stem).map_err(|fault| match fault {
@@ -74,18 +60,6 @@ impl Job {
             Fault::Elsewhere(error) => error,
         })
     }
-}
-
-/// A built-in problem as a job or survey names it.
-pub(crate) fn describe_problem(
-    problem: &dyn Problem,
-    settings: &Settings,
-) -> Result<genitor_proto::Problem> {
-    Ok(genitor_proto::Problem {
-        name: problem.name().to_owned(),
-        settings: settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
-        known_answer: Some(known_answer(problem).map_err(|error| anyhow!(error))?),
-    })
 }
 
 /// The settings of a submitted job.

@@ -1,206 +1,250 @@
 //! Filling in what a job leaves unsaid.
 
-use std::path::{Path, PathBuf};
+use genitor_proto::{Algorithm, Games, JobSpec, Limits, limits};
+use genitor_solvers::Advice;
 
-use genitor_datasets::{Text, WeightsFile};
-use genitor_proto::{Algorithm, Games, JobSpec, Limits};
-use genitor_solvers::{
-    Advice, Fitness, Gene, SettingError, Weights, WeightsError, canonical_settings, find_problem,
-    resolve_settings,
-};
-
-use super::file::{Direction, JobFile, Preset};
-use super::{Fault, Job, describe_file, describe_problem, genes, read_instances};
+use super::fault::Fault;
+use super::file::{JobFile, OnFailure, Order, Preset};
+use super::files::{InstanceFile, read_bytes, read_instances};
+use super::split::{self, Stages};
+use super::subject::Subject;
+use crate::output::count;
 
 const TASK_SECONDS: f64 = 3600.0;
 const RETRIES: u32 = 3;
+const PARALLEL: u32 = 8;
 
-/// What a job trains: a built-in problem, or an objective.
-struct Subject {
-    problem: genitor_proto::Problem,
-    fitness: Option<Box<dyn Fitness>>,
-    genes: Vec<Gene>,
-    minimise: bool,
-    advice: Advice,
+/// A job that is ready to submit.
+#[derive(Debug)]
+pub(crate) struct Job {
+    pub(crate) spec: JobSpec,
+    /// Whether its name is only a default, and may give way to another job's.
+    pub(crate) rename: bool,
+    /// The spec's files, in their order.
+    pub(crate) files: Vec<InstanceFile>,
+    /// The bundled set that its champion is shown beside.
+    pub(crate) baseline: Option<&'static str>,
+    /// What was decided for the user, who should know.
+    pub(crate) notes: Vec<String>,
+    /// The job to run in its place if its objective cannot do without a file. A job that implies
+    /// nothing of `auto` plays the stages that list no files without any, where that works.
+    pub(crate) split: Option<Box<Self>>,
 }
 
-/// What a preset decides.
+impl Job {
+    pub(crate) fn is_objective(&self) -> bool {
+        self.spec.problem.as_ref().is_some_and(|problem| problem.known_answer.is_none())
+    }
+}
+
+/// What a preset decides. Under `auto`, 0 leaves the choice to the coordinator.
+#[derive(Default)]
 struct Defaults {
     algorithm: Algorithm,
     population: u32,
     generations: u64,
-    games: u32,
+    /// In training, validation and test.
+    games: [u32; 3],
     mutation: f64,
     convergence: f64,
+    parallel: u32,
+    noisy: Option<bool>,
 }
 
 impl Defaults {
-    fn new(preset: Preset, advice: &Advice) -> Self {
-        let Advice { population, generations, games, mutation, .. } = *advice;
+    fn new(preset: Preset, subject: &Subject) -> Self {
+        let Advice {
+            population, generations, games, validation_games, test_games, mutation, ..
+        } = subject.advice;
+        let is_built_in = subject.fitness.is_some();
         match preset {
+            Preset::Auto => Self {
+                algorithm: Algorithm::Auto,
+                generations: limits::GENERATIONS,
+                mutation: if is_built_in { mutation } else { 0.0 },
+                parallel: PARALLEL,
+                // One test game is advised only where all games are the same.
+                noisy: is_built_in.then_some(test_games > 1),
+                ..Self::default()
+            },
             Preset::Adaptive => Self {
                 algorithm: Algorithm::Adaptive,
                 population,
                 generations,
-                games,
+                games: [games, validation_games, test_games],
                 mutation,
                 convergence: 1e-12,
+                ..Self::default()
             },
             Preset::Classic => Self {
                 algorithm: Algorithm::Classic,
                 population: 200,
                 generations: 1000,
-                games: 1,
-                mutation: 0.0,
+                games: [1, validation_games, test_games],
                 convergence: 1e-4,
+                ..Self::default()
             },
         }
     }
 }
 
 pub(super) fn plan(job: JobFile, default_name: Option<&str>) -> Result<Job, Fault> {
-    let subject = match (&job.problem, &job.objective) {
-        (Some(problem), None) => built_in(problem, &job)?,
-        (None, Some(objective)) => self::objective(objective, &job)?,
-        _ => {
-            return Err(Fault::at(
-                &["objective"],
-                "a job names either a `problem` or an `objective`",
-            ));
+    let subject = Subject::of(&job)?;
+    let paths = [&job.files.training, &job.files.validation, &job.files.test].map(Vec::as_slice);
+    let stages = match &subject.fitness {
+        Some(fitness) => each_stage(paths, |paths| read_instances(paths, &**fitness)),
+        None => read_bytes(paths),
+    };
+    let stages = stages.map_err(Fault::elsewhere)?;
+    let implies_auto = job.implies_auto() || stages.iter().flatten().any(|file| file.file.raw);
+    let preset = job.preset.unwrap_or(if implies_auto { Preset::Auto } else { Preset::Adaptive });
+    let name = job.name.as_deref().or(default_name).unwrap_or(&subject.problem.name);
+    let draft =
+        Draft { job: &job, name, subject: &subject, defaults: Defaults::new(preset, &subject) };
+    let split =
+        (subject.fitness.is_none() && split::is_needed(&stages)).then(|| split::split(&stages));
+    if implies_auto {
+        return split.map_or_else(|| draft.job(stages, false), |split| draft.job(split?, true));
+    }
+    let as_text = |stages: &Stages, is_split| {
+        let decode = |files: &Vec<InstanceFile>| files.iter().map(InstanceFile::decoded).collect();
+        draft.job(each_stage(stages.each_ref(), decode).map_err(Fault::elsewhere)?, is_split)
+    };
+    let split = split.and_then(|split| as_text(&split.ok()?, true).ok());
+    Ok(Job { split: split.map(Box::new), ..as_text(&stages, false)? })
+}
+
+fn each_stage<T, E>(
+    [training, validation, test]: [T; 3],
+    read: impl Fn(T) -> Result<Vec<InstanceFile>, E>,
+) -> Result<Stages, E> {
+    Ok([read(training)?, read(validation)?, read(test)?])
+}
+
+/// A job but for its files.
+struct Draft<'a> {
+    job: &'a JobFile,
+    name: &'a str,
+    subject: &'a Subject,
+    defaults: Defaults,
+}
+
+impl Draft<'_> {
+    fn job(&self, stages: Stages, is_split: bool) -> Result<Job, Fault> {
+        let Self { job, subject, defaults, .. } = self;
+        self.check_no_zero()?;
+        let (is_auto, mut notes) = (defaults.algorithm == Algorithm::Auto, subject.notes.clone());
+        notes.extend(is_split.then(|| split::describe(&stages)));
+        let [training, validation, test] = self.games(&stages, is_split).map(Some);
+        let for_window = defaults.population.max(job.window.unwrap_or(0));
+        let population = job.population.unwrap_or(if is_auto { 0 } else { for_window });
+        let mut spec = JobSpec {
+            name: self.name.to_owned(),
+            problem: Some(subject.problem.clone()),
+            genes: subject.genes.clone(),
+            minimise: subject.minimise,
+            seed: job.seed.unwrap_or(0),
+            algorithm: defaults.algorithm.into(),
+            population,
+            window: job.window.unwrap_or(if is_auto { 0 } else { population / 2 }),
+            mutation: job.mutation.unwrap_or(defaults.mutation),
+            training,
+            validation,
+            test,
+            limits: Some(self.limits()),
+            parallel: job.parallel.unwrap_or(defaults.parallel),
+            noisy: job.noisy.or(defaults.noisy),
+            ..JobSpec::default()
+        };
+        if job.order == Some(Order::Arrival) {
+            spec.set_order(genitor_proto::Order::Arrival);
         }
-    };
-    let defaults = Defaults::new(job.preset.unwrap_or_default(), &subject.advice);
-    let mut files = Vec::new();
-    let mut stage = |paths: &[PathBuf], given: Option<u32>, default: u32, most_by_default: u32| {
-        let texts = read_instances(paths, subject.fitness.as_deref()).map_err(elsewhere)?;
-        let default =
-            if texts.is_empty() { default } else { most_by_default.min(texts.len() as u32) };
-        let games = Games {
-            count: given.unwrap_or(default),
-            files: texts.iter().map(describe_file).collect(),
+        if job.on_failure.map_or(is_auto, |given| given == OnFailure::Worst) {
+            spec.set_on_failure(genitor_proto::OnFailure::Worst);
+        }
+        spec.check().map_err(Fault::Value)?;
+        if is_auto && job.evaluations.or(job.generations).is_none() && job.seconds.is_none() {
+            let budget = self.default_budget(&spec);
+            spec.limits = Some(Limits { evaluations: Some(budget), ..self.limits() });
+            notes.push(format!("The budget is {} games; --evaluations changes it.", count(budget)));
+        }
+        let (rename, baseline) = (job.name.is_none(), subject.advice.baseline);
+        Ok(Job { spec, rename, files: stages.concat(), baseline, notes, split: None })
+    }
+
+    /// In a spec, 0 would pass for a key that was left out.
+    fn check_no_zero(&self) -> Result<(), Fault> {
+        let JobFile { parallel, population, window, games, validation_games, test_games, .. } =
+            *self.job;
+        let sizes = [
+            ("parallel", parallel),
+            ("population", population),
+            ("window", window),
+            ("games", games),
+            ("validation_games", validation_games),
+            ("test_games", test_games),
+            ("mutation", self.job.mutation.map(|mutation| u32::from(mutation != 0.0))),
+        ];
+        let is_open = |key| key == "parallel" || self.defaults.algorithm == Algorithm::Auto;
+        match sizes.into_iter().find(|&(key, size)| size == Some(0) && is_open(key)) {
+            Some((key, _)) => {
+                Err(Fault::at(&[key], format!("`{key}` is 0; leave it out, or raise it")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn games(&self, stages: &Stages, is_split: bool) -> [Games; 3] {
+        let given = [self.job.games, self.job.validation_games, self.job.test_games];
+        std::array::from_fn(|stage| {
+            let (files, default) = (stages[stage].len() as u32, self.defaults.games[stage]);
+            let count = match given[stage] {
+                // The user did not choose how many files the stage has.
+                Some(given) if is_split => given.min(files),
+                Some(given) => given,
+                None if files == 0 || default == 0 => default,
+                None if stage == 2 => files,
+                None => default.min(files),
+            };
+            Games { count, files: stages[stage].iter().map(|file| file.file.clone()).collect() }
+        })
+    }
+
+    fn limits(&self) -> Limits {
+        let Self { job, defaults, .. } = self;
+        // Someone who gives a time or a budget means it, and not the default generations as well.
+        let is_limited = job.seconds.is_some() || job.evaluations.is_some();
+        let generations = if is_limited { limits::GENERATIONS } else { defaults.generations };
+        // Likewise a number of generations, except in the classic GA, whose rules include converging.
+        let runs_on = job.generations.is_some() && defaults.algorithm == Algorithm::Adaptive;
+        Limits {
+            generations: job.generations.unwrap_or(generations),
+            seconds: job.seconds,
+            target: job.target,
+            convergence: job.convergence.unwrap_or(if runs_on {
+                0.0
+            } else {
+                defaults.convergence
+            }),
+            task_seconds: job.task_seconds.unwrap_or(TASK_SECONDS),
+            retries: job.retries.unwrap_or(RETRIES),
+            evaluations: job.evaluations,
+        }
+    }
+
+    /// For a problem, what its default job spends. Nothing is known of an objective's cost.
+    fn default_budget(&self, spec: &JobSpec) -> u64 {
+        let Advice { population, generations, games, validation_games, test_games, .. } =
+            self.subject.advice;
+        let free = spec.genes.iter().filter(|gene| gene.min < gene.max).count() as u64;
+        let budget = match self.subject.fitness {
+            Some(_) => {
+                generations * u64::from(population * games + validation_games)
+                    + u64::from(test_games)
+            }
+            None => 100 * (free + 1) * u64::from(self.job.games.unwrap_or(1)),
         };
-        files.extend(texts);
-        Ok(Some(games))
-    };
-    let Advice { validation_games, test_games, baseline, .. } = subject.advice;
-    let population = job.population.unwrap_or(defaults.population.max(job.window.unwrap_or(0)));
-    let spec = JobSpec {
-        name: job
-            .name
-            .clone()
-            .or(default_name.map(str::to_owned))
-            .unwrap_or(subject.problem.name.clone()),
-        genes: genes::finish(&subject.genes, &job.genes)?,
-        minimise: subject.minimise,
-        seed: job.seed.unwrap_or(0),
-        algorithm: defaults.algorithm.into(),
-        population,
-        window: job.window.unwrap_or(population / 2),
-        mutation: job.mutation.unwrap_or(defaults.mutation),
-        training: stage(&job.files.training, job.games, defaults.games, defaults.games)?,
-        validation: stage(
-            &job.files.validation,
-            job.validation_games,
-            validation_games,
-            validation_games,
-        )?,
-        test: stage(&job.files.test, job.test_games, test_games, u32::MAX)?,
-        limits: Some(limits(&job, &defaults)),
-        problem: Some(subject.problem),
-        ..JobSpec::default()
-    };
-    spec.check().map_err(Fault::Value)?;
-    Ok(Job { spec, rename: job.name.is_none(), files, baseline })
-}
-
-fn limits(job: &JobFile, defaults: &Defaults) -> Limits {
-    // Someone who gives a time means it, and not the default number of generations as well.
-    let generations = if job.seconds.is_some() {
-        genitor_proto::limits::GENERATIONS
-    } else {
-        defaults.generations
-    };
-    // Likewise a number of generations, except in the classic GA, whose rules include converging.
-    let runs_on = job.generations.is_some() && defaults.algorithm == Algorithm::Adaptive;
-    Limits {
-        generations: job.generations.unwrap_or(generations),
-        seconds: job.seconds,
-        target: job.target,
-        convergence: job.convergence.unwrap_or(if runs_on { 0.0 } else { defaults.convergence }),
-        task_seconds: job.task_seconds.unwrap_or(TASK_SECONDS),
-        retries: job.retries.unwrap_or(RETRIES),
-        evaluations: None,
+        let budget = budget.max(4 * spec.least_evaluations());
+        budget.next_multiple_of(10_u64.pow(budget.ilog10() - 1))
     }
-}
-
-fn built_in(name: &str, job: &JobFile) -> Result<Subject, Fault> {
-    let problem = find_problem(name).map_err(|cause| Fault::at(&["problem"], cause))?;
-    if job.direction.is_some() {
-        return Err(Fault::at(
-            &["direction"],
-            "`direction` is for an objective; a problem has its own",
-        ));
-    }
-    let is_classic = job.preset == Some(Preset::Classic);
-    let implied = if is_classic { problem.classic_settings() } else { Default::default() };
-    let given =
-        implied.overridden_by(&canonical_settings(problem, &job.settings).map_err(bad_setting)?);
-    let load =
-        |start: &PathBuf| match Weights::load(problem, Some(&start.to_string_lossy()), &given) {
-            Err(WeightsError::Setting(error)) => Err(bad_setting(error)),
-            Err(WeightsError::NotFound(cause)) => Err(Fault::at(&["start"], cause)),
-            loaded => loaded.map_err(elsewhere),
-        };
-    let start = job.start.as_ref().map(load).transpose()?;
-    let settings = match &start {
-        Some(start) => start.settings.clone(),
-        None => resolve_settings(problem, &given).map_err(bad_setting)?,
-    };
-    let fitness = problem.fitness(&settings).map_err(bad_setting)?;
-    let (mut genes, advice) = (fitness.genes(), fitness.advice());
-    if is_classic {
-        genes::make_classic(&mut genes, &advice.fixed_in_classic);
-    }
-    start.iter().for_each(|start| genes::start_from(&mut genes, &start.values));
-    let problem = describe_problem(problem, &settings).map_err(elsewhere)?;
-    let minimise = fitness.direction() == genitor_solvers::Direction::Minimise;
-    Ok(Subject { problem, fitness: Some(fitness), genes, minimise, advice })
-}
-
-fn objective(name: &str, job: &JobFile) -> Result<Subject, Fault> {
-    if find_problem(name).is_ok() {
-        return Err(Fault::at(
-            &["objective"],
-            format!("`{name}` is a built-in problem; choose another name"),
-        ));
-    }
-    let missing =
-        || Fault::at(&["objective"], "an objective needs `direction`: maximise or minimise");
-    let minimise = job.direction.ok_or_else(missing)? == Direction::Minimise;
-    let mut genes = genes::declare(&job.genes)?;
-    if let Some(path) = &job.start {
-        let values = start_values(path, &genes).map_err(elsewhere)?;
-        genes::start_from(&mut genes, &values);
-    }
-    let settings =
-        job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
-    let problem = genitor_proto::Problem { name: name.to_owned(), settings, known_answer: None };
-    // Nothing is known of its cost, so these are modest. Two games let the GA measure its noise.
-    let mut advice = Advice::default();
-    (advice.population, advice.generations) = (16, 60);
-    (advice.games, advice.validation_games, advice.test_games) = (2, 2, 40);
-    Ok(Subject { problem, fitness: None, genes, minimise, advice })
-}
-
-fn start_values(path: &Path, genes: &[Gene]) -> anyhow::Result<Vec<f64>> {
-    let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
-    Ok(Weights::values_for(genes, &WeightsFile::parse(&text)?, &text)?)
-}
-
-fn bad_setting(error: SettingError) -> Fault {
-    Fault::at(&["settings", error.name()], &error)
-}
-
-fn elsewhere(error: impl Into<anyhow::Error>) -> Fault {
-    Fault::Elsewhere(error.into())
 }

@@ -1,6 +1,6 @@
 //! Job files, read and planned.
 
-use genitor_proto::{Algorithm, Gene};
+use genitor_proto::{Algorithm, Gene, OnFailure};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -94,6 +94,94 @@ fn each_mistake_names_its_line_and_cause() {
         let error = plan(&format!("problem = 'sphere'\n{rest}\n")).unwrap_err();
         assert!(error.starts_with(&format!("job.toml:{message}")), "{error}");
     }
+}
+
+const OBJECTIVE: &str = "objective = 'o'\ndirection = 'minimise'\ngenes.x = { min = 0, max = 9 }\n";
+
+#[test]
+fn a_job_gets_auto_by_saying_anything_that_came_with_it() {
+    let preset = |rest: &str| {
+        let spec = plan(&format!("{OBJECTIVE}{rest}")).unwrap();
+        (spec.algorithm(), spec.on_failure(), spec.parallel > 0, spec.population)
+    };
+    for new in [
+        "evaluations = 50",
+        "parallel = 4096",
+        "order = 'birth'",
+        "noisy = true",
+        "on_failure = 'worst'",
+        "preset = 'auto'",
+        "genes.y.choices = [1, 2]",
+        "genes.y = { min = 0, max = 1, step = 0.5 }",
+    ] {
+        assert_eq!(preset(new), (Algorithm::Auto, OnFailure::Worst, true, 0), "{new}");
+    }
+    let adaptive = (Algorithm::Adaptive, OnFailure::Stop, false, 16);
+    assert_eq!(preset("seconds = 5\ngenes.y = { min = 0, max = 4, integer = true }"), adaptive);
+    assert_eq!(preset("preset = 'adaptive'\nevaluations = 500"), adaptive);
+    assert_eq!(preset("evaluations = 50\npopulation = 2\nwindow = 99").3, 2);
+}
+
+#[test]
+fn auto_has_a_budget_unless_another_limit_is_sure_to_end_it() {
+    let budget = |toml: &str| plan(toml).unwrap().limits.unwrap().evaluations;
+    assert_eq!(budget(&format!("{OBJECTIVE}parallel = 2\ntarget = 0")), Some(200));
+    assert_eq!(budget(&format!("{OBJECTIVE}parallel = 2\nseconds = 9")), None);
+    assert_eq!(budget("problem = 'sphere'\npreset = 'auto'"), Some(18_000));
+    let noisy = |rest| plan(&format!("problem = 'sphere'\nparallel = 1\n{rest}")).unwrap().noisy;
+    assert_eq!([noisy(""), noisy("settings.noise = 1")], [Some(false), Some(true)]);
+}
+
+#[test]
+fn choices_and_conditions_become_places() {
+    let genes = "[genes]\nK = { choices = ['a', 2, 0.5, true], start = 0.5 }\nk = 1\n\
+                 d = { min = 1, max = 9, step = 2, when = { K = ['a', true], k = 1 } }";
+    let spec = plan(&format!("objective = 'o'\ndirection = 'minimise'\n{genes}")).unwrap();
+    let when: Vec<_> = gene(&spec, "d").when.iter().map(|c| (c.gene, &c.weights[..])).collect();
+    assert_eq!(when, [(0, &[0.0, 3.0][..]), (2, &[1.0])]);
+    // `d` is out of use at the start, so it needs none of its own.
+    assert_eq!(spec.start().unwrap(), [2.0, 5.0, 1.0]);
+}
+
+#[test]
+fn each_mistake_in_a_new_key_or_kind_of_gene_names_its_line_and_cause() {
+    for (rest, message) in [
+        ("evaluations = 3", "`evaluations` is 3, and one generation and the test need 8"),
+        ("evaluations = 99\npreset = 'adaptive'", "one generation and the test need 124"),
+        ("parallel = 0", "`parallel` is 0"),
+        ("games = 0\nnoisy = true", "`games` is 0"),
+        ("population = 1\nnoisy = true", "`population` is 1, and must be from 2"),
+        ("order = 'arival'", "did you mean `arrival`?"),
+        ("order = 'arrival'\npreset = 'classic'", "the `classic` preset takes no `order`"),
+        (
+            "genes.y.choices = [1]\npreset = 'adaptive'",
+            "preset takes no `choices`, `step` or `when`",
+        ),
+        ("genes.y.choices = []", "`choices` is empty"),
+        ("genes.y.choices = [1, 1.0]", "the choice `1` is given twice"),
+        ("genes.y.choices = [nan]", "a choice is a finite number"),
+        ("genes.y.choices = [[1]]", "expected a number, a string or a boolean"),
+        ("genes.y = { choices = ['ab'], start = 'abc' }", "`abc`; did you mean `ab`?"),
+        ("genes.y = { choices = [1, 2], min = 0 }", "`choices` take no `min`"),
+        ("genes.y = { min = 0, max = 9, start = 'a' }", "`y` is a number, and not `a`"),
+        ("genes.y = { min = 0, max = 9, step = 0 }", "`step` must be above 0"),
+        ("genes.y = { min = 0, max = 9, step = 10 }", "`step` must fit in its range"),
+        ("genes.y = { min = 0, max = 9, step = 2, start = 3 }", "3 is not on its grid of 2 from 0"),
+        ("genes.y = { choices = [1], when.z = [1] }", "gene `y`: unknown gene `z`"),
+        ("genes.y = { choices = [1], when.x = [1] }", "needs `x` to have choices or whole numbers"),
+        ("genes.y = { choices = [1], when.y = [] }", "takes 1 to 1000 values of `y`"),
+        ("genes.y = { min = 0, max = 4, step = 2, when.y = 3 }", "`y` to be 3, which it never is"),
+        (
+            "genes.y = { choices = [1], when.z = 1 }\ngenes.z = { choices = [1], when.y = 1 }\n\
+             genes.a = { choices = [1], when.z = 1 }",
+            "gene `y`: it depends on itself",
+        ),
+    ] {
+        let error = plan(&format!("{OBJECTIVE}{rest}\n")).unwrap_err();
+        assert!(error.starts_with("job.toml:4: ") && error.contains(message), "{error}");
+    }
+    let built_in = plan("problem = 'sphere'\ngenes.x1.choices = [1, 2]").unwrap_err();
+    assert!(built_in.ends_with("are for an objective's genes"), "{built_in}");
 }
 
 #[test]

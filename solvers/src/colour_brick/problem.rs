@@ -141,7 +141,7 @@ impl Setup {
     fn published_score_limit(&self) -> Option<f64> {
         let size = [("colours", self.size.colours.into()), ("bricks", self.size.bricks)];
         let weights = Weights::bundled(&ColourBrick, Some("classic"), &size.into()).ok()?;
-        weights.file.weights.get(classic::SCORE_LIMIT).copied()
+        weights.file.weights.get(classic::SCORE_LIMIT)?.number()
     }
 }
 

@@ -14,7 +14,7 @@ use tokio::time::{interval, timeout};
 
 use super::Opened;
 use crate::client::Client;
-use crate::job::{describe_file, describe_problem};
+use crate::job::{InstanceFile, describe_problem};
 use crate::output::count;
 use crate::progress::Progress;
 use crate::runtime::interrupt;
@@ -109,11 +109,12 @@ pub(super) async fn on_cluster(
     request: Request,
 ) -> Result<Answer> {
     let Opened { problem, weights, file, .. } = opened;
+    let file = file.clone().map(InstanceFile::of_text);
     client.upload(file.as_slice()).await?;
     let briefing = Briefing {
         problem: Some(describe_problem(*problem, &weights.settings)?),
         genes: problem.fitness(&weights.settings)?.genes().into_iter().map(|g| g.name).collect(),
-        files: file.iter().map(describe_file).collect(),
+        files: file.iter().map(|file| file.file.clone()).collect(),
         search: Some(request.to_bytes()),
         ..Briefing::default()
     };

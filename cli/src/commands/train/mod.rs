@@ -1,32 +1,34 @@
 //! `genitor train`.
 
 mod result;
+mod submit;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use clap::Args;
-use genitor_proto::{JobState, JobStatus, SubmitRequest};
 use genitor_worker::Worker;
 use tracing::level_filters::LevelFilter;
 
 use self::result::Trained;
+use self::submit::submit;
 use crate::client::{Announcement, Client, Local, Place, claim_store};
 use crate::failure::{Exit, usage};
-use crate::job::{Job, JobFile, Preset, settings_of};
+use crate::follow::follow;
+use crate::job::{Job, JobFile, Order, Preset};
 use crate::listen::Http;
 use crate::options::{Sets, Threads};
-use crate::output::{count, note, print, print_json};
-use crate::progress::follow;
+use crate::output::{note, print, print_json};
 use crate::runtime::{interrupt, log_at};
 use crate::status::{require_finished, status_json};
 
 const EXAMPLES: &str = "\
 The same command, run again, continues its job after Ctrl-C or a crash. With a higher
---generations it extends a job that has finished.
+--evaluations or --generations it extends a job that has finished.
 
 Examples:
   genitor train colour-brick --set colours=7 --out weights.json
+  genitor train tetris --evaluations 50000 --parallel 16
   genitor train sphere --seed 3 --generations 50 --json
   genitor train job.toml --join client.join --detach";
 
@@ -38,7 +40,16 @@ pub(crate) struct Train {
     what: String,
     #[command(flatten)]
     sets: Sets,
-    /// The algorithm [default: adaptive]
+    /// The budget: the most games that the job plays, validation and test included
+    #[arg(long, value_name = "N")]
+    evaluations: Option<u64>,
+    /// The threads that the job is sized for, on all machines together [default: 8]
+    #[arg(long, value_name = "N")]
+    parallel: Option<u32>,
+    /// The order in which children's results count [default: birth]
+    #[arg(long, ignore_case = true)]
+    order: Option<Order>,
+    /// The algorithm [default: auto if the job uses anything that came with it, else adaptive]
     #[arg(long, ignore_case = true)]
     preset: Option<Preset>,
     /// Decides everything random in the job [default: 0]
@@ -47,7 +58,7 @@ pub(crate) struct Train {
     /// Chromosomes in the population
     #[arg(long, value_name = "N")]
     population: Option<u32>,
-    /// Children in play at once [default: half the population]
+    /// Children in play at once
     #[arg(long, value_name = "N")]
     window: Option<u32>,
     /// Games that each child plays
@@ -74,6 +85,9 @@ pub(crate) struct Train {
     /// The job's name [default: that of the job file or the problem]
     #[arg(long)]
     name: Option<String>,
+    /// Delete the job that this command would continue, and start afresh
+    #[arg(long)]
+    restart: bool,
     /// Where to write the champion's weights [default: in the store]
     #[arg(long, value_name = "WEIGHTS.json")]
     out: Option<PathBuf>,
@@ -109,21 +123,21 @@ impl Train {
     }
 
     fn flags(&self) -> JobFile {
-        let Self { preset, seed, population, window, games, generations, seconds, target, .. } =
-            *self;
-        let (name, start, settings) = (self.name.clone(), self.start.clone(), self.sets.settings());
         let mut flags = JobFile {
-            name,
-            preset,
-            seed,
-            population,
-            window,
-            start,
-            games,
-            generations,
-            seconds,
-            target,
-            settings,
+            name: self.name.clone(),
+            preset: self.preset,
+            seed: self.seed,
+            evaluations: self.evaluations,
+            parallel: self.parallel,
+            order: self.order,
+            population: self.population,
+            window: self.window,
+            start: self.start.clone(),
+            games: self.games,
+            generations: self.generations,
+            seconds: self.seconds,
+            target: self.target,
+            settings: self.sets.settings(),
             ..JobFile::default()
         };
         flags.files.training.clone_from(&self.files);
@@ -131,7 +145,7 @@ impl Train {
     }
 
     async fn on_cluster(&self, job: &Job, client: Client) -> Result<()> {
-        let status = submit(&client, job).await?;
+        let status = submit(&client, job, self.restart).await?;
         let name = status.job().name.clone();
         let again = |verb| self.place.command(verb, &name);
         if self.detach {
@@ -159,9 +173,7 @@ impl Train {
     /// The command that a local job's objective runs, if it has one.
     fn command_for(&self, job: &Job) -> Result<Option<&str>> {
         let name = job.spec.problem_name();
-        let is_objective =
-            job.spec.problem.as_ref().is_some_and(|problem| problem.known_answer.is_none());
-        match (self.objective.as_deref(), is_objective) {
+        match (self.objective.as_deref(), job.is_objective()) {
             (Some(given), true) => {
                 Ok(Some(given.strip_prefix(&format!("{name}=")).unwrap_or(given)))
             }
@@ -190,7 +202,7 @@ impl Train {
             worker = worker.program(job.spec.problem_name(), command);
         }
         let training = async {
-            let status = submit(&client, job).await?;
+            let status = submit(&client, job, self.restart).await?;
             let _announcement = Announcement::new(folder, &local.join)?;
             require_finished(follow(&client, &status.job().name, false).await?)
         };
@@ -216,26 +228,6 @@ impl Train {
             () = interrupt => Err(interrupted().into()),
         }
     }
-}
-
-async fn submit(client: &Client, job: &Job) -> Result<JobStatus> {
-    client.upload(&job.files).await?;
-    let request =
-        SubmitRequest { restart: false, spec: Some(job.spec.clone()), rename: job.rename };
-    let status = client.call(async |control| control.submit(request).await).await?;
-    let (name, problem) = (&status.job().name, job.spec.problem_name());
-    match &status.latest {
-        _ if status.state() == JobState::Finished => {
-            note(format_args!("Job {name} has already finished."))
-        }
-        Some(latest) => {
-            note(format_args!("Continuing job {name} from generation {}.", count(latest.number)))
-        }
-        None => {
-            note(format!("Job {name}: training {problem} {}", settings_of(&job.spec)).trim_end())
-        }
-    }
-    Ok(status)
 }
 
 /// Finds out before training, not after, that the weights would have nowhere to go.

@@ -1,10 +1,18 @@
 //! What makes a job valid. Clients check before they write anything, and the coordinator again.
 
+mod genes;
+
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use crate::{Algorithm, File, Games, Gene, Hello, JobSpec, Limits, Problem, SurveyRequest, limits};
+use crate::{
+    Algorithm, File, Games, Hello, JobSpec, Limits, OnFailure, Order, Problem, SurveyRequest,
+    limits,
+};
+
+/// The most threads that a job can be sized for.
+const PARALLEL: u32 = 16_384;
 
 /// Why a job cannot run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,29 +52,50 @@ impl JobSpec {
         check_name("job", &self.name, &["name"])?;
         self.problem.clone().unwrap_or_default().check()?;
         self.limits.unwrap_or_default().check()?;
-        let known = Algorithm::try_from(self.algorithm).is_ok();
-        ensure(known, &["preset"], || "the algorithm is unknown".to_owned())?;
-        self.check_genes()?;
-        within("population", self.population, 4..=limits::POPULATION)?;
-        within("window", self.window, 1..=self.population)?;
-        match self.algorithm() {
-            Algorithm::Adaptive | Algorithm::Auto => within("mutation", self.mutation, 1e-9..=1.0)?,
-            Algorithm::Classic => within("mutation", self.mutation, 0.0..=1e9)?,
+        for (key, is_known) in [
+            ("preset", Algorithm::try_from(self.algorithm).is_ok()),
+            ("order", Order::try_from(self.order).is_ok()),
+            ("on_failure", OnFailure::try_from(self.on_failure).is_ok()),
+        ] {
+            ensure(is_known, &[key], || format!("this coordinator does not know that `{key}`"))?;
         }
-        for (key, games) in self.stages() {
-            within(key, games.count, 1..=limits::GAMES)?;
-            let files = games.files.len();
-            ensure(files == 0 || games.count as usize <= files, &[key], || {
-                format!("`{key}` is {}, but there are only {files} files for it", games.count)
-            })?;
-        }
-        let [(_, training), ..] = self.stages();
-        let product = u64::from(self.population) * self.genes.len().max(training.count as _) as u64;
-        ensure(product <= limits::POPULATION_PRODUCT, &["population"], || {
-            let limit = limits::POPULATION_PRODUCT;
-            format!("the population times the genes or games is {product}; the limit is {limit}")
+        genes::check(&self.genes)?;
+        let any_free = self.genes.iter().any(|gene| gene.min < gene.max);
+        ensure(any_free, &["genes"], || {
+            "every gene is fixed, so there is nothing to train".into()
         })?;
+        match self.algorithm() {
+            Algorithm::Auto => self.check_auto()?,
+            Algorithm::Adaptive => self.check_older(1e-9..=1.0)?,
+            Algorithm::Classic => self.check_older(0.0..=1e9)?,
+        }
+        self.check_sizes()?;
         self.check_files()
+    }
+
+    /// The smallest budget that holds one generation and the job's ending.
+    pub fn least_evaluations(&self) -> u64 {
+        let [training, validation, test] = self.stages().map(|(_, games)| u64::from(games.count));
+        let generation = u64::from(self.population.max(4)) * training.max(1) + validation;
+        let playoff = match self.stages()[1].1.files.len() {
+            0 => validation.max(test / 4),
+            files => files as u64,
+        };
+        generation
+            + match self.algorithm() {
+                // It tests the start too, and may spend two games on finding out about noise.
+                Algorithm::Auto => 2 * test.max(1) + 2,
+                Algorithm::Adaptive => 5 * playoff + test,
+                Algorithm::Classic => test,
+            }
+    }
+
+    /// Whether it says anything that a coordinator or worker of revision 0 would pass over.
+    pub fn needs_revision(&self) -> bool {
+        self.algorithm() == Algorithm::Auto
+            || self.on_failure() != OnFailure::Stop
+            || self.limits.is_some_and(|limits| limits.evaluations.is_some())
+            || self.files().any(|file| file.raw)
     }
 
     /// Training, validation and test, each with the job-file key for its number of games.
@@ -90,16 +119,62 @@ impl JobSpec {
         self.problem.as_ref().map_or("", |problem| &problem.name)
     }
 
-    fn check_genes(&self) -> Result<(), SpecError> {
-        within("genes", self.genes.len(), 1..=limits::GENES)?;
-        let mut names = BTreeSet::new();
-        for gene in &self.genes {
-            gene.check()?;
-            let twice = || format!("gene `{}` is given twice", gene.name);
-            ensure(names.insert(&gene.name), &["genes", &gene.name], twice)?;
+    /// A size of 0 leaves the choice to the algorithm.
+    fn check_auto(&self) -> Result<(), SpecError> {
+        within("parallel", self.parallel, 1..=PARALLEL)?;
+        if self.population != 0 {
+            within("population", self.population, 2..=limits::POPULATION)?;
         }
-        let any_free = self.genes.iter().any(|gene| gene.min < gene.max);
-        ensure(any_free, &["genes"], || "every gene is fixed, so there is nothing to train".into())
+        if self.mutation != 0.0 {
+            within("mutation", self.mutation, 1e-9..=1.0)?;
+        }
+        let widest = 4 * limits::POPULATION_PRODUCT as usize / self.genes.len().max(10);
+        within("window", self.window, 0..=widest as u32)
+    }
+
+    fn check_older(&self, mutation: RangeInclusive<f64>) -> Result<(), SpecError> {
+        let only_auto = |what: &str| {
+            format!(
+                "the `{}` preset takes no {what}; the `auto` preset does",
+                self.algorithm().word()
+            )
+        };
+        for (key, is_given) in [
+            ("parallel", self.parallel != 0),
+            ("order", self.order() != Order::Birth),
+            ("noisy", self.noisy.is_some()),
+        ] {
+            ensure(!is_given, &[key], || only_auto(&format!("`{key}`")))?;
+        }
+        for gene in &self.genes {
+            let is_plain = gene.choices.is_empty() && gene.step == 0.0 && gene.when.is_empty();
+            ensure(is_plain, &["genes", &gene.name], || only_auto("`choices`, `step` or `when`"))?;
+        }
+        within("population", self.population, 4..=limits::POPULATION)?;
+        within("window", self.window, 1..=self.population)?;
+        within("mutation", self.mutation, mutation)
+    }
+
+    fn check_sizes(&self) -> Result<(), SpecError> {
+        let fewest = u32::from(self.algorithm() != Algorithm::Auto);
+        for (key, games) in self.stages() {
+            within(key, games.count, fewest..=limits::GAMES)?;
+            let files = games.files.len();
+            ensure(files == 0 || games.count as usize <= files, &[key], || {
+                format!("`{key}` is {}, but there are only {files} files for it", games.count)
+            })?;
+        }
+        let [(_, training), ..] = self.stages();
+        let product = u64::from(self.population) * self.genes.len().max(training.count as _) as u64;
+        ensure(product <= limits::POPULATION_PRODUCT, &["population"], || {
+            let limit = limits::POPULATION_PRODUCT;
+            format!("the population times the genes or games is {product}; the limit is {limit}")
+        })?;
+        let least = self.least_evaluations();
+        let budget = self.limits.and_then(|limits| limits.evaluations).unwrap_or(least);
+        ensure(budget >= least, &["evaluations"], || {
+            format!("`evaluations` is {budget}, and one generation and the test need {least}")
+        })
     }
 
     fn check_files(&self) -> Result<(), SpecError> {
@@ -116,22 +191,6 @@ impl JobSpec {
             seen.extend(games.files.iter().map(|file| &file.hash));
         }
         Ok(())
-    }
-}
-
-impl Gene {
-    fn check(&self) -> Result<(), SpecError> {
-        let Self { name, min, max, .. } = self;
-        let keys = &["genes", name];
-        check_name("gene", name, keys)?;
-        let require = |holds, rule: &str| ensure(holds, keys, || format!("gene `{name}`: {rule}"));
-        require(min.abs() <= 1e100 && max.abs() <= 1e100, "its range must be within ±1e100")?;
-        require(min <= max, "`min` must not be above `max`")?;
-        require(!self.log_scale || *min >= 1e-100, "a log scale needs a range above 0")?;
-        let whole = min.fract() == 0.0 && max.fract() == 0.0;
-        require(!self.integer || whole, "an integer gene needs whole numbers")?;
-        let start = self.start.unwrap_or(*min);
-        require((*min..=*max).contains(&start), &format!("{start} is outside {min} to {max}"))
     }
 }
 
@@ -153,6 +212,7 @@ impl Limits {
         ensure(finite, &["target"], || "`target` must be a finite number".to_owned())?;
         within("convergence", self.convergence, 0.0..=1e9)?;
         within("task_seconds", self.task_seconds, 0.001..=limits::TASK_SECONDS)?;
+        within("evaluations", self.evaluations.unwrap_or(1), 1..=1_000_000_000_000_000)?;
         within("retries", self.retries, 0..=100)
     }
 }
@@ -182,6 +242,11 @@ impl SurveyRequest {
         let briefing = self.briefing.clone().unwrap_or_default();
         briefing.problem.unwrap_or_default().check()?;
         within("genes", briefing.genes.len(), 0..=limits::GENES)?;
+        if !briefing.definitions.is_empty() {
+            genes::check(&briefing.definitions)?;
+            let agree = briefing.definitions.iter().map(|gene| &gene.name).eq(&briefing.genes);
+            ensure(agree, &["genes"], || "the definitions must be those of the genes".to_owned())?;
+        }
         within("files", briefing.files.len(), 0..=limits::FILES)?;
         briefing.files.iter().try_for_each(File::check)?;
         let fit = self.batches.iter().all(|batch| batch.weights.len() == briefing.genes.len());

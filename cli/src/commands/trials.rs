@@ -1,0 +1,145 @@
+//! `genitor trials`.
+
+use anyhow::Result;
+use clap::Args;
+use genitor_proto::{JobSpec, JobStatus, Trial, limits};
+use serde_json::{Value, json};
+use tonic::Streaming;
+
+use crate::client::{Client, Place};
+use crate::export::{trial_figures, trials_heading, trials_row, weights_json};
+use crate::importance::{importance_json, importance_text};
+use crate::job::values_of;
+use crate::output::{count, note, number, print, table, value, write};
+
+const EXAMPLES: &str = "\
+Examples:
+  genitor trials solver
+  genitor trials solver --csv > trials.csv";
+
+/// The rows of the table, which is for a look and not for keeping.
+const BEST_SHOWN: usize = 20;
+/// Output is written in pieces of about this size, since all of it may not fit in memory.
+const PIECE_BYTES: usize = 64 << 10;
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Trials {
+    /// The job
+    name: String,
+    #[command(flatten)]
+    place: Place,
+    /// Print every child as CSV, in the order that they counted
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Print one JSON object, with every child
+    #[arg(long)]
+    json: bool,
+}
+
+impl Trials {
+    pub(super) async fn run(self) -> Result<()> {
+        let has_begun = std::cell::Cell::new(false);
+        let printed = self.place.with_client(async |client, _| {
+            anyhow::ensure!(!has_begun.get(), "the job's `train` has just ended; run this again");
+            client.require_revision("trials").await?;
+            let status = client.job(&self.name).await?;
+            let stream = client.call_on(&self.name, async |control, job| control.trials(job).await);
+            let mut trials = Source { client, stream: stream.await? };
+            if !self.csv && !self.json {
+                return print(overview(&status, &mut trials).await?);
+            }
+            has_begun.set(true);
+            if self.csv {
+                csv(status.job(), &mut trials).await
+            } else {
+                to_json(status.job(), &mut trials).await
+            }?;
+            if status.trials >= limits::trials(status.job().genes.len()) {
+                note(format_args!("Only the first {} children are stored.", count(status.trials)));
+            }
+            Ok(())
+        });
+        printed.await
+    }
+}
+
+struct Source<'a> {
+    client: &'a Client,
+    stream: Streaming<Trial>,
+}
+
+impl Source<'_> {
+    async fn next(&mut self) -> Result<Option<Trial>> {
+        self.stream.message().await.map_err(|status| self.client.explain(&status))
+    }
+
+    /// Writes `head`, and then the `line` of each trial.
+    async fn write(&mut self, head: String, mut line: impl FnMut(&Trial) -> String) -> Result<()> {
+        let mut piece = head;
+        while let Some(trial) = self.next().await? {
+            piece += &line(&trial);
+            if piece.len() >= PIECE_BYTES {
+                write(&std::mem::take(&mut piece))?;
+            }
+        }
+        write(&piece)
+    }
+}
+
+async fn csv(spec: &JobSpec, trials: &mut Source<'_>) -> Result<()> {
+    trials.write(trials_heading(&spec.genes), |trial| trials_row(&spec.genes, trial)).await
+}
+
+async fn to_json(spec: &JobSpec, trials: &mut Source<'_>) -> Result<()> {
+    let explanation = trials.client.explanation(&spec.name).await?.unwrap_or_default();
+    let (importance, remark) = (importance_json(spec, &explanation), json!(explanation.note));
+    let head = format!(
+        "{{\n  \"importance\": {importance},\n  \"importance_note\": {remark},\n  \"trials\": ["
+    );
+    let mut comma = "";
+    let line = |trial: &Trial| {
+        let weights = ("weights", weights_json(spec, &trial.weights));
+        let object: Value = trial_figures(trial).into_iter().chain([weights]).collect();
+        format!("{}\n    {object}", std::mem::replace(&mut comma, ","))
+    };
+    trials.write(head, line).await?;
+    write("\n  ]\n}\n")
+}
+
+/// The fittest trials, and which genes matter.
+async fn overview(status: &JobStatus, trials: &mut Source<'_>) -> Result<String> {
+    let spec = status.job();
+    let loss = |trial: &Trial| match trial.fitness {
+        fitness if !fitness.is_finite() => f64::INFINITY,
+        fitness if spec.minimise => fitness,
+        fitness => -fitness,
+    };
+    let (mut best, mut total) = (Vec::<Trial>::new(), 0);
+    while let Some(trial) = trials.next().await? {
+        best.insert(best.partition_point(|other| loss(other) <= loss(&trial)), trial);
+        best.truncate(BEST_SHOWN);
+        total += 1;
+    }
+    if best.is_empty() {
+        return Ok(format!("Job {} has no stored trials.", spec.name));
+    }
+    let heading = trial_figures(&best[0]).map(|(name, _)| name.to_owned());
+    let heading = heading.into_iter().chain(spec.genes.iter().map(|gene| gene.name.clone()));
+    let row = |trial: &Trial| {
+        let Trial { number: birth, generation, fitness, games, .. } = *trial;
+        let figures = [count(birth), count(generation), number(fitness), count(games.into())];
+        let values = values_of(&spec.genes, &trial.weights).into_iter();
+        let values = values.map(|weight| value(weight.as_ref()));
+        figures.into_iter().chain([trial.state().word().to_owned()]).chain(values).collect()
+    };
+    let rows = [heading.collect::<Vec<_>>()].into_iter().chain(best.iter().map(row));
+    let explanation = trials.client.explanation(&spec.name).await?.unwrap_or_default();
+    Ok(format!(
+        "The {} fittest of {} stored trials, by their training games; --csv prints them all.\n\n{}\n\n{}",
+        best.len(),
+        count(total),
+        table(rows),
+        importance_text(spec, &explanation)
+    ))
+}

@@ -1,0 +1,97 @@
+//! Weights, history and trials as CSV.
+
+use genitor_datasets::{Weight, WeightsFile};
+use genitor_proto::{Gene, Generation, Trial};
+use serde_json::Value;
+
+use crate::job::values_of;
+
+/// A generation's figures by name. One that is absent or not finite is null.
+pub(crate) fn figures(generation: &Generation) -> [(&'static str, Value); 11] {
+    let validation = generation.validation;
+    [
+        ("generation", generation.number.into()),
+        ("evaluations", generation.evaluations.into()),
+        ("best", generation.best.into()),
+        ("mean", generation.mean.into()),
+        ("worst", generation.worst.into()),
+        ("deviation", generation.deviation.into()),
+        ("validation", validation.map(|score| score.mean).into()),
+        ("validation_stderr", validation.map(|score| score.stderr).into()),
+        ("diversity", generation.diversity.into()),
+        ("dropped", generation.dropped.into()),
+        ("invalid", generation.invalid.into()),
+    ]
+}
+
+/// A trial's figures by name. A fitness that is not finite is null.
+pub(crate) fn trial_figures(trial: &Trial) -> [(&'static str, Value); 5] {
+    [
+        ("trial", trial.number.into()),
+        ("generation", trial.generation.into()),
+        ("fitness", trial.fitness.into()),
+        ("games", trial.games.into()),
+        ("state", trial.state().word().into()),
+    ]
+}
+
+pub(super) fn weights(file: &WeightsFile) -> String {
+    let row = |(name, value): (&String, &Weight)| match value {
+        Weight::Text(text) => line([spreadsheet_text(name), spreadsheet_text(text)]),
+        other => line([spreadsheet_text(name), other.to_string()]),
+    };
+    file.weights.iter().map(row).fold("gene,weight\n".to_owned(), |csv, row| csv + &row)
+}
+
+pub(super) fn history_heading(genes: &[Gene]) -> String {
+    let names = figures(&Generation::default()).map(|(name, _)| name.to_owned());
+    line(names.into_iter().chain(genes.iter().map(prefixed)))
+}
+
+pub(super) fn history_row(genes: &[Gene], generation: &Generation) -> String {
+    row(&figures(generation), genes, &generation.leader)
+}
+
+pub(crate) fn trials_heading(genes: &[Gene]) -> String {
+    let names = trial_figures(&Trial::default()).map(|(name, _)| name.to_owned());
+    let column = |gene: &Gene| {
+        let name = &gene.name;
+        let is_plain = !names.contains(name) && !name.starts_with("gene:") && !is_formula(name);
+        if is_plain { name.clone() } else { prefixed(gene) }
+    };
+    line(names.iter().cloned().chain(genes.iter().map(column)))
+}
+
+pub(crate) fn trials_row(genes: &[Gene], trial: &Trial) -> String {
+    row(&trial_figures(trial), genes, &trial.weights)
+}
+
+/// The prefix keeps a gene's name from being a formula, or another column's name.
+fn prefixed(gene: &Gene) -> String {
+    format!("gene:{}", gene.name)
+}
+
+fn row(figures: &[(&str, Value)], genes: &[Gene], weights: &[f64]) -> String {
+    let values = values_of(genes, weights).into_iter().map(|value| serde_json::json!(value));
+    let cell = |value: Value| match value {
+        Value::Null => String::new(),
+        Value::String(text) => spreadsheet_text(&text),
+        other => other.to_string(),
+    };
+    line(figures.iter().map(|(_, value)| value.clone()).chain(values).map(cell))
+}
+
+fn line(fields: impl IntoIterator<Item = String>) -> String {
+    let mut line = Vec::new();
+    csv::Writer::from_writer(&mut line).write_record(fields).expect("memory can be written");
+    String::from_utf8_lossy(&line).into_owned()
+}
+
+fn is_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+/// Text that a spreadsheet will not take for a formula.
+fn spreadsheet_text(text: &str) -> String {
+    if is_formula(text) { format!("'{text}") } else { text.to_owned() }
+}

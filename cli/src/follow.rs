@@ -1,0 +1,195 @@
+//! Following a job until it is over.
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use genitor_proto::{Backoff, JobState, JobStatus};
+use serde_json::json;
+
+use crate::client::{Client, Unreachable};
+use crate::output::{count, duration, note, number, plural};
+use crate::progress::Progress;
+use crate::status::{busy_text, games, generation};
+
+/// After this many notes, there is a pause between one and the next.
+const PROMPT_NOTES: usize = 5;
+const NOTE_PAUSE: Duration = Duration::from_secs(60);
+
+/// Shows a job's progress until it is over. With `reconnect`, it waits out a lost coordinator.
+pub(crate) async fn follow(client: &Client, name: &str, reconnect: bool) -> Result<JobStatus> {
+    let (mut view, mut backoff) = (View::new(), Backoff::default());
+    loop {
+        let watched = async {
+            let mut updates =
+                client.call_on(name, async |control, name| control.watch(name).await).await?;
+            loop {
+                let status = updates
+                    .message()
+                    .await
+                    .and_then(|s| s.ok_or(tonic::Status::unavailable("it hung up")));
+                let status = status.map_err(|status| client.explain(&status))?;
+                backoff = Backoff::default();
+                view.show(&status);
+                if status.state().is_over() {
+                    return Ok::<_, anyhow::Error>(status);
+                }
+            }
+        };
+        match watched.await {
+            Err(error) if reconnect && error.is::<Unreachable>() => {
+                view.progress.show_now(view.done, format!("{error}; trying again"));
+                tokio::time::sleep(backoff.next_delay()).await;
+            }
+            result => return result,
+        }
+    }
+}
+
+/// What has been shown of a job.
+struct View {
+    progress: Progress,
+    done: f64,
+    /// Whether a program is reading: the Python package sets `GENITOR_PROGRESS=json`.
+    is_json: bool,
+    noted: HashSet<String>,
+    last_note: Instant,
+}
+
+impl View {
+    fn new() -> Self {
+        Self {
+            progress: Progress::new(),
+            done: 0.0,
+            is_json: std::env::var_os("GENITOR_PROGRESS").is_some_and(|form| form == "json"),
+            noted: HashSet::new(),
+            last_note: Instant::now(),
+        }
+    }
+
+    fn show(&mut self, status: &JobStatus) {
+        self.done = share_done(status);
+        if let Some(ending) = announcement(status).filter(|text| self.noted.insert(text.clone())) {
+            self.progress.note(&ending);
+        }
+        status.notes.iter().for_each(|text| self.note(status, text));
+        if self.is_json {
+            note(json!({ "job": status.job().name, "done": self.done, "line": line(status) }));
+        } else if !status.state().is_over() {
+            self.progress.show(self.done, line(status));
+        } else if status.latest.is_some() {
+            self.progress.show_now(self.done, summary(status));
+        }
+    }
+
+    fn note(&mut self, status: &JobStatus, text: &str) {
+        let has_room = self.noted.len() < PROMPT_NOTES || self.last_note.elapsed() > NOTE_PAUSE;
+        if has_room && self.noted.insert(text.to_owned()) {
+            let busy = busy_text(status).filter(|_| text.starts_with("Threads are idle"));
+            let busy = busy.map(|busy| format!(" ({busy})")).unwrap_or_default();
+            self.progress.note(&format!("note: {text}{busy}"));
+            self.last_note = Instant::now();
+        }
+    }
+}
+
+/// What is still to come, once a job that is out of time goes on to its ending.
+fn announcement(status: &JobStatus) -> Option<String> {
+    let sizes = status.sizes.filter(|_| status.state() == JobState::Running)?;
+    status.limits().seconds.filter(|limit| status.seconds >= *limit)?;
+    let playoff = match sizes.playoff_games {
+        0 => String::new(),
+        games => format!(", a playoff of {} for each finalist", plural(games, "game")),
+    };
+    let test = plural(sizes.test_games, "game");
+    Some(format!(
+        "The time is up. Still to come: the children in play{playoff} and a test of {test}."
+    ))
+}
+
+/// How far a job is towards the nearer of its limits on generations and games.
+fn share_played(status: &JobStatus) -> f64 {
+    let of = |done: u64, limit: Option<u64>| limit.map_or(0.0, |limit| done as f64 / limit as f64);
+    of(status.generations(), status.generation_limit())
+        .max(of(status.evaluations, status.limits().evaluations))
+}
+
+fn share_done(status: &JobStatus) -> f64 {
+    let time = status.limits().seconds.map_or(0.0, |limit| status.seconds / limit);
+    if status.state() == JobState::Finished { 1.0 } else { share_played(status).max(time).min(1.0) }
+}
+
+/// The time to the first limit, while there is any.
+fn time_left(status: &JobStatus) -> Option<String> {
+    let done = share_done(status);
+    let left = (done > 0.0 && done < 1.0).then(|| status.seconds * (1.0 - done) / done)?;
+    // A budget includes the playoff and the test, and the other limits do not.
+    let budget = status.limits().evaluations.map(|all| status.evaluations as f64 / all as f64);
+    let of_what = if budget == Some(done) { "left" } else { "of training left" };
+    Some(format!("{} {of_what}", duration(left)))
+}
+
+fn position(status: &JobStatus) -> String {
+    let games = status.limits().evaluations.map(|_| format!("game {}  ", games(status)));
+    format!("{}generation {}", games.unwrap_or_default(), generation(status))
+}
+
+fn summary(status: &JobStatus) -> String {
+    let fitness = status
+        .latest
+        .as_ref()
+        .map(|g| format!("  best {}  mean {}", number(g.best), number(g.mean)));
+    let failed = (status.invalid > 0).then(|| format!("  {} failed", count(status.invalid)));
+    position(status) + &fitness.unwrap_or_default() + &failed.unwrap_or_default()
+}
+
+fn line(status: &JobStatus) -> String {
+    let rate = status.tasks_per_second;
+    let rate = if rate < 10.0 { format!("{rate:.1}") } else { count(rate as u64) };
+    match status.state() {
+        JobState::Waiting => format!("{}  waiting: {}", position(status), status.detail),
+        JobState::Running => {
+            let detail = Some(status.detail.clone()).filter(|detail| !detail.is_empty());
+            let parts = [
+                Some(summary(status)),
+                Some(format!("{rate} games/s")),
+                detail.or_else(|| time_left(status)),
+                busy_text(status),
+            ];
+            parts.into_iter().flatten().collect::<Vec<_>>().join("  ")
+        }
+        state => format!("{}  {}", summary(status), state.word()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use genitor_proto::{JobSpec, Limits, Sizes, limits};
+
+    use super::*;
+
+    fn running(seconds: f64, evaluations: u64, given: Limits) -> JobStatus {
+        let limits = Some(Limits { generations: limits::GENERATIONS, ..given });
+        let sizes = Some(Sizes { playoff_games: 10, test_games: 40, ..Sizes::default() });
+        let spec = Some(JobSpec { limits, ..JobSpec::default() });
+        JobStatus { spec, seconds, evaluations, sizes, ..JobStatus::default() }
+    }
+
+    #[test]
+    fn the_time_left_follows_the_nearest_limit_and_is_never_a_false_zero() {
+        let both = Limits { evaluations: Some(1000), seconds: Some(40.0), ..Limits::default() };
+        assert_eq!(
+            line(&running(10.0, 500, both)),
+            "game 500/1,000  generation 0  0.0 games/s  10s left"
+        );
+        assert_eq!(time_left(&running(10.0, 100, both)).unwrap(), "30s of training left");
+        assert_eq!(announcement(&running(10.0, 100, both)), None);
+        let late = running(41.0, 100, both);
+        assert_eq!(time_left(&late), None);
+        assert!(
+            announcement(&late)
+                .unwrap()
+                .ends_with("10 games for each finalist and a test of 40 games.")
+        );
+    }
+}

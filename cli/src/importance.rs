@@ -1,0 +1,74 @@
+//! Which genes matter and how, in words and in JSON.
+
+use genitor_proto::{Effect, Explanation, Gene, JobSpec};
+use serde_json::Value;
+
+use crate::job::value_of;
+use crate::output::{plural, table, value};
+
+const MOST_SHOWN: usize = 10;
+
+pub(crate) fn importance_text(spec: &JobSpec, explanation: &Explanation) -> String {
+    let mattering = || effects(spec, explanation).filter(|(_, effect)| effect.importance > 0.0);
+    let row = |(gene, effect): (&Gene, &Effect)| {
+        let share = format!("{:>3.0}%", effect.importance * 100.0);
+        [format!("  {}", gene.name), share, trend(gene, effect).unwrap_or_default()]
+    };
+    let (shown, all) = (mattering().count().min(MOST_SHOWN), mattering().count());
+    if all == 0 {
+        return format!("Which genes matter: {}", explanation.note);
+    }
+    let more = (all > shown).then(|| format!("\n  and {} more", all - shown));
+    let text = format!(
+        "Which genes matter, judged from {}:\n{}{}\n{}",
+        plural(explanation.trials, "trial"),
+        table(mattering().take(shown).map(row)),
+        more.unwrap_or_default(),
+        explanation.note
+    );
+    text.trim_end().to_owned()
+}
+
+/// Each gene's share of what all explain, the largest first.
+pub(crate) fn importance_json(spec: &JobSpec, explanation: &Explanation) -> Value {
+    effects(spec, explanation)
+        .map(|(gene, effect)| (gene.name.clone(), effect.importance))
+        .collect()
+}
+
+fn effects<'a>(
+    spec: &'a JobSpec,
+    explanation: &'a Explanation,
+) -> impl Iterator<Item = (&'a Gene, &'a Effect)> {
+    explanation.effects.iter().filter_map(|e| Some((spec.genes.get(e.gene as usize)?, e)))
+}
+
+/// Where among its tried values a gene does best.
+fn trend(gene: &Gene, effect: &Effect) -> Option<String> {
+    let points = || effect.weights.iter().zip(&effect.standings).enumerate();
+    let (place, (&best, _)) = points().max_by(|a, b| a.1.1.total_cmp(b.1.1))?;
+    let (_, (&worst, _)) = points().min_by(|a, b| a.1.1.total_cmp(b.1.1))?;
+    let [best, worst] = [best, worst].map(|weight| value(Some(&value_of(gene, weight))));
+    Some(match place {
+        _ if !gene.choices.is_empty() => format!("{best} is best, and {worst} worst"),
+        0 => format!("lower is better, down to {best}"),
+        _ if place + 1 == effect.weights.len() => format!("higher is better, up to {best}"),
+        _ => format!("best near {best}"),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_curve_is_told_by_its_peak() {
+        let told = |standings: [f64; 3]| {
+            let (weights, standings) = (vec![1.0, 2.5, 4.0], standings.to_vec());
+            trend(&Gene::default(), &Effect { weights, standings, ..Effect::default() }).unwrap()
+        };
+        assert_eq!(told([0.9, 0.5, 0.1]), "lower is better, down to 1");
+        assert_eq!(told([0.1, 0.9, 0.5]), "best near 2.5");
+        assert_eq!(told([0.1, 0.5, 0.9]), "higher is better, up to 4");
+    }
+}

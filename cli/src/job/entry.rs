@@ -1,0 +1,93 @@
+//! What a job file's `[genes]` table says of one gene.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use clap::ValueEnum;
+use genitor_datasets::Weight;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use super::word::word;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum ScaleName {
+    Linear,
+    Log,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Table {
+    pub(super) fixed: Option<f64>,
+    pub(super) min: Option<f64>,
+    pub(super) max: Option<f64>,
+    pub(super) start: Option<Weight>,
+    #[serde(deserialize_with = "word")]
+    pub(super) scale: Option<ScaleName>,
+    pub(super) integer: Option<bool>,
+    pub(super) choices: Option<Vec<Weight>>,
+    pub(super) step: Option<f64>,
+    pub(super) when: Option<BTreeMap<String, Values>>,
+}
+
+/// The values that a condition waits for. One alone needs no brackets.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(
+    untagged,
+    expecting = "`when` takes a list of values for each gene, such as [\"a\", \"b\"]"
+)]
+pub(super) enum Values {
+    One(Weight),
+    Several(Vec<Weight>),
+}
+
+impl Values {
+    pub(super) fn as_slice(&self) -> &[Weight] {
+        match self {
+            Self::One(value) => std::slice::from_ref(value),
+            Self::Several(values) => values,
+        }
+    }
+}
+
+/// A number to fix the gene at, or a table.
+#[derive(Clone, Debug)]
+pub(crate) struct GeneEntry(pub(super) Table);
+
+impl GeneEntry {
+    /// Whether it is of a kind that only `auto` can train.
+    pub(super) fn needs_auto(&self) -> bool {
+        self.0.choices.is_some() || self.0.step.is_some() || self.0.when.is_some()
+    }
+}
+
+impl<'de> Deserialize<'de> for GeneEntry {
+    // An untagged enum would do this, but loses the line and the cause of a mistake in the table.
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        struct NumberOrTable;
+
+        impl<'de> Visitor<'de> for NumberOrTable {
+            type Value = Table;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a number to fix the gene at, or a table such as { min = 0, max = 1 }")
+            }
+
+            fn visit_i64<E: de::Error>(self, value: i64) -> Result<Table, E> {
+                self.visit_f64(value as f64)
+            }
+
+            fn visit_f64<E: de::Error>(self, value: f64) -> Result<Table, E> {
+                Ok(Table { fixed: Some(value), ..Table::default() })
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Table, A::Error> {
+                Table::deserialize(MapAccessDeserializer::new(table))
+            }
+        }
+
+        input.deserialize_any(NumberOrTable).map(Self)
+    }
+}

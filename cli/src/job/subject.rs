@@ -1,0 +1,107 @@
+//! What a job trains: a built-in problem, or an objective.
+
+use std::path::PathBuf;
+
+use anyhow::anyhow;
+use genitor_proto::Gene;
+use genitor_solvers::{
+    Advice, Fitness, Problem, SettingError, Settings, Weights, WeightsError, canonical_settings,
+    find_problem, known_answer, resolve_settings,
+};
+
+use super::fault::Fault;
+use super::file::{Direction, JobFile, Preset};
+use super::genes;
+
+pub(super) struct Subject {
+    pub(super) problem: genitor_proto::Problem,
+    /// Absent for an objective.
+    pub(super) fitness: Option<Box<dyn Fitness>>,
+    pub(super) genes: Vec<Gene>,
+    pub(super) minimise: bool,
+    pub(super) advice: Advice,
+    /// On the genes whose start had to move.
+    pub(super) notes: Vec<String>,
+}
+
+impl Subject {
+    pub(super) fn of(job: &JobFile) -> Result<Self, Fault> {
+        match (&job.problem, &job.objective) {
+            (Some(problem), None) => built_in(problem, job),
+            (None, Some(name)) => objective(name, job),
+            _ => Err(Fault::at(&["objective"], "a job names either a `problem` or an `objective`")),
+        }
+    }
+}
+
+/// A built-in problem as a job or survey names it.
+pub(crate) fn describe_problem(
+    problem: &dyn Problem,
+    settings: &Settings,
+) -> anyhow::Result<genitor_proto::Problem> {
+    Ok(genitor_proto::Problem {
+        name: problem.name().to_owned(),
+        settings: settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+        known_answer: Some(known_answer(problem).map_err(|error| anyhow!(error))?),
+    })
+}
+
+fn built_in(name: &str, job: &JobFile) -> Result<Subject, Fault> {
+    let problem = find_problem(name).map_err(|cause| Fault::at(&["problem"], cause))?;
+    if job.direction.is_some() {
+        return Err(Fault::at(
+            &["direction"],
+            "`direction` is for an objective; a problem has its own",
+        ));
+    }
+    let is_classic = job.preset == Some(Preset::Classic);
+    let implied = if is_classic { problem.classic_settings() } else { Default::default() };
+    let given =
+        implied.overridden_by(&canonical_settings(problem, &job.settings).map_err(bad_setting)?);
+    let load =
+        |start: &PathBuf| match Weights::load(problem, Some(&start.to_string_lossy()), &given) {
+            Err(WeightsError::Setting(error)) => Err(bad_setting(error)),
+            Err(WeightsError::NotFound(cause)) => Err(Fault::at(&["start"], cause)),
+            loaded => loaded.map_err(Fault::elsewhere),
+        };
+    let start = job.start.as_ref().map(load).transpose()?;
+    let settings = match &start {
+        Some(start) => start.settings.clone(),
+        None => resolve_settings(problem, &given).map_err(bad_setting)?,
+    };
+    let fitness = problem.fitness(&settings).map_err(bad_setting)?;
+    let (mut genes, advice) = (fitness.genes(), fitness.advice());
+    if is_classic {
+        genes::make_classic(&mut genes, &advice.fixed_in_classic);
+    }
+    start.iter().for_each(|start| genes::start_from(&mut genes, &start.values));
+    let (genes, notes) = genes::of_problem(&genes, &job.genes)?;
+    let problem = describe_problem(problem, &settings).map_err(Fault::elsewhere)?;
+    let minimise = fitness.direction() == genitor_solvers::Direction::Minimise;
+    Ok(Subject { problem, fitness: Some(fitness), genes, minimise, advice, notes })
+}
+
+fn objective(name: &str, job: &JobFile) -> Result<Subject, Fault> {
+    if find_problem(name).is_ok() {
+        return Err(Fault::at(
+            &["objective"],
+            format!("`{name}` is a built-in problem; choose another name"),
+        ));
+    }
+    let missing =
+        || Fault::at(&["objective"], "an objective needs `direction`: maximise or minimise");
+    let minimise = job.direction.ok_or_else(missing)? == Direction::Minimise;
+    let (genes, notes) = genes::of_objective(&job.genes, job.start.as_deref())?;
+    let settings =
+        job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
+    let problem = genitor_proto::Problem { name: name.to_owned(), settings, known_answer: None };
+    // Nothing is known of its cost, so these are modest. Two games let the GA measure its noise.
+    let mut advice = Advice::default();
+    (advice.population, advice.generations) = (16, 60);
+    (advice.games, advice.validation_games, advice.test_games) = (2, 2, 40);
+    Ok(Subject { problem, fitness: None, genes, minimise, advice, notes })
+}
+
+fn bad_setting(error: SettingError) -> Fault {
+    Fault::at(&["settings", error.name()], &error)
+}

@@ -1,0 +1,95 @@
+//! Between a chromosome's weights and the values that users write and read.
+
+use std::path::Path;
+
+use genitor_datasets::{InputError, Text, Weight, WeightsFile, unknown_name};
+use genitor_proto::{Choice, Gene, Value, choice, genes_in_use};
+
+/// What `weight` stands for.
+pub(crate) fn value_of(gene: &Gene, weight: f64) -> Weight {
+    match gene.value(weight) {
+        Value::Real(number) => Weight::Real(number),
+        Value::Whole(number) => Weight::Whole(number),
+        Value::Flag(flag) => Weight::Flag(flag),
+        Value::Text(text) => Weight::Text(text.to_owned()),
+    }
+}
+
+/// Each gene's value, or `None` for one that is not in use.
+pub(crate) fn values_of(genes: &[Gene], weights: &[f64]) -> Vec<Option<Weight>> {
+    let genes = genes.iter().zip(weights).zip(genes_in_use(genes, weights));
+    genes.map(|((gene, weight), used)| used.then(|| value_of(gene, *weight))).collect()
+}
+
+/// The names and values of the genes in use.
+pub(crate) fn named_values(genes: &[Gene], weights: &[f64]) -> Vec<(String, Weight)> {
+    let values = genes.iter().zip(values_of(genes, weights));
+    values.filter_map(|(gene, value)| Some((gene.name.clone(), value?))).collect()
+}
+
+pub(super) fn choice(value: &Weight) -> Choice {
+    let value = match value.clone() {
+        Weight::Real(number) => choice::Value::Real(number),
+        Weight::Whole(number) => choice::Value::Whole(number),
+        Weight::Flag(flag) => choice::Value::Flag(flag),
+        Weight::Text(text) => choice::Value::Text(text),
+    };
+    Choice { value: Some(value) }
+}
+
+/// The weight that stands for `value`, which may be outside the gene's range.
+pub(super) fn weight_of(gene: &Gene, value: &Weight) -> Result<f64, String> {
+    let name = &gene.name;
+    if gene.choices.is_empty() {
+        return value.number().ok_or_else(|| format!("`{name}` is a number, and not `{value}`"));
+    }
+    let choices: Vec<_> = (0..gene.choices.len()).map(|at| value_of(gene, at as f64)).collect();
+    let is_alike = |choice: &Weight| {
+        choice.to_string() == value.to_string()
+            || choice.number().is_some_and(|number| Some(number) == value.number())
+    };
+    let place = choices.iter().position(|choice| choice == value);
+    let place = place.or_else(|| choices.iter().position(is_alike));
+    place.map(|place| place as f64).ok_or_else(|| {
+        let known = choices.iter().map(Weight::to_string);
+        unknown_name(&format!("value of `{name}`,"), &value.to_string(), known)
+    })
+}
+
+/// What `entries` give for each gene, whose names they may have in another letter case. The error
+/// is the name at fault, and the cause.
+pub(super) fn by_gene<'a, T: Copy>(
+    genes: &[Gene],
+    entries: impl IntoIterator<Item = (&'a String, T)>,
+) -> Result<Vec<Option<T>>, (&'a str, String)> {
+    let named = |gene: &Gene| genitor_solvers::Gene::new(&gene.name, gene.min, gene.max);
+    genitor_solvers::Gene::look_up(&genes.iter().map(named).collect::<Vec<_>>(), entries)
+}
+
+/// A weight for a gene whose weight does not matter.
+pub(super) fn any_weight(gene: &Gene) -> f64 {
+    gene.start.unwrap_or_else(|| match gene.log_scale {
+        _ if !gene.choices.is_empty() => 0.0,
+        true => gene.nearest((gene.min * gene.max).sqrt()),
+        false => gene.nearest(gene.min.midpoint(gene.max)),
+    })
+}
+
+/// Reads a weights file for an objective's genes. It may leave out those that are fixed, or that
+/// its other values put out of use.
+pub(crate) fn read_weights(path: &Path, genes: &[Gene]) -> Result<Vec<f64>, InputError> {
+    let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
+    let file = WeightsFile::parse(&text)?;
+    let at_key = |key: &str, cause: String| WeightsFile::error_at_key(&text, key, cause);
+    let given = by_gene(genes, &file.weights).map_err(|(name, cause)| at_key(name, cause))?;
+    let weight = |(gene, value): (&Gene, &Option<&Weight>)| match value {
+        Some(value) => weight_of(gene, value).map_err(|cause| at_key(&gene.name, cause)),
+        None => Ok(any_weight(gene)),
+    };
+    let weights = genes.iter().zip(&given).map(weight).collect::<Result<Vec<_>, _>>()?;
+    let mut needed = genes.iter().zip(&given).zip(genes_in_use(genes, &weights));
+    match needed.find(|((gene, value), used)| *used && value.is_none() && gene.min < gene.max) {
+        Some(((gene, _), _)) => Err(at_key("weights", format!("gene `{}` is missing", gene.name))),
+        None => Ok(weights),
+    }
+}

@@ -1,0 +1,79 @@
+//! One gene's value, as files hold it.
+
+use std::fmt;
+
+use serde::de::{Error, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// A gene's value in a weights file or a job file.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Weight {
+    /// Written with a point or an exponent.
+    Real(f64),
+    /// Written with neither.
+    Whole(i64),
+    /// A choice of `true` or `false`.
+    Flag(bool),
+    /// A choice of some text.
+    Text(String),
+}
+
+impl Weight {
+    /// The number that it is, if it is one.
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Real(number) => Some(number),
+            Self::Whole(number) => Some(number as f64),
+            Self::Flag(_) | Self::Text(_) => None,
+        }
+    }
+}
+
+/// In full, and with no quotes around text.
+impl fmt::Display for Weight {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Real(number) => write!(f, "{number:?}"),
+            Self::Whole(number) => number.fmt(f),
+            Self::Flag(flag) => flag.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Weight {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        input.deserialize_any(AnyWeight)
+    }
+}
+
+struct AnyWeight;
+
+impl Visitor<'_> for AnyWeight {
+    type Value = Weight;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a number, a string or a boolean")
+    }
+
+    fn visit_f64<E: Error>(self, number: f64) -> Result<Weight, E> {
+        Ok(Weight::Real(number))
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<Weight, E> {
+        Ok(Weight::Whole(number))
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<Weight, E> {
+        Ok(i64::try_from(number).map_or(Weight::Real(number as f64), Weight::Whole))
+    }
+
+    fn visit_bool<E: Error>(self, flag: bool) -> Result<Weight, E> {
+        Ok(Weight::Flag(flag))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Weight, E> {
+        Ok(Weight::Text(text.to_owned()))
+    }
+}

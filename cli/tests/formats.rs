@@ -32,6 +32,18 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
+/// The words and numbers of an export or a history. An integer gene was once written as `7.0`, and
+/// is now `7`; nothing else may differ.
+fn words(text: &str) -> Vec<&str> {
+    let words = text.split([',', '\n']);
+    words.map(|word| word.strip_suffix(".0").unwrap_or(word)).collect()
+}
+
+#[track_caller]
+fn assert_as_released(folder: &Folder, text: &str, file: &str) {
+    assert_eq!(words(text), words(&folder.read(file)));
+}
+
 #[test]
 fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
     let folder = version_1();
@@ -48,8 +60,8 @@ fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
         let run = |command: &str| folder.run(&format!("{command} {job} --store store")).ok();
         run("resume");
         run("watch");
-        assert_eq!(run("export"), folder.read(&format!("{job}.json")));
-        assert_eq!(run("history --csv"), folder.read(&format!("{job}.csv")));
+        assert_as_released(&folder, &run("export"), &format!("{job}.json"));
+        assert_as_released(&folder, &run("history --csv"), &format!("{job}.csv"));
     }
 }
 
@@ -59,7 +71,7 @@ fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
     for job in JOBS {
         for store in ["store", "fresh"] {
             folder.run(&format!("train {job}.toml --store {store} --out w.json")).ok();
-            assert_eq!(folder.read("w.json"), folder.read(&format!("{job}.json")));
+            assert_as_released(&folder, &folder.read("w.json"), &format!("{job}.json"));
         }
     }
 }
@@ -96,7 +108,7 @@ fn a_crash_at_any_step_of_the_first_write_loses_nothing() {
         }
         for job in JOBS {
             folder.run(&format!("train {job}.toml --store store --out w.json")).ok();
-            assert_eq!(folder.read("w.json"), folder.read(&format!("{job}.json")));
+            assert_as_released(&folder, &folder.read("w.json"), &format!("{job}.json"));
         }
         assert!(trials(&folder) == trials(&written));
     }

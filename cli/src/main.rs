@@ -12,6 +12,7 @@ mod listen;
 mod options;
 mod output;
 mod page;
+mod program;
 mod progress;
 mod replay;
 mod runtime;
@@ -38,6 +39,7 @@ Examples:
   genitor problems                      what can be trained
   genitor train colour-brick            train a player on this machine
   genitor export colour-brick           print its weights
+  genitor new                           write a job file for tuning your own program
   genitor help train                    more about one command";
 
 fn main() -> ExitCode {

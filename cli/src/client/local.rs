@@ -4,11 +4,11 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use genitor_coordinator::{Coordinator, Port, Security, Store, StoreError, Tokens};
 use genitor_datasets::JoinFile;
 use genitor_proto::Access;
-use genitor_worker::read_join_file;
+use genitor_worker::{Worker, read_join_file};
 use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
 
@@ -77,7 +77,7 @@ pub(crate) struct Local {
     pub(crate) access: Access,
     pub(crate) join: JoinFile,
     /// Cancelled to stop it, and by itself when its store fails.
-    pub(crate) stopped: CancellationToken,
+    stopped: CancellationToken,
     serving: JoinHandle<Result<(), StoreError>>,
 }
 
@@ -105,6 +105,23 @@ impl Local {
             coordinator.serve(shutdown).await
         });
         Ok(Self { access, join, stopped, serving })
+    }
+
+    /// Does `work` while `worker` plays for it, and then closes.
+    pub(crate) async fn run<T>(
+        self,
+        worker: Worker,
+        work: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let result = tokio::select! {
+            result = work => result,
+            stopped = worker.run_until(std::future::pending()) => {
+                Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left")))
+            }
+            () = self.stopped.cancelled() => Err(anyhow!("the coordinator has stopped")),
+        };
+        // If the store has failed, that is the cause of whatever else went wrong.
+        self.close().await.and(result)
     }
 
     /// Stores what is left and lets go of the store.

@@ -7,6 +7,7 @@ mod evaluate;
 mod export;
 mod generate;
 mod history;
+mod new;
 mod play;
 mod problems;
 mod replay;
@@ -28,6 +29,8 @@ use crate::runtime::block_on;
 pub(crate) enum Command {
     /// List the problems, or show one problem's settings and genes
     Problems(problems::Problems),
+    /// Write a job file for tuning your own program, or convert irace's or OpenBench's parameters
+    New(new::New),
     /// Train weights, on this machine or on a cluster
     Train(Box<train::Train>),
     /// Score weights on fresh games, or compare two sets on the same games
@@ -85,6 +88,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<()> {
         match self {
             Self::Problems(command) => command.run(),
+            Self::New(command) => command.run(),
             Self::Train(command) => block_on(command.run()),
             Self::Evaluate(command) => block_on(command.run()),
             Self::Play(command) => command.run(),

@@ -94,12 +94,15 @@ pub(crate) struct JobFile {
     /// Whether `--command` runs the objective.
     #[serde(skip)]
     pub(crate) has_command: bool,
+    /// Files to test on, in place of all the job's own.
+    #[serde(skip)]
+    pub(crate) only_test_files: Vec<PathBuf>,
 }
 
 impl JobFile {
     /// The newest version of the format that this release reads.
     pub(super) const FORMAT: u32 = 1;
-    pub(super) const SIZE_LIMIT: usize = 1 << 20;
+    pub(crate) const SIZE_LIMIT: usize = 1 << 20;
 
     /// Whether it says anything that came with `auto`. A job that does not may have run before
     /// there was such a preset, and must give the same weights as it did then.
@@ -138,6 +141,11 @@ impl JobFile {
         } else {
             flags.files.training
         };
+        let (files, test_games) = if flags.only_test_files.is_empty() {
+            (Files { training, ..self.files }, self.test_games)
+        } else {
+            (Files { test: flags.only_test_files, ..Files::default() }, None)
+        };
         Self {
             name: flags.name.or(self.name),
             preset: flags.preset.or(self.preset),
@@ -154,7 +162,8 @@ impl JobFile {
             seconds: flags.seconds.or(self.seconds),
             target: flags.target.or(self.target),
             settings: self.settings.overridden_by(&flags.settings),
-            files: Files { training, ..self.files },
+            files,
+            test_games,
             ..self
         }
     }

@@ -8,6 +8,7 @@ use super::file::{JobFile, OnFailure, Order, Preset};
 use super::files::{InstanceFile, read_bytes, read_instances};
 use super::split::{self, Stages};
 use super::subject::Subject;
+use super::values::any_weight;
 use crate::output::count;
 
 const TASK_SECONDS: f64 = 3600.0;
@@ -34,6 +35,16 @@ pub(crate) struct Job {
 impl Job {
     pub(crate) fn is_objective(&self) -> bool {
         self.spec.problem.as_ref().is_some_and(|problem| problem.known_answer.is_none())
+    }
+
+    pub(crate) fn test_files(&self) -> &[InstanceFile] {
+        let [.., (_, test)] = self.spec.stages();
+        &self.files[self.files.len() - test.files.len()..]
+    }
+
+    /// Its start, with the middle of the range for each gene that has none.
+    pub(crate) fn any_weights(&self) -> Vec<f64> {
+        self.spec.genes.iter().map(any_weight).collect()
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use genitor_proto::limits::TASK_SECONDS;
 use genitor_proto::{Briefing, Instance};
 use genitor_solvers::Stop;
 use genitor_solvers::solve::{Answer, Merge, Puzzle, Request, Scope};
@@ -122,7 +123,8 @@ pub(super) async fn on_cluster(
     let parts: Vec<_> = (0..request.parts).map(part).collect();
     let (sender, mut news) = unbounded_channel();
     let tell = move |item| drop(sender.send(item));
-    let mut survey = pin!(play_on_cluster(client, &briefing, &weights.values, &parts, tell));
+    let mut survey =
+        pin!(play_on_cluster(client, &briefing, &weights.values, &parts, TASK_SECONDS, tell));
     let (mut interrupted, mut is_over) = (pin!(interrupt()?), false);
     let (mut tally, mut progress) = (Tally::new(request), Progress::new());
     while !tally.merge.is_settled() {

@@ -1,15 +1,17 @@
 //! `genitor train`.
 
+mod answer;
+mod earlier;
 mod result;
 mod submit;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use clap::Args;
-use genitor_worker::Worker;
 use tracing::level_filters::LevelFilter;
 
+use self::earlier::{Settled, settle};
 use self::result::Trained;
 use self::submit::submit;
 use crate::client::{Announcement, Client, Local, Place, claim_store};
@@ -19,8 +21,10 @@ use crate::job::{Job, JobFile, Order, Preset};
 use crate::listen::Http;
 use crate::options::{Sets, Threads};
 use crate::output::{note, print, print_json};
+use crate::program::Program;
 use crate::runtime::{interrupt, log_at};
 use crate::status::{require_finished, status_json};
+use crate::survey::Crew;
 
 const EXAMPLES: &str = "\
 The same command, run again, continues its job after Ctrl-C or a crash. With a higher
@@ -30,6 +34,7 @@ Examples:
   genitor train colour-brick --set colours=7 --out weights.json
   genitor train tetris --evaluations 50000 --parallel 16
   genitor train sphere --seed 3 --generations 50 --json
+  genitor train job.toml --command 'solver --alpha={alpha} {file}' --files instances
   genitor train job.toml --join client.join --detach";
 
 #[derive(Debug, Args)]
@@ -76,12 +81,11 @@ pub(crate) struct Train {
     /// Start from a weights file or bundled set
     #[arg(long, value_name = "W")]
     start: Option<PathBuf>,
-    /// Train on these files, or folders of them, in place of generated games
+    /// Train on these files, or folders of them; an objective's are split among the stages
     #[arg(long, value_name = "PATH", num_args = 1..)]
     files: Vec<PathBuf>,
-    /// The program behind the job's `objective`, when training on this machine
-    #[arg(long, value_name = "[NAME=]COMMAND", conflicts_with = "remote")]
-    objective: Option<String>,
+    #[command(flatten)]
+    program: Program,
     /// The job's name [default: that of the job file or the problem]
     #[arg(long)]
     name: Option<String>,
@@ -137,6 +141,7 @@ impl Train {
             generations: self.generations,
             seconds: self.seconds,
             target: self.target,
+            has_command: self.program.has_command(),
             settings: self.sets.settings(),
             ..JobFile::default()
         };
@@ -145,6 +150,8 @@ impl Train {
     }
 
     async fn on_cluster(&self, job: &Job, client: Client) -> Result<()> {
+        let crew = Crew { client: &client, is_awaited: false };
+        let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
         let status = submit(&client, job, self.restart).await?;
         let name = status.job().name.clone();
         let again = |verb| self.place.command(verb, &name);
@@ -160,8 +167,10 @@ impl Train {
         }
         let finished = async {
             let status = require_finished(follow(&client, &name, true).await?)?;
-            let trained = Trained::new(status, self.out.clone())?;
-            trained.compare(job, self.threads.get()).await?.print(self.json, &again("export"))
+            let mut trained = Trained::new(status, self.out.clone(), is_stale)?;
+            trained.consult(job, crew).await;
+            trained.compare(job, self.threads.get()).await?;
+            trained.print(self.json, &again("export"))
         };
         let advice = format!("the job goes on; `{}` stops it", again("cancel"));
         tokio::select! {
@@ -170,24 +179,9 @@ impl Train {
         }
     }
 
-    /// The command that a local job's objective runs, if it has one.
-    fn command_for(&self, job: &Job) -> Result<Option<&str>> {
-        let name = job.spec.problem_name();
-        match (self.objective.as_deref(), job.is_objective()) {
-            (Some(given), true) => {
-                Ok(Some(given.strip_prefix(&format!("{name}=")).unwrap_or(given)))
-            }
-            (None, true) => {
-                Err(usage(format!("say what the objective `{name}` runs: --objective COMMAND")))
-            }
-            (Some(_), false) => Err(usage("--objective is for a job file that has an `objective`")),
-            (None, false) => Ok(None),
-        }
-    }
-
     /// Runs a coordinator and a worker in this process, which talk as they would across a network.
     async fn here(&self, job: &Job) -> Result<()> {
-        let command = self.command_for(job)?;
+        let player = self.program.player(job)?;
         let (folder, listener) = (self.place.store(), self.http.bind()?);
         let mut interrupt = std::pin::pin!(interrupt()?);
         let interrupted =
@@ -195,38 +189,36 @@ impl Train {
         let store = claim_store(folder).await?;
         let http = listener.map(|listener| Http::port(listener, &store, None)).transpose()?;
         let local = Local::serve(store, http)?;
-        let client = Client::new(&local.access);
-        let mut worker =
-            Worker::with_access(local.access.clone()).name("local").threads(self.threads.get());
-        if let Some(command) = command {
-            worker = worker.program(job.spec.problem_name(), command);
-        }
+        let (client, join) = (Client::new(&local.access), local.join.clone());
+        let worker = player.worker(&job.spec, &local.access, self.threads);
         let training = async {
-            let status = submit(&client, job, self.restart).await?;
-            let _announcement = Announcement::new(folder, &local.join)?;
-            require_finished(follow(&client, &status.job().name, false).await?)
+            let crew = Crew { client: &client, is_awaited: true };
+            let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
+            let name = submit(&client, job, self.restart).await?.job().name.clone();
+            let _announcement = Announcement::new(folder, &join)?;
+            let status = require_finished(follow(&client, &name, false).await?)?;
+            let out = self.out.clone().unwrap_or_else(|| default_out(folder, &name));
+            let mut trained = Trained::new(status, Some(out), is_stale)?;
+            trained.consult(job, crew).await;
+            Ok(trained)
         };
-        let status = tokio::select! {
-            status = training => status,
-            stopped = worker.run_until(std::future::pending()) => {
-                Err(stopped.map_or_else(Into::into, |()| anyhow!("the worker has left")))
+        let training = async {
+            tokio::select! {
+                trained = training => trained,
+                () = &mut interrupt => Err(interrupted().into()),
             }
-            () = &mut interrupt => Err(interrupted().into()),
-            () = local.stopped.cancelled() => Err(anyhow!("the coordinator has stopped")),
         };
-        // If the store has failed, that is the cause of whatever else went wrong.
-        let status = local.close().await.and(status)?;
+        let mut trained = local.run(worker, training).await?;
         if self.http.is_given() {
-            let report = self.place.command("report", &status.job().name);
+            let report = self.place.command("report", &trained.status.job().name);
             note(format_args!("The dashboard has closed; `{report}` saves its charts."));
         }
-        let out = self.out.clone().unwrap_or_else(|| default_out(folder, &status.job().name));
-
-        let comparing = Trained::new(status, Some(out))?.compare(job, self.threads.get());
+        trained.command = player.line(&job.spec, &trained.champion.weights);
         tokio::select! {
-            trained = comparing => trained?.print(self.json, ""),
-            () = interrupt => Err(interrupted().into()),
+            compared = trained.compare(job, self.threads.get()) => compared?,
+            () = interrupt => return Err(interrupted().into()),
         }
+        trained.print(self.json, "")
     }
 }
 

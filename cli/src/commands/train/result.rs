@@ -1,110 +1,119 @@
-//! What `genitor train` writes and prints when its job has finished.
+//! Gathering what there is to say of a job that has finished.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use genitor_datasets::WeightsFile;
-use genitor_proto::{Champion, JobStatus, Score};
+use genitor_proto::{Algorithm, Champion, Explanation, JobStatus, Score};
 use genitor_solvers::{Weights, find_problem, game_settings};
-use serde_json::json;
 
 use crate::export::weights_file;
-use crate::interval::difference_text;
 use crate::job::Job;
-use crate::output::{
-    self, count, duration, note, plural, print, print_json, save, score_json, table,
-};
-use crate::status::{ending_text, warnings};
-use crate::survey::{Survey, Tally, Venue};
+use crate::output::{note, plural, save};
+use crate::survey::{Crew, Survey, Tally, Venue, difference};
 
 pub(super) struct Trained {
-    status: JobStatus,
-    champion: Champion,
-    file: WeightsFile,
-    out: Option<PathBuf>,
-    baseline: Option<(&'static str, Tally)>,
+    pub(super) status: JobStatus,
+    pub(super) champion: Champion,
+    pub(super) file: WeightsFile,
+    pub(super) out: Option<PathBuf>,
+    pub(super) start: Option<Rival>,
+    /// The bundled set that the problem is measured against.
+    pub(super) baseline: Option<Rival>,
+    pub(super) explanation: Option<Explanation>,
+    /// The command line that runs the objective with the champion's values.
+    pub(super) command: Option<String>,
+    /// Whether the objective now answers differently than when the job ran.
+    pub(super) is_stale: bool,
+}
+
+/// Other weights, on the champion's test games.
+#[derive(Clone, Copy)]
+pub(super) struct Rival {
+    pub(super) name: &'static str,
+    pub(super) score: Score,
+    /// The champion's score minus theirs, game by game.
+    pub(super) gain: Score,
 }
 
 impl Trained {
     /// Writes the weights, before anything else can go wrong.
-    pub(super) fn new(status: JobStatus, out: Option<PathBuf>) -> Result<Self> {
+    pub(super) fn new(status: JobStatus, out: Option<PathBuf>, is_stale: bool) -> Result<Self> {
         let champion = status.champion.clone().unwrap_or_default();
         let file = weights_file(status.job(), &champion);
         if let Some(out) = out.as_deref().filter(|out| *out != Path::new("-")) {
             save(out, &file.to_json())
                 .context("the job is stored, and `genitor export` gives its weights")?;
         }
-        Ok(Self { status, champion, file, out, baseline: None })
+        let start = champion.start.zip(champion.gain);
+        let start = start.map(|(score, gain)| Rival { name: "start", score, gain });
+        let (baseline, explanation, command) = (None, None, None);
+        Ok(Self { status, champion, file, out, start, baseline, explanation, command, is_stale })
     }
 
-    /// Plays the job's baseline on the champion's test games, if one is bundled for its settings.
-    pub(super) async fn compare(mut self, job: &Job, threads: NonZeroUsize) -> Result<Self> {
-        let (Some(set), Ok(problem)) = (job.baseline, find_problem(&self.file.problem)) else {
-            return Ok(self);
+    /// Adds what only the coordinator and its workers can tell. Nothing here can lose the result.
+    pub(super) async fn consult(&mut self, job: &Job, crew: Crew<'_>) {
+        match crew.client.explanation(&self.status.job().name).await {
+            Ok(explanation) => self.explanation = explanation,
+            Err(error) => note(format_args!("warning: cannot tell which genes matter: {error}")),
+        }
+        let Some(start) = self.unplayed_start().filter(|_| job.is_objective() && !self.is_stale)
+        else {
+            return;
         };
+        let instances = &self.champion.test_instances;
+        note(format_args!("Playing the start on {}.", plural(instances.len() as u64, "test game")));
+        match crew.try_play(self.status.job(), &start, instances).await {
+            Some(played) => self.take_start(played),
+            None => note("No worker is left to play it; `genitor evaluate` compares the two."),
+        }
+    }
+
+    /// Plays a problem's start and baseline on the champion's test games, on this machine.
+    pub(super) async fn compare(&mut self, job: &Job, threads: NonZeroUsize) -> Result<()> {
+        let Ok(problem) = find_problem(&self.file.problem) else { return Ok(()) };
+        let (instances, venue) = (self.champion.test_instances.clone(), Venue::Here(threads));
+        let survey = Survey { problem, instances: &instances, files: &job.files };
+        if let Some(start) = self.unplayed_start() {
+            let played = survey.play(&self.file.settings, &start, &venue).await;
+            self.take_start(played);
+        }
+        let Some(set) = job.baseline else { return Ok(()) };
         let load = |settings| Weights::load(problem, Some(set), settings);
         let games_only = game_settings(problem, &self.file.settings);
         if let Ok(weights) = load(&self.file.settings).or_else(|_| load(&games_only)) {
-            let survey =
-                Survey { problem, instances: &self.champion.test_instances, files: &job.files };
-            self.baseline = Some((set, survey.play(&weights, &Venue::Here(threads)).await?));
+            let tally = survey.play(&weights.settings, &weights.values, &venue).await?;
+            self.baseline = Some(self.rival(set, &tally));
         }
-        Ok(self)
+        Ok(())
     }
 
-    /// `export` is the command that gives the weights, for when they were not written.
-    pub(super) fn print(&self, as_json: bool, export: &str) -> Result<()> {
-        warnings(&self.status).iter().for_each(|warning| note(format_args!("warning: {warning}")));
-        match &self.out {
-            _ if as_json => print_json(&self.to_json()),
-            Some(out) if out == Path::new("-") => print(self.file.to_json()),
-            Some(out) => {
-                print(format_args!("{}\n\nThe weights are in {}", self.to_text(), out.display()))
+    /// The start, if the job has one and its preset does not test it.
+    fn unplayed_start(&self) -> Option<Vec<f64>> {
+        self.status.job().start().filter(|_| self.status.job().algorithm() != Algorithm::Auto)
+    }
+
+    fn take_start(&mut self, played: Result<Tally>) {
+        match played {
+            Ok(tally) => {
+                if tally.failed > 0 {
+                    let games = plural(tally.failed, "test game");
+                    note(
+                        format!("warning: the start failed in {games}\n{}", tally.cause).trim_end(),
+                    );
+                }
+                self.start = Some(self.rival("start", &tally));
             }
-            None => print(format_args!("{}\n\n`{export}` prints the weights.", self.to_text())),
+            Err(error) => note(format_args!("warning: the start could not be played: {error}")),
         }
     }
 
-    fn to_text(&self) -> String {
-        let test = self.champion.test.unwrap_or_default();
-        let row = |name: &str, score: Score| {
-            let deaths =
-                if score.deaths > 0 { plural(score.deaths, "death") } else { String::new() };
-            [format!("  {name}"), output::score(score), deaths]
-        };
-        let mut rows = vec![row("champion", test)];
-        let mut difference = String::new();
-        if let Some((set, tally)) = &self.baseline {
-            rows.push(row(set, tally.score));
-            let gap = Score::of_difference(&self.champion.test_scores, &tally.scores);
-            difference = format!("\nChampion minus {set}, game by game: {}", difference_text(gap));
+    fn rival(&self, name: &'static str, tally: &Tally) -> Rival {
+        Rival {
+            name,
+            score: tally.score,
+            gain: difference(&self.champion.test_scores, &tally.scores),
         }
-        format!(
-            "Finished after {}, {} games and {}{}.\n\nOn {} (mean ± standard error):\n{}{difference}",
-            plural(self.status.generations(), "generation"),
-            count(self.status.evaluations),
-            duration(self.status.seconds),
-            ending_text(self.status.ending()).map(|why| format!(": {why}")).unwrap_or_default(),
-            plural(test.games, "unseen game"),
-            table(rows),
-        )
-    }
-
-    fn to_json(&self) -> serde_json::Value {
-        let baseline = self
-            .baseline
-            .as_ref()
-            .map(|(set, tally)| json!({ "name": set, "test": score_json(tally.score) }));
-        json!({
-            "name": self.file.job,
-            "weights": self.file.weights,
-            "generations": self.status.generations(),
-            "evaluations": self.status.evaluations,
-            "ending": self.status.ending().word(),
-            "validation": self.champion.validation.map(score_json),
-            "test": self.champion.test.map(score_json),
-            "baseline": baseline,
-        })
     }
 }

@@ -1,0 +1,79 @@
+//! Playing an objective, which only workers can run.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use genitor_proto::{Briefing, Instance, JobSpec, OnFailure};
+
+use super::cluster::play_on_cluster;
+use super::tally::{Counter, Tally};
+use crate::client::Client;
+use crate::job::Job;
+
+/// How often it is made sure that a cluster still has a worker for the objective.
+const ROLL_CALL: Duration = Duration::from_secs(1);
+
+/// The workers of one coordinator.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crew<'a> {
+    pub(crate) client: &'a Client,
+    /// Whether one that offers the objective is sure to come, or worth waiting for.
+    pub(crate) is_awaited: bool,
+}
+
+impl Crew<'_> {
+    /// Plays a job's objective, whose files the coordinator already holds. A task that fails has a
+    /// score of NaN.
+    pub(crate) async fn play(
+        self,
+        spec: &JobSpec,
+        weights: &[f64],
+        instances: &[Instance],
+    ) -> Result<Tally> {
+        let briefing = Briefing {
+            problem: spec.problem.clone(),
+            genes: spec.genes.iter().map(|gene| gene.name.clone()).collect(),
+            definitions: spec.genes.clone(),
+            files: spec.files().cloned().collect(),
+            on_failure: OnFailure::Worst.into(),
+            ..Briefing::default()
+        };
+        let task_seconds = spec.limits.unwrap_or_default().task_seconds;
+        let mut counter = Counter::new(instances.len());
+        let record = |news| counter.record(news);
+        play_on_cluster(self.client, &briefing, weights, instances, task_seconds, record).await?;
+        Ok(counter.finish())
+    }
+
+    /// Like [`play`](Self::play), for tasks that can be done without: `None` if no worker is there.
+    pub(crate) async fn try_play(
+        self,
+        spec: &JobSpec,
+        weights: &[f64],
+        instances: &[Instance],
+    ) -> Option<Result<Tally>> {
+        let is_there = async || {
+            self.is_awaited || self.client.is_offered(spec.problem_name()).await.unwrap_or(false)
+        };
+        let deserted = async {
+            while is_there().await {
+                tokio::time::sleep(ROLL_CALL).await;
+            }
+        };
+        tokio::select! {
+            played = self.play(spec, weights, instances) => Some(played),
+            () = deserted => None,
+        }
+    }
+
+    /// The job with its files [split](Job::split), if it has such a form and its objective fails on
+    /// a task that has no file. `None` if there is no worker to ask.
+    pub(crate) async fn fitting_form(self, job: &Job) -> Result<Option<&Job>> {
+        let Some(split) = &job.split else { return Ok(Some(job)) };
+        self.client.upload(&job.files).await?;
+        let (weights, bare) = (job.any_weights(), [Instance::default()]);
+        let played = self.try_play(&job.spec, &weights, &bare).await;
+        Ok(played
+            .map(|played| if played.is_ok_and(|tally| tally.failed == 0) { job } else { split }))
+    }
+}

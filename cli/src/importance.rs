@@ -16,7 +16,7 @@ pub(crate) fn importance_text(spec: &JobSpec, explanation: &Explanation) -> Stri
     };
     let (shown, all) = (mattering().count().min(MOST_SHOWN), mattering().count());
     if all == 0 {
-        return format!("Which genes matter: {}", explanation.note);
+        return explanation.note.clone();
     }
     let more = (all > shown).then(|| format!("\n  and {} more", all - shown));
     let text = format!(
@@ -48,13 +48,20 @@ fn trend(gene: &Gene, effect: &Effect) -> Option<String> {
     let points = || effect.weights.iter().zip(&effect.standings).enumerate();
     let (place, (&best, _)) = points().max_by(|a, b| a.1.1.total_cmp(b.1.1))?;
     let (_, (&worst, _)) = points().min_by(|a, b| a.1.1.total_cmp(b.1.1))?;
-    let [best, worst] = [best, worst].map(|weight| value(Some(&value_of(gene, weight))));
+    let [best, worst] = [best, worst].map(|weight| roughly(gene, weight));
     Some(match place {
         _ if !gene.choices.is_empty() => format!("{best} is best, and {worst} worst"),
         0 => format!("lower is better, down to {best}"),
         _ if place + 1 == effect.weights.len() => format!("higher is better, up to {best}"),
         _ => format!("best near {best}"),
     })
+}
+
+/// A curve is no surer than three digits.
+fn roughly(gene: &Gene, weight: f64) -> String {
+    let is_free = gene.step == 0.0 && !gene.integer;
+    let rounded = format!("{weight:.2e}").parse().ok().filter(|_| is_free);
+    value(Some(&value_of(gene, rounded.unwrap_or(weight))))
 }
 
 #[cfg(test)]
@@ -64,7 +71,7 @@ mod tests {
     #[test]
     fn a_curve_is_told_by_its_peak() {
         let told = |standings: [f64; 3]| {
-            let (weights, standings) = (vec![1.0, 2.5, 4.0], standings.to_vec());
+            let (weights, standings) = (vec![1.0, 2.5013, 4.0], standings.to_vec());
             trend(&Gene::default(), &Effect { weights, standings, ..Effect::default() }).unwrap()
         };
         assert_eq!(told([0.9, 0.5, 0.1]), "lower is better, down to 1");

@@ -164,6 +164,9 @@ impl Evaluate {
             true => start_of(&job.spec),
             false => Ok(read_weights(Path::new(name), &job.spec.genes)?),
         };
+        if !self.files.is_empty() {
+            note("All of --files are played, whether or not a job has trained on some of them.");
+        }
         let sets = self.weights.iter().map(load).collect::<Result<Vec<_>>>()?;
         let entrants = match self.remote.access()? {
             Some(access) => {

@@ -67,7 +67,7 @@ impl Trained {
         let command = self.command.as_ref().map(|line| format!("The command to use:\n  {line}"));
         let parts =
             [Some(ending), Some(self.genes_text()), importance, Some(self.test_text()), command];
-        parts.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
+        parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
     }
 
     /// The tuned values, beside the starting ones.

@@ -3,11 +3,12 @@
 use anyhow::Result;
 use clap::Args;
 use genitor_proto::{Access, JobSpec};
-use genitor_worker::Worker;
+use genitor_worker::{Command, Worker};
 
 use crate::failure::usage;
 use crate::job::Job;
 use crate::options::Threads;
+use crate::output::note;
 
 #[derive(Debug, Args)]
 pub(crate) struct Program {
@@ -27,12 +28,13 @@ pub(crate) struct Program {
 #[derive(Debug)]
 pub(crate) enum Player<'a> {
     BuiltIn,
+    Command(Command),
     Program(&'a str),
 }
 
 impl Program {
     pub(crate) fn has_command(&self) -> bool {
-        self.command.is_some() || self.score.is_some()
+        self.command.is_some()
     }
 
     /// Refuses the flags for a built-in problem.
@@ -50,6 +52,12 @@ impl Program {
         }
         let name = job.spec.problem_name();
         let prefix = format!("{name}=");
+        if let Some(template) = &self.command {
+            let template = template.strip_prefix(&prefix).unwrap_or(template);
+            let command = Command::new(template, self.score.as_deref())?;
+            command.check(&job.spec)?.iter().for_each(|text| note(format_args!("warning: {text}")));
+            return Ok(Player::Command(command));
+        }
         let program = self.objective.as_deref().ok_or_else(|| {
             usage(format!(
                 "say what the objective `{name}` runs: --command TEMPLATE or --objective COMMAND"
@@ -65,13 +73,16 @@ impl Player<'_> {
         let worker = Worker::with_access(access.clone()).name("local").threads(threads.get());
         match self {
             Self::BuiltIn => worker,
+            Self::Command(command) => worker.command(spec.problem_name(), command.clone()),
             Self::Program(program) => worker.program(spec.problem_name(), *program),
         }
     }
 
     /// The command line that runs the program with these weights, if it has one.
     pub(crate) fn line(&self, spec: &JobSpec, weights: &[f64]) -> Option<String> {
-        let _ = (spec, weights, &self);
-        None
+        match self {
+            Self::Command(command) => Some(command.line(spec, weights)),
+            Self::BuiltIn | Self::Program(_) => None,
+        }
     }
 }

@@ -11,6 +11,8 @@ const JOB: &str = "objective = 'mine'\ndirection = 'maximise'\npopulation = 8\ng
 /// Best at n = 70.
 const ANSWER: &str = r#"echo "{\"fitness\": $((0 - (n - 70) * (n - 70)))}""#;
 
+const NAN: &str = r#"echo '{"fitness": NaN}'"#;
+
 /// A folder with the job, and a program that runs `body` for each task with `n` set.
 fn with_program(body: &str) -> Folder {
     let folder = Folder::new();
@@ -49,12 +51,15 @@ fn a_program_is_trained_with_one_process_for_each_thread() {
 #[test]
 fn a_program_that_fails_now_and_then_gives_the_same_result() {
     let steady = train(&with_program(ANSWER), "").wait().ok();
-    for fault in ["exit 1", "echo oops", "echo '{\"fitness\": NaN}'; continue"] {
+    let (once, for_good) = (format!("{NAN}; continue"), format!("while {NAN}; do read -r _; done"));
+    for (fault, needs_restarts) in
+        [("exit 1", true), ("echo oops", true), (&once, false), (&for_good, true)]
+    {
         let folder = with_program(&format!(
             "count=$((count + 1)); if [ $count = 25 ]; then {fault}; fi; {ANSWER}"
         ));
         assert_eq!(train(&folder, "--threads 1").wait().ok(), steady, "{fault}");
-        assert!(folder.read("started").lines().count() > 3);
+        assert_eq!(folder.read("started").lines().count() > 3, needs_restarts, "{fault}");
     }
 }
 
@@ -65,7 +70,7 @@ fn a_program_that_always_fails_is_reported_with_its_standard_error() {
         ("echo 12", "failed 2 times: the program printed `12`"),
         ("printf '{\"fitness\": 1}\\ndone\\n'", "failed 2 times: the program printed `done`"),
         ("sleep 100", "failed 2 times: the program did not answer within 1 s"),
-        ("echo '{\"fitness\": NaN}'", "no child of its last generation had a finite fitness"),
+        (NAN, "no child of its last generation had a finite fitness"),
     ] {
         let folder = with_program(&format!("echo 'last words' >&2; {fault}"));
         if fault.starts_with("sleep") {
@@ -75,9 +80,7 @@ fn a_program_that_always_fails_is_reported_with_its_standard_error() {
         assert!(ran.stderr.ends_with("Its standard error ends:\nlast words\n"), "{ran:#?}");
         ran.fails(1, cause);
         assert_eq!(folder.run("status job --json").json()["state"], "failed");
-        if fault.contains("NaN") {
-            folder.run("resume job").fails(2, "cannot go on; delete it");
-        }
+        folder.run("resume job").ok();
     }
 }
 

@@ -1,105 +1,147 @@
 //! A job as a worker holds it: a fitness function, and the files fetched for it so far.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use genitor_datasets::Text;
-use genitor_proto::{Briefing, File, Instance, Lease, Outcome};
-use genitor_solvers::{Fitness, Settings, Stop, resolve_settings};
-use tokio::sync::OnceCell;
+use genitor_proto::{Briefing, File, Instance, OnFailure, Outcome};
+use genitor_solvers::{Fitness, Settings, resolve_settings};
 
-use crate::files::{FetchError, Library};
-use crate::objective::{NotFinite, Objective, Task};
+use crate::fault::Fault;
+use crate::files::{Fetched, Form, Library, LocalCopy};
+use crate::genes::{self, Genes};
+use crate::objective::{Offer, Task};
 use crate::offers::Offers;
 use crate::search::SharedSearch;
+use crate::sync::lock;
+use crate::watch::Watch;
 
 /// What a job's tasks are.
 enum Work {
     Games(Box<dyn Fitness>),
-    Objective(Arc<dyn Objective>, Settings),
+    Objective(Offer, Settings),
     Parts(SharedSearch),
 }
 
 pub(crate) struct Job {
+    /// The name of its problem or objective.
+    pub(crate) problem: String,
+    pub(crate) on_failure: OnFailure,
     /// If the job cannot be set up, each of its tasks fails with the reason.
-    work: Result<Work, String>,
-    genes: Vec<String>,
-    files: Vec<(File, OnceCell<Text>)>,
+    work: Result<Work, Fault>,
+    genes: Genes,
+    /// A file's lock is held while it is fetched, so that only one thread fetches it.
+    files: Vec<(File, Mutex<Option<Arc<Fetched>>>)>,
+    library: Library,
+}
+
+/// A task's file, which stays in the cache until this is dropped.
+pub(crate) struct Loan {
+    file: Arc<Fetched>,
+    _held: Option<std::fs::File>,
 }
 
 impl Job {
-    pub(crate) fn new(briefing: Briefing, offers: &Offers) -> Self {
+    pub(crate) fn new(briefing: Briefing, offers: &Offers, library: Library) -> Self {
+        let on_failure = briefing.on_failure();
         Self {
-            work: guarded(|| work(&briefing, offers)),
-            genes: briefing.genes,
-            files: briefing.files.into_iter().map(|file| (file, OnceCell::new())).collect(),
+            work: guarded(|| work(&briefing, offers).map_err(Fault::Unplayable)),
+            on_failure,
+            genes: Genes::named(&briefing.genes, &briefing.definitions, on_failure),
+            problem: briefing.problem.unwrap_or_default().name,
+            files: briefing.files.into_iter().map(|file| (file, Mutex::default())).collect(),
+            library,
         }
     }
 
-    /// The files that a lease needs and that have not been fetched.
-    pub(crate) fn missing_files(&self, lease: &Lease) -> Vec<usize> {
-        let instances = lease.batches.iter().flat_map(|batch| &batch.instances);
-        let is_missing =
-            |index: &usize| self.files.get(*index).is_some_and(|(_, text)| !text.initialized());
-        instances.filter_map(|instance| Some(instance.file? as usize)).filter(is_missing).collect()
+    /// Whether its tasks are processes, which keep to their time limit by themselves.
+    pub(crate) fn runs_processes(&self) -> bool {
+        matches!(&self.work, Ok(Work::Objective(offer, _)) if offer.is_process())
     }
 
-    pub(crate) async fn fetch(
+    /// An instance's file, fetched if this is its first use or its copy has been changed or removed.
+    pub(crate) fn borrow_file(
         &self,
-        missing: Vec<usize>,
-        library: &Library,
-    ) -> Result<(), FetchError> {
-        for (file, text) in missing.into_iter().map(|index| &self.files[index]) {
-            text.get_or_try_init(|| library.fetch(file)).await?;
+        instance: Instance,
+        watch: &Watch,
+    ) -> Result<Option<Loan>, Fault> {
+        let Some(index) = instance.file else { return Ok(None) };
+        let no_such_file = || Fault::Unplayable("the job has no such file".to_owned());
+        let (file, fetched) = self.files.get(index as usize).ok_or_else(no_such_file)?;
+        let form = match self.work.as_ref().map_err(Fault::clone)? {
+            Work::Objective(offer, _) => offer.form_of_files(),
+            Work::Games(_) | Work::Parts(_) => Form::Text,
+        };
+        let lend = |file: &Arc<Fetched>| {
+            let held = file.copy.as_ref().map_or(Some(None), |copy| copy.hold().map(Some))?;
+            Some(Loan { file: Arc::clone(file), _held: held })
+        };
+        let mut fetched = lock(fetched);
+        if let Some(loan) = fetched.as_ref().and_then(lend) {
+            return Ok(Some(loan));
         }
-        Ok(())
+        let file = fetched.insert(Arc::new(self.library.fetch(file, form, watch)?));
+        lend(file).map(Some).ok_or(Fault::Interrupted)
     }
 
     pub(crate) fn play(
         &self,
-        weights: &[f64],
-        instance: Instance,
+        (weights, instance): (&[f64], Instance),
+        loan: Option<&Loan>,
         time_limit: Duration,
-        stop: &Stop,
-    ) -> Result<Outcome, String> {
-        let work = self.work.as_ref()?;
-        if weights.len() != self.genes.len() {
-            return Err(format!(
-                "there are {} weights for {} genes",
-                weights.len(),
-                self.genes.len()
-            ));
+        watch: &Watch,
+    ) -> Result<Outcome, Fault> {
+        let work = self.work.as_ref().map_err(Fault::clone)?;
+        let (given, wanted) = (weights.len(), self.genes.names().len());
+        if given != wanted {
+            return Err(Fault::Unplayable(format!("there are {given} weights for {wanted} genes")));
         }
-        let file = |index| self.files.get(index as usize).and_then(|(_, text)| text.get());
-        let file =
-            instance.file.map(|index| file(index).ok_or("the job has no such file")).transpose()?;
-        let instance = genitor_solvers::Instance::seeded(instance.seed).with_file(file);
-        guarded(|| {
-            let played = match work {
-                Work::Parts(search) => return search.answer(weights, instance, stop),
-                Work::Games(fitness) => fitness.evaluate(weights, instance, stop),
-                Work::Objective(objective, settings) => objective.evaluate(&Task {
-                    genes: &self.genes,
-                    weights,
-                    settings,
-                    instance,
-                    time_limit,
-                    stop,
-                }),
-            };
-            match played {
-                Ok(genitor_solvers::Outcome { score, steps, died, .. }) => {
-                    Ok(Outcome { score, steps, died, ..Outcome::default() })
+        let file = loan.map(|loan| &*loan.file);
+        let game = genitor_solvers::Instance::seeded(instance.seed)
+            .with_file(file.and_then(|file| file.text.as_ref()));
+        let numbers = || self.genes.numbers(weights).map_err(Fault::Unplayable);
+        let result = guarded(|| {
+            let genitor_solvers::Outcome { score, steps, died, .. } = match work {
+                Work::Parts(search) => {
+                    return search.answer(&numbers()?, game, &watch.stop).map_err(Fault::Failed);
                 }
-                Err(cause) if cause.is::<NotFinite>() => Ok(Outcome {
-                    score: f64::NAN,
-                    detail: cause.to_string().into(),
-                    ..Outcome::default()
-                }),
-                Err(cause) => Err(cause.to_string()),
-            }
-        })
+                Work::Games(fitness) => fitness
+                    .evaluate(&numbers()?, game, &watch.stop)
+                    .map_err(|error| Fault::Failed(error.to_string()))?,
+                Work::Objective(offer, settings) => {
+                    let task = Task {
+                        values: &self.genes.values(weights),
+                        settings,
+                        instance: game,
+                        file_name: self.file_name(instance),
+                        path: file.and_then(|file| file.copy.as_ref()).map(LocalCopy::path),
+                        time_limit,
+                        is_retried: self.on_failure == OnFailure::Stop,
+                        watch,
+                    };
+                    offer.play(&task, &self.library.cache)?
+                }
+            };
+            Ok(Outcome { score, steps, died, ..Outcome::default() })
+        });
+        result.map_err(|fault| fault.explained(|cause| self.naming(cause, (weights, instance))))
+    }
+
+    /// `cause`, and the task that it befell. A process has named its own, ready to be run again.
+    pub(crate) fn naming(&self, cause: String, (weights, instance): (&[f64], Instance)) -> String {
+        if self.runs_processes() || matches!(self.work, Ok(Work::Parts(_))) {
+            return cause;
+        }
+        let file = self.file_name(instance).map(|name| format!(", the file {name}"));
+        let (seed, weights) = (instance.seed, genes::json(&self.genes.values(weights)));
+        format!(
+            "{cause}\nThe task had the seed {seed}{} and the weights {weights}",
+            file.unwrap_or_default()
+        )
+    }
+
+    fn file_name(&self, instance: Instance) -> Option<&str> {
+        Some(&self.files.get(instance.file? as usize)?.0.name)
     }
 }
 
@@ -124,10 +166,11 @@ fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {
 }
 
 /// Turns a panic in a problem's code into a failed task, so that it cannot take the worker down.
-fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str);
         let message = message.or_else(|| panic.downcast_ref::<&str>().copied());
-        Err(format!("the fitness function panicked: {}", message.unwrap_or("no message")))
+        let message = message.unwrap_or("no message");
+        Err(Fault::Failed(format!("the fitness function panicked: {message}")))
     })
 }

@@ -21,23 +21,34 @@
 //!
 //! A worker holds no state, and may start before its coordinator, outlive it or vanish at any time.
 //! Inside, one `session` lasts as long as one connection. It turns each briefing into a `job`, and
-//! hands leases to the `pool` of threads, which outlives it.
+//! each lease into a `shift` for the `pool` of threads, which outlives it. A thread fetches its
+//! task's `files`, and plays a built-in problem or an `objective`, which may be a `process`.
 
+mod error;
+mod fault;
 mod files;
+mod genes;
 mod job;
 mod joining;
 mod objective;
 mod offers;
 mod pool;
+mod process;
 mod search;
 mod session;
+mod shift;
 mod signals;
+mod sync;
+mod watch;
 mod worker;
 
 #[doc(inline)]
 pub use genitor_solvers::{Failure, Outcome};
 
+pub use self::error::WorkerError;
+pub use self::files::default_cache;
 pub use self::joining::read_join_file;
-pub use self::objective::{Objective, Task};
+pub use self::objective::{Command, Objective, Task};
+pub use self::process::raise_descriptor_limit;
 pub use self::signals::interrupt;
-pub use self::worker::{Worker, WorkerError};
+pub use self::worker::Worker;

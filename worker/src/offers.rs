@@ -1,33 +1,47 @@
 //! What a worker can run.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::LazyLock;
 
 use genitor_solvers::{Problem, catalogue, known_answer};
 
-use crate::Objective;
+use crate::objective::Offer;
 
-/// The built-in problems that work on this machine, and its owner's objectives.
+/// The built-in problems that work on this machine, and their known answers. Finding those takes
+/// some games, so all the workers in a process share them.
+static PROBLEMS: LazyLock<Vec<(&'static dyn Problem, u64)>> = LazyLock::new(|| {
+    let check = |&problem: &&'static dyn Problem| {
+        let warn = |error: &_| tracing::warn!(problem = problem.name(), %error, "a problem cannot be offered");
+        Some((problem, known_answer(problem).inspect_err(warn).ok()?))
+    };
+    catalogue().iter().filter_map(check).collect()
+});
+
+/// The built-in problems, and the objectives of a worker's owner.
 pub(crate) struct Offers {
-    problems: Vec<(&'static dyn Problem, u64)>,
-    objectives: BTreeMap<String, Arc<dyn Objective>>,
+    problems: &'static [(&'static dyn Problem, u64)],
+    objectives: BTreeMap<String, Offer>,
 }
 
 impl Offers {
-    pub(crate) fn new(objectives: BTreeMap<String, Arc<dyn Objective>>) -> Self {
-        let check = |&problem: &&'static dyn Problem| {
-            let warn = |error: &_| tracing::warn!(problem = problem.name(), %error, "a problem cannot be offered");
-            Some((problem, known_answer(problem).inspect_err(warn).ok()?))
-        };
-        Self { problems: catalogue().iter().filter_map(check).collect(), objectives }
+    pub(crate) fn new(objectives: BTreeMap<String, Offer>) -> Self {
+        Self { problems: &PROBLEMS, objectives }
     }
 
     pub(crate) fn problem(&self, name: &str) -> Option<&'static dyn Problem> {
         self.problems.iter().map(|(problem, _)| *problem).find(|problem| problem.name() == name)
     }
 
-    pub(crate) fn objective(&self, name: &str) -> Option<Arc<dyn Objective>> {
+    pub(crate) fn objective(&self, name: &str) -> Option<Offer> {
         self.objectives.get(name).cloned()
+    }
+
+    /// Ends the idle programs of every objective but those that are `wanted`.
+    pub(crate) fn rest(&self, wanted: impl Fn(&str) -> bool) {
+        self.objectives
+            .iter()
+            .filter(|(name, _)| !wanted(name))
+            .for_each(|(_, offer)| offer.rest());
     }
 
     /// The list that a worker sends with its Hello.

@@ -1,23 +1,25 @@
 //! One connection to the coordinator, from Hello to its end.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use genitor_proto::work_client::WorkClient;
 use genitor_proto::{
-    Access, FromWorker, Goodbye, Heartbeat, Hello, Lease, ToWorker, from_worker, to_worker,
+    Access, Briefing, FromWorker, Goodbye, Heartbeat, Hello, Lease, Notice, ToWorker, from_worker,
+    to_worker,
 };
+use tokio::runtime::Handle;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Status, Streaming};
 
-use crate::files::{FetchError, Library};
+use crate::files::{Cache, Library};
 use crate::job::Job;
 use crate::offers::Offers;
-use crate::pool::{Pool, Shift};
+use crate::pool::Pool;
+use crate::shift::Shift;
 
 /// How often time limits are checked.
 const TICK: Duration = Duration::from_millis(200);
@@ -57,7 +59,11 @@ pub(crate) struct Session<'a> {
     inbox: Streaming<ToWorker>,
     outbox: UnboundedSender<FromWorker>,
     heartbeat: Duration,
+    /// Whether the coordinator understands notices.
+    takes_notices: bool,
     spoke: Instant,
+    /// The last shortage to have been logged.
+    shortage: Option<String>,
     jobs: BTreeMap<u64, Arc<Job>>,
     shifts: BTreeMap<u64, Arc<Shift>>,
     finished: (UnboundedSender<u64>, UnboundedReceiver<u64>),
@@ -68,7 +74,7 @@ impl<'a> Session<'a> {
         access: &Access,
         hello: Hello,
         offers: &'a Offers,
-        cache: Option<PathBuf>,
+        cache: Arc<Cache>,
     ) -> Result<Self, Status> {
         let mut client = WorkClient::new(access.connection());
         let (outbox, outgoing) = unbounded_channel();
@@ -87,10 +93,12 @@ impl<'a> Session<'a> {
         Ok(Self {
             offers,
             inbox,
-            library: Library { client, cache },
+            library: Library { client, runtime: Handle::current(), cache },
             outbox,
             heartbeat: Duration::try_from_secs_f64(welcome.heartbeat_seconds).unwrap_or(TICK),
+            takes_notices: welcome.revision >= 1,
             spoke: Instant::now(),
+            shortage: None,
             jobs: BTreeMap::new(),
             shifts: BTreeMap::new(),
             finished: unbounded_channel(),
@@ -115,7 +123,7 @@ impl<'a> Session<'a> {
                     Ok(None) => break Ending::Lost(Status::unavailable("it has shut down")),
                     Err(status) => break Ending::Lost(status),
                 },
-                Some(lease) = self.finished.1.recv() => self.report(lease, None, pool),
+                Some(lease) = self.finished.1.recv() => self.report(lease, pool),
                 _ = ticks.tick() => {
                     self.tick(pool);
                     if self.shifts.is_empty() && idle.is_over() {
@@ -133,60 +141,59 @@ impl<'a> Session<'a> {
         use to_worker::Message;
         match message.message {
             Some(Message::Briefing(briefing)) => {
-                self.jobs.insert(briefing.job, Arc::new(Job::new(briefing, self.offers)));
+                self.jobs.insert(briefing.job, self.job(briefing));
             }
             Some(Message::Lease(lease)) => self.begin(lease, pool),
             Some(Message::Revoke(lease)) => {
                 drop(self.shifts.remove(&lease).map(|shift| pool.end(shift)))
             }
-            Some(Message::Forget(job)) => drop(self.jobs.remove(&job)),
+            Some(Message::Forget(job)) => {
+                self.jobs.remove(&job);
+                self.offers.rest(|name| self.jobs.values().any(|job| job.problem == name));
+            }
             Some(Message::Welcome(_)) | None => {}
         }
     }
 
-    fn begin(&mut self, lease: Lease, pool: &Pool) {
-        let unbriefed = || Arc::new(Job::new(Default::default(), self.offers));
-        let job = self.jobs.get(&lease.job).map_or_else(unbriefed, Arc::clone);
-        let missing = job.missing_files(&lease);
-        let shift = Arc::new(Shift::new(lease, job, self.finished.0.clone()));
-        self.shifts.insert(shift.lease.id, Arc::clone(&shift));
-        if missing.is_empty() {
-            let _ = pool.queue().send(shift);
-            return;
-        }
-        let (library, queue) = (self.library.clone(), pool.queue().clone());
-        tokio::spawn(async move {
-            match shift.job.fetch(missing, &library).await {
-                Ok(()) => drop(queue.send(shift)),
-                Err(FetchError::Interrupted) => shift.give_up(None),
-                Err(FetchError::Failed(cause)) => shift.give_up(Some(cause)),
-            }
-        });
+    fn job(&self, briefing: Briefing) -> Arc<Job> {
+        Arc::new(Job::new(briefing, self.offers, self.library.clone()))
     }
 
-    fn report(&mut self, lease: u64, failure: Option<String>, pool: &mut Pool) {
-        if let Some(shift) = self.shifts.remove(&lease) {
-            let mut report = pool.end(shift);
-            report.failure = failure.or(report.failure);
-            if let Some(cause) = &report.failure {
-                tracing::warn!(cause, "a task failed");
-            }
-            self.send(from_worker::Message::Report(report));
+    fn begin(&mut self, lease: Lease, pool: &Pool) {
+        let job =
+            self.jobs.get(&lease.job).map_or_else(|| self.job(Briefing::default()), Arc::clone);
+        let shift = Arc::new(Shift::new(lease, job, self.finished.0.clone()));
+        self.shifts.insert(shift.lease.id, Arc::clone(&shift));
+        pool.begin(shift);
+    }
+
+    fn report(&mut self, lease: u64, pool: &mut Pool) {
+        let Some(shift) = self.shifts.remove(&lease) else { return };
+        let report = pool.end(Arc::clone(&shift));
+        if let Some(cause) = &report.failure {
+            tracing::warn!(cause, "a task failed");
         }
+        if let Some(cause) = &report.shortage {
+            if self.shortage.replace(cause.clone()).as_ref() != Some(cause) {
+                tracing::warn!(cause, "handing tasks back");
+            }
+            self.offers.rest(|name| name == shift.job.problem);
+        }
+        self.send(from_worker::Message::Report(report));
     }
 
     fn tick(&mut self, pool: &mut Pool) {
-        let overdue = self.shifts.values().filter(|shift| shift.is_overdue());
-        for (lease, limit) in
-            overdue.map(|s| (s.lease.id, s.lease.task_seconds)).collect::<Vec<_>>()
-        {
-            self.report(
-                lease,
-                Some(format!("it ran past the time limit of {limit} s (`task_seconds`)")),
-                pool,
-            );
+        self.shifts.values().for_each(|shift| shift.stop_if_overdue());
+        pool.replace_threads();
+        let notice = |shift: &Arc<Shift>| {
+            Some(Notice { lease: shift.lease.id, text: shift.watch.take_notice()? })
+        };
+        for notice in self.shifts.values().filter_map(notice).collect::<Vec<_>>() {
+            tracing::warn!(cause = notice.text, "a task is held up");
+            if self.takes_notices {
+                self.send(from_worker::Message::Notice(notice));
+            }
         }
-        pool.replace_hung_threads();
         if self.spoke.elapsed() + TICK >= self.heartbeat {
             self.send(from_worker::Message::Heartbeat(Heartbeat {}));
         }
@@ -201,7 +208,7 @@ impl<'a> Session<'a> {
     /// Stops every task. A worker that is leaving first reports those that it has completed.
     async fn close(mut self, ending: &Ending, pool: &mut Pool) {
         for lease in self.shifts.keys().copied().collect::<Vec<_>>() {
-            self.report(lease, None, pool);
+            self.report(lease, pool);
         }
         if matches!(ending, Ending::Left) {
             self.send(from_worker::Message::Goodbye(Goodbye {}));

@@ -1,35 +1,24 @@
 //! Setting a worker up, and keeping it connected.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
-use std::{fmt, io};
 
-use genitor_proto::{Access, Backoff, Hello, describe, is_transient};
+use genitor_proto::{Access, Backoff, Hello, REVISION, describe, is_transient};
 use genitor_solvers::find_problem;
 
-use crate::objective::Program;
+use crate::error::{WorkerError, setup};
+use crate::files::Cache;
+use crate::joining::read_join_file;
+use crate::objective::{Command, Objective, Offer, Program};
 use crate::offers::Offers;
 use crate::pool::Pool;
+use crate::process::raise_descriptor_limit;
 use crate::session::{Ending, Idle, Session};
-use crate::{Objective, interrupt, read_join_file};
-
-/// Why a worker cannot start, or has stopped without being asked to.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum WorkerError {
-    /// Its address, join file or a name cannot be used.
-    #[error("{0}")]
-    Setup(String),
-    /// The coordinator said no, as it does to a wrong token or another protocol version.
-    #[error("{0}")]
-    Refused(String),
-    /// The system would not give it threads or signals.
-    #[error("cannot start the worker: {0}")]
-    System(io::Error),
-}
+use crate::signals::interrupt;
 
 /// A worker, to be set up and then [run](Self::run). It offers the built-in problems, and has a
 /// thread for each core unless told otherwise.
@@ -37,7 +26,7 @@ pub struct Worker {
     access: Access,
     name: String,
     threads: usize,
-    objectives: BTreeMap<String, Arc<dyn Objective>>,
+    objectives: BTreeMap<String, Offer>,
     cache: Option<PathBuf>,
     idle_exit: Option<Duration>,
 }
@@ -68,20 +57,26 @@ impl Worker {
 
     /// Offers `objective` to the jobs that ask for `name`.
     #[must_use]
-    pub fn objective(
-        mut self,
-        name: impl Into<String>,
-        objective: impl Objective + 'static,
-    ) -> Self {
-        self.objectives.insert(name.into(), Arc::new(objective));
-        self
+    pub fn objective(self, name: impl Into<String>, objective: impl Objective + 'static) -> Self {
+        self.offer(name, Offer::Rust(Arc::new(objective)))
     }
 
     /// Offers a program as the objective `name`, as `genitor worker --objective` does. The command
     /// is run by `sh -c`, once for each thread that needs it.
     #[must_use]
     pub fn program(self, name: impl Into<String>, command: impl Into<String>) -> Self {
-        self.objective(name, Program::new(command.into()))
+        self.offer(name, Offer::Program(Arc::new(Program::new(command.into()))))
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn command(self, name: impl Into<String>, command: Command) -> Self {
+        self.offer(name, Offer::Command(Arc::new(command)))
+    }
+
+    fn offer(mut self, name: impl Into<String>, offer: Offer) -> Self {
+        self.objectives.insert(name.into(), offer);
+        self
     }
 
     /// Sets the name that `genitor workers` shows.
@@ -96,7 +91,8 @@ impl Worker {
         Self { threads: threads.get(), ..self }
     }
 
-    /// Keeps the jobs' files in this folder, so that they are fetched only once.
+    /// Keeps the jobs' files in this folder, so that they are fetched only once. Without one,
+    /// only objectives' files are kept, in `genitor` under the user's cache folder.
     #[must_use]
     pub fn cache(self, folder: impl Into<PathBuf>) -> Self {
         Self { cache: Some(folder.into()), ..self }
@@ -110,6 +106,8 @@ impl Worker {
 
     /// Works until Ctrl-C or SIGTERM, and then hands back its leases. A lost connection is dialled
     /// again without end. This blocks, so it must not be called from asynchronous code.
+    ///
+    /// It raises the process's soft limit on open files.
     pub fn run(self) -> Result<(), WorkerError> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         let work = async { self.run_until(interrupt().map_err(WorkerError::System)?).await };
@@ -118,15 +116,16 @@ impl Worker {
 
     #[doc(hidden)]
     pub async fn run_until(self, shutdown: impl Future<Output = ()>) -> Result<(), WorkerError> {
+        raise_descriptor_limit();
         let offers = Offers::new(self.objectives.clone());
         let hello = self.hello(&offers)?;
-        let mut pool = Pool::new(self.threads).map_err(WorkerError::System)?;
+        let (mut pool, cache) = (Pool::new(self.threads), Arc::new(Cache::new(self.cache.clone())));
         let mut shutdown = std::pin::pin!(shutdown);
         let (mut backoff, mut last_cause) = (Backoff::default(), String::new());
         let (mut idle, url) = (Idle::new(self.idle_exit), self.access.url());
         loop {
             let joined = tokio::select! {
-                joined = Session::join(&self.access, hello.clone(), &offers, self.cache.clone()) => joined,
+                joined = Session::join(&self.access, hello.clone(), &offers, Arc::clone(&cache)) => joined,
                 () = &mut shutdown => return Ok(()),
             };
             let cause = match joined {
@@ -163,8 +162,12 @@ impl Worker {
             )));
         }
         let threads = self.threads.try_into().unwrap_or(u32::MAX);
-        let hello =
-            Hello { revision: 0, name: self.name.clone(), threads, problems: offers.describe() };
+        let hello = Hello {
+            revision: REVISION,
+            name: self.name.clone(),
+            threads,
+            problems: offers.describe(),
+        };
         hello.check().map_err(setup)?;
         Ok(hello)
     }
@@ -175,8 +178,4 @@ impl fmt::Debug for Worker {
         let mut fields = f.debug_struct("Worker");
         fields.field("name", &self.name).field("threads", &self.threads).finish_non_exhaustive()
     }
-}
-
-fn setup(cause: impl ToString) -> WorkerError {
-    WorkerError::Setup(cause.to_string())
 }

@@ -3,15 +3,24 @@
 //! A job names an objective and declares its genes, and that is all that reaches a worker. What
 //! the name runs is decided on the worker alone, so a coordinator can never make it run a command.
 
-mod child;
+mod activity;
+mod command;
+mod dialogue;
 mod program;
+mod rerun;
+mod silence;
+mod task;
 mod wire;
 
-use std::time::Duration;
+use std::sync::Arc;
 
-use genitor_solvers::{Failure, Instance, Outcome, Settings, Stop};
+use genitor_solvers::{Failure, Outcome};
 
-pub(crate) use self::program::{NotFinite, Program};
+pub use self::command::Command;
+pub(crate) use self::program::Program;
+pub use self::task::Task;
+use crate::fault::Fault;
+use crate::files::{Cache, Form};
 
 /// Your own fitness function. Give it to [`Worker::objective`](crate::Worker::objective), and
 /// train it with a job file whose `objective` is the same name.
@@ -21,50 +30,43 @@ pub trait Objective: Send + Sync {
     /// Plays one game with one chromosome.
     ///
     /// Take everything random from [`Task::seed`]: results repeat only if equal tasks give equal
-    /// scores. An error or a panic is retried a few times, and then fails the job with its message.
+    /// scores. An error or a panic fails the task with its message. The job's `on_failure` says
+    /// whether its weights then rank last, or the job stops after a few retries.
     fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure>;
 }
 
-/// One game for an [`Objective`] to play.
-#[derive(Clone, Copy, Debug)]
-pub struct Task<'a> {
-    pub(crate) genes: &'a [String],
-    pub(crate) weights: &'a [f64],
-    pub(crate) settings: &'a Settings,
-    pub(crate) instance: Instance<'a>,
-    pub(crate) time_limit: Duration,
-    pub(crate) stop: &'a Stop,
+/// What an objective's name stands for.
+#[derive(Clone)]
+pub(crate) enum Offer {
+    Rust(Arc<dyn Objective>),
+    Program(Arc<Program>),
+    Command(Arc<Command>),
 }
 
-impl<'a> Task<'a> {
-    /// The value of the gene called `name`, or an error if the job has no such gene.
-    pub fn weight(&self, name: &str) -> Result<f64, Failure> {
-        let found = self.weights().find(|(gene, _)| *gene == name);
-        Ok(found.ok_or_else(|| genitor_datasets::unknown_name("gene", name, self.genes))?.1)
+impl Offer {
+    pub(crate) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
+        match self {
+            Self::Rust(objective) => {
+                objective.evaluate(task).map_err(|error| Fault::Failed(error.to_string()))
+            }
+            Self::Program(program) => program.play(task, cache),
+            Self::Command(command) => command.play(task, cache),
+        }
     }
 
-    /// Every gene's name and value, in order of name.
-    pub fn weights(&self) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
-        self.genes.iter().map(String::as_str).zip(self.weights.iter().copied())
+    pub(crate) fn form_of_files(&self) -> Form {
+        if matches!(self, Self::Command(_)) { Form::Path } else { Form::Both }
     }
 
-    /// Which game to play.
-    pub fn seed(&self) -> u64 {
-        self.instance.seed
+    /// Whether it is a process, which is stopped at its time limit and accounts for its own faults.
+    pub(crate) fn is_process(&self) -> bool {
+        !matches!(self, Self::Rust(_))
     }
 
-    /// A value from the job's `[settings]`.
-    pub fn setting(&self, name: &str) -> Option<&'a str> {
-        self.settings.get(name)
-    }
-
-    /// The content of the instance file to play, if the job has `[files]` for this stage.
-    pub fn file(&self) -> Option<&'a str> {
-        self.instance.file.map(|file| file.content())
-    }
-
-    /// Whether the result is no longer wanted. A long game should check now and then, and return.
-    pub fn is_cancelled(&self) -> bool {
-        self.stop.is_requested()
+    /// Lets go of what it keeps between tasks.
+    pub(crate) fn rest(&self) {
+        if let Self::Program(program) = self {
+            program.rest();
+        }
     }
 }

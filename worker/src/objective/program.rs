@@ -1,134 +1,119 @@
-//! An objective that is a program in any language.
+//! An objective that is a program in any language, and stays alive between tasks.
 
-use std::os::unix::process::ExitStatusExt;
-use std::process::ExitStatus;
-use std::sync::mpsc::RecvTimeoutError;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::Mutex;
+use std::time::Duration;
 
-use genitor_solvers::{Failure, Outcome};
+use genitor_solvers::Outcome;
 
-use super::child::{Child, within};
-use super::{Objective, Task, wire};
+use super::dialogue::Dialogue;
+use super::rerun::{self, quoted};
+use super::task::Task;
+use super::wire::{Answer, Request};
+use crate::fault::Fault;
+use crate::files::Cache;
+use crate::sync::lock;
 
-/// How often a waiting thread checks whether its task is still wanted.
-const POLL: Duration = Duration::from_millis(50);
-
-/// How many fresh copies of the program are asked before a NaN is believed.
+/// How often a job that stops on failure asks again before it believes a NaN.
 const NAN_ATTEMPTS: usize = 2;
 
-/// Slurm and systemd send SIGTERM to a worker and its programs at once. A program that ends so has
-/// not failed if the worker hands its task back within this time.
-const SHUTDOWN_RACE: Duration = Duration::from_secs(1);
+/// How many fresh copies may be started to confirm a NaN while the program has given nothing else.
+const FIRST_DOUBTS: usize = 4;
 
-/// The program's answer is NaN or infinite each time. That is the chromosome's fault and not the
-/// job's, so it counts as the worst score, with this as its explanation.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct NotFinite(String);
+/// How much of the end of a program's own account of an error is kept, in bytes.
+const ERROR_BYTES: usize = 2000;
 
 pub(crate) struct Program {
     command: String,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
     /// Copies that are between tasks. A thread takes one or starts one, so there is at most one
     /// for each thread. A copy that has misbehaved never comes back.
-    idle: Mutex<Vec<Child>>,
+    idle: Vec<Dialogue>,
+    /// The quickest task to have had a finite answer.
+    proven: Option<(Request, Duration)>,
+    longest: Option<Duration>,
+    doubts: usize,
 }
 
 impl Program {
     pub(crate) fn new(command: String) -> Self {
-        Self { command, idle: Mutex::default() }
+        Self { command, state: Mutex::default() }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Child>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Ends the idle copies and forgets their answers, so that a mended program is a new one.
+    pub(super) fn rest(&self) {
+        let state = std::mem::take(&mut *lock(&self.state));
+        drop(state);
     }
 
-    /// A copy that is ready for a task. One that has ended or spoken since its last is dropped.
-    fn reuse(&self) -> Option<Child> {
-        let is_quiet =
-            |child: &Child| child.receive(Duration::ZERO) == Err(RecvTimeoutError::Timeout);
-        std::iter::from_fn(|| self.idle().pop()).find(is_quiet)
-    }
+    pub(super) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
+        let request = Request::new(task);
+        let mut idle = std::iter::from_fn(|| lock(&self.state).idle.pop());
+        let ready = idle.find_map(|mut copy| copy.is_ready().then_some(copy));
+        let mut copy = ready.map_or_else(|| Dialogue::start(&self.command), Ok)?;
+        let answer = self.believed_answer(&mut copy, &request, task);
 
-    fn ask(&self, child: Option<Child>, task: &Task<'_>) -> Result<Outcome, Failure> {
-        let start = || {
-            Child::start(&self.command)
-                .map_err(|error| format!("cannot start the program: {error}"))
+        let with_task = |cause| {
+            let (line, command) = (quoted(&request.line(1)), quoted(&self.command));
+            rerun::after(cause, &format!("printf '%s\\n' {line} | sh -c {command}"), cache)
         };
-        let mut child = child.map_or_else(start, Ok)?;
-        match exchange(&mut child, task) {
-            Ok(outcome) if outcome.score.is_finite() => {
-                self.idle().push(child);
-                Ok(outcome)
+        let explain = |cause| copy.process.errors.quoted_after(with_task(cause), "error");
+        let result = match answer {
+            Err(_) if task.is_cancelled() => return Err(Fault::Interrupted),
+            Err(fault) => return Err(fault.explained(explain)),
+            Ok(Answer::Scored(outcome)) if outcome.score.is_finite() => Ok(outcome),
+            Ok(Answer::Scored(_)) => Err(Fault::NotFinite(explain(
+                "the program's answer was not a finite number".into(),
+            ))),
+            Ok(Answer::Error(error)) => {
+                let start = error.ceil_char_boundary(error.len().saturating_sub(ERROR_BYTES));
+                Err(Fault::Failed(with_task(error[start..].to_owned())))
             }
-            Ok(_) => {
-                Err(NotFinite(with_stderr("the program's answer was not a finite number", child))
-                    .into())
-            }
-            Err(cause) => Err(with_stderr(&cause, child).into()),
+        };
+        let mut state = lock(&self.state);
+        state.longest = state.longest.max(Some(copy.took));
+        if result.is_ok() && state.proven.as_ref().is_none_or(|(_, took)| copy.took < *took) {
+            state.proven = Some((request, copy.took));
         }
-    }
-}
-
-impl Objective for Program {
-    fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure> {
-        let mut result = self.ask(self.reuse(), task);
-        for _ in 0..NAN_ATTEMPTS {
-            if result.as_ref().is_err_and(|error| error.is::<NotFinite>()) {
-                result = self.ask(None, task);
-            }
-        }
+        state.idle.push(copy);
         result
     }
-}
 
-fn exchange(child: &mut Child, task: &Task<'_>) -> Result<Outcome, String> {
-    child.asked += 1;
-    child.send(wire::request(task, child.asked));
-    let line = next_line(child, task)?;
-    let outcome = wire::answer(&line, child.asked).ok_or_else(|| stray(&line))?;
-    // A second line would be taken for the next task's answer. Listening after each copy's first
-    // answer catches a program that makes a habit of it, even one that does not echo the id.
-    let patience =
-        if child.asked == 1 && outcome.score.is_finite() { POLL } else { Duration::ZERO };
-    child.receive(patience).map_or(Ok(outcome), |line| Err(stray(&line)))
-}
-
-fn next_line(child: &mut Child, task: &Task<'_>) -> Result<String, String> {
-    let began = Instant::now();
-    while !task.is_cancelled() && began.elapsed() <= task.time_limit {
-        match child.receive(POLL) {
-            Ok(line) => return Ok(line),
-            Err(RecvTimeoutError::Disconnected) => {
-                let status = child.exit_status();
-                if status.is_some_and(was_terminated) {
-                    within(SHUTDOWN_RACE, || task.is_cancelled().then_some(()));
-                }
-                let how = status.map_or("closed its output".to_owned(), |s| format!("ended ({s})"));
-                return Err(format!("the program {how} without answering"));
+    /// A job that stops on failure lets no passing NaN change its result. Starting a program is
+    /// costly, so the same copy is asked again unless it may have gone bad.
+    fn believed_answer(
+        &self,
+        copy: &mut Dialogue,
+        request: &Request,
+        task: &Task<'_>,
+    ) -> Result<Answer, Fault> {
+        let longest = lock(&self.state).longest;
+        let mut answer = copy.ask(request, task, longest)?;
+        for attempt in 0..if task.is_retried { NAN_ATTEMPTS } else { 0 } {
+            if !matches!(&answer, Answer::Scored(outcome) if !outcome.score.is_finite()) {
+                break;
             }
-            Err(RecvTimeoutError::Timeout) => {}
+            if attempt == 0 && self.may_have_gone_bad(copy, task) {
+                *copy = Dialogue::start(&self.command)?;
+            }
+            answer = copy.ask(request, task, longest)?;
         }
+        Ok(answer)
     }
-    let (limit, help) =
-        (task.time_limit.as_secs_f64(), "does it flush its output after each line?");
-    Err(format!("the program did not answer within {limit} s (`task_seconds`); {help}"))
-}
 
-/// A shell reports its child's signal as 128 more.
-fn was_terminated(status: ExitStatus) -> bool {
-    const SIGTERM: i32 = 15;
-    status.signal() == Some(SIGTERM) || status.code() == Some(128 + SIGTERM)
-}
-
-fn stray(line: &str) -> String {
-    let rule = r#"standard output takes one line such as {"fitness": 1.5} for each task"#;
-    format!("the program printed `{line:.200}`, but {rule}; print anything else to standard error")
-}
-
-fn with_stderr(cause: &str, child: Child) -> String {
-    match child.finish() {
-        stderr if stderr.is_empty() => cause.to_owned(),
-        stderr => format!("{cause}\nIts standard error ends:\n{stderr}"),
+    /// A copy is sound if it can still play a task that is known to have a finite score.
+    fn may_have_gone_bad(&self, copy: &mut Dialogue, task: &Task<'_>) -> bool {
+        let mut state = lock(&self.state);
+        let Some((proven, _)) = state.proven.clone() else {
+            state.doubts += 1;
+            return state.doubts <= FIRST_DOUBTS;
+        };
+        let longest = state.longest;
+        drop(state);
+        let answer = copy.ask(&proven, task, longest);
+        !matches!(answer, Ok(Answer::Scored(outcome)) if outcome.score.is_finite())
     }
 }

@@ -4,40 +4,56 @@ use genitor_solvers::Outcome;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::Task;
+use super::task::Task;
+use crate::files::own_name;
+use crate::genes;
 
-/// The line that asks for one task, with its newline.
-pub(super) fn request(task: &Task<'_>, id: u64) -> String {
-    let weights: Map<_, _> =
-        task.weights().map(|(name, value)| (name.to_owned(), number(value))).collect();
-    let (seed, settings) = (short_seed(task.seed()), task.settings);
-    let mut request = json!({ "id": id, "weights": weights, "seed": seed, "settings": settings });
-    if let Some(file) = task.file() {
-        request["file"] = file.into();
+/// What a program is asked for one task.
+#[derive(Clone, Debug)]
+pub(super) struct Request(String);
+
+impl Request {
+    pub(super) fn new(task: &Task<'_>) -> Self {
+        let (weights, seed) = (genes::json(task.values), task.short_seed());
+        let mut request = json!({ "weights": weights, "seed": seed, "settings": task.settings });
+        let about_the_file: [(_, Option<Value>); 3] = [
+            ("file_name", task.file_name.map(|name| own_name(name).into())),
+            ("file_path", task.path.map(|path| path.to_string_lossy().into())),
+            ("file", task.file().map(Value::from)),
+        ];
+        for (key, value) in about_the_file {
+            if let Some(value) = value {
+                request[key] = value;
+            }
+        }
+        Self(request.to_string())
     }
-    request.to_string() + "\n"
+
+    /// Its line, without a newline.
+    pub(super) fn line(&self, id: u64) -> String {
+        format!(r#"{{"id":{id},{}"#, &self.0[1..])
+    }
 }
 
-/// A whole number is written without a point, so that it arrives as an integer.
-fn number(value: f64) -> Value {
-    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
+#[derive(Debug, PartialEq)]
+pub(super) enum Answer {
+    Scored(Outcome),
+    /// The program's own account of why it has no score.
+    Error(String),
 }
 
-/// 31 bits, which every language's generator takes and JavaScript's numbers hold.
-fn short_seed(seed: u64) -> u64 {
-    seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33
-}
-
-/// The outcome in an answer to `id`, or `None` for any other line. A bare number is not
-/// taken: a stray print of one would pass for an answer, and shift every later one to the wrong task.
-pub(super) fn answer(line: &str, id: u64) -> Option<Outcome> {
+/// The answer to `id`, or `None` for any other line. A bare number is not taken: a stray print of
+/// one would pass for an answer, and shift every later one to the wrong task.
+pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
     #[derive(Deserialize)]
-    struct Answer {
+    struct Fields {
         id: Option<u64>,
         fitness: Value,
         steps: Option<u64>,
         #[serde(default)]
         died: bool,
+        #[serde(default)]
+        error: Value,
     }
 
     // JSON has no words for these, but Python's and C's printers use them anyway.
@@ -45,42 +61,62 @@ pub(super) fn answer(line: &str, id: u64) -> Option<Outcome> {
     let repaired = || words.iter().fold(line.to_owned(), |line, word| line.replace(word, "null"));
     let object: Map<_, _> =
         serde_json::from_str(line).or_else(|_| serde_json::from_str(&repaired())).ok()?;
-    let answer = serde_json::from_value::<Answer>(object.into()).ok();
-    let Answer { fitness, steps, died, .. } =
-        answer.filter(|a| a.id.is_none_or(|echo| echo == id))?;
-    let score = if fitness.is_null() { f64::NAN } else { fitness.as_f64()? };
-    Some(Outcome::new(score).steps(steps.unwrap_or(1)).died(died))
+    let fields = serde_json::from_value::<Fields>(object.into()).ok();
+    let Fields { fitness, steps, died, error, .. } =
+        fields.filter(|fields| fields.id.is_none_or(|echo| echo == id))?;
+    let score = match (fitness, error) {
+        (Value::Null, Value::String(error)) if !error.is_empty() => {
+            return Some(Answer::Error(error));
+        }
+        (Value::Null, _) => f64::NAN,
+        (fitness, _) => fitness.as_f64()?,
+    };
+    Some(Answer::Scored(Outcome::new(score).steps(steps.unwrap_or(1)).died(died)))
 }
 
 #[cfg(test)]
 mod tests {
-    use genitor_solvers::{Instance, Settings, Stop};
+    use std::path::Path;
+
+    use genitor_datasets::Text;
+    use genitor_proto::OnFailure;
+    use genitor_solvers::Settings;
 
     use super::*;
+    use crate::genes::Genes;
+    use crate::watch::Watch;
 
     #[test]
     fn a_request_is_one_line_with_names_as_text() {
-        let task = Task {
-            genes: &["depth".to_owned(), "\"rate\"\n".to_owned()],
-            weights: &[3.0, 0.1],
-            settings: &Settings::from([("Level", "2"), ("loud", "false")]),
-            instance: Instance::seeded(1),
-            time_limit: Default::default(),
-            stop: &Stop::default(),
-        };
-        let expected = r#"{"id":4,"weights":{"depth":3,"\"rate\"\n":0.1},"seed":1327217884,"settings":{"Level":2,"loud":false}}"#;
-        assert_eq!(request(&task, 4), format!("{expected}\n"));
+        let genes = Genes::named(&["depth".into(), "\"rate\"\n".into()], &[], OnFailure::Stop);
+        let (values, watch) = (genes.values(&[3.0, 0.1]), Watch::default());
+        let settings = Settings::from([("Level", "2"), ("loud", "false")]);
+        let task = Task::sample(&values, &settings, &watch);
+        let start = r#"{"id":4,"weights":{"depth":3,"\"rate\"\n":0.1},"seed":1327217884,"settings":{"Level":2,"loud":false}"#;
+        assert_eq!(Request::new(&task).line(4), format!("{start}}}"));
+
+        let text = Text::decode("games/a b", "1\r\n").unwrap();
+        let (instance, path) = (task.instance.with_file(Some(&text)), Some(Path::new("/c/a b")));
+        let task = Task { instance, path, file_name: Some("games/a b"), ..task };
+        let end = r#""file_name":"a b","file_path":"/c/a b","file":"1\n"}"#;
+        assert_eq!(Request::new(&task).line(4), format!("{start},{end}"));
     }
 
     #[test]
     fn only_an_object_with_a_fitness_is_an_answer() {
         let answer = |line: &str| answer(line, 4);
-        assert_eq!(answer(r#"{"id": 4, "fitness": 1}"#), Some(Outcome::new(1.0)));
+        let scored = |outcome| Some(Answer::Scored(outcome));
+        assert_eq!(
+            answer(r#"{"id": 4, "fitness": 1, "error": "small"}"#),
+            scored(Outcome::new(1.0))
+        );
         assert_eq!(answer(r#"{"id": 3, "fitness": 1}"#), None);
         let full = answer("{\"fitness\": -2.5, \"steps\": 7, \"died\": true, \"info\": 1}\r\n");
-        assert_eq!(full, Some(Outcome::new(-2.5).steps(7).died(true)));
+        assert_eq!(full, scored(Outcome::new(-2.5).steps(7).died(true)));
+        assert_eq!(answer(r#"{"fitness": null, "error": "no"}"#), Some(Answer::Error("no".into())));
         for word in ["NaN", "-Infinity", "null", "-nan", "inf"] {
-            assert!(answer(&format!("{{\"fitness\": {word}}}")).unwrap().score.is_nan());
+            let answer = answer(&format!("{{\"fitness\": {word}}}"));
+            assert!(matches!(answer, Some(Answer::Scored(outcome)) if outcome.score.is_nan()));
         }
         for stray in ["3", "[3]", "loading", "{}", "{\"fitness\": \"3\"}", "{\"fitness\": 1} x"] {
             assert_eq!(answer(stray), None, "{stray}");

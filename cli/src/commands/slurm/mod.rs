@@ -21,9 +21,10 @@ use tonic::Code;
 use tonic::transport::Uri;
 
 use self::script::{Allocation, Script};
+use super::worker::Offers;
 use crate::client::Remote;
 use crate::failure::usage;
-use crate::options::{key_and_value, seconds};
+use crate::options::seconds;
 use crate::output::{note, plural, print, shell_word};
 
 /// How long the coordinator has to say what it makes of the join file.
@@ -47,9 +48,8 @@ pub(crate) struct Slurm {
     /// A worker leaves after this long with no task, which frees its processors
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "300")]
     idle_exit: Duration,
-    /// An objective for the workers to offer, as in `genitor worker`
-    #[arg(long, value_name = "NAME=COMMAND", value_parser = key_and_value)]
-    objective: Vec<(String, String)>,
+    #[command(flatten)]
+    offers: Offers,
     /// Where the compute nodes find genitor [default: this program's path]
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
@@ -97,9 +97,7 @@ impl Slurm {
         });
         words.extend(["--threads".to_owned(), self.allocation.threads.to_string()]);
         words.extend(["--idle-exit".to_owned(), self.idle_exit.as_secs_f64().to_string()]);
-        for (name, command) in &self.objective {
-            words.extend(["--objective".to_owned(), format!("{name}={command}")]);
-        }
+        words.extend(self.offers.words()?);
         Ok(words)
     }
 

@@ -1,26 +1,29 @@
 //! `genitor worker`.
 
-use std::env;
+mod offers;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
-use genitor_worker::Worker;
+use genitor_worker::{Worker, default_cache};
 use tracing::level_filters::LevelFilter;
 
+pub(super) use self::offers::Offers;
 use crate::client::Remote;
 use crate::failure::usage;
-use crate::options::{Threads, key_and_value, seconds};
+use crate::options::{Threads, seconds};
 use crate::runtime::{interrupt, log_at};
 
 const EXAMPLES: &str = "\
 A worker may start before its coordinator, and dials again whenever it loses it. On Ctrl-C or
-SIGTERM it hands its tasks back.
+SIGTERM it hands its tasks back. It runs no program but those that are listed here.
 
 Examples:
   genitor worker --coordinator http://127.0.0.1:50051
   genitor worker --join worker.join --threads 16 --idle-exit 600
+  genitor worker --join worker.join --command 'xz=xz -c --lzma2=nice={nice} {file} | wc -c'
   genitor worker --join worker.join --objective 'cannon=python3 cannon.py'";
 
 #[derive(Debug, Args)]
@@ -30,9 +33,8 @@ pub(crate) struct Work {
     remote: Remote,
     #[command(flatten)]
     threads: Threads,
-    /// Run COMMAND for the jobs whose `objective` is NAME; a worker runs no other program
-    #[arg(long, value_name = "NAME=COMMAND", value_parser = key_and_value)]
-    objective: Vec<(String, String)>,
+    #[command(flatten)]
+    offers: Offers,
     /// The name that `genitor workers` shows [default: the host's name and the process id]
     #[arg(long)]
     name: Option<String>,
@@ -49,10 +51,8 @@ impl Work {
         log_at(LevelFilter::INFO)?;
         let access =
             self.remote.access()?.ok_or_else(|| usage("give --coordinator URL or --join FILE"))?;
-        let mut worker = Worker::with_access(access).threads(self.threads.get());
-        for (name, command) in self.objective {
-            worker = worker.program(name, command);
-        }
+        let mut worker =
+            self.offers.add_to(Worker::with_access(access).threads(self.threads.get()))?;
         if let Some(name) = self.name {
             worker = worker.name(name);
         }
@@ -64,9 +64,4 @@ impl Work {
         }
         Ok(worker.run_until(interrupt()?).await?)
     }
-}
-
-fn default_cache() -> Option<PathBuf> {
-    let given = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
-    Some(given.or_else(|| Some(env::home_dir()?.join(".cache")))?.join("genitor"))
 }

@@ -1,0 +1,87 @@
+//! An objective's copy of an instance file.
+
+use std::fs;
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::cache;
+
+/// A file in the cache whose hash has been checked.
+#[derive(Debug)]
+pub(crate) struct LocalCopy {
+    path: PathBuf,
+    checked: Stamp,
+}
+
+/// What changes when a program writes to a file.
+#[derive(Debug, PartialEq, Eq)]
+struct Stamp(u64, SystemTime);
+
+impl Stamp {
+    fn of(file: &fs::Metadata) -> io::Result<Self> {
+        Ok(Self(file.size(), file.modified()?))
+    }
+}
+
+impl LocalCopy {
+    /// `file` is the one at `path`, and is known to be right.
+    pub(super) fn new(path: PathBuf, file: &fs::File) -> io::Result<Self> {
+        Ok(Self { checked: Stamp::of(&file.metadata()?)?, path })
+    }
+
+    /// The file at `path`, if it has this hash.
+    pub(super) fn find(path: &Path, hash: &str) -> Option<Self> {
+        let _held = cache::hold(path.parent()?).ok()?;
+        let file = fs::File::open(path).ok()?;
+        let copy = Self::new(path.to_owned(), &file).ok()?;
+        let found = blake3::Hasher::new().update_reader(file).ok()?.finalize();
+        (found.to_hex().as_str() == hash).then_some(copy)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Keeps it in the cache until the result is dropped, unless it has been changed or removed.
+    pub(crate) fn hold(&self) -> Option<fs::File> {
+        let held = cache::hold(self.path.parent()?).ok()?;
+        (Stamp::of(&self.path.metadata().ok()?).ok()? == self.checked).then_some(held)
+    }
+}
+
+/// The last part of a job's name for a file, which cannot lead out of its folder.
+pub(crate) fn own_name(name: &str) -> String {
+    match name.rsplit('/').next() {
+        None | Some("" | "." | "..") => "instance".to_owned(),
+        Some(last) => last.replace(char::is_control, "_"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_stays_in_its_folder() {
+        for name in ["a b.cnf.xz", "$(touch x)", "it's", "-rf", "..x", r"a\b"] {
+            assert_eq!(own_name(&format!("../train/{name}")), name);
+        }
+        assert_eq!(["/etc/..", "a/", ".", ""].map(own_name), ["instance"; 4]);
+        assert_eq!(own_name("a\0\nb"), "a__b");
+    }
+
+    #[test]
+    fn a_copy_is_used_only_while_it_is_right() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, hash) = (folder.path().join("game"), genitor_datasets::content_hash(b"right"));
+        fs::write(&path, "wrong").unwrap();
+        assert!(LocalCopy::find(&path, &hash).is_none());
+        fs::write(&path, "right").unwrap();
+        let copy = LocalCopy::find(&path, &hash).unwrap();
+        assert!(copy.hold().is_some());
+        fs::write(&path, "longer").unwrap();
+        assert!(copy.hold().is_none());
+    }
+}

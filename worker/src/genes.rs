@@ -1,0 +1,164 @@
+//! A job's genes, and what a chromosome's weights stand for.
+
+use std::borrow::Cow;
+
+use genitor_proto::{Gene, OnFailure, Value, values};
+
+#[derive(Debug)]
+pub(crate) struct Genes {
+    genes: Vec<Gene>,
+    /// Whether each weight is simply its gene's value.
+    is_plain: bool,
+    /// Whether a real gene stays real at a whole number. Programs written for plain genes that stop
+    /// on a failure expect `3` there, and never `3.0`.
+    keeps_points: bool,
+}
+
+impl Genes {
+    /// A briefing may leave the definitions out, and its genes are then plain.
+    pub(crate) fn named(names: &[String], definitions: &[Gene], on_failure: OnFailure) -> Self {
+        if definitions.iter().map(|gene| &gene.name).eq(names) {
+            return Self::new(definitions.to_vec(), on_failure);
+        }
+        let plain = |name: &String| Gene { name: name.clone(), ..Gene::default() };
+        Self::new(names.iter().map(plain).collect(), on_failure)
+    }
+
+    pub(crate) fn new(genes: Vec<Gene>, on_failure: OnFailure) -> Self {
+        let is_plain =
+            genes.iter().all(|g| g.choices.is_empty() && g.when.is_empty() && g.step == 0.0);
+        Self { genes, is_plain, keeps_points: !is_plain || on_failure == OnFailure::Worst }
+    }
+
+    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.genes.iter().map(|gene| gene.name.as_str())
+    }
+
+    /// Each gene's name and its value, which is `None` while it is not in use.
+    pub(crate) fn values(&self, weights: &[f64]) -> Vec<(&str, Option<Value<'_>>)> {
+        let typed = |gene: &Gene, value| match value {
+            Value::Real(number)
+                if number.fract() == 0.0 && number.abs() < 1e15 && !self.keeps_point(gene) =>
+            {
+                Value::Whole(number as i64)
+            }
+            other => other,
+        };
+        let genes = self.genes.iter().zip(values(&self.genes, weights));
+        genes.map(|(gene, value)| (gene.name.as_str(), value.map(|v| typed(gene, v)))).collect()
+    }
+
+    fn keeps_point(&self, gene: &Gene) -> bool {
+        !gene.choices.is_empty() || (self.keeps_points && gene.min < gene.max)
+    }
+
+    /// The numbers that a built-in problem plays. It gets 0 for a gene that is not in use.
+    pub(crate) fn numbers<'a>(&self, weights: &'a [f64]) -> Result<Cow<'a, [f64]>, String> {
+        if self.is_plain {
+            return Ok(weights.into());
+        }
+        let played = |(name, value): (&str, Option<Value<'_>>)| {
+            value
+                .map_or(Some(0.0), number)
+                .ok_or(format!("the choices of `{name}` must be numbers"))
+        };
+        self.values(weights).into_iter().map(played).collect()
+    }
+}
+
+/// A value as a number, with 1 for true and 0 for false.
+pub(crate) fn number(value: Value<'_>) -> Option<f64> {
+    match value {
+        Value::Real(number) => Some(number),
+        Value::Whole(number) => Some(number as f64),
+        Value::Flag(flag) => Some(flag.into()),
+        Value::Text(_) => None,
+    }
+}
+
+/// A value as a command takes it: a real number has a point, and no exponent.
+pub(crate) fn text(value: Value<'_>) -> String {
+    match value {
+        Value::Real(number) if number.fract() == 0.0 => format!("{number:.1}"),
+        other => other.to_string(),
+    }
+}
+
+/// The genes that are in use, as a JSON object.
+pub(crate) fn json(values: &[(&str, Option<Value<'_>>)]) -> serde_json::Value {
+    let entry = |&(name, value): &(&str, Option<Value<'_>>)| {
+        let value: serde_json::Value = match value? {
+            Value::Real(number) => number.into(),
+            Value::Whole(number) => number.into(),
+            Value::Flag(flag) => flag.into(),
+            Value::Text(text) => text.into(),
+        };
+        Some((name.to_owned(), value))
+    };
+    values.iter().filter_map(entry).collect()
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use genitor_proto::{Choice, Condition, choice};
+
+    use super::*;
+
+    fn range(name: &str, min: f64, max: f64) -> Gene {
+        Gene { name: name.to_owned(), min, max, ..Gene::default() }
+    }
+
+    fn one_of(name: &str, values: [choice::Value; 2]) -> Gene {
+        let choices = values.map(|value| Choice { value: Some(value) }).into();
+        Gene { choices, integer: true, ..range(name, 0.0, 1.0) }
+    }
+
+    /// `degree` is in use while `kernel` is its second choice.
+    pub(crate) fn of_every_kind() -> Genes {
+        use choice::Value::{Flag, Real, Text};
+        let when = vec![Condition { gene: 1, weights: vec![1.0] }];
+        let genes = vec![
+            Gene { integer: true, when, ..range("degree", 2.0, 5.0) },
+            one_of("kernel", [Text("rbf".into()), Text("poly".into())]),
+            range("rate", 0.0, 1.0),
+            one_of("share", [Real(0.5), Real(2.0)]),
+            one_of("shrink", [Flag(false), Flag(true)]),
+        ];
+        Genes::new(genes, OnFailure::Stop)
+    }
+
+    #[test]
+    fn each_kind_of_gene_has_its_own_kind_of_json() {
+        let genes = of_every_kind();
+        assert_eq!(
+            json(&genes.values(&[3.0, 1.0, 1.0, 1.0, 1.0])).to_string(),
+            r#"{"degree":3,"kernel":"poly","rate":1.0,"share":2.0,"shrink":true}"#
+        );
+        assert_eq!(
+            json(&genes.values(&[3.0, 0.0, 0.25, 0.0, 0.0])).to_string(),
+            r#"{"kernel":"rbf","rate":0.25,"share":0.5,"shrink":false}"#
+        );
+    }
+
+    #[test]
+    fn plain_genes_lose_their_point_only_if_fixed_or_stopping_on_failure() {
+        let at_one = |on_failure| {
+            let genes = Genes::new(vec![range("a", 0.0, 1.0), range("b", 1.0, 1.0)], on_failure);
+            json(&genes.values(&[1.0, 1.0])).to_string()
+        };
+        assert_eq!(at_one(OnFailure::Stop), r#"{"a":1,"b":1}"#);
+        assert_eq!(at_one(OnFailure::Worst), r#"{"a":1.0,"b":1}"#);
+    }
+
+    #[test]
+    fn a_built_in_problem_plays_the_chosen_number() {
+        use choice::Value::{Real, Whole};
+        let genes =
+            vec![one_of("a", [Real(-0.5), Whole(7)]), Gene { step: 2.5, ..range("b", 0.0, 9.0) }];
+        let genes = Genes::new(genes, OnFailure::Worst);
+        assert_eq!(*genes.numbers(&[1.0, 7.5]).unwrap(), [7.0, 7.5]);
+        assert_eq!(*genes.numbers(&[0.0, 0.0]).unwrap(), [-0.5, 0.0]);
+        let refusal = of_every_kind().numbers(&[1.0; 5]).unwrap_err();
+        assert_eq!(refusal, "the choices of `kernel` must be numbers");
+    }
+}

@@ -1,0 +1,230 @@
+//! An objective that runs an unchanged program once for each task.
+//!
+//! `shell` finds the placeholders in the owner's template, `fillings` says what each stands for,
+//! `template` puts them in, and `score` reads the result.
+
+mod fillings;
+mod score;
+mod shell;
+mod template;
+
+use std::io::Write;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use genitor_proto::{Gene, JobSpec};
+use genitor_solvers::{Outcome, Settings};
+use tempfile::TempPath;
+
+use self::fillings::Fillings;
+use self::score::{Scoring, Search};
+use self::template::{Filling, Script, Template};
+use super::rerun::{self, quoted};
+use super::silence::Silence;
+use super::task::Task;
+use crate::error::{WorkerError, setup};
+use crate::fault::Fault;
+use crate::files::Cache;
+use crate::genes::{self, Genes};
+use crate::process::{Exit, POLL, Process, Stream, Tail};
+use crate::sync::lock;
+
+/// The exit statuses of success. SAT, MaxSAT and ASP solvers give their verdict as the last three.
+const SUCCESSES: [i32; 4] = [0, 10, 20, 30];
+
+/// The variable that names the file of `{json}` in a line that is to be pasted.
+const JSON_VARIABLE: &str = "genitor_json";
+
+/// A command line with placeholders, and the way to read its score.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Command {
+    template: Template,
+    scoring: Scoring,
+    /// The longest that a task has taken.
+    longest: Arc<Mutex<Option<Duration>>>,
+}
+
+/// What a command that has ended left behind.
+struct Run {
+    /// Absent if it was stopped.
+    exit: Option<Exit>,
+    wall: Duration,
+    found: Option<String>,
+    output: Tail,
+}
+
+impl Command {
+    /// `score` is a regular expression, `cpu-time` or `wall-time`.
+    pub fn new(template: &str, score: Option<&str>) -> Result<Self, WorkerError> {
+        Ok(Self {
+            template: Template::new(template)
+                .map_err(|cause| setup(format!("--command: {cause}")))?,
+            scoring: Scoring::new(score).map_err(|cause| setup(format!("--score: {cause}")))?,
+            longest: Arc::default(),
+        })
+    }
+
+    /// Checks that a job can fill in every placeholder, and returns warnings of what goes unused.
+    pub fn check(&self, job: &JobSpec) -> Result<Vec<String>, WorkerError> {
+        let lowest: Vec<_> = job.genes.iter().map(|gene| gene.min).collect();
+        with_fillings(job, &lowest, |fillings| fillings.check(&self.template)).map_err(setup)?;
+
+        let is_passed =
+            |gene: &Gene| ["genes", "json", &gene.name].iter().any(|name| self.uses(name));
+        let is_condition =
+            |place| job.genes.iter().flat_map(|g| &g.when).any(|when| when.gene == place);
+        let idle = job.genes.iter().zip(0..);
+        let idle = idle.filter(|(gene, place)| {
+            gene.min < gene.max && !is_passed(gene) && !is_condition(*place)
+        });
+        let idle: Vec<_> = idle.map(|(gene, _)| format!("`{{{}}}`", gene.name)).collect();
+        let mut warnings = Vec::new();
+        if !idle.is_empty() {
+            let idle = idle.join(", ");
+            warnings.push(format!("the command has no {idle}, so tuning that changes nothing"));
+        }
+        if has_files(job) && !self.uses("file") {
+            warnings.push("the job has files, but the command has no `{file}`".to_owned());
+        }
+        Ok(warnings)
+    }
+
+    /// The command line for these weights, with `{seed}` and `{file}` left standing.
+    pub fn line(&self, job: &JobSpec, weights: &[f64]) -> String {
+        with_fillings(job, weights, |fillings| self.pastable(fillings))
+    }
+
+    fn uses(&self, name: &str) -> bool {
+        self.template.names().any(|used| used == name)
+    }
+
+    fn pastable(&self, fillings: Fillings<'_>) -> String {
+        let fillings = Fillings { json: Filling::Variable(JSON_VARIABLE), ..fillings };
+        let line = self.template.line(|name| fillings.get(name));
+        if !self.uses("json") {
+            return line;
+        }
+        let json = quoted(&genes::json(fillings.values).to_string());
+        format!("{JSON_VARIABLE}=$(mktemp); printf '%s\\n' {json} > \"${JSON_VARIABLE}\"; {line}")
+    }
+
+    pub(super) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
+        let json = self.uses("json").then(|| json_file(task)).transpose()?;
+        let fillings = Fillings {
+            values: task.values,
+            settings: task.settings,
+            seed: Filling::word(task.short_seed().to_string()),
+            file: task.path.map(Filling::word),
+            json: json.as_deref().map_or(Filling::Standing, Filling::word),
+        };
+        fillings.check(&self.template).map_err(Fault::Unplayable)?;
+        let Script { text, variables } =
+            self.template.script(|name| fillings.get(name)).map_err(Fault::Failed)?;
+        let mut process = Process::start(&format!("exec </dev/null; {text}"), &variables)?;
+        let run = self.watch(&mut process, task);
+        let fault = match self.score(&run, task.time_limit) {
+            _ if task.is_cancelled() => return Err(Fault::Interrupted),
+            Ok(score) if score.is_finite() => {
+                let mut longest = lock(&self.longest);
+                *longest = longest.max(Some(run.wall));
+                return Ok(Outcome::new(score));
+            }
+            Ok(score) => Fault::NotFinite(format!("the command's score was {score}")),
+            Err(cause) => process.blame(cause),
+        };
+        Err(fault.explained(|cause| {
+            let cause = rerun::after(cause, &self.pastable(fillings), cache);
+            if process.errors.text().is_empty() {
+                run.output.quoted_after(cause, "output")
+            } else {
+                process.errors.quoted_after(cause, "error")
+            }
+        }))
+    }
+
+    /// Follows a command until it ends, passes its time limit or is no longer wanted.
+    fn watch(&self, process: &mut Process, task: &Task<'_>) -> Run {
+        let (mut on_output, mut on_errors) =
+            (Search::new(&self.scoring), Search::new(&self.scoring));
+        let mut output = Tail::default();
+        let mut take = |stream, bytes: &[u8]| match stream {
+            Stream::Output => {
+                on_output.push(bytes);
+                output.push(bytes);
+            }
+            Stream::Errors if matches!(self.scoring, Scoring::Pattern(_)) => on_errors.push(bytes),
+            Stream::Errors => {}
+        };
+        let mut silence = Silence::new(*lock(&self.longest), false);
+        while process.exit().is_none()
+            && !task.is_cancelled()
+            && process.began.elapsed() <= task.time_limit
+        {
+            process.serve(POLL, &mut take);
+            if silence.is_suspicious(process) {
+                let notice = "waiting for the command to end; it has gone quiet: has it hung?";
+                task.watch.tell(process.errors.quoted_after(notice.to_owned(), "error"));
+            }
+        }
+        let (exit, wall) = (process.exit(), process.began.elapsed());
+        process.finish(task.watch, take);
+        Run { exit, wall, found: on_output.finish().or_else(|| on_errors.finish()), output }
+    }
+
+    fn score(&self, run: &Run, time_limit: Duration) -> Result<f64, String> {
+        let limit = time_limit.as_secs_f64();
+        let Exit { status, processor } = run
+            .exit
+            .ok_or_else(|| format!("the command did not end within {limit} s (`task_seconds`)"))?;
+        if !status.code().is_some_and(|code| SUCCESSES.contains(&code)) {
+            let could_be_meant =
+                run.found.is_some() && status.code().is_some_and(|code| code < 126);
+            let help =
+                if could_be_meant { "; if that is no failure, end it with `|| true`" } else { "" };
+            return Err(format!("the command failed ({status}){help}"));
+        }
+        match (&self.scoring, &run.found) {
+            (Scoring::ProcessorTime, _) => Ok(processor.as_secs_f64()),
+            (Scoring::WallTime, _) => Ok(run.wall.as_secs_f64()),
+            (_, Some(found)) => found
+                .parse()
+                .map_err(|_| format!("--score found `{found:.100}`, which is no number")),
+            (Scoring::Pattern(pattern), None) => {
+                Err(format!("the command printed nothing that matches `{:.200}`", pattern.as_str()))
+            }
+            (Scoring::LastNumber, None) => {
+                Err("the command printed no number on standard output".to_owned())
+            }
+        }
+    }
+}
+
+fn has_files(job: &JobSpec) -> bool {
+    [&job.training, &job.validation, &job.test].into_iter().flatten().any(|s| !s.files.is_empty())
+}
+
+/// Calls `then` with what a job and some weights fill in, which leaves the rest standing.
+fn with_fillings<T>(job: &JobSpec, weights: &[f64], then: impl FnOnce(Fillings<'_>) -> T) -> T {
+    let genes = Genes::new(job.genes.clone(), job.on_failure());
+    let settings: Settings = job.problem.iter().flat_map(|problem| &problem.settings).collect();
+    then(Fillings {
+        values: &genes.values(weights),
+        settings: &settings,
+        seed: Filling::Standing,
+        file: has_files(job).then_some(Filling::Standing),
+        json: Filling::Standing,
+    })
+}
+
+/// A file of a task's genes, which is removed when this is dropped.
+fn json_file(task: &Task<'_>) -> Result<TempPath, Fault> {
+    let write = || {
+        let mut file = tempfile::Builder::new().prefix("genitor-").suffix(".json").tempfile()?;
+        file.write_all(format!("{}\n", genes::json(task.values)).as_bytes())?;
+        Ok(file.into_temp_path())
+    };
+    write().map_err(|error: std::io::Error| {
+        Fault::Shortage(format!("cannot write `{{json}}`: {error}"))
+    })
+}

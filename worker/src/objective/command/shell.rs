@@ -1,0 +1,295 @@
+//! Finding the placeholders in a shell command, and how the shell reads the place of each.
+//!
+//! This follows POSIX quoting and no more of the grammar than that needs. It decides how a variable
+//! is named, and never whether a value is run: no value is part of the script.
+
+use std::ops::Range;
+
+/// Words that awk programs hold between braces.
+const AWK_STATEMENTS: [&str; 5] = ["print", "next", "nextfile", "exit", "getline"];
+
+/// Commands that read their arguments as shell code: these always, and shells with `-c`.
+const EVALUATORS: [&str; 4] = ["eval", "ssh", "trap", "let"];
+const SHELLS: [&str; 7] = ["sh", "ash", "bash", "dash", "ksh", "zsh", "su"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Quoting {
+    Bare,
+    Single,
+    Double,
+    /// In a here-document.
+    Document,
+    /// In `$((...))`, where some shells run what a variable holds.
+    Arithmetic,
+}
+
+/// `{name}`, or the `{{name}}` that stands for that text.
+#[derive(Clone, Debug)]
+pub(super) struct Slot {
+    pub(super) range: Range<usize>,
+    pub(super) name: String,
+    pub(super) is_escape: bool,
+    pub(super) quoting: Quoting,
+    /// Whether it is within backticks, which have escapes of their own.
+    pub(super) in_backticks: bool,
+    /// Whether text in its place would become part of `$name` before it, or of `2>` after it.
+    pub(super) would_merge: bool,
+    /// Whether another shell will read its value as code.
+    pub(super) is_evaluated: bool,
+    /// What goes if it has no value: its word, and the option that the word is the value of.
+    pub(super) removable: Option<Range<usize>>,
+}
+
+pub(super) fn slots(text: &str) -> Result<Vec<Slot>, String> {
+    let mut reader = Reader { text, at: 0, depth: 0, in_backticks: false, slots: Vec::new() };
+    reader.commands(None)?;
+    Ok(reader.slots)
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    at: usize,
+    /// How many substitutions are open.
+    depth: usize,
+    in_backticks: bool,
+    slots: Vec<Slot>,
+}
+
+impl<'a> Reader<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn take(&mut self, start: &str) -> bool {
+        let is_there = self.rest().starts_with(start);
+        self.at += if is_there { start.len() } else { 0 };
+        is_there
+    }
+
+    fn skip(&mut self) {
+        self.at += self.rest().chars().next().map_or(0, char::len_utf8);
+    }
+
+    /// Reads up to and including `closer`, or else to the end.
+    fn commands(&mut self, closer: Option<&str>) -> Result<(), String> {
+        // The words of the simple command so far, and the here-documents that follow its line.
+        let (mut words, mut documents) = (Vec::<Range<usize>>::new(), Vec::new());
+        let (mut brackets, mut cases) = (0_usize, 0_usize);
+        while let Some(next) = self.rest().chars().next() {
+            if (next == '`' || brackets + cases == 0) && closer.is_some_and(|end| self.take(end)) {
+                return Ok(());
+            }
+            match next {
+                '#' => self.at += self.rest().find('\n').unwrap_or(self.rest().len()),
+                _ if self.take("((") => self.arithmetic()?,
+                _ if self.take("<<<") || self.take("\\\n") => {}
+                _ if self.take("<<") => documents.push(self.document_header()?),
+                ' ' | '\t' | '<' | '>' => self.skip(),
+                ';' | '&' | '|' | '(' | ')' | '\n' => {
+                    self.skip();
+                    words.clear();
+                    match next {
+                        '(' => brackets += 1,
+                        ')' => brackets = brackets.saturating_sub(1),
+                        '\n' => documents.drain(..).try_for_each(|end| self.document(end))?,
+                        _ => {}
+                    }
+                }
+                _ => {
+                    let word = self.word(&words)?;
+                    match &self.text[word.clone()] {
+                        "case" if words.is_empty() => cases += 1,
+                        "esac" if words.is_empty() => cases = cases.saturating_sub(1),
+                        _ => {}
+                    }
+                    words.push(word);
+                }
+            }
+        }
+        closer.map_or(Ok(()), |closer| Err(unclosed(closer)))
+    }
+
+    /// Reads one word, which follows `earlier` in its command.
+    fn word(&mut self, earlier: &[Range<usize>]) -> Result<Range<usize>, String> {
+        let (start, first_slot) = (self.at, self.slots.len());
+        while let Some(next) = self.rest().chars().next()
+            && !" \t\n;&|()<>".contains(next)
+            && !(next == '`' && self.in_backticks)
+        {
+            match next {
+                '\'' => self.quotation("'", Quoting::Single)?,
+                '"' => self.quotation("\"", Quoting::Double)?,
+                _ => self.piece(Quoting::Bare)?,
+            }
+        }
+        if self.at == start {
+            return Err(unclosed(")"));
+        }
+        let (text, word) = (self.text, &self.text[start..self.at]);
+        let earlier_words: Vec<_> = earlier.iter().map(|word| &text[word.clone()]).collect();
+        let option = earlier.last().filter(|last| {
+            is_option(&text[last.start..last.end]) && text[last.end..start].trim().is_empty()
+        });
+        let is_simple = !word.contains(|c: char| c.is_whitespace() || "(`".contains(c));
+        for slot in &mut self.slots[first_slot..] {
+            slot.is_evaluated |= evaluates(&earlier_words);
+            let is_option_itself = word.trim_start_matches(['"', '\'']).starts_with('-');
+            if is_simple && (slot.quoting == Quoting::Bare || is_option_itself) {
+                let option = option.filter(|_| slot.range == (start..self.at));
+                slot.removable = Some(option.map_or(start, |option| option.start)..self.at);
+            }
+        }
+        Ok(start..self.at)
+    }
+
+    fn quotation(&mut self, quote: &str, quoting: Quoting) -> Result<(), String> {
+        self.skip();
+        while !self.take(quote) {
+            if self.rest().is_empty() {
+                return Err(unclosed(quote));
+            }
+            self.piece(quoting)?;
+        }
+        Ok(())
+    }
+
+    /// Reads a placeholder, an escape, a substitution or one character.
+    fn piece(&mut self, quoting: Quoting) -> Result<(), String> {
+        if self.placeholder(quoting) {
+            return Ok(());
+        }
+        match self.rest().chars().next() {
+            // A script for awk, Perl or another shell has variables too.
+            _ if self.take("${") => {}
+            _ if quoting == Quoting::Single => self.skip(),
+            _ if self.take("\\") => self.skip(),
+            _ if self.take("$((") => self.arithmetic()?,
+            _ if self.take("$(") => self.substitution(")")?,
+            Some('`') if !self.in_backticks => {
+                self.skip();
+                self.in_backticks = true;
+                self.substitution("`")?;
+                self.in_backticks = false;
+            }
+            _ => self.skip(),
+        }
+        Ok(())
+    }
+
+    fn substitution(&mut self, closer: &str) -> Result<(), String> {
+        self.nested(|reader| reader.commands(Some(closer)))
+    }
+
+    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result<(), String>) -> Result<(), String> {
+        const DEEPEST: usize = 50;
+        self.depth += 1;
+        if self.depth > DEEPEST {
+            return Err(format!("it has more than {DEEPEST} substitutions within each other"));
+        }
+        read(self).map(|()| self.depth -= 1)
+    }
+
+    /// Reads what follows `((`.
+    fn arithmetic(&mut self) -> Result<(), String> {
+        self.nested(|reader| {
+            let mut open = 2;
+            while open > 0 {
+                match reader.rest().chars().next().ok_or_else(|| unclosed("))"))? {
+                    '(' => open += 1,
+                    ')' => open -= 1,
+                    _ => {}
+                }
+                reader.piece(Quoting::Arithmetic)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Reads what follows `<<`, and returns the word that ends the document, as it is written.
+    fn document_header(&mut self) -> Result<&'a str, String> {
+        self.take("-");
+        while self.take(" ") || self.take("\t") {}
+        let word = self.word(&[]).map_err(|_| "no word follows its `<<`")?;
+        Ok(&self.text[word])
+    }
+
+    fn document(&mut self, end: &str) -> Result<(), String> {
+        let (first_slot, unquoted) = (self.slots.len(), end.replace(['\'', '"', '\\'], ""));
+        let quoting = if unquoted == end { Quoting::Document } else { Quoting::Single };
+        while let Some(line) = self.rest().split_inclusive('\n').next() {
+            let line_end = self.at + line.len();
+            if line.trim_matches(['\t', '\n']) == unquoted {
+                self.at = line_end;
+                break;
+            }
+            while self.at < line_end {
+                self.piece(quoting)?;
+            }
+        }
+        match self.slots[first_slot..].iter().find(|slot| !slot.is_escape) {
+            Some(Slot { name, .. }) if unquoted != end => {
+                Err(format!("`{{{name}}}` cannot be filled in after <<{end}; write <<{unquoted}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn placeholder(&mut self, quoting: Quoting) -> bool {
+        let between = |open, close| {
+            let rest = self.rest().strip_prefix(open)?;
+            let name = &rest[..rest.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c))?];
+            (is_name(name) && rest[name.len()..].starts_with::<&str>(close)).then_some(name)
+        };
+        let (name, is_escape) = match (between("{{", "}}"), between("{", "}")) {
+            (Some(name), _) => (name, true),
+            (_, Some(name)) if quoting == Quoting::Bare || !AWK_STATEMENTS.contains(&name) => {
+                (name, false)
+            }
+            _ => return false,
+        };
+        let range = self.at..self.at + name.len() + if is_escape { 4 } else { 2 };
+        let before =
+            self.text[..self.at].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+        self.at = range.end;
+        let would_merge = (quoting != Quoting::Single && before.ends_with('$'))
+            || (quoting == Quoting::Bare && self.rest().starts_with(['<', '>']));
+        self.slots.push(Slot {
+            range,
+            name: name.to_owned(),
+            is_escape,
+            quoting,
+            in_backticks: self.in_backticks,
+            would_merge,
+            is_evaluated: false,
+            removable: None,
+        });
+        true
+    }
+}
+
+/// A name has a letter, and is nothing like `a..z`, `n--` or a count of repeats.
+fn is_name(text: &str) -> bool {
+    text.contains(char::is_alphabetic)
+        && !text.contains("..")
+        && !text.starts_with(['-', '.'])
+        && !text.ends_with(['-', '.'])
+}
+
+/// Whether a word is an option that could take the next as its value.
+fn is_option(word: &str) -> bool {
+    word.starts_with('-') && word.contains(char::is_alphabetic) && !word.contains(['=', '{'])
+}
+
+/// Whether the word after these is read as shell code.
+fn evaluates(words: &[&str]) -> bool {
+    let has = |names: &[&str]| {
+        words.iter().any(|word| word.rsplit('/').next().is_some_and(|name| names.contains(&name)))
+    };
+    let asks_for_code =
+        |word: &&str| word.starts_with('-') && !word.starts_with("--") && word.contains('c');
+    has(&EVALUATORS) || (has(&SHELLS) && words.last().is_some_and(asks_for_code))
+}
+
+fn unclosed(closer: &str) -> String {
+    format!("it lacks a closing {closer}")
+}

@@ -1,0 +1,155 @@
+//! One game, as an objective sees it.
+
+use std::path::Path;
+use std::time::Duration;
+
+use genitor_datasets::unknown_name;
+use genitor_proto::Value;
+use genitor_solvers::{Failure, Instance, Settings};
+
+use crate::genes;
+use crate::watch::Watch;
+
+/// One game for an [`Objective`](crate::Objective) to play.
+#[derive(Clone, Copy, Debug)]
+pub struct Task<'a> {
+    /// Each gene's name, and its value if it is in use.
+    pub(crate) values: &'a [(&'a str, Option<Value<'a>>)],
+    pub(crate) settings: &'a Settings,
+    pub(crate) instance: Instance<'a>,
+    /// The job's name for the instance file.
+    pub(crate) file_name: Option<&'a str>,
+    pub(crate) path: Option<&'a Path>,
+    pub(crate) time_limit: Duration,
+    /// Whether the job retries a failure and then stops, in place of ranking its weights last.
+    pub(crate) is_retried: bool,
+    pub(crate) watch: &'a Watch,
+}
+
+impl<'a> Task<'a> {
+    /// The value of the gene called `name`. For a choice among numbers it is the chosen number, and
+    /// for a choice of true or false it is 1 or 0.
+    ///
+    /// It is an error if the job has no such gene, if the gene is not [in use](Self::uses), or if
+    /// its value is [text](Self::choice).
+    pub fn weight(&self, name: &str) -> Result<f64, Failure> {
+        let number = genes::number(self.value(name)?);
+        Ok(number.ok_or_else(|| format!("gene `{name}` is text; read it with `Task::choice`"))?)
+    }
+
+    /// The name and [weight](Self::weight) of every gene that has one, in order of name.
+    pub fn weights(&self) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
+        self.values.iter().filter_map(|&(name, value)| Some((name, genes::number(value?)?)))
+    }
+
+    /// The value of a gene that is in use and whose choices are strings.
+    pub fn choice(&self, name: &str) -> Result<&'a str, Failure> {
+        match self.value(name)? {
+            Value::Text(text) => Ok(text),
+            other => Err(format!("gene `{name}` is {other}, which is not text").into()),
+        }
+    }
+
+    /// The value of a gene that is in use and whose choices are true and false.
+    pub fn flag(&self, name: &str) -> Result<bool, Failure> {
+        match self.value(name)? {
+            Value::Flag(flag) => Ok(flag),
+            other => Err(format!("gene `{name}` is {other}, which is not true or false").into()),
+        }
+    }
+
+    /// Whether the job has a gene called `name`, and its `when` conditions hold.
+    pub fn uses(&self, name: &str) -> bool {
+        self.values.iter().any(|(gene, value)| *gene == name && value.is_some())
+    }
+
+    fn value(&self, name: &str) -> Result<Value<'a>, String> {
+        match self.values.iter().find(|(gene, _)| *gene == name) {
+            Some((_, Some(value))) => Ok(*value),
+            Some((_, None)) => Err(format!("gene `{name}` is not in use; ask `Task::uses` first")),
+            None => Err(unknown_name("gene", name, self.values.iter().map(|(gene, _)| gene))),
+        }
+    }
+
+    /// Which game to play.
+    pub fn seed(&self) -> u64 {
+        self.instance.seed
+    }
+
+    /// The seed for a program: 31 bits, which every language's generator takes and JavaScript's
+    /// numbers hold.
+    pub(super) fn short_seed(&self) -> u64 {
+        self.seed().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33
+    }
+
+    /// A value from the job's `[settings]`.
+    pub fn setting(&self, name: &str) -> Option<&'a str> {
+        self.settings.get(name)
+    }
+
+    /// The content of the instance file to play, if the job has `[files]` for this stage and this
+    /// one is text of at most 16 MiB.
+    pub fn file(&self) -> Option<&'a str> {
+        self.instance.file.map(|file| file.content())
+    }
+
+    /// Where this worker keeps the instance file to play, whether or not it is text. The copy has
+    /// the file's own name, and is only for reading.
+    pub fn path(&self) -> Option<&'a Path> {
+        self.path
+    }
+
+    /// Whether the result is no longer wanted. A long game should check now and then, and return.
+    pub fn is_cancelled(&self) -> bool {
+        self.watch.is_cancelled()
+    }
+}
+
+#[cfg(test)]
+impl<'a> Task<'a> {
+    /// A task with the seed 1 and no file.
+    pub(super) fn sample(
+        values: &'a [(&'a str, Option<Value<'a>>)],
+        settings: &'a Settings,
+        watch: &'a Watch,
+    ) -> Self {
+        let (instance, time_limit) = (Instance::seeded(1), Duration::from_secs(60));
+        Self {
+            values,
+            settings,
+            instance,
+            file_name: None,
+            path: None,
+            time_limit,
+            is_retried: false,
+            watch,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_kind_of_gene_is_read_by_its_own_method() {
+        let genes = genes::tests::of_every_kind();
+        let (values, settings, watch) =
+            (genes.values(&[3.0, 0.0, 0.25, 1.0, 1.0]), Settings::default(), Watch::default());
+        let task = Task::sample(&values, &settings, &watch);
+        assert_eq!((task.choice("kernel").unwrap(), task.flag("shrink").unwrap()), ("rbf", true));
+        assert_eq!(
+            Vec::from_iter(task.weights()),
+            [("rate", 0.25), ("share", 2.0), ("shrink", 1.0)]
+        );
+        assert_eq!(["rate", "degree", "other"].map(|name| task.uses(name)), [true, false, false]);
+        for (error, cause) in [
+            (task.weight("degree").unwrap_err(), "is not in use"),
+            (task.weight("kernel").unwrap_err(), "is text"),
+            (task.choice("rate").unwrap_err(), "is 0.25, which is not text"),
+            (task.flag("shrank").unwrap_err(), "did you mean `shrink`?"),
+        ] {
+            assert!(error.to_string().contains(cause), "{error}");
+        }
+    }
+}

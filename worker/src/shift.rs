@@ -1,0 +1,214 @@
+//! A lease being played, which its thread and the session share.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use genitor_proto::{Instance, Lease, OnFailure, Outcome, Report, printable};
+use tokio::sync::mpsc::UnboundedSender;
+
+use crate::fault::Fault;
+use crate::job::Job;
+use crate::sync::lock;
+use crate::watch::Watch;
+
+/// How far a task may pass its time limit before the session ends it.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// Thousands of causes would not fit in one message. Past this many outcomes, a report explains
+/// only the last of its scores that are not finite, which is the one that the coordinator keeps.
+const EXPLAINED: usize = 100;
+
+pub(crate) struct Shift {
+    pub(crate) lease: Lease,
+    pub(crate) job: Arc<Job>,
+    pub(crate) watch: Watch,
+    /// Told the lease's id when there is nothing more to play.
+    finished: UnboundedSender<u64>,
+    progress: Mutex<Progress>,
+}
+
+/// What becomes of a thread after a shift.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum After {
+    GoOn,
+    /// The worker has run short, and a thread counts against its limit on processes.
+    Retire,
+    /// It was written off while its task ran on.
+    Replaced,
+}
+
+#[derive(Default)]
+struct Progress {
+    report: Report,
+    /// Whether a thread is on it, and whether that thread has been replaced.
+    is_taken: bool,
+    is_written_off: bool,
+    /// When the task in play began.
+    playing_since: Option<Instant>,
+}
+
+impl Shift {
+    pub(crate) fn new(lease: Lease, job: Arc<Job>, finished: UnboundedSender<u64>) -> Self {
+        Self { lease, job, finished, watch: Watch::default(), progress: Mutex::default() }
+    }
+
+    fn tasks(&self) -> impl Iterator<Item = (&[f64], Instance)> {
+        self.lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| (&b.weights[..], *i)))
+    }
+
+    fn time_limit(&self) -> Duration {
+        Duration::try_from_secs_f64(self.lease.task_seconds).unwrap_or(Duration::MAX)
+    }
+
+    /// Plays its tasks in order.
+    pub(crate) fn play(&self) -> After {
+        lock(&self.progress).is_taken = true;
+        let _ = self.tasks().try_for_each(|task| self.play_one(task));
+        let mut progress = lock(&self.progress);
+        progress.is_taken = false;
+        match *progress {
+            Progress { is_written_off: true, .. } => After::Replaced,
+            Progress { report: Report { shortage: Some(_), .. }, .. } => After::Retire,
+            _ => After::GoOn,
+        }
+    }
+
+    fn play_one(&self, task: (&[f64], Instance)) -> ControlFlow<()> {
+        if self.watch.is_cancelled() {
+            return ControlFlow::Break(());
+        }
+        let result = self.job.borrow_file(task.1, &self.watch).and_then(|file| {
+            lock(&self.progress).playing_since = Some(Instant::now());
+            self.job.play(task, file.as_ref(), self.time_limit(), &self.watch)
+        });
+        let mut progress = lock(&self.progress);
+        let took = progress.playing_since.take().map(|since| since.elapsed());
+        // An evaluation that was asked to stop may return anything.
+        if self.watch.is_cancelled() {
+            return ControlFlow::Break(());
+        }
+        progress.report.seconds += took.unwrap_or_default().as_secs_f64();
+        record(&mut progress.report, result, self.job.on_failure)
+    }
+
+    /// Tells the session that there is nothing more to play.
+    pub(crate) fn finish(&self) {
+        let _ = self.finished.send(self.lease.id);
+    }
+
+    /// Ends it before any task has begun.
+    pub(crate) fn hand_back(&self, shortage: String) {
+        lock(&self.progress).report.shortage = Some(shortage);
+        self.finish();
+    }
+
+    /// Fails the task in play and stops, if that has run well past the lease's time limit.
+    pub(crate) fn stop_if_overdue(&self) {
+        let mut progress = lock(&self.progress);
+        let Some(took) = progress.playing_since.map(|since| since.elapsed()) else { return };
+        if took.saturating_sub(GRACE) > self.time_limit()
+            && !self.job.runs_processes()
+            && !self.watch.is_cancelled()
+            && let Some(task) = self.tasks().nth(progress.report.outcomes.len())
+        {
+            let limit = self.lease.task_seconds;
+            let cause = format!("it ran past the time limit of {limit} s (`task_seconds`)");
+            let fault = Fault::Failed(self.job.naming(cause, task));
+            progress.report.seconds += took.as_secs_f64();
+            let _ = record(&mut progress.report, Err(fault), self.job.on_failure);
+            self.watch.stop.request();
+            self.finish();
+        }
+    }
+
+    /// Stops it if it is still playing, and returns what it has done.
+    pub(crate) fn end(&self) -> Report {
+        let mut progress = lock(&self.progress);
+        self.watch.stop.request();
+        Report { lease: self.lease.id, ..std::mem::take(&mut progress.report) }
+    }
+
+    pub(crate) fn is_taken(&self) -> bool {
+        lock(&self.progress).is_taken
+    }
+
+    /// Has its thread end whenever it returns, and says whether it has one.
+    pub(crate) fn write_off(&self) -> bool {
+        let mut progress = lock(&self.progress);
+        progress.is_written_off = progress.is_taken;
+        progress.is_written_off
+    }
+}
+
+/// Adds a task's result to a report, and says whether the lease goes on.
+fn record(
+    report: &mut Report,
+    result: Result<Outcome, Fault>,
+    on_failure: OnFailure,
+) -> ControlFlow<()> {
+    let worst = |cause: &str, failed| Outcome {
+        score: f64::NAN,
+        failed,
+        detail: printable(cause).into(),
+        ..Outcome::default()
+    };
+    let outcome = match result {
+        Ok(outcome) => outcome,
+        Err(Fault::NotFinite(cause)) => worst(&cause, false),
+        Err(Fault::Failed(cause)) if on_failure == OnFailure::Worst => worst(&cause, true),
+        Err(Fault::Failed(cause) | Fault::Unplayable(cause)) => {
+            report.failure = Some(printable(&cause));
+            return ControlFlow::Break(());
+        }
+        Err(Fault::Shortage(cause)) => {
+            report.shortage = Some(cause);
+            return ControlFlow::Break(());
+        }
+        Err(Fault::Interrupted) => return ControlFlow::Break(()),
+    };
+    if !outcome.score.is_finite()
+        && let Some(later) = report.outcomes.get_mut(EXPLAINED..)
+        && let Some(earlier) = later.iter_mut().rfind(|outcome| !outcome.score.is_finite())
+    {
+        earlier.detail = Vec::new();
+    }
+    report.outcomes.push(outcome);
+    ControlFlow::Continue(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_ends_a_lease_only_if_its_job_stops_on_one() {
+        let (mut report, failed) = (Report::default(), || Err(Fault::Failed("crashed".into())));
+        assert!(record(&mut report, failed(), OnFailure::Worst).is_continue());
+        assert!(
+            record(&mut report, Err(Fault::NotFinite("inf".into())), OnFailure::Stop).is_continue()
+        );
+        let outcomes = report.outcomes.iter().map(|o| (o.score.is_nan(), o.failed, &o.detail[..]));
+        assert_eq!(
+            Vec::from_iter(outcomes),
+            [(true, true, &b"crashed"[..]), (true, false, b"inf")]
+        );
+
+        assert!(
+            record(&mut report, Err(Fault::Shortage("disk".into())), OnFailure::Worst).is_break()
+        );
+        assert_eq!((report.shortage.as_deref(), &report.failure), (Some("disk"), &None));
+        assert!(record(&mut report, failed(), OnFailure::Stop).is_break());
+        assert_eq!((report.outcomes.len(), report.failure.as_deref()), (2, Some("crashed")));
+    }
+
+    #[test]
+    fn a_report_carries_few_causes_however_many_tasks_fail() {
+        let mut report = Report::default();
+        for task in 0..1000 {
+            let _ = record(&mut report, Err(Fault::Failed(task.to_string())), OnFailure::Worst);
+        }
+        let causes: Vec<_> = report.outcomes.iter().filter(|o| !o.detail.is_empty()).collect();
+        assert_eq!((causes.len(), &causes[EXPLAINED].detail[..]), (EXPLAINED + 1, &b"999"[..]));
+    }
+}

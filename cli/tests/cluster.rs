@@ -3,10 +3,11 @@
 mod support;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::net::TcpStream;
 use std::thread::sleep;
 use std::time::Duration;
 
-use support::{Folder, Process, wait_until};
+use support::{Folder, GENITOR, Process, wait_until};
 
 const JOB: &str = "train rastrigin --set noise=1 --games 4 --population 12 --name job --json";
 const ENDLESS: &str = "--generations 1000000 --detach";
@@ -126,6 +127,39 @@ fn a_worker_may_start_first_and_hands_its_tasks_back_on_sigterm() {
     assert!(cluster.run("status job").ok().contains("waiting: no worker is connected"));
     let _late = cluster.spawn("worker");
     cluster.finish();
+}
+
+#[test]
+fn a_broken_machine_changes_nothing_while_weights_that_crash_rank_last() {
+    let cluster = Cluster::new();
+    let job = "objective = 'f'\ndirection = 'maximise'\npreset = 'adaptive'\non_failure = 'worst'";
+    let sizes = "population = 6\ngames = 1\ngenerations = 4\ntest_games = 2\nmutation = 0.5";
+    let genes = "[genes]\nx = { min = 0, max = 100, integer = true }";
+    cluster.folder.write("job.toml", [job, sizes, genes].join("\n"));
+    let program = "test {x} -le 60 && echo {x}";
+    let start = |command: &str, program: &str| {
+        cluster.folder.start(cluster.folder.command(command).args(["--command", program]))
+    };
+    let worker = format!("worker --threads 2 --coordinator {}", cluster.address);
+    let _workers = ["f=false {x}", &format!("f={program}")].map(|program| start(&worker, program));
+    wait_until("both have joined", || cluster.log().stderr().matches("worker joined").count() == 2);
+    cluster.run("train job.toml").ok();
+    start("train job.toml --store unbroken", program).wait().ok();
+    let trials = cluster.run("trials job --csv").ok();
+    assert_eq!(trials, cluster.folder.run("trials job --csv --store unbroken").ok());
+    assert!(trials.contains("failed") && trials.contains("complete"), "{trials}");
+}
+
+#[test]
+fn a_coordinator_takes_more_connections_than_its_soft_limit_on_descriptors() {
+    let folder = Folder::new();
+    let command = "ulimit -Sn 64; exec \"$0\" coordinator --listen 127.0.0.1:0";
+    let coordinator = folder.start(folder.program("sh").args(["-c", command, GENITOR]));
+    wait_until("it listens", || coordinator.stdout().ends_with('\n'));
+    let address = coordinator.stdout().trim().replace("http://", "");
+    let _held: Vec<_> = (0..100).map(|_| TcpStream::connect(&address).unwrap()).collect();
+    folder.run("jobs").ok();
+    assert!(!coordinator.stderr().contains("cannot accept"));
 }
 
 #[test]

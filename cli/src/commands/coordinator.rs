@@ -60,6 +60,8 @@ pub(crate) struct Serve {
 impl Serve {
     pub(super) async fn run(self) -> Result<()> {
         log_at(LevelFilter::INFO)?;
+        // Each worker's connection takes one.
+        genitor_worker::raise_descriptor_limit();
         let (own, issuer) =
             (self.own_identity()?, self.tls_ca.as_deref().map(read_pem).transpose()?);
         let (listener, http) = (bind("--listen", &self.listen)?, self.http.bind()?);

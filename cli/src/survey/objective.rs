@@ -66,14 +66,17 @@ impl Crew<'_> {
         }
     }
 
-    /// The job with its files [split](Job::split), if it has such a form and its objective fails on
-    /// a task that has no file. `None` if there is no worker to ask.
+    /// The job with its files [split](Job::split), if it has such a form and its objective fails
+    /// without a file where it works with one. `None` if there is no worker to ask.
     pub(crate) async fn fitting_form(self, job: &Job) -> Result<Option<&Job>> {
         let Some(split) = &job.split else { return Ok(Some(job)) };
         self.client.upload(&job.files).await?;
-        let (weights, bare) = (job.any_weights(), [Instance::default()]);
-        let played = self.try_play(&job.spec, &weights, &bare).await;
-        Ok(played
-            .map(|played| if played.is_ok_and(|tally| tally.failed == 0) { job } else { split }))
+        let works = async |file| {
+            let task = [Instance { seed: 0, file }];
+            let played = self.try_play(&job.spec, &job.any_weights(), &task).await?;
+            Some(played.is_ok_and(|tally| tally.failed == 0))
+        };
+        let needs_file = async { Some(!works(None).await? && works(Some(0)).await?) };
+        Ok(needs_file.await.map(|needs_file| if needs_file { split } else { job }))
     }
 }

@@ -26,7 +26,7 @@ fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
 
 fn fields(line: Line<'_>) -> Vec<&str> {
     let data = line.text().split('#').next().unwrap_or_default();
-    let fields = data.split([',', ';', '\t']).map(|field| field.trim().trim_matches('"'));
+    let fields = data.split([',', ';', '\t']).map(|field| field.trim().trim_matches('"').trim());
     fields.filter(|field| !field.is_empty()).collect()
 }
 

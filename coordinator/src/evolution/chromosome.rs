@@ -1,13 +1,13 @@
 //! One member of a population, and how members are ranked.
 
-use genitor_proto::{Algorithm, Generation, Score, Trial, TrialState};
+use genitor_proto::{Generation, Score, Trial, TrialState};
 
 use super::plan::Plan;
 use super::sheet::Sheet;
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Chromosome {
-    /// The generation whose instances it plays, from 1.
+    /// The generation in which it was bred, from 1.
     #[prost(uint64, tag = "1")]
     pub(super) generation: u64,
     #[prost(double, repeated, tag = "2")]
@@ -29,26 +29,25 @@ pub(super) struct Chromosome {
     pub(super) draws: Vec<f64>,
     #[prost(double, repeated, tag = "8")]
     pub(super) direction: Vec<f64>,
+    /// Its birth, from 0.
+    #[prost(uint64, tag = "9")]
+    pub(super) number: u64,
 }
 
 impl Chromosome {
-    pub(super) fn weights(&self, plan: &Plan) -> Vec<f64> {
-        weights_at(plan, &self.point)
-    }
-
-    pub(super) fn trial(&self, plan: &Plan, number: u64) -> Trial {
+    pub(super) fn trial(&self, generation: u64, weights: Vec<f64>) -> Trial {
         let state = match (self.fitness.is_finite(), self.dropped) {
             (false, _) => TrialState::Failed,
             (true, true) => TrialState::Dropped,
             (true, false) => TrialState::Complete,
         };
         Trial {
-            number,
-            generation: self.generation,
+            number: self.number + 1,
+            generation,
             fitness: self.fitness,
             games: self.sheet.scores().len() as u32,
             state: state.into(),
-            weights: self.weights(plan),
+            weights,
         }
     }
 
@@ -65,11 +64,23 @@ impl Chromosome {
     }
 }
 
-pub(super) fn weights_at(plan: &Plan, point: &[f64]) -> Vec<f64> {
-    match plan.algorithm {
-        Algorithm::Adaptive | Algorithm::Auto => plan.space.weights_at_shares(point),
-        Algorithm::Classic => plan.space.weights_at_values(point),
+/// If all of `ranked` have failed, ranks them again without the games that failed for every one,
+/// and returns how many those are.
+pub(super) fn pass_over_failed_games(plan: &Plan, ranked: &mut Vec<Chromosome>) -> u32 {
+    if ranked[0].fitness.is_finite() {
+        return 0;
     }
+    let fails_all = |game: usize| {
+        ranked.iter().filter_map(|c| c.sheet.scores().get(game)).all(|score| !score.is_finite())
+    };
+    let games = ranked.iter().map(|child| child.sheet.games()).max().unwrap_or(0);
+    let passed: Vec<bool> = (0..games).map(fails_all).collect();
+    for child in std::mem::take(ranked) {
+        let counted = child.sheet.scores().iter().zip(&passed).filter(|(_, passed)| !**passed);
+        let fitness = Score::of(&counted.map(|(score, _)| *score).collect::<Vec<_>>(), 0).mean;
+        Chromosome { fitness, ..child }.join(plan, ranked);
+    }
+    passed.iter().filter(|passed| **passed).count() as u32
 }
 
 /// The part of a generation's record that describes the fitness of `ranked`, which is best first.
@@ -82,10 +93,9 @@ pub(super) fn summarise(plan: &Plan, number: u64, ranked: &[Chromosome]) -> Gene
         best: valid.first().copied().unwrap_or(f64::NAN),
         mean,
         worst: valid.iter().copied().min_by(by_merit).unwrap_or(f64::NAN),
-        deviation: stderr * (valid.len() as f64).sqrt(),
+        deviation: (stderr * (valid.len() as f64).sqrt()).clamp(0.0, f64::MAX),
         invalid: (ranked.len() - valid.len()) as u32,
         dropped: ranked.iter().filter(|chromosome| chromosome.dropped).count() as u32,
-        fittest: ranked[0].weights(plan),
         ..Generation::default()
     }
 }

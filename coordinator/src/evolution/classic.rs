@@ -7,6 +7,7 @@
 use genitor_proto::Generation;
 use rand::RngExt;
 
+use super::algorithm::{Algorithm, Rules, Turn};
 use super::chromosome::{Chromosome, summarise};
 use super::plan::Plan;
 use super::random::{Random, Stream, gaussian, generator};
@@ -31,8 +32,13 @@ pub(super) struct Classic {
     deviations: Vec<f64>,
 }
 
-impl Classic {
-    pub(super) fn breed(&self, plan: &Plan, birth: u64, in_play: usize) -> Option<Chromosome> {
+impl Algorithm for Classic {
+    /// Its answer is its fittest chromosome, whatever validation says, so there is no playoff.
+    fn rules(&self, plan: &Plan, _: Option<u64>) -> Rules {
+        Rules::as_given(plan, 0)
+    }
+
+    fn breed(&mut self, plan: &Plan, Turn { birth, in_play, .. }: Turn) -> Option<Chromosome> {
         let place = self.members.len() + in_play;
         if place >= plan.population {
             return None;
@@ -45,6 +51,39 @@ impl Classic {
         Some(Chromosome { generation: self.completed + 1, point, ..Chromosome::default() })
     }
 
+    fn weights(&self, plan: &Plan, child: &Chromosome) -> Vec<f64> {
+        plan.space.weights_at_values(&child.point)
+    }
+
+    fn first_game(&self, _: &Plan, _: &Chromosome) -> u64 {
+        0
+    }
+
+    fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
+        child.join(plan, &mut self.members);
+        if self.members.len() < plan.population {
+            return None;
+        }
+        self.completed += 1;
+        let summary = summarise(plan, self.completed, &self.members);
+        let previous_best = self.elite.first().map_or(f64::INFINITY, |c| plan.merit(c.fitness));
+        let as_good =
+            self.members.iter().filter(|c| plan.merit(c.fitness) >= previous_best).count();
+        self.members.truncate(elite_size(as_good, plan.population));
+        self.elite.clone_from(&self.members);
+        self.deviations = (0..plan.space.axes().len()).map(|gene| self.deviation(gene)).collect();
+        let fittest = self.weights(plan, &self.elite[0]);
+        Some(Generation {
+            leader: fittest.clone(),
+            fittest,
+            spread: plan.space.per_gene(&self.deviations),
+            diversity: self.deviations.iter().copied().fold(0.0, f64::max),
+            ..summary
+        })
+    }
+}
+
+impl Classic {
     /// Two children in a row share their parents, in opposite proportions.
     fn child(&self, plan: &Plan, birth: u64, is_second: bool) -> Vec<f64> {
         let mut random = generator(plan.seed, Stream::Birth, birth - u64::from(is_second));
@@ -61,27 +100,6 @@ impl Classic {
             a.iter().zip(b).zip(&self.deviations).map(mutate).collect()
         });
         if is_second { second } else { first }
-    }
-
-    pub(super) fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
-        child.join(plan, &mut self.members);
-        if self.members.len() < plan.population {
-            return None;
-        }
-        self.completed += 1;
-        let summary = summarise(plan, self.completed, &self.members);
-        let previous_best = self.elite.first().map_or(f64::INFINITY, |c| plan.merit(c.fitness));
-        let as_good =
-            self.members.iter().filter(|c| plan.merit(c.fitness) >= previous_best).count();
-        self.members.truncate(elite_size(as_good, plan.population));
-        self.elite.clone_from(&self.members);
-        self.deviations = (0..plan.space.axes().len()).map(|gene| self.deviation(gene)).collect();
-        Some(Generation {
-            leader: summary.fittest.clone(),
-            spread: plan.space.per_gene(&self.deviations),
-            diversity: self.deviations.iter().copied().fold(0.0, f64::max),
-            ..summary
-        })
     }
 
     fn deviation(&self, gene: usize) -> f64 {

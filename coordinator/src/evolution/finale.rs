@@ -2,60 +2,20 @@
 //!
 //! The best score of many on the same few games is mostly luck. So the elite is only a shortlist:
 //! its members play off against the last leader on fresh validation instances, and the winner then
-//! plays the test instances, which have had no part in any choice.
+//! plays the test instances, which have had no part in any choice. Without noise there is no luck,
+//! and the last leader is champion with the score that it has.
 
-use genitor_proto::{Algorithm, Champion, Ending, Generation, Score};
+use genitor_proto::{Champion, Ending, Generation, Outcome, Score, Sizes};
 
+use super::algorithm::Rules;
+use super::elite::Elite;
 use super::plan::{Plan, Stage};
 use super::sheet::Sheet;
-use super::{Phase, Purpose, Task};
-
-const ELITE_LEADERS: usize = 2;
+use super::task::{Purpose, Task};
 
 /// The last leader has learnt from the most games, so it loses the playoff only to a finalist that
 /// is ahead by this many standard errors.
 const WINNING_MARGIN: f64 = 1.5;
-
-/// The best of a job's whole course, which no later generation can lose.
-#[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Elite {
-    /// The leaders with the best validation scores, best first.
-    #[prost(message, repeated, tag = "1")]
-    leaders: Vec<Champion>,
-    /// The chromosome with the best training fitness, which without noise is simply the best.
-    #[prost(message, optional, tag = "2")]
-    fittest: Option<Champion>,
-    #[prost(double, tag = "3")]
-    best_fitness: f64,
-}
-
-impl Elite {
-    pub(super) fn consider(&mut self, plan: &Plan, generation: &Generation) {
-        let merit = |score: Option<Score>| plan.merit(score.unwrap_or_default().mean);
-        // The later of two equals goes first.
-        let place =
-            self.leaders.partition_point(|l| merit(l.validation) > merit(generation.validation));
-        self.leaders.insert(place, leader_of(generation));
-        self.leaders.truncate(ELITE_LEADERS);
-        if self.fittest.is_none() || plan.merit(generation.best) > plan.merit(self.best_fitness) {
-            self.best_fitness = generation.best;
-            self.fittest = Some(candidate(generation.fittest.clone(), generation.number));
-        }
-    }
-
-    pub(super) fn best(&self) -> Option<&Champion> {
-        self.leaders.first()
-    }
-}
-
-fn candidate(weights: Vec<f64>, generation: u64) -> Champion {
-    Champion { weights, generation, ..Champion::default() }
-}
-
-fn leader_of(generation: &Generation) -> Champion {
-    let validation = generation.validation;
-    Champion { validation, ..candidate(generation.leader.clone(), generation.number) }
-}
 
 #[derive(Clone, PartialEq, prost::Message)]
 struct Finalist {
@@ -79,61 +39,103 @@ pub(super) struct Finale {
     /// The winner, with its test games.
     #[prost(message, optional, tag = "4")]
     winner: Option<Finalist>,
+    /// The job's start, with its test games, which it plays during the playoff.
+    #[prost(message, optional, tag = "5")]
+    start: Option<Finalist>,
+    /// Absent in a store of format 1, where the spec always gives it.
+    #[prost(uint32, optional, tag = "6")]
+    test_games: Option<u32>,
+    /// Whether its scores are those of training, and nothing is played.
+    #[prost(bool, tag = "7")]
+    is_exact: bool,
 }
 
 impl Finale {
-    pub(super) fn new(plan: &Plan, ending: Ending, last: &Generation, elite: &Elite) -> Self {
-        let mut candidates = vec![leader_of(last)];
-        // The classic GA's answer is its fittest chromosome, whatever validation says.
-        if plan.algorithm == Algorithm::Adaptive {
-            let start = plan.space.start().map(|weights| candidate(weights, 0));
-            for challenger in elite.leaders.iter().chain(&elite.fittest).chain(&start) {
-                if candidates.iter().all(|other| other.weights != challenger.weights) {
-                    candidates.push(challenger.clone());
-                }
-            }
-        }
-        let games = if candidates.len() > 1 { plan.games(Stage::Playoff) } else { 0 };
-        let enter = |candidate| Finalist { candidate, sheet: Sheet::new(games) };
-        let finalists = candidates.into_iter().map(enter).collect();
-        let mut finale =
-            Self { generation: last.number, ending: ending.into(), finalists, winner: None };
+    pub(super) fn new(plan: &Plan, rules: &Rules, last: &Generation, elite: &Elite) -> Self {
+        let mut candidates = elite.finalists(plan, last);
+        candidates.truncate(rules.playoff_total.max(1) as usize);
+        let games = match candidates.len() as u64 {
+            1 => 0,
+            finalists => u64::from(rules.sizes.playoff_games).min(rules.playoff_total / finalists),
+        };
+        let enter = |candidate, games| Finalist { candidate, sheet: Sheet::new(games) };
+        let test_games = rules.sizes.test_games;
+        let start = start_of(plan).filter(|_| rules.tests_start);
+        let mut finale = Self {
+            generation: last.number,
+            finalists: candidates.into_iter().map(|c| enter(c, games as usize)).collect(),
+            start: start.map(|start| enter(start, test_games as usize)),
+            test_games: Some(test_games),
+            ..Self::default()
+        };
         finale.advance(plan);
         finale
     }
 
-    pub(super) fn phase(&self) -> Phase {
-        match &self.winner {
-            None => Phase::Playoff,
-            Some(winner) if winner.sheet.is_complete() => Phase::Finished,
-            Some(_) => Phase::Test,
+    /// The finale of a job without noise, whose start scored `start_score`.
+    pub(super) fn exact(plan: &Plan, last: &Generation, start_score: Option<f64>) -> Self {
+        let scored = |candidate, score| {
+            let mut sheet = Sheet::new(1);
+            sheet.record(0, &Outcome { score, ..Outcome::default() });
+            Finalist { candidate, sheet }
+        };
+        let (weights, start) = (last.leader.clone(), start_of(plan));
+        let is_start = start.as_ref().is_some_and(|start| start.weights == weights);
+        let generation = if is_start { 0 } else { last.number };
+        let leader = Champion { weights, generation, ..Champion::default() };
+        Self {
+            generation: last.number,
+            winner: Some(scored(leader, last.validation.map_or(f64::NAN, |score| score.mean))),
+            start: start.zip(start_score).map(|(start, score)| scored(start, score)),
+            is_exact: true,
+            ..Self::default()
         }
     }
 
-    pub(super) fn sheets(&mut self) -> impl Iterator<Item = &mut Sheet> {
-        self.finalists.iter_mut().chain(&mut self.winner).map(|finalist| &mut finalist.sheet)
+    /// `sizes`, with the games that are really played.
+    pub(super) fn resize(&self, sizes: Sizes) -> Sizes {
+        let playoff_games = self.finalists.first().map_or(0, |first| first.sheet.games() as u32);
+        Sizes { playoff_games, test_games: self.test_games.unwrap_or(sizes.test_games), ..sizes }
+    }
+
+    pub(super) fn has_winner(&self) -> bool {
+        self.winner.is_some()
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.has_winner() && self.winner.iter().chain(&self.start).all(|f| f.sheet.is_complete())
+    }
+
+    pub(super) fn offer_again(&mut self) {
+        let all = self.finalists.iter_mut().chain(&mut self.winner).chain(&mut self.start);
+        all.for_each(|finalist| finalist.sheet.offer_again());
     }
 
     pub(super) fn sheet(&mut self, purpose: Purpose) -> Option<&mut Sheet> {
-        let finalist = match purpose {
-            Purpose::Playoff { generation, finalist } if generation == self.generation => {
-                self.finalists.get_mut(finalist)
+        let (generation, finalist) = match purpose {
+            Purpose::Playoff { generation, finalist } => {
+                (generation, self.finalists.get_mut(finalist))
             }
-            Purpose::Test { generation } if generation == self.generation => self.winner.as_mut(),
-            _ => None,
+            Purpose::Test { generation } => (generation, self.winner.as_mut()),
+            Purpose::TestOfStart { generation } => (generation, self.start.as_mut()),
+            _ => return None,
         };
-        finalist.map(|finalist| &mut finalist.sheet)
+        finalist.filter(|_| generation == self.generation).map(|finalist| &mut finalist.sheet)
     }
 
     pub(super) fn offer(&mut self, plan: &Plan, tasks: &mut Vec<Task>) {
         let generation = self.generation;
-        for (finalist, Finalist { candidate, sheet }) in self.finalists.iter_mut().enumerate() {
-            let purpose = Purpose::Playoff { generation, finalist };
-            sheet.offer(plan, purpose, Stage::Playoff, || candidate.weights.clone(), tasks);
+        let mut offer = |Finalist { candidate, sheet }: &mut Finalist, purpose, stage| {
+            sheet.offer(plan, purpose, stage, || candidate.weights.clone(), tasks);
+        };
+        for (finalist, entry) in self.finalists.iter_mut().enumerate() {
+            offer(entry, Purpose::Playoff { generation, finalist }, Stage::Playoff);
         }
-        if let Some(Finalist { candidate, sheet }) = &mut self.winner {
-            let purpose = Purpose::Test { generation };
-            sheet.offer(plan, purpose, Stage::Test, || candidate.weights.clone(), tasks);
+        if let Some(winner) = &mut self.winner {
+            offer(winner, Purpose::Test { generation }, Stage::Test);
+        }
+        if let Some(start) = &mut self.start {
+            offer(start, Purpose::TestOfStart { generation }, Stage::Test);
         }
     }
 
@@ -142,36 +144,54 @@ impl Finale {
         if self.winner.is_some() || self.finalists.iter().any(|f| !f.sheet.is_complete()) {
             return;
         }
-        let merit = |finalist: &Finalist| plan.merit(finalist.sheet.score().mean);
-        let favourite = &self.finalists[0];
+        // Only those that failed the fewest games can win.
+        let fewest = self.finalists.iter().map(|finalist| finalist.sheet.failures()).min();
+        let mut sound = self.finalists.iter().filter(|f| Some(f.sheet.failures()) == fewest);
+        let Some(favourite) = sound.next() else { return };
+        let merit = |finalist: &Finalist| plan.merit(finalist.sheet.finite_score().mean);
         let clearly_ahead = |challenger: &&Finalist| {
-            let gap = Score::of_difference(challenger.sheet.scores(), favourite.sheet.scores());
+            let (ours, theirs) = challenger.sheet.paired_with(&favourite.sheet);
+            let leads: Vec<f64> = ours.iter().zip(theirs).map(|(a, b)| a - b).collect();
+            let gap = Score::of_plain_sums(&leads, 0);
             let margin = if gap.stderr.is_finite() { WINNING_MARGIN * gap.stderr } else { 0.0 };
             merit(challenger) > merit(favourite) + margin
         };
-        let challengers = self.finalists[1..].iter().filter(clearly_ahead);
+        let challengers = sound.filter(clearly_ahead);
         let winner = challengers.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(favourite);
         let mut candidate = winner.candidate.clone();
         if self.finalists.len() > 1 {
-            candidate.validation = Some(winner.sheet.score());
+            candidate.validation = Some(winner.sheet.finite_score());
         }
-        self.winner = Some(Finalist { candidate, sheet: Sheet::new(plan.games(Stage::Test)) });
+        let games = self.test_games.map_or(plan.test.count, |games| games as usize);
+        self.winner = Some(Finalist { candidate, sheet: Sheet::new(games) });
     }
 
-    /// The winner, with its test if that is complete.
+    /// The winner, with its test if that is complete. Games that failed are left out of its scores.
     pub(super) fn champion(&self, plan: &Plan) -> Option<Champion> {
         let Finalist { candidate, sheet } = self.winner.as_ref()?;
         let mut champion = candidate.clone();
-        if sheet.is_complete() {
-            let games = 0..sheet.scores().len();
-            champion.test = Some(sheet.score());
-            champion.test_instances = games.map(|game| plan.instance(Stage::Test, game)).collect();
+        if self.is_over() {
+            let stage = if self.is_exact { Stage::Training { first: 0 } } else { Stage::Test };
+            let start = self.start.as_ref().map(|start| &start.sheet);
+            let played = |score: &Score| score.games > 0;
+            champion.test = Some(sheet.finite_score());
+            champion.test_instances = (0..sheet.games()).map(|g| plan.instance(stage, g)).collect();
             champion.test_scores = sheet.scores().to_vec();
+            champion.start = start.map(Sheet::finite_score).filter(played);
+            champion.gain = start
+                .map(|start| sheet.paired_with(start))
+                .map(|(a, b)| Score::of_difference(&a, &b))
+                .filter(played);
         }
         Some(champion)
     }
 
     pub(super) fn evaluations(&self) -> u64 {
-        self.finalists.iter().chain(&self.winner).map(|f| f.sheet.scores().len() as u64).sum()
+        let all = self.finalists.iter().chain(&self.winner).chain(&self.start);
+        all.filter(|_| !self.is_exact).map(|f| f.sheet.scores().len() as u64).sum()
     }
+}
+
+fn start_of(plan: &Plan) -> Option<Champion> {
+    plan.space.start().map(|weights| Champion { weights, ..Champion::default() })
 }

@@ -1,130 +1,57 @@
-//! The genetic algorithm, as a state machine with no sockets, clock or disk.
+//! A training job, as a state machine with no sockets, clock or disk.
 //!
 //! [`Evolution`] offers tasks and takes their outcomes, in any order and any number of times. What
-//! it breeds depends on the job's spec alone:
+//! it breeds depends on the job's spec alone or, in arrival order, on that and the order in which
+//! children finish:
 //!
-//! - Births are numbered. Child `i` is bred when exactly the children up to `i - window` have been
-//!   folded into the population, from a generator derived from the seed and `i` ([`births`]).
-//! - Children of one generation play the same instances, and each generation gets fresh ones
-//!   ([`plan`]).
+//! - Births are numbered, and each has a generator derived from the seed and its number. A child is
+//!   bred when one is folded into the population, so that a window of them is in play ([`births`]).
+//! - An [`algorithm`] breeds and folds: [`auto`], [`adaptive`] or [`classic`]. It also sets the
+//!   rules for everything below, which does not know one from another.
 //! - Each generation names a leader, which plays the validation instances. That never feeds back
 //!   into breeding, so it runs beside the next generation.
-//! - When a limit is reached, the best leaders play off, and the winner plays the test instances
-//!   ([`finale`]). The finale changes nothing else, so a job that is extended afterwards ends as
+//! - When a limit is reached, the [`elite`] play off, and the winner plays the test instances
+//!   ([`finale`]). The finale changes nothing else, so a job that is given more generations ends as
 //!   if it had never stopped.
-//!
-//! [`State`] is the whole of it, outcomes still waiting their turn included, and is stored as it
-//! stands: its field numbers are part of the store's format.
 
 mod adaptive;
+mod algorithm;
+mod auto;
 mod births;
 mod chromosome;
 mod classic;
+mod elite;
 mod finale;
-mod mutation;
+mod health;
+mod limits;
 mod noise;
 mod plan;
 mod population;
 mod random;
-mod shape;
 mod sheet;
 mod space;
+mod state;
+mod task;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use std::sync::Arc;
+use genitor_proto::{Champion, Ending, Generation, JobSpec, Limits, Outcome, Sizes, Trial};
 
-use genitor_proto::{
-    Champion, Ending, Generation, Instance, JobSpec, Limits, Outcome, Sizes, Trial,
-};
-
-use self::births::Births;
-use self::finale::{Elite, Finale};
+use self::algorithm::{Algorithm, Rules, Turn};
+use self::finale::Finale;
 use self::plan::{Plan, Stage};
 use self::population::Population;
 use self::sheet::Sheet;
-
-/// Breeding waits while this many generations await their validation.
-const MOST_VALIDATING: usize = 4;
-
-/// Whose games a task belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    Birth(u64),
-    Validation { generation: u64 },
-    Playoff { generation: u64, finalist: usize },
-    Test { generation: u64 },
-    Survey,
-}
-
-/// Names a task within its job. The same id always means the same weights and instance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TaskId {
-    pub(crate) purpose: Purpose,
-    pub(crate) game: usize,
-}
-
-/// One chromosome on one instance.
-#[derive(Clone, Debug)]
-pub(crate) struct Task {
-    pub(crate) id: TaskId,
-    pub(crate) weights: Arc<[f64]>,
-    pub(crate) instance: Instance,
-}
-
-/// Where a job stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Phase {
-    Breeding,
-    Playoff,
-    Test,
-    Finished,
-    /// A whole generation had no finite fitness, so there is nothing to select.
-    Barren,
-}
-
-/// Everything that a job has learnt.
-#[derive(Clone, PartialEq, prost::Message)]
-pub(crate) struct State {
-    #[prost(message, required, tag = "1")]
-    births: Births,
-    #[prost(message, required, tag = "2")]
-    population: Population,
-    /// Generations that have been bred but not yet recorded, oldest first.
-    #[prost(message, repeated, tag = "3")]
-    validating: Vec<Validating>,
-    /// The last generation recorded.
-    #[prost(message, optional, tag = "4")]
-    latest: Option<Generation>,
-    #[prost(message, required, tag = "5")]
-    elite: Elite,
-    #[prost(message, optional, tag = "6")]
-    finale: Option<Finale>,
-    /// Children with no finite fitness, over all recorded generations.
-    #[prost(uint64, tag = "7")]
-    invalid: u64,
-    /// The children folded into the generation that is being bred.
-    #[prost(message, repeated, tag = "8")]
-    trials: Vec<Trial>,
-}
-
-#[derive(Clone, PartialEq, prost::Message)]
-struct Validating {
-    #[prost(message, required, tag = "1")]
-    generation: Generation,
-    #[prost(message, required, tag = "2")]
-    sheet: Sheet,
-    #[prost(message, repeated, tag = "3")]
-    trials: Vec<Trial>,
-}
+use self::state::Validating;
+pub(crate) use self::state::{Phase, State};
+pub(crate) use self::task::{Purpose, Task, TaskId};
 
 /// One training job.
 #[derive(Debug)]
 pub(crate) struct Evolution {
     plan: Plan,
-    limits: Limits,
     state: State,
-    /// Recorded generations that have not been taken yet.
+    /// What has been recorded and not yet taken.
     records: Vec<Generation>,
     trials: Vec<Trial>,
 }
@@ -134,15 +61,16 @@ impl Evolution {
     pub(crate) fn new(spec: &JobSpec) -> Self {
         let population = Population::new(&Plan::new(spec));
         let mut evolution = Self::restore(spec, State { population, ..State::default() });
-        evolution.breed();
+        evolution.advance();
         evolution
     }
 
     /// Continues from a stored state. Every task with no outcome is offered again.
-    pub(crate) fn restore(spec: &JobSpec, state: State) -> Self {
-        let limits = spec.limits.unwrap_or_default();
-        let mut evolution =
-            Self { plan: Plan::new(spec), limits, state, records: Vec::new(), trials: Vec::new() };
+    pub(crate) fn restore(spec: &JobSpec, mut state: State) -> Self {
+        let plan = Plan::new(spec);
+        state.births.restore(&plan);
+        state.other_games.get_or_insert(state.generations() * plan.validation.count as u64);
+        let mut evolution = Self { plan, state, records: Vec::new(), trials: Vec::new() };
         evolution.offer_again();
         evolution
     }
@@ -154,61 +82,102 @@ impl Evolution {
     /// Makes [`take_tasks`](Self::take_tasks) return every task that still has no outcome.
     pub(crate) fn offer_again(&mut self) {
         let State { births, validating, finale, .. } = &mut self.state;
-        let validation = validating.iter_mut().map(|waiting| &mut waiting.sheet);
-        let finale = finale.iter_mut().flat_map(Finale::sheets);
-        births.sheets().chain(validation).chain(finale).for_each(Sheet::offer_again);
+        births.offer_again();
+        validating.iter_mut().for_each(|waiting| waiting.sheet.offer_again());
+        finale.iter_mut().for_each(Finale::offer_again);
     }
 
     /// Changes the limits. A job that has ended goes on if the new ones allow it.
     pub(crate) fn set_limits(&mut self, limits: Limits, out_of_time: bool) {
-        self.limits = limits;
-        match (self.reached_limit().or(out_of_time.then_some(Ending::Time)), &mut self.state.finale)
-        {
+        let old = std::mem::replace(&mut self.plan.limits, limits);
+        let ending = self.state.ending();
+        let is_spent = limits.evaluations.is_some_and(|budget| {
+            let room = u64::from(self.sizes().games) + self.rules().finale_games();
+            self.state.evaluations() + room > budget
+                || (ending == Ending::Evaluations && Some(budget) <= old.evaluations)
+        });
+        let ending = (self.reached_limit())
+            .or(Some(ending).filter(|ending| *ending == Ending::Exhausted))
+            .or(is_spent.then_some(Ending::Evaluations))
+            .or(out_of_time.then_some(Ending::Time));
+        match (ending, &mut self.state.finale) {
             (Some(ending), Some(finale)) => finale.set_ending(ending),
-            (_, finale) => *finale = None,
+            _ => self.state.call_off_finale(&self.plan),
         }
         self.advance();
     }
 
-    /// Ends the job at its latest generation, as if that had been the limit.
+    /// Ends the job at its latest generation, with a finale that takes at most half as long again.
     pub(crate) fn run_out_of_time(&mut self) {
         if self.phase() == Phase::Breeding {
+            if self.state.generations() == 0 && self.cut_short() {
+                self.record_generation();
+            }
             self.begin_finale(Ending::Time);
+        }
+    }
+
+    /// Lets a job that is [`Phase::Barren`] go on. Games that failed and have not been folded in
+    /// are played again.
+    pub(crate) fn go_on(&mut self) {
+        let is_barren = self.phase() == Phase::Barren;
+        let State { health, latest, births, population, .. } = &mut self.state;
+        if let Some(latest) = latest.as_ref().filter(|_| is_barren) {
+            health.excuse(latest);
+            births.replay_failures();
+            if !health.has_worked() {
+                population.algorithm_mut(&self.plan).forget_failures(&self.plan);
+            }
+            self.advance();
         }
     }
 
     /// Takes one outcome. One that is already known, or no longer wanted, changes nothing.
     pub(crate) fn record(&mut self, id: TaskId, outcome: &Outcome) {
         let State { births, validating, finale, .. } = &mut self.state;
-        let sheet = match id.purpose {
-            Purpose::Birth(number) => births.sheet(number),
+        let enter = |sheet: &mut Sheet| sheet.record(id.game, outcome);
+        let is_news = match id.purpose {
+            Purpose::Birth(number) => births.record(&self.plan, number, id.game, outcome),
             Purpose::Validation { generation } => validating
                 .iter_mut()
                 .find(|waiting| waiting.generation.number == generation)
-                .map(|waiting| &mut waiting.sheet),
-            purpose => finale.as_mut().and_then(|finale| finale.sheet(purpose)),
+                .is_some_and(|waiting| enter(&mut waiting.sheet)),
+            purpose => finale.as_mut().and_then(|finale| finale.sheet(purpose)).is_some_and(enter),
         };
-        if sheet.is_some_and(|sheet| sheet.record(id.game, outcome)) {
+        if is_news {
+            self.advance();
+        }
+    }
+
+    /// Whether it has stopped before a long calculation, so as not to keep its caller waiting.
+    pub(crate) fn is_behind(&self) -> bool {
+        self.phase() == Phase::Breeding && self.algorithm().has_chore()
+    }
+
+    /// Does a few milliseconds of that.
+    pub(crate) fn catch_up(&mut self) {
+        if self.is_behind() {
+            self.state.population.algorithm_mut(&self.plan).do_chore(&self.plan);
             self.advance();
         }
     }
 
     /// The tasks that have become playable since the last call, the most urgent first.
     pub(crate) fn take_tasks(&mut self) -> Vec<Task> {
-        let mut tasks = Vec::new();
-        let (plan, last) = (&self.plan, self.limits.generations);
-        if let Some(finale) = &mut self.state.finale {
+        let (plan, mut tasks) = (&self.plan, Vec::new());
+        let State { births, population, validating, finale, .. } = &mut self.state;
+        if let Some(finale) = finale {
             finale.offer(plan, &mut tasks);
-        } else {
-            for Validating { generation, sheet, .. } in &mut self.state.validating {
-                if generation.number <= last {
-                    let purpose = Purpose::Validation { generation: generation.number };
-                    let weights = || generation.leader.clone();
-                    sheet.offer(plan, purpose, Stage::Validation, weights, &mut tasks);
-                }
-            }
-            self.state.births.offer(plan, last, &mut tasks);
+            return tasks;
         }
+        for Validating { generation, sheet, .. } in validating {
+            if generation.number <= plan.limits.generations {
+                let purpose = Purpose::Validation { generation: generation.number };
+                let weights = || generation.leader.clone();
+                sheet.offer(plan, purpose, Stage::Validation, weights, &mut tasks);
+            }
+        }
+        births.offer(plan, population.algorithm(plan), &mut tasks);
         tasks
     }
 
@@ -222,40 +191,13 @@ impl Evolution {
         std::mem::take(&mut self.trials)
     }
 
-    /// Whether it has stopped short of all that it can do, so as not to keep its caller waiting.
-    pub(crate) fn is_behind(&self) -> bool {
-        false
-    }
-
-    /// Does a few milliseconds more of that.
-    pub(crate) fn catch_up(&mut self) {
-        self.advance();
-    }
-
     pub(crate) fn sizes(&self) -> Sizes {
-        let plan = &self.plan;
-        Sizes {
-            population: plan.population as u32,
-            window: plan.window as u32,
-            games: plan.training_games() as u32,
-            validation_games: plan.games(Stage::Validation) as u32,
-            playoff_games: plan.games(Stage::Playoff) as u32,
-            test_games: plan.games(Stage::Test) as u32,
-            noisy: None,
-        }
-    }
-
-    /// Lets a job that is [`Phase::Barren`] go on.
-    pub(crate) fn go_on(&mut self) {
-        self.advance();
+        let sizes = self.rules().sizes;
+        self.state.finale.as_ref().map_or(sizes, |finale| finale.resize(sizes))
     }
 
     pub(crate) fn phase(&self) -> Phase {
-        match (&self.state.finale, &self.state.latest) {
-            (Some(finale), _) => finale.phase(),
-            (None, Some(latest)) if latest.best.is_nan() => Phase::Barren,
-            (None, _) => Phase::Breeding,
-        }
+        self.state.phase()
     }
 
     pub(crate) fn latest(&self) -> Option<&Generation> {
@@ -263,31 +205,41 @@ impl Evolution {
     }
 
     pub(crate) fn ending(&self) -> Ending {
-        self.state.finale.as_ref().map_or(Ending::Unspecified, Finale::ending)
+        self.state.ending()
     }
 
     /// The winner of the finale or, before there is one, the best leader so far.
     pub(crate) fn champion(&self) -> Option<Champion> {
-        let winner = self.state.finale.as_ref().and_then(|finale| finale.champion(&self.plan));
-        winner.or_else(|| self.state.elite.best().cloned())
+        self.state.champion(&self.plan)
     }
 
     /// The tasks folded in, which leaves out repeats and any played ahead of the latest generation.
     pub(crate) fn evaluations(&self) -> u64 {
-        let finale = self.state.finale.as_ref().map_or(0, Finale::evaluations);
-        self.latest().map_or(0, |latest| latest.evaluations) + finale
+        self.state.evaluations()
     }
 
     pub(crate) fn invalid(&self) -> u64 {
         self.state.invalid
     }
 
-    /// Does everything that the outcomes so far allow.
+    fn algorithm(&self) -> &dyn Algorithm {
+        self.state.population.algorithm(&self.plan)
+    }
+
+    fn rules(&self) -> Rules {
+        self.algorithm().rules(&self.plan, self.plan.limits.evaluations)
+    }
+
+    /// Does everything that the outcomes so far allow, up to the algorithm's next chore.
     fn advance(&mut self) {
         while self.phase() == Phase::Breeding {
-            if let Some(ending) = self.reached_limit() {
-                self.begin_finale(ending);
-            } else if !self.record_generation() && !self.fold_birth() {
+            self.breed();
+            let progressed = match self.reached_limit() {
+                Some(ending) => self.begin_finale(ending),
+                None if self.record_generation() => true,
+                None => !self.algorithm().has_chore() && (self.fold_birth() || self.run_dry()),
+            };
+            if !progressed {
                 break;
             }
         }
@@ -297,62 +249,101 @@ impl Evolution {
     }
 
     fn reached_limit(&self) -> Option<Ending> {
-        let latest = self.latest()?;
-        let validation = self.plan.merit(latest.validation.unwrap_or_default().mean);
-        if self.limits.target.is_some_and(|target| validation >= self.plan.merit(target)) {
-            Some(Ending::Target)
-        } else if latest.diversity < self.limits.convergence {
-            Some(Ending::Converged)
-        } else {
-            (latest.number >= self.limits.generations).then_some(Ending::Generations)
-        }
+        limits::reached(&self.plan, &self.rules(), self.latest()?)
     }
 
-    fn begin_finale(&mut self, ending: Ending) {
-        let State { latest, elite, finale, .. } = &mut self.state;
-        *finale = latest.as_ref().map(|latest| Finale::new(&self.plan, ending, latest, elite));
+    fn begin_finale(&mut self, ending: Ending) -> bool {
+        let (plan, spent) = (&self.plan, self.evaluations());
+        // A job that ends early gets a finale in proportion to what it has spent.
+        let budget = plan.limits.evaluations.filter(|_| ending == Ending::Evaluations);
+        let rules = self.algorithm().rules(plan, budget.or(Some(spent)));
+        let rules = if ending == Ending::Time { rules.hurried(spent / 2) } else { rules };
+        let start_score = self.algorithm().start_score();
+        let State { latest, elite, finale, health, .. } = &mut self.state;
+        let Some(last) = latest.as_ref().filter(|last| health.allows_finale(last)) else {
+            return false;
+        };
+        let begun = if rules.is_exact() {
+            Finale::exact(plan, last, start_score)
+        } else {
+            Finale::new(plan, &rules, last, elite)
+        };
+        finale.insert(begun).set_ending(ending);
+        true
     }
 
     fn record_generation(&mut self) -> bool {
-        let state = &mut self.state;
-        if !state.validating.first().is_some_and(|waiting| waiting.sheet.is_complete()) {
+        if !self.state.validating.first().is_some_and(|waiting| waiting.sheet.is_complete()) {
             return false;
         }
+        let (rules, state) = (self.rules(), &mut self.state);
         let Validating { mut generation, sheet, trials } = state.validating.remove(0);
-        self.trials.extend(trials);
-        generation.validation = Some(sheet.score());
+        if sheet.games() > 0 {
+            generation.validation = Some(sheet.score());
+        }
         state.invalid += u64::from(generation.invalid);
-        state.elite.consider(&self.plan, &generation);
+        state.health.see_generation(&generation, rules.most_barren);
+        state.elite.consider(&self.plan, state.latest.as_ref(), &generation);
         state.latest = Some(generation.clone());
         self.records.push(generation);
+        self.trials.extend(trials);
         true
     }
 
     fn fold_birth(&mut self) -> bool {
-        let (plan, state) = (&self.plan, &mut self.state);
-        state.births.screen(plan);
-        if state.validating.len() >= MOST_VALIDATING {
+        let (rules, plan, state) = (self.rules(), &self.plan, &mut self.state);
+        state.births.screen(plan, &rules);
+        if state.validating.len() >= rules.most_validating {
             return false;
         }
-        let Some(child) = state.births.take_next() else { return false };
-        state.trials.push(child.trial(plan, state.births.born() - state.births.in_play() as u64));
-        if let Some(mut generation) = state.population.fold(plan, child) {
-            let games = plan.games(Stage::Validation);
-            generation.evaluations = state.births.games_folded() + generation.number * games as u64;
-            state.validating.push(Validating {
-                generation,
-                sheet: Sheet::new(games),
-                trials: std::mem::take(&mut state.trials),
-            });
+        let Some(child) = state.births.take_next(plan) else { return false };
+        let (generation, is_broken) = (state.generations() + 1, state.health.see_child(&child));
+        let algorithm = state.population.algorithm_mut(plan);
+        state.trials.push(child.trial(generation, algorithm.weights(plan, &child)));
+        algorithm.fold(plan, child).into_iter().for_each(|generation| self.validate(generation));
+        if is_broken {
+            self.cut_short();
         }
-        self.breed();
         true
     }
 
+    /// Ends a job that has no children in play and can breed no more.
+    fn run_dry(&mut self) -> bool {
+        if self.state.births.in_play() > 0 || !self.state.validating.is_empty() {
+            return false;
+        }
+        let is_exhausted = self.algorithm().is_exhausted();
+        let ending = if is_exhausted { Ending::Exhausted } else { Ending::Evaluations };
+        self.cut_short() || self.begin_finale(ending)
+    }
+
+    fn cut_short(&mut self) -> bool {
+        let generation = self.state.population.algorithm_mut(&self.plan).cut_short(&self.plan);
+        generation.map(|generation| self.validate(generation)).is_some()
+    }
+
+    fn validate(&mut self, mut generation: Generation) {
+        let (rules, state) = (self.rules(), &mut self.state);
+        let mut games = u64::from(rules.sizes.validation_games);
+        if rules.generation_games.is_none() {
+            games = games.min(state.games_left(&self.plan, rules.finale_games()));
+        }
+        state.other_games = Some(state.other_games() + games);
+        generation.evaluations = state.births.games_folded() + state.other_games();
+        let (sheet, trials) = (Sheet::new(games as usize), std::mem::take(&mut state.trials));
+        state.validating.push(Validating { generation, sheet, trials });
+    }
+
     fn breed(&mut self) {
-        let State { births, population, .. } = &mut self.state;
-        while let Some(child) = population.breed(&self.plan, births.born(), births.in_play()) {
-            births.add(&self.plan, child);
+        let (rules, plan, state) = (self.rules(), &self.plan, &mut self.state);
+        loop {
+            let (birth, in_play) = (state.births.born(), state.births.in_play());
+            let turn =
+                Turn { birth, in_play, games_left: state.games_left(plan, rules.finale_games()) };
+            match state.population.algorithm_mut(plan).breed(plan, turn) {
+                Some(child) => state.births.add(&rules, child),
+                None => break,
+            }
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Judging noisy scores. Both tests use ranks within one game, so they care neither how hard each
-//! game is nor how wild the scores are.
+//! Judging noisy scores by their ranks within one game, which care neither how hard each game is nor
+//! how wild the scores are.
 
 /// Too few siblings say nothing about who is behind.
 const FEWEST_SIBLINGS: usize = 4;
@@ -7,6 +7,14 @@ const FEWEST_SIBLINGS: usize = 4;
 /// How many standard errors below the middle make a child a clear loser. Dropping a good child by
 /// mistake costs one sample, so the bar is low.
 const LOSER_MARGIN: f64 = 1.3;
+
+/// The weight of each rank, best first. Those of the better half are positive and sum to 1.
+pub(super) fn rank_weights(count: usize) -> Vec<f64> {
+    let middle = (count as f64 + 1.0) / 2.0;
+    let raw: Vec<f64> = (1..=count).map(|rank| libm::log(middle / rank as f64)).collect();
+    let positive: f64 = raw.iter().filter(|weight| **weight > 0.0).sum();
+    raw.iter().map(|weight| weight / positive).collect()
+}
 
 /// Whether a child is so far behind its siblings on the screening games that more games would be
 /// wasted. `siblings` has a row like `merits` for each.

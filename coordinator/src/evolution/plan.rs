@@ -1,6 +1,6 @@
 //! A job's spec in the form that evolution uses, and the instances that it plays.
 
-use genitor_proto::{Algorithm, Instance, JobSpec};
+use genitor_proto::{Algorithm as Preset, Instance, JobSpec, Limits, Order};
 
 use super::random::{Stream, derive};
 use super::space::Space;
@@ -8,32 +8,39 @@ use super::space::Space;
 /// A set of instances. Each has its own stream of seeds, so no two share an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stage {
-    Training { generation: u64 },
+    /// Those from number `first` on.
+    Training {
+        first: u64,
+    },
     Validation,
     Playoff,
     Test,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Games {
-    count: usize,
-    first_file: usize,
-    files: usize,
+pub(super) struct Games {
+    pub(super) count: usize,
+    pub(super) files: usize,
+    pub(super) first_file: usize,
 }
 
-/// What never changes during a job.
+/// What a job asks for. Only the limits ever change. A size of 0 is left to the algorithm.
 #[derive(Debug)]
 pub(super) struct Plan {
     pub(super) seed: u64,
-    pub(super) algorithm: Algorithm,
+    pub(super) preset: Preset,
     pub(super) population: usize,
     pub(super) window: usize,
     pub(super) mutation: f64,
+    pub(super) parallel: usize,
+    pub(super) order: Order,
+    pub(super) noisy: Option<bool>,
     pub(super) space: Space,
+    pub(super) training: Games,
+    pub(super) validation: Games,
+    pub(super) test: Games,
+    pub(super) limits: Limits,
     minimise: bool,
-    training: Games,
-    validation: Games,
-    test: Games,
 }
 
 impl Plan {
@@ -46,15 +53,19 @@ impl Plan {
         });
         Self {
             seed: spec.seed,
-            algorithm: spec.algorithm(),
+            preset: spec.algorithm(),
             population: spec.population as usize,
             window: spec.window as usize,
             mutation: spec.mutation,
+            parallel: spec.parallel.max(1) as usize,
+            order: spec.order(),
+            noisy: spec.noisy,
             space: Space::new(&spec.genes),
-            minimise: spec.minimise,
             training,
             validation,
             test,
+            limits: spec.limits.unwrap_or_default(),
+            minimise: spec.minimise,
         }
     }
 
@@ -67,36 +78,14 @@ impl Plan {
         }
     }
 
-    /// The games that a child plays unless it is dropped.
-    pub(super) fn training_games(&self) -> usize {
-        self.training.count
-    }
-
-    /// The games after which a clear loser is dropped, if there are enough for that to pay.
-    pub(super) fn screening_games(&self) -> Option<usize> {
-        let games = self.training.count;
-        (self.algorithm == Algorithm::Adaptive && games >= 4).then(|| (games / 3).max(2))
-    }
-
-    pub(super) fn games(&self, stage: Stage) -> usize {
-        match stage {
-            Stage::Training { .. } => self.training.count,
-            Stage::Validation => self.validation.count,
-            Stage::Playoff if self.validation.files > 0 => self.validation.files,
-            Stage::Playoff => self.validation.count.max(self.test.count / 4),
-            Stage::Test => self.test.count,
-        }
+    /// A score turned so that less is better.
+    pub(super) fn loss(&self, score: f64) -> f64 {
+        -self.merit(score)
     }
 
     pub(super) fn instance(&self, stage: Stage, game: usize) -> Instance {
         let (stream, games, first) = match stage {
-            // The classic GA plays the same games throughout.
-            Stage::Training { .. } if self.algorithm == Algorithm::Classic => {
-                (Stream::Training, self.training, 0)
-            }
-            Stage::Training { generation } => {
-                (Stream::Training, self.training, (generation - 1) * self.training.count as u64)
-            }
+            Stage::Training { first } => (Stream::Training, self.training, first),
             Stage::Validation => (Stream::Validation, self.validation, 0),
             Stage::Playoff => (Stream::Playoff, self.validation, 0),
             Stage::Test => (Stream::Test, self.test, 0),

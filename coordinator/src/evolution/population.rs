@@ -1,9 +1,10 @@
-//! The population, under either algorithm.
+//! The stored state of whichever algorithm a job has. Nothing else names the algorithms.
 
-use genitor_proto::{Algorithm, Generation};
+use genitor_proto::Algorithm as Preset;
 
 use super::adaptive::Adaptive;
-use super::chromosome::Chromosome;
+use super::algorithm::Algorithm;
+use super::auto::Auto;
 use super::classic::Classic;
 use super::plan::Plan;
 
@@ -14,33 +15,32 @@ pub(super) struct Population {
     adaptive: Adaptive,
     #[prost(message, required, tag = "2")]
     classic: Classic,
+    #[prost(message, required, tag = "3")]
+    auto: Auto,
 }
 
 impl Population {
     pub(super) fn new(plan: &Plan) -> Self {
-        match plan.algorithm {
-            Algorithm::Adaptive | Algorithm::Auto => {
-                Self { adaptive: Adaptive::new(plan), ..Self::default() }
-            }
-            Algorithm::Classic => Self::default(),
+        match plan.preset {
+            Preset::Adaptive => Self { adaptive: Adaptive::new(plan), ..Self::default() },
+            Preset::Classic => Self::default(),
+            Preset::Auto => Self { auto: Auto::new(plan), ..Self::default() },
         }
     }
 
-    /// Child number `birth`, unless it must wait for one of the `in_play` before it to be folded.
-    pub(super) fn breed(&self, plan: &Plan, birth: u64, in_play: usize) -> Option<Chromosome> {
-        match plan.algorithm {
-            Algorithm::Adaptive | Algorithm::Auto => {
-                (in_play < plan.window).then(|| self.adaptive.breed(plan, birth))
-            }
-            Algorithm::Classic => self.classic.breed(plan, birth, in_play),
+    pub(super) fn algorithm(&self, plan: &Plan) -> &dyn Algorithm {
+        match plan.preset {
+            Preset::Adaptive => &self.adaptive,
+            Preset::Classic => &self.classic,
+            Preset::Auto => &self.auto,
         }
     }
 
-    /// Takes in the next child, and returns the generation's record if that completes one.
-    pub(super) fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
-        match plan.algorithm {
-            Algorithm::Adaptive | Algorithm::Auto => self.adaptive.fold(plan, child),
-            Algorithm::Classic => self.classic.fold(plan, child),
+    pub(super) fn algorithm_mut(&mut self, plan: &Plan) -> &mut dyn Algorithm {
+        match plan.preset {
+            Preset::Adaptive => &mut self.adaptive,
+            Preset::Classic => &mut self.classic,
+            Preset::Auto => &mut self.auto,
         }
     }
 }

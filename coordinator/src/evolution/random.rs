@@ -14,6 +14,8 @@ pub(super) enum Stream {
     Validation = 4,
     Playoff = 5,
     Test = 6,
+    Twins = 7,
+    Model = 8,
 }
 
 /// The seed for item `index` of a stream, unrelated to that of any other item, stream or job.
@@ -32,7 +34,7 @@ pub(super) fn gaussian(random: &mut Random) -> f64 {
 }
 
 /// SplitMix64's output function: a bijection in which each input bit flips half the output bits.
-fn mix(value: u64) -> u64 {
+pub(super) fn mix(value: u64) -> u64 {
     let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use genitor_proto::{Outcome, Score};
 
 use super::plan::{Plan, Stage};
-use super::{Purpose, Task, TaskId};
+use super::task::{Purpose, Task, TaskId};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Sheet {
@@ -21,6 +21,9 @@ pub(super) struct Sheet {
     /// How many games from the first on have been offered as tasks.
     #[prost(uint32, tag = "5")]
     offered: u32,
+    /// The games in which the program gave no answer at all.
+    #[prost(uint32, tag = "6")]
+    crashes: u32,
 }
 
 impl Sheet {
@@ -44,6 +47,7 @@ impl Sheet {
         self.scores[game] = if outcome.score.is_nan() { f64::NAN } else { outcome.score };
         self.known[game] = true;
         self.deaths += u32::from(outcome.died);
+        self.crashes += u32::from(outcome.failed);
         while self.known.get(self.known_prefix as usize) == Some(&true) {
             self.known_prefix += 1;
         }
@@ -55,12 +59,43 @@ impl Sheet {
         &self.scores[..self.known_prefix as usize]
     }
 
+    pub(super) fn games(&self) -> usize {
+        self.known.len()
+    }
+
+    /// The games so far whose score is not a finite number.
+    pub(super) fn failures(&self) -> usize {
+        self.scores.iter().filter(|score| !score.is_finite()).count()
+    }
+
+    pub(super) fn has_only_crashed(&self) -> bool {
+        self.crashes as usize == self.games()
+    }
+
     pub(super) fn is_complete(&self) -> bool {
         self.known_prefix as usize == self.known.len()
     }
 
+    /// The score that ranks it. Sums that overflow count as a failure, as they must for a stored job
+    /// to go on as it began.
     pub(super) fn score(&self) -> Score {
-        Score::of(self.scores(), self.deaths)
+        Score::of_plain_sums(self.scores(), self.deaths)
+    }
+
+    /// The score on the games that did not fail.
+    pub(super) fn finite_score(&self) -> Score {
+        let finite: Vec<f64> = self.scores().iter().copied().filter(|s| s.is_finite()).collect();
+        Score::of(&finite, self.deaths)
+    }
+
+    /// These scores and `other`'s, on the games that failed for neither.
+    pub(super) fn paired_with(&self, other: &Self) -> (Vec<f64>, Vec<f64>) {
+        let pairs = self.scores().iter().zip(other.scores());
+        pairs.filter(|(ours, theirs)| ours.is_finite() && theirs.is_finite()).unzip()
+    }
+
+    pub(super) fn has_games_to_offer(&self) -> bool {
+        (self.offered as usize) < self.games()
     }
 
     /// Adds a task for each game that has no outcome and has not been offered before.

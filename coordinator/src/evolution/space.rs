@@ -1,10 +1,10 @@
 //! From the points that breeding moves to the weights that workers play.
 //!
-//! A point has one coordinate for each gene that is not fixed. The adaptive GA's coordinates run
-//! from 0 to 1 over the gene's range, and reflect at both ends, so a mutation never piles up on a
-//! bound. The classic GA's coordinates are the values themselves.
+//! A point has one coordinate for each gene that is not fixed. A coordinate is either the value
+//! itself, or a share: that runs from 0 to 1 over the gene's range, and reflects at both ends, so a
+//! mutation never piles up on a bound.
 
-use genitor_proto::Gene;
+use genitor_proto::{Gene, genes_in_use};
 
 #[derive(Debug)]
 pub(super) struct Space {
@@ -20,6 +20,43 @@ pub(super) struct Axis {
     /// The ends of the range, after the logarithm if it has one.
     low: f64,
     high: f64,
+    grid: Option<Grid>,
+}
+
+/// The values `(first + k × step) / scale`, for `k` up to `last`. Where it can, `scale` is the power
+/// of ten that makes the others whole, so that three steps of 0.1 are exactly 0.3.
+#[derive(Clone, Copy, Debug)]
+struct Grid {
+    first: f64,
+    step: f64,
+    scale: f64,
+    last: f64,
+}
+
+impl Grid {
+    fn new(gene: &Gene, step: f64) -> Self {
+        let is_whole =
+            |scale: &f64| [gene.min, step].iter().all(|x| (x * scale).round() / scale == *x);
+        let scales = std::iter::successors(Some(1.0), |scale| Some(scale * 10.0));
+        let last = ((gene.max - gene.min) / step + 1e-9).floor();
+        match scales.take(16).find(is_whole) {
+            Some(scale) => Self {
+                first: (gene.min * scale).round(),
+                step: (step * scale).round(),
+                scale,
+                last,
+            },
+            None => Self { first: gene.min, step, scale: 1.0, last },
+        }
+    }
+
+    fn at(self, place: f64) -> f64 {
+        (self.first + place.clamp(0.0, self.last) * self.step) / self.scale
+    }
+
+    fn place(self, value: f64) -> f64 {
+        ((value * self.scale - self.first) / self.step).round()
+    }
 }
 
 impl Space {
@@ -51,7 +88,39 @@ impl Space {
     /// The weights that the job starts from, if it gives them all.
     pub(super) fn start(&self) -> Option<Vec<f64>> {
         let point: Option<Vec<f64>> = self.free.iter().map(Axis::start).collect();
-        point.map(|point| self.weights_at_values(&point))
+        point.map(|point| self.tidy(self.weights_at_values(&point)))
+    }
+
+    pub(super) fn has_conditions(&self) -> bool {
+        self.genes.iter().any(|gene| !gene.when.is_empty())
+    }
+
+    /// Whether each gene is in use.
+    pub(super) fn in_use(&self, weights: &[f64]) -> Vec<bool> {
+        genes_in_use(&self.genes, weights)
+    }
+
+    /// For each gene, the length of the longest chain of conditions that it hangs on.
+    pub(super) fn depths(&self) -> Vec<usize> {
+        let mut depths = vec![0; self.genes.len()];
+        loop {
+            let below = |gene: &Gene| gene.when.iter().map(|c| depths[c.gene as usize] + 1).max();
+            let now: Vec<usize> = self.genes.iter().map(|gene| below(gene).unwrap_or(0)).collect();
+            if now == depths {
+                return depths;
+            }
+            depths = now;
+        }
+    }
+
+    /// Gives each gene that is not in use its lowest weight, so that equal tasks have equal weights.
+    pub(super) fn tidy(&self, mut weights: Vec<f64>) -> Vec<f64> {
+        if self.has_conditions() {
+            for (place, _) in self.in_use(&weights).iter().enumerate().filter(|(_, used)| !**used) {
+                weights[place] = self.genes[place].min;
+            }
+        }
+        weights
     }
 
     fn fill(
@@ -70,10 +139,45 @@ impl Space {
 
 impl Axis {
     fn new(place: usize, gene: Gene) -> Self {
-        // Half a step more at each end gives the first and last whole numbers their full share.
-        let margin = if gene.integer { 0.5 } else { 0.0 };
-        let scaled = |value| if gene.log_scale { libm::log(value) } else { value };
-        Self { place, low: scaled(gene.min - margin), high: scaled(gene.max + margin), gene }
+        let step = if gene.step > 0.0 { gene.step } else { f64::from(u8::from(gene.integer)) };
+        let grid = (step > 0.0).then(|| Grid::new(&gene, step));
+        let max = grid.filter(|_| gene.step > 0.0).map_or(gene.max, |grid| grid.at(grid.last));
+        // Half a step more at each end gives the first and last values their full share.
+        let (low, high) = (gene.min - step / 2.0, max + step / 2.0);
+        let (low, high) = match gene.log_scale {
+            true => (libm::log(low.max(gene.min / 2.0)), libm::log(high)),
+            false => (low, high),
+        };
+        Self { place, low, high, grid, gene }
+    }
+
+    /// Its gene's place in the job.
+    pub(super) fn place(&self) -> usize {
+        self.place
+    }
+
+    /// How many choices it has, or 0 if its values have an order.
+    pub(super) fn choices(&self) -> usize {
+        self.gene.choices.len()
+    }
+
+    pub(super) fn is_real(&self) -> bool {
+        self.grid.is_none()
+    }
+
+    pub(super) fn has_conditions(&self) -> bool {
+        !self.gene.when.is_empty()
+    }
+
+    /// The distance between its values, unless it has every value in its range.
+    pub(super) fn step(&self) -> Option<f64> {
+        self.grid.map(|grid| grid.step / grid.scale)
+    }
+
+    /// The value after `value`, if it has steps and that is not the last.
+    pub(super) fn next(&self, value: f64) -> Option<f64> {
+        let next = self.grid.map(|grid| self.nearest(grid.at(grid.place(value) + 1.0)));
+        next.filter(|next| *next > value)
     }
 
     pub(super) fn start(&self) -> Option<f64> {
@@ -98,16 +202,24 @@ impl Axis {
     /// The allowed value nearest to `value`.
     pub(super) fn nearest(&self, value: f64) -> f64 {
         // Adding zero turns -0 into 0.
-        let value = if self.gene.integer { value.round() + 0.0 } else { value };
+        let value = match self.grid {
+            Some(grid) if self.gene.step > 0.0 => grid.at(grid.place(value)) + 0.0,
+            Some(_) => value.round() + 0.0,
+            None => value,
+        };
         value.clamp(self.gene.min, self.gene.max)
     }
 
-    fn value(&self, share: f64) -> f64 {
-        let folded = share.abs() % 2.0;
-        let reflected = if folded > 1.0 { 2.0 - folded } else { folded };
-        let scaled = self.low + reflected * (self.high - self.low);
+    pub(super) fn value(&self, share: f64) -> f64 {
+        let scaled = self.low + reflect(share) * (self.high - self.low);
         self.nearest(if self.gene.log_scale { libm::exp(scaled) } else { scaled })
     }
+}
+
+/// The share from 0 to 1 that `share` stands for.
+pub(super) fn reflect(share: f64) -> f64 {
+    let folded = if share.abs() < 2.0 { share.abs() } else { share.abs() % 2.0 };
+    if folded > 1.0 { 2.0 - folded } else { folded }
 }
 
 #[cfg(test)]
@@ -131,6 +243,16 @@ mod tests {
         let space = Space::new(&[Gene { log_scale: true, ..gene(0.01, 100.0) }]);
         assert!((space.weights_at_shares(&[0.5])[0] - 1.0).abs() < 1e-12);
         assert!((space.axes()[0].share(10.0) - 0.75).abs() < 1e-12);
+    }
+
+    #[test]
+    fn steps_are_exact_decimals_and_stop_short_of_the_maximum() {
+        let space = Space::new(&[Gene { step: 0.1, ..gene(-0.3, 0.35) }]);
+        let axis = &space.axes()[0];
+        let all: Vec<f64> =
+            std::iter::successors(Some(axis.value(0.0)), |v| axis.next(*v)).collect();
+        assert_eq!(all, [-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3]);
+        assert_eq!([0.5, 1.0].map(|share| axis.value(share)), [0.0, 0.3]);
     }
 
     #[test]

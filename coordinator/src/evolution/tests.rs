@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use genitor_proto::{Algorithm, File, Games, Gene, Problem};
+use genitor_proto::{Algorithm, File, Games, Gene, Instance, Problem};
 use prost::Message;
 
 use super::random::{Stream, gaussian, generator};
@@ -31,7 +31,15 @@ pub(crate) fn spec(genes: usize, games: u32, generations: u64) -> JobSpec {
     }
 }
 
-fn bowl(weights: &[f64], _: Instance) -> f64 {
+/// An `auto` job that leaves every size open.
+pub(crate) fn auto(genes: usize, evaluations: u64, noisy: Option<bool>) -> JobSpec {
+    let mut spec = JobSpec { population: 0, window: 0, mutation: 0.0, ..spec(genes, 0, 1_000_000) };
+    (spec.validation, spec.test, spec.parallel, spec.noisy) = (None, None, 1, noisy);
+    spec.set_algorithm(Algorithm::Auto);
+    limited(&spec, |limits| limits.evaluations = Some(evaluations))
+}
+
+pub(crate) fn bowl(weights: &[f64], _: Instance) -> f64 {
     weights.iter().map(|x| x * x).sum()
 }
 
@@ -40,8 +48,16 @@ pub(crate) fn noisy_bowl(weights: &[f64], instance: Instance) -> f64 {
     bowl(weights, instance) + luck
 }
 
-fn play_out(evolution: &mut Evolution, mut fitness: impl FnMut(&Task) -> f64) {
-    while let tasks @ [_, ..] = &evolution.take_tasks()[..] {
+/// The tasks that are playable once it has caught up.
+pub(crate) fn tasks_of(evolution: &mut Evolution) -> Vec<Task> {
+    while evolution.is_behind() {
+        evolution.catch_up();
+    }
+    evolution.take_tasks()
+}
+
+pub(super) fn play_out(evolution: &mut Evolution, mut fitness: impl FnMut(&Task) -> f64) {
+    while let tasks @ [_, ..] = &tasks_of(evolution)[..] {
         for task in tasks {
             evolution.record(task.id, &Outcome { score: fitness(task), ..Outcome::default() });
         }
@@ -55,12 +71,12 @@ pub(crate) fn run(spec: &JobSpec, fitness: impl Fn(&[f64], Instance) -> f64) -> 
     evolution
 }
 
-fn best(evolution: &Evolution) -> Vec<f64> {
+pub(super) fn best(evolution: &Evolution) -> Vec<f64> {
     assert_eq!(evolution.phase(), Phase::Finished);
     evolution.champion().unwrap().weights
 }
 
-fn limited(spec: &JobSpec, change: impl FnOnce(&mut Limits)) -> JobSpec {
+pub(super) fn limited(spec: &JobSpec, change: impl FnOnce(&mut Limits)) -> JobSpec {
     let mut spec = spec.clone();
     change(spec.limits.as_mut().unwrap());
     spec
@@ -203,6 +219,52 @@ fn nan_ranks_last_and_is_counted() {
         assert!(best(&evolution).iter().all(|x| x.abs() < 0.01));
     }
     assert_eq!(run(&spec(2, 1, 40), |_, _| f64::NAN).phase(), Phase::Barren);
+}
+
+#[test]
+fn a_game_that_fails_for_everyone_is_passed_over() {
+    for games in [1, 2] {
+        let fitness =
+            |x: &[f64], i: Instance| if i.seed.is_multiple_of(7) { f64::NAN } else { bowl(x, i) };
+        let mut evolution = run(&JobSpec { seed: 2, ..spec(2, games, 40) }, fitness);
+        assert!(best(&evolution).iter().all(|x| x.abs() < 0.01));
+        assert!(evolution.take_records().iter().any(|record| record.passed_over > 0));
+        assert!(evolution.champion().unwrap().test.unwrap().mean < 1e-4);
+    }
+}
+
+#[test]
+fn a_job_that_nothing_works_for_goes_on_once_it_is_mended() {
+    let mut evolution = run(&spec(2, 1, 60), |_, _| f64::NAN);
+    assert_eq!((evolution.phase(), evolution.latest().unwrap().number), (Phase::Barren, 5));
+    evolution.go_on();
+    evolution.offer_again();
+    play_out(&mut evolution, |task| bowl(&task.weights, task.instance));
+    assert!(best(&evolution).iter().all(|x| x.abs() < 0.01));
+}
+
+#[test]
+fn a_budget_ends_the_older_presets_at_the_last_generation_that_fits() {
+    for (spec, generation) in [(spec(3, 6, 1000), 16 * 6 + 2), (classic(1000), 200 + 2)] {
+        let spent = run(&limited(&spec, |limits| limits.evaluations = Some(1000)), noisy_bowl);
+        assert_eq!(spent.ending(), Ending::Evaluations);
+        assert!((1000 - generation - 15..=1000).contains(&spent.evaluations()));
+        let last = spent.latest().unwrap().number;
+        let counted = run(&limited(&spec, |limits| limits.generations = last), noisy_bowl);
+        assert_eq!(spent.champion(), counted.champion());
+    }
+}
+
+#[test]
+fn a_job_that_runs_out_of_time_early_has_a_short_finale() {
+    let mut spec = spec(3, 2, 1);
+    spec.test.as_mut().unwrap().count = 40;
+    let mut timed = run(&spec, noisy_bowl);
+    timed.set_limits(limited(&spec, |limits| limits.generations = 60).limits.unwrap(), false);
+    timed.run_out_of_time();
+    play_out(&mut timed, |task| noisy_bowl(&task.weights, task.instance));
+    assert_eq!((timed.ending(), timed.sizes().test_games), (Ending::Time, 7));
+    assert!(timed.evaluations() <= 34 + 17, "{}", timed.evaluations());
 }
 
 #[test]

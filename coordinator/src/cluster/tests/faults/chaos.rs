@@ -1,13 +1,10 @@
-//! Seeded schedules of everything that can go wrong. Each must end as if nothing had.
+//! A cluster to which everything that can go wrong happens, in a seeded order.
 
-use genitor_proto::Algorithm;
 use prost::Message as _;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::*;
-
-const SCHEDULES: u64 = 1200;
 
 /// What a store would hold, as bytes.
 #[derive(Default)]
@@ -15,45 +12,78 @@ struct Disk {
     boots: u64,
     jobs: BTreeMap<JobId, Vec<u8>>,
     history: BTreeMap<(JobId, u64), Generation>,
+    trials: BTreeMap<JobId, Vec<Trial>>,
 }
 
-struct Chaos {
+struct Chaos<'a> {
     bench: Bench,
     random: Pcg64Mcg,
     disk: Disk,
     workers: Vec<WorkerId>,
     /// Reports that were sent and may arrive again, even after a restart.
     echoes: Vec<(WorkerId, Report)>,
-    seen: Seen,
+    fitness: Fitness,
+    seen: &'a mut Seen,
 }
 
 /// How often each fault has happened, to show that the schedules do what they are for.
 #[derive(Debug, Default)]
-struct Seen {
+pub(super) struct Seen {
     restarts: u64,
     stale_reports: u64,
     second_copies: u64,
     workers_lost: u64,
     task_failures: u64,
+    pub(super) restarts_before_a_fit: u64,
 }
 
-/// Small jobs that between them take every path: screening, an odd population, and the classic GA.
-fn jobs() -> [JobSpec; 3] {
-    let named = |name: &str, mut spec: JobSpec| {
-        spec.limits.as_mut().unwrap().retries = 100;
-        spec.test.as_mut().unwrap().count = 4;
-        JobSpec { name: name.to_owned(), ..spec }
+impl Seen {
+    #[track_caller]
+    pub(super) fn assert_each_over(&self, count: u64) {
+        let Self { restarts, stale_reports, second_copies, workers_lost, task_failures, .. } =
+            *self;
+        let fewest =
+            [restarts, stale_reports, second_copies, workers_lost, task_failures].into_iter().min();
+        assert!(fewest > Some(count), "{self:?}");
+    }
+}
+
+/// Runs jobs that share their workers through one schedule, and returns what is stored of each.
+pub(super) fn endure(
+    schedule: u64,
+    specs: &[&JobSpec],
+    fitness: Fitness,
+    seen: &mut Seen,
+) -> Vec<Stored> {
+    let (random, disk) = (Pcg64Mcg::seed_from_u64(schedule), Disk { boots: 1, ..Disk::default() });
+    let (workers, echoes) = Default::default();
+    let mut chaos = Chaos { bench: Bench::new(), random, disk, workers, echoes, fitness, seen };
+    let jobs: Vec<JobId> = specs.iter().map(|spec| chaos.bench.submit(spec)).collect();
+    chaos.commit();
+    chaos.add_a_worker();
+    let ended = (0..100_000).any(|_| {
+        chaos.one_event(&jobs);
+        jobs.iter().all(|job| chaos.bench.cluster.jobs[job].state() == JobState::Finished)
+    });
+    assert!(ended, "schedule {schedule} is stuck: {:#?}", chaos.bench.cluster);
+    assert!(chaos.bench.cluster.leases.is_empty());
+    chaos.commit();
+    chaos.tally();
+    let stored = |job: &JobId| {
+        let JobStatus { champion, evaluations, disagreements, .. } = chaos.bench.status(*job);
+        assert_eq!(disagreements, 0);
+        let history = chaos.disk.history.range((*job, 0)..(*job, u64::MAX)).map(|(_, g)| g.clone());
+        Stored {
+            champion,
+            evaluations,
+            history: history.collect(),
+            trials: chaos.disk.trials[job].clone(),
+        }
     };
-    let mut classic = JobSpec { population: 8, window: 8, mutation: 0.0, ..spec(2, 1, 4) };
-    classic.set_algorithm(Algorithm::Classic);
-    [
-        named("screened", JobSpec { population: 8, window: 5, ..spec(2, 4, 3) }),
-        named("odd", JobSpec { population: 5, window: 5, seed: 9, ..spec(3, 1, 7) }),
-        named("classic", classic),
-    ]
+    jobs.iter().map(stored).collect()
 }
 
-impl Chaos {
+impl Chaos<'_> {
     fn one_event(&mut self, jobs: &[JobId]) {
         match self.random.random_range(0..100) {
             0..66 => self.answer_any_lease(),
@@ -84,7 +114,7 @@ impl Chaos {
         let Some((worker, lease)) = self.bench.leases.remove(place) else {
             return self.pass_time();
         };
-        let mut report = play(&lease);
+        let mut report = play_with(&lease, self.fitness);
         match self.random.random_range(0..40) {
             0 => return,
             1 => report.outcomes.truncate(report.outcomes.len() / 2),
@@ -92,7 +122,13 @@ impl Chaos {
             _ => {}
         }
         self.echoes.push((worker, report.clone()));
-        self.bench.report(worker, report);
+        self.bench.cluster.on_report(worker, report, self.bench.now);
+        if self.bench.cluster.is_behind() && self.random.random_ratio(1, 10) {
+            self.seen.restarts_before_a_fit += 1;
+            self.commit();
+            self.crash();
+        }
+        self.bench.step(|_, _| {});
     }
 
     fn echo(&mut self) {
@@ -123,8 +159,12 @@ impl Chaos {
     }
 
     fn commit(&mut self) {
-        let Changes { jobs, generations, .. } = self.bench.cluster.take_changes();
+        let Changes { jobs, generations, trials, .. } = self.bench.cluster.take_changes();
         self.disk.jobs.extend(jobs.into_iter().map(|(id, record)| (id, record.encode_to_vec())));
+        for (job, new) in trials {
+            self.disk.trials.entry(job).or_default().extend(new.trials);
+        }
+        // What is stored is only ever added to.
         for (job, generation) in generations {
             assert!(self.disk.history.insert((job, generation.number), generation).is_none());
         }
@@ -151,61 +191,4 @@ impl Chaos {
         self.seen.workers_lost += counters.workers_lost;
         self.seen.task_failures += counters.task_failures;
     }
-}
-
-#[test]
-fn every_schedule_of_faults_gives_the_same_weights_and_history() {
-    let specs = jobs();
-    let expected = specs.each_ref().map(|spec| {
-        let mut evolution = crate::evolution::tests::run(spec, noisy_bowl);
-        (evolution.champion(), evolution.evaluations(), evolution.take_records())
-    });
-    let mut seen = Seen::default();
-    for schedule in 0..SCHEDULES {
-        let (random, disk) =
-            (Pcg64Mcg::seed_from_u64(schedule), Disk { boots: 1, ..Disk::default() });
-        let mut chaos = Chaos {
-            bench: Bench::new(),
-            random,
-            disk,
-            workers: Vec::new(),
-            echoes: Vec::new(),
-            seen,
-        };
-        // Two of the three jobs share the workers.
-        let chosen = [0, 1].map(|offset| (schedule as usize + offset) % specs.len());
-        let jobs = chosen.map(|which| chaos.bench.submit(&specs[which]));
-        chaos.commit();
-        chaos.add_a_worker();
-        let is_finished =
-            |chaos: &Chaos, job| chaos.bench.cluster.jobs[job].state() == JobState::Finished;
-        let ended = (0..50_000).any(|_| {
-            chaos.one_event(&jobs);
-            jobs.iter().all(|job| is_finished(&chaos, job))
-        });
-        assert!(ended, "schedule {schedule} is stuck: {:#?}", chaos.bench.cluster);
-        chaos.commit();
-        for (job, which) in jobs.into_iter().zip(chosen) {
-            let status = chaos.bench.status(job);
-            let history = chaos
-                .disk
-                .history
-                .range((job, 0)..(job, u64::MAX))
-                .map(|(_, g)| g.clone())
-                .collect();
-            assert_eq!(
-                (status.champion, status.evaluations, history),
-                expected[which],
-                "schedule {schedule}"
-            );
-            assert_eq!(status.disagreements, 0);
-        }
-        assert!(chaos.bench.cluster.leases.is_empty());
-        chaos.tally();
-        seen = chaos.seen;
-    }
-    let Seen { restarts, stale_reports, second_copies, workers_lost, task_failures } = seen;
-    let fewest =
-        [restarts, stale_reports, second_copies, workers_lost, task_failures].into_iter().min();
-    assert!(fewest > Some(SCHEDULES), "{seen:?}");
 }

@@ -1,4 +1,4 @@
-//! The default GA: steady state, with a mutation that learns.
+//! The `adaptive` preset: steady state, with a mutation that learns.
 //!
 //! Each child replaces the worst member. Fitness is comparable only within a generation, so the
 //! members of the previous generation all count as worse than those of this one, and its best are
@@ -8,14 +8,22 @@
 //! fall by rank. Averaging many parents cancels much of their luck, which is why the average also
 //! stands for the generation as its leader. The child is that average plus a [`Mutation`].
 
+mod mutation;
+mod shape;
+
 use genitor_proto::Generation;
 use rand::RngExt;
 
-use super::chromosome::{Chromosome, summarise, weights_at};
-use super::mutation::{Mutation, rank_weights};
+use self::mutation::Mutation;
+use super::algorithm::{Algorithm, Rules, Turn};
+use super::chromosome::{Chromosome, pass_over_failed_games, summarise};
+use super::noise::rank_weights;
 use super::plan::Plan;
 use super::random::{Stream, gaussian, generator};
 use super::space::Axis;
+
+/// The last leader, the two best, the fittest chromosome and the start.
+const FINALISTS: u64 = 5;
 
 /// The parents' average is worked out at most about this often in a generation, which keeps the
 /// cost of a birth independent of the population.
@@ -51,7 +59,7 @@ impl Adaptive {
         }
     }
 
-    pub(super) fn breed(&self, plan: &Plan, birth: u64) -> Chromosome {
+    fn child(&self, plan: &Plan, birth: u64) -> Chromosome {
         // Twins get opposite mutations, so whatever favours one direction shows plainly.
         let place = birth % plan.population as u64;
         let mut random = generator(plan.seed, Stream::Birth, birth - place % 2);
@@ -68,18 +76,6 @@ impl Adaptive {
             direction,
             ..Chromosome::default()
         }
-    }
-
-    pub(super) fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
-        let number = child.generation;
-        self.elders.pop();
-        child.join(plan, &mut self.young);
-        let complete = self.young.len() == plan.population;
-        let interval = (plan.population / AVERAGES_PER_GENERATION).max(2);
-        if complete || (number > 1 && self.young.len().is_multiple_of(interval)) {
-            self.centre = self.recombine(plan);
-        }
-        complete.then(|| self.close_generation(plan, number))
     }
 
     /// The average of the parents, in which each generation counts for its share of the population.
@@ -105,7 +101,8 @@ impl Adaptive {
 
     fn close_generation(&mut self, plan: &Plan, number: u64) -> Generation {
         self.elders = std::mem::take(&mut self.young);
-        self.mutation.adapt(plan, &self.elders, &self.centre);
+        let played_by_all = screening_games(plan).unwrap_or(plan.training.count);
+        self.mutation.adapt(plan, &self.elders, &self.centre, played_by_all);
         let shares = self.mutation.spreads();
         let axes = || plan.space.axes().iter().zip(&shares);
         let spread: Vec<f64> =
@@ -113,10 +110,48 @@ impl Adaptive {
         // A whole-numbered gene keeps trying its neighbours, so it cannot show convergence.
         let real = axes().filter(|(axis, _)| !axis.is_integer()).map(|(_, share)| *share);
         Generation {
-            leader: weights_at(plan, &self.centre),
+            leader: plan.space.weights_at_shares(&self.centre),
+            fittest: self.weights(plan, &self.elders[0]),
             spread: plan.space.per_gene(&spread),
             diversity: real.reduce(f64::max).unwrap_or(1.0),
             ..summarise(plan, number, &self.elders)
         }
     }
+}
+
+impl Algorithm for Adaptive {
+    fn rules(&self, plan: &Plan, _: Option<u64>) -> Rules {
+        Rules { screening_games: screening_games(plan), ..Rules::as_given(plan, FINALISTS) }
+    }
+
+    fn breed(&mut self, plan: &Plan, turn: Turn) -> Option<Chromosome> {
+        (turn.in_play < plan.window).then(|| self.child(plan, turn.birth))
+    }
+
+    fn weights(&self, plan: &Plan, child: &Chromosome) -> Vec<f64> {
+        plan.space.weights_at_shares(&child.point)
+    }
+
+    fn first_game(&self, plan: &Plan, child: &Chromosome) -> u64 {
+        (child.generation - 1) * plan.training.count as u64
+    }
+
+    fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
+        let number = child.generation;
+        self.elders.pop();
+        child.join(plan, &mut self.young);
+        let complete = self.young.len() == plan.population;
+        let passed_over = if complete { pass_over_failed_games(plan, &mut self.young) } else { 0 };
+        let interval = (plan.population / AVERAGES_PER_GENERATION).max(2);
+        if complete || (number > 1 && self.young.len().is_multiple_of(interval)) {
+            self.centre = self.recombine(plan);
+        }
+        complete.then(|| Generation { passed_over, ..self.close_generation(plan, number) })
+    }
+}
+
+/// The games after which a clear loser is dropped, if there are enough for that to pay.
+fn screening_games(plan: &Plan) -> Option<usize> {
+    let games = plan.training.count;
+    (games >= 4).then(|| (games / 3).max(2))
 }

@@ -15,10 +15,10 @@
 //! While the games of a generation disagree about who is better, children are tried at a multiple
 //! of the step that they pass on. The trials stay far enough apart to rank, and the centre settles.
 
-use super::chromosome::Chromosome;
-use super::noise::agreement;
-use super::plan::Plan;
 use super::shape::{Shape, dot};
+use crate::evolution::chromosome::Chromosome;
+use crate::evolution::noise::{agreement, rank_weights};
+use crate::evolution::plan::Plan;
 
 /// The share of the variance in fitness that should be real and not luck.
 const WANTED_RELIABILITY: f64 = 0.6;
@@ -50,14 +50,6 @@ pub(super) struct Mutation {
     size_path: Vec<f64>,
     #[prost(double, repeated, tag = "6")]
     shape_path: Vec<f64>,
-}
-
-/// The weight of each rank, best first. Those of the better half are positive and sum to 1.
-pub(super) fn rank_weights(count: usize) -> Vec<f64> {
-    let middle = (count as f64 + 1.0) / 2.0;
-    let raw: Vec<f64> = (1..=count).map(|rank| libm::log(middle / rank as f64)).collect();
-    let positive: f64 = raw.iter().filter(|weight| **weight > 0.0).sum();
-    raw.iter().map(|weight| weight / positive).collect()
 }
 
 /// Learning rates, from the number of genes and the rank weights.
@@ -125,8 +117,15 @@ impl Mutation {
         self.shape.variances().map(|variance| self.tried_size() * variance.sqrt()).collect()
     }
 
-    /// Learns from a whole generation, best first, whose parents' average is `centre`.
-    pub(super) fn adapt(&mut self, plan: &Plan, ranked: &[Chromosome], centre: &[f64]) {
+    /// Learns from a whole generation, best first, whose parents' average is `centre`. All have
+    /// played the first `played_by_all` games.
+    pub(super) fn adapt(
+        &mut self,
+        plan: &Plan,
+        ranked: &[Chromosome],
+        centre: &[f64],
+        played_by_all: usize,
+    ) {
         let weights = rank_weights(ranked.len());
         let rates = Rates::new(self.shape.genes(), &weights);
         let progress = self.follow_paths(ranked, &weights, &rates);
@@ -135,7 +134,7 @@ impl Mutation {
         self.shape.stretch(&stretches);
         self.size *= libm::exp((rates.size * (progress - 1.0)).min(1.0));
         self.keep_in_bounds();
-        self.answer_noise(plan, ranked);
+        self.answer_noise(plan, ranked, played_by_all);
         for (gene, axis) in plan.space.axes().iter().enumerate().filter(|(_, a)| a.is_integer()) {
             let least = LEAST_INTEGER_SPREAD / axis.slope(centre[gene]) / self.tried_size();
             self.shape.widen(gene, least * least);
@@ -201,8 +200,7 @@ impl Mutation {
         }
     }
 
-    fn answer_noise(&mut self, plan: &Plan, ranked: &[Chromosome]) {
-        let played_by_all = plan.screening_games().unwrap_or(plan.training_games());
+    fn answer_noise(&mut self, plan: &Plan, ranked: &[Chromosome], played_by_all: usize) {
         if played_by_all < 2 {
             return;
         }
@@ -210,7 +208,7 @@ impl Mutation {
         let games: Vec<Vec<f64>> = (0..played_by_all).map(merits).collect();
         self.agreement += AGREEMENT_RATE * (agreement(&games) - self.agreement);
         // The Spearman-Brown formula, solved for the agreement between single games.
-        let count = plan.training_games() as f64;
+        let count = plan.training.count as f64;
         let wanted = WANTED_RELIABILITY / (count - (count - 1.0) * WANTED_RELIABILITY);
         let shortfall = (1.0 - self.agreement / wanted).clamp(-1.0, 1.0);
         let magnification = self.magnification * libm::exp(MAGNIFICATION_RATE * shortfall);

@@ -1,0 +1,130 @@
+//! Seeded schedules of faults. In birth order each must end as if there had been none, and in
+//! arrival order as if its children had arrived in the same order without them.
+
+mod chaos;
+
+use genitor_proto::{Algorithm, Champion, Order, Trial};
+
+use self::chaos::{Seen, endure};
+use super::*;
+use crate::evolution::tests::{auto, bowl, run, tasks_of};
+use crate::evolution::{Evolution, Purpose, Task};
+
+type Fitness = fn(&[f64], Instance) -> f64;
+
+/// All that a job leaves behind.
+#[derive(Debug, PartialEq)]
+struct Stored {
+    champion: Option<Champion>,
+    evaluations: u64,
+    history: Vec<Generation>,
+    trials: Vec<Trial>,
+}
+
+impl From<Evolution> for Stored {
+    fn from(mut evolution: Evolution) -> Self {
+        let (history, trials) = (evolution.take_records(), evolution.take_trials());
+        Self {
+            champion: evolution.champion(),
+            evaluations: evolution.evaluations(),
+            history,
+            trials,
+        }
+    }
+}
+
+/// A job that no number of failed tasks can fail.
+fn patient(name: &str, mut spec: JobSpec) -> JobSpec {
+    spec.limits.as_mut().unwrap().retries = 100;
+    spec.test.iter_mut().for_each(|test| test.count = 4);
+    JobSpec { name: name.to_owned(), ..spec }
+}
+
+/// Small `auto` jobs that find out about noise, fit models, restart and validate.
+fn auto_jobs(order: Order) -> [(JobSpec, Fitness); 2] {
+    let [mut quiet, mut noisy] = [170, 130].map(|budget| {
+        patient("auto", JobSpec { parallel: 4, order: order.into(), ..auto(2, budget, None) })
+    });
+    (quiet.genes[0].start, quiet.genes[1].start) = (Some(2.0), Some(3.0));
+    quiet.genes[1].integer = true;
+    noisy.limits.as_mut().unwrap().target = Some(-1e9);
+    [(quiet, |x, instance| 1.0 + bowl(x, instance)), (noisy, noisy_bowl)]
+}
+
+#[test]
+fn every_schedule_gives_the_older_presets_the_same_weights_and_history() {
+    let mut classic = JobSpec { population: 8, window: 8, mutation: 0.0, ..spec(2, 1, 4) };
+    classic.set_algorithm(Algorithm::Classic);
+    let specs = [
+        patient("screened", JobSpec { population: 8, window: 5, ..spec(2, 4, 3) }),
+        patient("odd", JobSpec { population: 5, window: 5, seed: 9, ..spec(3, 1, 7) }),
+        patient("classic", classic),
+    ];
+    let expected = specs.each_ref().map(|spec| Stored::from(run(spec, noisy_bowl)));
+    let mut seen = Seen::default();
+    for schedule in 0..1200 {
+        // Two of the three jobs share the workers.
+        let chosen = [0, 1].map(|offset| (schedule as usize + offset) % specs.len());
+        let stored = endure(schedule, &chosen.map(|which| &specs[which]), noisy_bowl, &mut seen);
+        assert!(stored.iter().eq(chosen.map(|which| &expected[which])), "schedule {schedule}");
+    }
+    seen.assert_each_over(1200);
+}
+
+#[test]
+fn every_schedule_gives_auto_the_same_weights_and_history() {
+    let (mut seen, mut restarts) = (Seen::default(), 0);
+    for (spec, fitness) in auto_jobs(Order::Birth) {
+        let expected = [Stored::from(run(&spec, fitness))];
+        restarts += expected[0].history.last().unwrap().restarts;
+        for schedule in 0..150 {
+            assert_eq!(
+                endure(schedule, &[&spec], fitness, &mut seen),
+                expected,
+                "schedule {schedule}"
+            );
+        }
+    }
+    assert!(restarts > 0 && seen.restarts_before_a_fit > 300, "{restarts} {seen:?}");
+    seen.assert_each_over(300);
+}
+
+#[test]
+fn in_arrival_order_only_the_order_of_arrivals_matters() {
+    let (mut seen, mut orders) = (Seen::default(), BTreeSet::new());
+    for (spec, fitness) in auto_jobs(Order::Arrival) {
+        for schedule in 0..150 {
+            let stored = endure(schedule, &[&spec], fitness, &mut seen).remove(0);
+            let arrivals: Vec<u64> = stored.trials.iter().map(|trial| trial.number - 1).collect();
+            let mut births = arrivals.clone();
+            births.sort_unstable();
+            assert!(births.into_iter().eq(0..arrivals.len() as u64), "one is lost or folded twice");
+            assert_eq!(stored, replay(&spec, fitness, &arrivals), "schedule {schedule}");
+            orders.insert(arrivals);
+        }
+    }
+    assert_eq!(orders.len(), 300);
+    seen.assert_each_over(300);
+}
+
+/// Runs a job with no faults, whose children arrive in the given order.
+fn replay(spec: &JobSpec, fitness: Fitness, arrivals: &[u64]) -> Stored {
+    let (mut evolution, mut waiting, mut arrivals) =
+        (Evolution::new(spec), Vec::new(), arrivals.iter());
+    loop {
+        waiting.extend(tasks_of(&mut evolution));
+        let is_child = |task: &Task| matches!(task.id.purpose, Purpose::Birth(_));
+        let next = waiting.iter().all(is_child).then(|| arrivals.next()).flatten();
+        let is_due = |task: &mut Task| {
+            next.map_or(!is_child(task), |n| task.id.purpose == Purpose::Birth(*n))
+        };
+        let due: Vec<Task> = waiting.extract_if(.., is_due).collect();
+        if due.is_empty() {
+            return evolution.into();
+        }
+        for Task { id, weights, instance } in due {
+            evolution
+                .record(id, &Outcome { score: fitness(&weights, instance), ..Outcome::default() });
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Siblings: children bred one after another, who play the same games.
+//!
+//! A child is ranked among its siblings only, never against those that happen to arrive with it,
+//! which are younger if it is slow. Each update ranks the siblings that have arrived, and applies the
+//! change in each one's say. Once all have arrived, each has had exactly the say of its rank in the
+//! whole cohort, so it makes no difference who was quick.
+
+use super::lesson::{Draw, Lesson, Say, says};
+
+#[derive(Clone, PartialEq, prost::Message)]
+struct Member {
+    #[prost(message, required, tag = "1")]
+    draw: Draw,
+    /// For each game.
+    #[prost(double, repeated, tag = "2")]
+    losses: Vec<f64>,
+    /// The say that it has had.
+    #[prost(message, required, tag = "3")]
+    said: Say,
+}
+
+#[derive(Clone, PartialEq, prost::Message)]
+pub(super) struct Cohort {
+    #[prost(uint64, tag = "1")]
+    name: u64,
+    /// Its births, and those that have yet to arrive.
+    #[prost(uint32, tag = "2")]
+    size: u32,
+    #[prost(uint32, tag = "3")]
+    awaited: u32,
+    #[prost(message, repeated, tag = "4")]
+    members: Vec<Member>,
+    /// The losses of its child at the centre, if it has one.
+    #[prost(double, repeated, tag = "5")]
+    centre: Vec<f64>,
+    #[prost(bool, tag = "6")]
+    has_news: bool,
+}
+
+impl Cohort {
+    pub(super) fn new(name: u64, size: u32) -> Self {
+        Self { name, size, awaited: size, ..Self::default() }
+    }
+
+    pub(super) fn name(&self) -> u64 {
+        self.name
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.awaited == 0
+    }
+
+    pub(super) fn admit(&mut self, draw: Draw, losses: Vec<f64>) {
+        self.members.push(Member { draw, losses, said: Say::default() });
+        self.has_news = true;
+        self.awaited -= 1;
+    }
+
+    pub(super) fn admit_centre(&mut self, losses: Vec<f64>) {
+        self.centre = losses;
+        self.awaited -= 1;
+    }
+
+    /// Notes the arrival of a child that is not to be ranked.
+    pub(super) fn excuse(&mut self) {
+        self.awaited -= 1;
+    }
+
+    /// What is new since the last call, where the whole cohort's say is `worth`.
+    pub(super) fn lessons(&mut self, worth: f64) -> Vec<Lesson<'_>> {
+        if !std::mem::take(&mut self.has_news) {
+            return Vec::new();
+        }
+        let says = says(&self.losses().0);
+        let share = worth * says.len() as f64 / f64::from(self.size);
+        let lessons = self.members.iter_mut().zip(says).map(|(member, say)| {
+            let say = Say::default().plus(share, say);
+            (&member.draw, say.plus(-1.0, std::mem::replace(&mut member.said, say)))
+        });
+        lessons.collect()
+    }
+
+    /// The share of its siblings that the child at the centre beats, unless all are equal.
+    pub(super) fn standing(&self) -> Option<f64> {
+        let (losses, Some(centre)) = self.losses() else { return None };
+        let count =
+            |holds: fn(&f64, &f64) -> bool| losses.iter().filter(|l| holds(&centre, l)).count();
+        let (wins, ties) = (count(f64::lt), count(f64::eq));
+        (ties < losses.len()).then(|| (2 * wins + ties) as f64 / (2 * losses.len()) as f64)
+    }
+
+    /// Whether the siblings are all equally bad, and the centre is better.
+    pub(super) fn is_only_centre_alive(&self) -> bool {
+        let (losses, Some(centre)) = self.losses() else { return false };
+        losses.first().is_some_and(|first| centre < *first && losses.iter().all(|l| l == first))
+    }
+
+    /// The mean loss of each member and of the centre, without the games that have failed for all.
+    fn losses(&self) -> (Vec<f64>, Option<f64>) {
+        let centre = Some(&self.centre).filter(|losses| !losses.is_empty());
+        let members = || self.members.iter().map(|member| &member.losses);
+        let counts = |game: &usize| members().chain(centre).any(|losses| losses[*game].is_finite());
+        let counted: Vec<usize> =
+            (0..members().next().map_or(0, Vec::len)).filter(counts).collect();
+        let mean =
+            |losses: &Vec<f64>| counted.iter().map(|&g| losses[g] / counted.len() as f64).sum();
+        (members().map(mean).collect(), centre.map(mean))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_child_has_the_same_say_in_the_end_whoever_arrives_first() {
+        let losses = [3.0, 0.0, 5.0, 1.0, 4.0, 2.0];
+        for order in [[1, 3, 5, 0, 4, 2], [2, 4, 0, 5, 3, 1]] {
+            let (mut cohort, mut totals) = (Cohort::new(0, 6), [Say::default(); 6]);
+            for child in order {
+                cohort.admit(Draw { twin: child as i64, ..Draw::default() }, vec![losses[child]]);
+                for (draw, say) in cohort.lessons(1.0) {
+                    totals[draw.twin as usize] = totals[draw.twin as usize].plus(1.0, say);
+                }
+            }
+            for (total, whole) in totals.into_iter().zip(says(&losses)) {
+                let Say { good, bad } = total.plus(-1.0, whole);
+                assert!(good.abs() + bad.abs() < 1e-12, "{total:?} {whole:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_game_that_fails_for_all_counts_against_none() {
+        let mut cohort = Cohort::new(0, 4);
+        for loss in [1.0, 3.0, f64::INFINITY] {
+            cohort.admit(Draw::default(), vec![f64::INFINITY, loss]);
+        }
+        cohort.admit_centre(vec![f64::INFINITY, 2.0]);
+        assert_eq!(cohort.losses(), (vec![1.0, 3.0, f64::INFINITY], Some(2.0)));
+        assert_eq!(cohort.standing(), Some(2.0 / 3.0));
+    }
+}

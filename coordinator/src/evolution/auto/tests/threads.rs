@@ -1,0 +1,78 @@
+//! Many threads and uneven tasks, under virtual time.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use genitor_proto::{Order, Outcome};
+
+use super::*;
+use crate::evolution::Task;
+use crate::evolution::random::{Stream, gaussian, generator};
+use crate::evolution::tests::tasks_of;
+
+/// Plays a job on the threads that it is sized for. `play` gives a task's score and time, and this
+/// returns the share of the threads' time that was busy.
+fn race(spec: &JobSpec, mut play: impl FnMut(&Task) -> (f64, f64)) -> (Evolution, f64) {
+    let (mut evolution, mut waiting) = (Evolution::new(spec), VecDeque::new());
+    let (mut playing, mut now, mut busy, mut began) = (BTreeMap::new(), 0.0_f64, 0.0, 0);
+    while evolution.phase() != Phase::Finished {
+        waiting.extend(tasks_of(&mut evolution));
+        while playing.len() < spec.parallel as usize
+            && let Some(task) = waiting.pop_front()
+        {
+            let (score, time) = play(&task);
+            (busy, began) = (busy + time, began + 1);
+            playing.insert(((now + time).to_bits(), began), (task.id, score));
+        }
+        if let Some(((end, _), (id, score))) = playing.pop_first() {
+            now = f64::from_bits(end);
+            evolution.record(id, &Outcome { score, ..Outcome::default() });
+        }
+    }
+    (evolution, busy / now / f64::from(spec.parallel))
+}
+
+fn on_threads(parallel: u32, order: Order, spec: JobSpec) -> JobSpec {
+    JobSpec { parallel, order: order.into(), ..spec }
+}
+
+fn uneven(salt: u64) -> impl FnMut() -> f64 {
+    let mut random = generator(salt, Stream::Start, 0);
+    move || libm::exp(gaussian(&mut random))
+}
+
+#[test]
+fn in_birth_order_the_times_of_tasks_change_nothing() {
+    let spec = on_threads(16, Order::Birth, auto(3, 600, None));
+    let [a, b] = [1, 2].map(uneven).map(|mut time| {
+        let (mut evolution, _) =
+            race(&spec, |task| (bowl(&task.weights, task.instance).sqrt(), time()));
+        (evolution.champion(), evolution.take_records(), evolution.take_trials())
+    });
+    assert_eq!(a, b);
+}
+
+#[test]
+fn in_arrival_order_no_thread_waits_even_for_validation() {
+    let spec = on_threads(32, Order::Arrival, starting_at(auto(4, 8000, Some(true)), 3.0));
+    let (spec, mut time) = (limited(&spec, |limits| limits.target = Some(-1e9)), uneven(1));
+    let (evolution, busy) = race(&spec, |task| (noisy_bowl(&task.weights, task.instance), time()));
+    assert!(busy > 0.85 && evolution.latest().unwrap().number > 100, "{busy}");
+    assert!(best(&evolution).iter().all(|x| x.abs() < 0.2));
+}
+
+#[test]
+fn slow_children_are_not_selected_against() {
+    // The first gene decides only how long a task takes, and so must not drift either way.
+    let drift = |seed| {
+        let spec = on_threads(32, Order::Arrival, starting_at(auto(5, 1500, Some(true)), 3.0));
+        let mut spec = JobSpec { seed, ..spec };
+        spec.genes[0].start = Some(0.0);
+        let (evolution, _) = race(&spec, |task| {
+            let time = libm::exp(task.weights[0].clamp(-2.0, 2.0));
+            (noisy_bowl(&task.weights[1..], task.instance), time)
+        });
+        evolution.latest().unwrap().leader[0]
+    };
+    let mean = (0..16).map(drift).sum::<f64>() / 16.0;
+    assert!(mean.abs() < 0.7, "{mean}");
+}

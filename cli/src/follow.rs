@@ -52,6 +52,7 @@ struct View {
     done: f64,
     /// Whether a program is reading: the Python package sets `GENITOR_PROGRESS=json`.
     is_json: bool,
+    has_announced: bool,
     noted: HashSet<String>,
     last_note: Instant,
 }
@@ -62,6 +63,7 @@ impl View {
             progress: Progress::new(),
             done: 0.0,
             is_json: std::env::var_os("GENITOR_PROGRESS").is_some_and(|form| form == "json"),
+            has_announced: false,
             noted: HashSet::new(),
             last_note: Instant::now(),
         }
@@ -69,8 +71,9 @@ impl View {
 
     fn show(&mut self, status: &JobStatus) {
         self.done = share_done(status);
-        if let Some(ending) = announcement(status).filter(|text| self.noted.insert(text.clone())) {
+        if let Some(ending) = announcement(status).filter(|_| !self.has_announced) {
             self.progress.note(&ending);
+            self.has_announced = true;
         }
         status.notes.iter().for_each(|text| self.note(status, text));
         if self.is_json {
@@ -99,12 +102,13 @@ fn announcement(status: &JobStatus) -> Option<String> {
     status.limits().seconds.filter(|limit| status.seconds >= *limit)?;
     let playoff = match sizes.playoff_games {
         0 => String::new(),
-        games => format!(", a playoff of {} for each finalist", plural(games, "game")),
+        games => format!("a playoff of up to {} for each finalist and ", plural(games, "game")),
     };
-    let test = plural(sizes.test_games, "game");
-    Some(format!(
-        "The time is up. Still to come: the children in play{playoff} and a test of {test}."
-    ))
+    let finale = match sizes.noisy {
+        Some(false) => String::new(),
+        _ => format!(", then {playoff}a test of up to {}", plural(sizes.test_games, "game")),
+    };
+    Some(format!("The time is up. Still to come: the children in play{finale}."))
 }
 
 /// How far a job is towards the nearer of its limits on generations and games.
@@ -189,7 +193,7 @@ mod tests {
         assert!(
             announcement(&late)
                 .unwrap()
-                .ends_with("10 games for each finalist and a test of 40 games.")
+                .ends_with("10 games for each finalist and a test of up to 40 games.")
         );
     }
 }

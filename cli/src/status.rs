@@ -78,6 +78,11 @@ pub(crate) fn ending_text(ending: Ending) -> Option<&'static str> {
     }
 }
 
+/// Whether a job knows that its scores have no noise, so that it needs no test.
+pub(crate) fn is_exact(status: &JobStatus) -> bool {
+    status.sizes.is_some_and(|sizes| sizes.noisy == Some(false))
+}
+
 /// What should make a user doubt a job.
 pub(crate) fn warnings(status: &JobStatus) -> Vec<String> {
     let invalid = format!(
@@ -91,7 +96,10 @@ pub(crate) fn warnings(status: &JobStatus) -> Vec<String> {
         status.disagreement
     );
     let invalid = format!("{invalid}\n{}", status.invalid_cause).trim_end().to_owned();
-    [(status.invalid, invalid), (status.disagreements, differ)]
+    let test_scores = status.champion.iter().flat_map(|champion| &champion.test_scores);
+    let failed = test_scores.filter(|score| !score.is_finite()).count() as u64;
+    let untested = format!("the champion had no finite score in {}", plural(failed, "test game"));
+    [(status.invalid, invalid), (failed, untested), (status.disagreements, differ)]
         .into_iter()
         .filter(|(n, _)| *n > 0)
         .map(|(_, text)| text)
@@ -100,6 +108,9 @@ pub(crate) fn warnings(status: &JobStatus) -> Vec<String> {
 
 fn champion_text(status: &JobStatus) -> Option<String> {
     let champion = status.champion.as_ref()?;
+    if is_exact(status) {
+        return champion.test.or(champion.validation).map(score);
+    }
     let test = champion
         .test
         .map(|test| format!("{} on {}", score(test), plural(test.games, "unseen game")));

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use tonic::Streaming;
 
 use crate::client::{Client, Place};
-use crate::export::{trial_figures, trials_heading, trials_row, weights_json};
+use crate::export::{trial_figures, trials_column, trials_heading, trials_row, weights_json};
 use crate::importance::{importance_json, importance_text};
 use crate::job::values_of;
 use crate::output::{count, note, number, print, table, value, write};
@@ -94,8 +94,10 @@ async fn csv(spec: &JobSpec, trials: &mut Source<'_>) -> Result<()> {
 async fn to_json(spec: &JobSpec, trials: &mut Source<'_>) -> Result<()> {
     let explanation = trials.client.explanation(&spec.name).await?.unwrap_or_default();
     let (importance, remark) = (importance_json(spec, &explanation), json!(explanation.note));
+    let columns: Value = spec.genes.iter().map(|gene| (&*gene.name, trials_column(gene))).collect();
     let head = format!(
-        "{{\n  \"importance\": {importance},\n  \"importance_note\": {remark},\n  \"trials\": ["
+        "{{\n  \"importance\": {importance},\n  \"importance_note\": {remark},\n  \
+         \"columns\": {columns},\n  \"trials\": ["
     );
     let mut comma = "";
     let line = |trial: &Trial| {

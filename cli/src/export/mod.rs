@@ -9,7 +9,7 @@ use genitor_datasets::WeightsFile;
 use genitor_proto::{Champion, Generation, JobSpec};
 use serde_json::{Value, json};
 
-pub(crate) use self::sheet::{figures, trial_figures, trials_heading, trials_row};
+pub(crate) use self::sheet::{figures, trial_figures, trials_column, trials_heading, trials_row};
 use crate::job::{named_values, settings_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

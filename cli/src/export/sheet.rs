@@ -54,12 +54,15 @@ pub(super) fn history_row(genes: &[Gene], generation: &Generation) -> String {
 
 pub(crate) fn trials_heading(genes: &[Gene]) -> String {
     let names = trial_figures(&Trial::default()).map(|(name, _)| name.to_owned());
-    let column = |gene: &Gene| {
-        let name = &gene.name;
-        let is_plain = !names.contains(name) && !name.starts_with("gene:") && !is_formula(name);
-        if is_plain { name.clone() } else { prefixed(gene) }
-    };
-    line(names.iter().cloned().chain(genes.iter().map(column)))
+    line(names.into_iter().chain(genes.iter().map(trials_column)))
+}
+
+/// The heading of a gene's column among the trials.
+pub(crate) fn trials_column(gene: &Gene) -> String {
+    let name = &gene.name;
+    let is_taken = trial_figures(&Trial::default()).iter().any(|(figure, _)| figure == name);
+    let is_plain = !is_taken && !name.starts_with("gene:") && !is_formula(name);
+    if is_plain { name.clone() } else { prefixed(gene) }
 }
 
 pub(crate) fn trials_row(genes: &[Gene], trial: &Trial) -> String {

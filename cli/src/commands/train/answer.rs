@@ -14,7 +14,7 @@ use crate::job::{value_of, values_of};
 use crate::output::{
     self, count, duration, note, plural, print, print_json, score_json, table, value,
 };
-use crate::status::{ending_text, warnings};
+use crate::status::{ending_text, is_exact, warnings};
 
 /// Of a job with more than twice as many free genes, only this many are shown.
 const GENES_SHOWN: usize = 20;
@@ -45,9 +45,8 @@ impl Trained {
     /// Whether the champion is clearly better than the start, clearly worse, or neither.
     fn verdict(&self) -> Option<Ordering> {
         let gain = self.start?.gain;
-        let is_exact = self.status.sizes.is_some_and(|sizes| sizes.noisy == Some(false));
-        let (low, high) =
-            confidence_interval(gain).or(is_exact.then_some((gain.mean, gain.mean)))?;
+        let (low, high) = confidence_interval(gain)
+            .or(is_exact(&self.status).then_some((gain.mean, gain.mean)))?;
         let order = match (low.partial_cmp(&0.0)?, high.partial_cmp(&0.0)?) {
             (low, high) if low == high => low,
             _ => Ordering::Equal,
@@ -111,11 +110,11 @@ impl Trained {
         let rivals = || self.start.iter().chain(&self.baseline);
         let rows =
             [row("champion", test)].into_iter().chain(rivals().map(|r| row(r.name, r.score)));
-        let mut text = format!(
-            "On {} (mean ± standard error):\n{}",
-            plural(test.games, "unseen game"),
-            table(rows)
-        );
+        let heading = match is_exact(&self.status) {
+            true => "The scores, which have no noise".to_owned(),
+            false => format!("On {} (mean ± standard error)", plural(test.games, "unseen game")),
+        };
+        let mut text = format!("{heading}:\n{}", table(rows));
         for Rival { name, gain, .. } in rivals().filter(|rival| !rival.gain.mean.is_nan()) {
             text += &format!("\nChampion minus {name}, game by game: {}", difference_text(*gain));
         }

@@ -20,8 +20,7 @@ pub(super) async fn submit(client: &Client, job: &Job, restart: bool) -> Result<
     let (name, problem) = (&status.job().name, job.spec.problem_name());
     match &status.latest {
         _ if status.state() == JobState::Finished => {
-            note(format_args!("Job {name} has already finished."));
-            return Ok(status);
+            note(format_args!("Job {name} has already finished."))
         }
         Some(latest) => {
             note(format_args!("Continuing job {name} from generation {}.", count(latest.number)))

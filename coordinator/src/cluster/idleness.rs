@@ -15,6 +15,8 @@ const TINY_TASK_SECONDS: f64 = 0.0005;
 pub(super) struct Picture<'a> {
     pub(super) spec: &'a JobSpec,
     pub(super) sizes: Sizes,
+    /// The evaluations that it has folded in.
+    pub(super) spent: u64,
     pub(super) threads: usize,
     pub(super) load: &'a Load,
     pub(super) task_seconds: Option<f64>,
@@ -25,7 +27,16 @@ impl Picture<'_> {
     pub(super) fn note(&self) -> Option<String> {
         let load = self.load;
         let is_idle = load.busy() < BUSY_ENOUGH && load.age() >= SETTLING_SECONDS;
-        (is_idle && self.threads > 1).then(|| format!("Threads are idle: {}.", self.reason()))
+        (is_idle && self.threads > 1 && !self.is_winding_down())
+            .then(|| format!("Threads are idle: {}.", self.reason()))
+    }
+
+    /// Whether its last children are in play, so that no flag would give it more.
+    fn is_winding_down(&self) -> bool {
+        let Sizes { playoff_games, test_games, .. } = self.sizes;
+        let finale = 3 * u64::from(playoff_games) + 2 * u64::from(test_games);
+        let promised = self.spent + self.tasks_at_once() as u64 + finale;
+        self.spec.limits.and_then(|limits| limits.evaluations).is_some_and(|all| promised >= all)
     }
 
     fn reason(&self) -> String {
@@ -59,10 +70,7 @@ impl Picture<'_> {
         } else if parallel < threads && (is_narrow || 4 * parallel <= 3 * threads) {
             format!("the job is sized for {parallel} of the {threads}; give --parallel {threads}")
         } else if is_narrow {
-            format!(
-                "the job's budget and genes have use for only {window} children at once; a larger \
-                 --evaluations lets it use more"
-            )
+            format!("with so many genes only {window} children are in play at once; raise --window")
         } else if spec.order() == Order::Birth {
             "each child waits for the slowest born before it; --order arrival ends the waiting, \
              though two runs then differ"

@@ -89,6 +89,6 @@ fn idleness(job: &Job) -> Option<String> {
     if evolution.phase() != Phase::Breeding || !job.crew.troubled().is_empty() {
         return None;
     }
-    let (sizes, threads) = (evolution.sizes(), job.crew.threads());
-    Picture { spec, sizes, threads, load: &job.load, task_seconds: job.pace.mean() }.note()
+    let (sizes, spent, threads) = (evolution.sizes(), evolution.evaluations(), job.crew.threads());
+    Picture { spec, sizes, spent, threads, load: &job.load, task_seconds: job.pace.mean() }.note()
 }

@@ -1,6 +1,6 @@
 //! Keeping threads on useful work, and saying why when they are not.
 
-use genitor_proto::{Algorithm, Ending, Order, Sizes};
+use genitor_proto::{Algorithm, Ending, Limits, Order, Sizes};
 
 use super::*;
 use crate::cluster::idleness::Picture;
@@ -104,18 +104,20 @@ fn an_idle_auto_job_names_the_flag_that_mends_it() {
         (8, Order::Arrival, 0, 16, false, "sized for 8 of the 64; give --parallel 64."),
         (64, Order::Birth, 0, 256, false, "--order arrival"),
         (64, Order::Arrival, 10, 10, false, "leave --window out"),
-        (64, Order::Arrival, 0, 20, false, "a larger --evaluations"),
+        (64, Order::Arrival, 0, 20, false, "raise --window"),
         (64, Order::Arrival, 0, 128, true, "the coordinator takes longer"),
     ] {
         let mut spec = JobSpec { parallel, window: given_window, ..JobSpec::default() };
         spec.set_algorithm(Algorithm::Auto);
         spec.set_order(order);
+        spec.limits = Some(Limits { evaluations: Some(1000), ..Limits::default() });
         let mut load = Load::default();
         let usage = Usage { connected: 320.0, leased: 50.0, in_transit: 1.0 };
         load.tick(usage, is_behind, Time::from_secs(5));
         let sizes = Sizes { window, games: 1, ..Sizes::default() };
-        let picture =
-            Picture { spec: &spec, sizes, threads: 64, load: &load, task_seconds: Some(1.0) };
-        assert!(picture.note().unwrap().contains(advice), "{:?}", picture.note());
+        let (spec, load, task_seconds) = (&spec, &load, Some(1.0));
+        let note = |spent| Picture { spec, sizes, spent, threads: 64, load, task_seconds }.note();
+        assert!(note(100).unwrap().contains(advice), "{:?}", note(100));
+        assert_eq!(note(990), None, "its last children are in play");
     }
 }

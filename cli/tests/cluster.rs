@@ -97,6 +97,26 @@ fn killing_workers_and_the_coordinator_at_random_changes_nothing() {
 }
 
 #[test]
+fn a_job_in_arrival_order_survives_kills_and_keeps_the_history_that_it_has_shown() {
+    let mut cluster = Cluster::new();
+    let job = "train rastrigin --set noise=1 --parallel 4 --order arrival --name job";
+    cluster.run(&format!("{job} --evaluations 100000000 --games 1 --detach")).ok();
+    let mut shown = String::new();
+    for _ in 0..3 {
+        let _workers = [(); 2].map(|()| cluster.spawn("worker --threads 2"));
+        cluster.progress();
+        let history = cluster.run("history job --csv").ok();
+        assert!(history.len() > shown.len() && history.starts_with(&shown));
+        shown = history;
+        cluster.restart();
+    }
+    let trials = cluster.run("trials job --csv").ok();
+    let mut births: Vec<_> = trials.lines().map(|row| row.split(',').next()).collect();
+    births.sort_unstable();
+    assert!(births.len() > 9 && births.windows(2).all(|pair| pair[0] != pair[1]));
+}
+
+#[test]
 fn a_frozen_worker_is_worked_around_and_rejoins_when_it_thaws() {
     let cluster = Cluster::new();
     let frozen = cluster.spawn("worker --threads 1 --name frozen");

@@ -139,9 +139,10 @@ fn a_program_that_never_works_stops_its_job_with_the_workers_own_words_until_it_
         assert_eq!(status.state(), JobState::Failed);
         assert!(status.detail.ends_with("it broke") && !status.detail.contains("seed"));
         assert!(bench.now < 2 * PATIENCE);
+        bench.submit(status.job());
+        bench.serve(job, play);
+        assert_eq!(bench.status(job).state(), JobState::Finished);
         if on_failure == OnFailure::Stop {
-            bench.submit(status.job());
-            bench.serve(job, play);
             bench.assert_undisturbed(job);
         }
     }

@@ -62,9 +62,13 @@ mod tests {
             let examples: Vec<_> =
                 help.lines().filter(|line| line.starts_with("  genitor ")).collect();
             assert!(!examples.is_empty(), "{} has no example", command.get_name());
-            for example in examples.iter().flat_map(|line| line.split(" | ")) {
-                let words = shlex::split(example.split(['<', '>']).next().unwrap()).unwrap();
-                assert!(Cli::try_parse_from(words).is_ok(), "{example}");
+            for example in examples {
+                let words = shlex::split(example).unwrap();
+                for command in words.split(|word| word == "|") {
+                    let arguments =
+                        command.iter().take_while(|word| !matches!(&***word, "<" | ">"));
+                    assert!(Cli::try_parse_from(arguments).is_ok(), "{example}");
+                }
             }
         }
     }

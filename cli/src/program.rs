@@ -74,7 +74,7 @@ impl Player<'_> {
         match self {
             Self::BuiltIn => worker,
             Self::Command(command) => worker.command(spec.problem_name(), command.clone()),
-            Self::Program(program) => worker.program(spec.problem_name(), *program),
+            Self::Program(program) => worker.program(spec.problem_name(), *program).keep_programs(),
         }
     }
 

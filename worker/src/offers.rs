@@ -21,11 +21,13 @@ static PROBLEMS: LazyLock<Vec<(&'static dyn Problem, u64)>> = LazyLock::new(|| {
 pub(crate) struct Offers {
     problems: &'static [(&'static dyn Problem, u64)],
     objectives: BTreeMap<String, Offer>,
+    /// Whether programs outlive their jobs. If not, a job that is run again meets a mended program.
+    pub(crate) keeps_programs: bool,
 }
 
 impl Offers {
-    pub(crate) fn new(objectives: BTreeMap<String, Offer>) -> Self {
-        Self { problems: &PROBLEMS, objectives }
+    pub(crate) fn new(objectives: BTreeMap<String, Offer>, keeps_programs: bool) -> Self {
+        Self { problems: &PROBLEMS, objectives, keeps_programs }
     }
 
     pub(crate) fn problem(&self, name: &str) -> Option<&'static dyn Problem> {

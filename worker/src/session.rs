@@ -149,7 +149,8 @@ impl<'a> Session<'a> {
             }
             Some(Message::Forget(job)) => {
                 self.jobs.remove(&job);
-                self.offers.rest(|name| self.jobs.values().any(|job| job.problem == name));
+                let has_job = |name: &str| self.jobs.values().any(|job| job.problem == name);
+                self.offers.rest(|name| self.offers.keeps_programs || has_job(name));
             }
             Some(Message::Welcome(_)) | None => {}
         }

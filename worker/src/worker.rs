@@ -29,6 +29,7 @@ pub struct Worker {
     objectives: BTreeMap<String, Offer>,
     cache: Option<PathBuf>,
     idle_exit: Option<Duration>,
+    keeps_programs: bool,
 }
 
 impl Worker {
@@ -52,6 +53,7 @@ impl Worker {
             objectives: BTreeMap::new(),
             cache: None,
             idle_exit: None,
+            keeps_programs: false,
         }
     }
 
@@ -104,6 +106,13 @@ impl Worker {
         Self { idle_exit: Some(after), ..self }
     }
 
+    /// Keeps programs running between jobs, for a worker that serves one run of one command.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn keep_programs(self) -> Self {
+        Self { keeps_programs: true, ..self }
+    }
+
     /// Works until Ctrl-C or SIGTERM, and then hands back its leases. A lost connection is dialled
     /// again without end. This blocks, so it must not be called from asynchronous code.
     ///
@@ -117,7 +126,7 @@ impl Worker {
     #[doc(hidden)]
     pub async fn run_until(self, shutdown: impl Future<Output = ()>) -> Result<(), WorkerError> {
         raise_descriptor_limit();
-        let offers = Offers::new(self.objectives.clone());
+        let offers = Offers::new(self.objectives.clone(), self.keeps_programs);
         let hello = self.hello(&offers)?;
         let (mut pool, cache) = (Pool::new(self.threads), Arc::new(Cache::new(self.cache.clone())));
         let mut shutdown = std::pin::pin!(shutdown);

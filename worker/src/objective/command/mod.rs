@@ -32,6 +32,14 @@ use crate::sync::lock;
 /// The exit statuses of success. SAT, MaxSAT and ASP solvers give their verdict as the last three.
 const SUCCESSES: [i32; 4] = [0, 10, 20, 30];
 
+/// A stage of a pipe ends so when a later one, such as `head`, has read all that it wants.
+const BROKEN_PIPE: i32 = 128 + libc::SIGPIPE;
+
+/// Fails a pipe if any of its stages fails, or `xz --wrong | wc -c` would score an unbeatable 0.
+/// Where `sh` is too old for that, bash takes over.
+const PIPEFAIL: &str = "command set -o pipefail 2>/dev/null || ! command -v bash >/dev/null || \
+                        exec bash --posix -o pipefail -c \"$genitor_script\" sh; ";
+
 /// The variable that names the file of `{json}` in a line that is to be pasted.
 const JSON_VARIABLE: &str = "genitor_json";
 
@@ -119,9 +127,8 @@ impl Command {
             json: json.as_deref().map_or(Filling::Standing, Filling::word),
         };
         fillings.check(&self.template).map_err(Fault::Unplayable)?;
-        let Script { text, variables } =
-            self.template.script(|name| fillings.get(name)).map_err(Fault::Failed)?;
-        let mut process = Process::start(&format!("exec </dev/null; {text}"), &variables)?;
+        let script = self.template.script(|name| fillings.get(name)).map_err(Fault::Failed)?;
+        let mut process = self.start(script)?;
         let run = self.watch(&mut process, task);
         let fault = match self.score(&run, task.time_limit) {
             _ if task.is_cancelled() => return Err(Fault::Interrupted),
@@ -141,6 +148,15 @@ impl Command {
                 process.errors.quoted_after(cause, "error")
             }
         }))
+    }
+
+    fn start(&self, Script { text, mut variables }: Script) -> Result<Process, Fault> {
+        let mut prelude = "exec </dev/null; ".to_owned();
+        if self.template.has_pipe {
+            prelude += PIPEFAIL;
+            variables.push(("genitor_script".to_owned(), text.clone().into()));
+        }
+        Process::start(&(prelude + &text), &variables)
     }
 
     /// Follows a command until it ends, passes its time limit or is no longer wanted.
@@ -177,7 +193,9 @@ impl Command {
         let Exit { status, processor } = run
             .exit
             .ok_or_else(|| format!("the command did not end within {limit} s (`task_seconds`)"))?;
-        if !status.code().is_some_and(|code| SUCCESSES.contains(&code)) {
+        let is_success =
+            |code| SUCCESSES.contains(&code) || (code == BROKEN_PIPE && self.template.has_pipe);
+        if !status.code().is_some_and(is_success) {
             let could_be_meant =
                 run.found.is_some() && status.code().is_some_and(|code| code < 126);
             let help =

@@ -54,6 +54,8 @@ impl Scoring {
 }
 
 fn last_number(line: &[u8]) -> Option<&[u8]> {
+    // Every number has a digit, or the n of `nan` and `inf`.
+    line.iter().find(|byte| matches!(byte, b'0'..=b'9' | b'n' | b'N'))?;
     let (mut last, mut escape_end) = (None, 0);
     for token in TOKEN.captures_iter(line) {
         match token.get(1) {

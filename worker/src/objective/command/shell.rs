@@ -4,13 +4,25 @@
 //! is named, and never whether a value is run: no value is part of the script.
 
 use std::ops::Range;
+use std::sync::LazyLock;
+
+use regex::Regex;
 
 /// Words that awk programs hold between braces.
 const AWK_STATEMENTS: [&str; 5] = ["print", "next", "nextfile", "exit", "getline"];
 
 /// Commands that read their arguments as shell code: these always, and shells with `-c`.
-const EVALUATORS: [&str; 4] = ["eval", "ssh", "trap", "let"];
+const EVALUATORS: [&str; 3] = ["eval", "ssh", "trap"];
 const SHELLS: [&str; 7] = ["sh", "ash", "bash", "dash", "ksh", "zsh", "su"];
+
+/// What stands before or after bash's other places for arithmetic: `$[…]`, `${list[…]}`,
+/// `${text:…}`, `let …` and comparisons of numbers.
+static AROUND_ARITHMETIC: LazyLock<[Regex; 2]> = LazyLock::new(|| {
+    let compared = r"\s-(eq|ne|[lg][te])\s";
+    let within = r"\$\[[^\]]*|\$\{\w+(\[[^\]]*|:([^-=?+}][^}]*)?)|(^|[\s;(])let\s[^;&|\n]*";
+    [format!(r#"({within}|\[\[.*{compared}+["']?)$"#), format!(r#"^["']?\s*{compared}.*\]\]"#)]
+        .map(|pattern| Regex::new(&pattern).expect("it is valid"))
+});
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Quoting {
@@ -19,7 +31,7 @@ pub(super) enum Quoting {
     Double,
     /// In a here-document.
     Document,
-    /// In `$((...))`, where some shells run what a variable holds.
+    /// In `$((...))`.
     Arithmetic,
 }
 
@@ -34,24 +46,29 @@ pub(super) struct Slot {
     pub(super) in_backticks: bool,
     /// Whether text in its place would become part of `$name` before it, or of `2>` after it.
     pub(super) would_merge: bool,
+    /// Whether it is part of some arithmetic, where bash would run what a variable holds.
+    pub(super) is_calculated: bool,
     /// Whether another shell will read its value as code.
     pub(super) is_evaluated: bool,
     /// What goes if it has no value: its word, and the option that the word is the value of.
     pub(super) removable: Option<Range<usize>>,
 }
 
-pub(super) fn slots(text: &str) -> Result<Vec<Slot>, String> {
-    let mut reader = Reader { text, at: 0, depth: 0, in_backticks: false, slots: Vec::new() };
+/// A command's slots in order, and whether it has a pipe.
+pub(super) fn read(text: &str) -> Result<(Vec<Slot>, bool), String> {
+    let mut reader = Reader { text, ..Reader::default() };
     reader.commands(None)?;
-    Ok(reader.slots)
+    Ok((reader.slots, reader.has_pipe))
 }
 
+#[derive(Default)]
 struct Reader<'a> {
     text: &'a str,
     at: usize,
     /// How many substitutions are open.
     depth: usize,
     in_backticks: bool,
+    has_pipe: bool,
     slots: Vec<Slot>,
 }
 
@@ -84,11 +101,13 @@ impl<'a> Reader<'a> {
                 _ if self.take("((") => self.arithmetic()?,
                 _ if self.take("<<<") || self.take("\\\n") => {}
                 _ if self.take("<<") => documents.push(self.document_header()?),
+                _ if self.take("||") => words.clear(),
                 ' ' | '\t' | '<' | '>' => self.skip(),
                 ';' | '&' | '|' | '(' | ')' | '\n' => {
                     self.skip();
                     words.clear();
                     match next {
+                        '|' => self.has_pipe = true,
                         '(' => brackets += 1,
                         ')' => brackets = brackets.saturating_sub(1),
                         '\n' => documents.drain(..).try_for_each(|end| self.document(end))?,
@@ -131,12 +150,13 @@ impl<'a> Reader<'a> {
             is_option(&text[last.start..last.end]) && text[last.end..start].trim().is_empty()
         });
         let is_simple = !word.contains(|c: char| c.is_whitespace() || "(`".contains(c));
+        let end = self.at + usize::from(self.rest().starts_with(' '));
         for slot in &mut self.slots[first_slot..] {
             slot.is_evaluated |= evaluates(&earlier_words);
             let is_option_itself = word.trim_start_matches(['"', '\'']).starts_with('-');
             if is_simple && (slot.quoting == Quoting::Bare || is_option_itself) {
                 let option = option.filter(|_| slot.range == (start..self.at));
-                slot.removable = Some(option.map_or(start, |option| option.start)..self.at);
+                slot.removable = Some(option.map_or(start, |option| option.start)..end);
             }
         }
         Ok(start..self.at)
@@ -253,6 +273,10 @@ impl<'a> Reader<'a> {
         self.at = range.end;
         let would_merge = (quoting != Quoting::Single && before.ends_with('$'))
             || (quoting == Quoting::Bare && self.rest().starts_with(['<', '>']));
+        let [opens, closes] = &*AROUND_ARITHMETIC;
+        let is_calculated = quoting == Quoting::Arithmetic
+            || (quoting != Quoting::Single && opens.is_match(&self.text[..range.start]))
+            || closes.is_match(self.rest());
         self.slots.push(Slot {
             range,
             name: name.to_owned(),
@@ -260,6 +284,7 @@ impl<'a> Reader<'a> {
             quoting,
             in_backticks: self.in_backticks,
             would_merge,
+            is_calculated,
             is_evaluated: false,
             removable: None,
         });

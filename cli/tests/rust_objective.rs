@@ -1,4 +1,5 @@
 //! A worker built in Rust, with objectives of its own, against a real coordinator.
+#![allow(clippy::unwrap_used, reason = "a panic here is a failed test")]
 
 mod support;
 
@@ -7,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use genitor_worker::{Failure, Objective, Outcome, Task, Worker};
+use serde_json::json;
 use support::Folder;
 
 /// Best where `x` is the setting `centre`. Its `fault` setting makes it misbehave.
@@ -33,17 +35,52 @@ impl Objective for Parabola {
     }
 }
 
+/// Lowest with the `poly` kernel, a `degree` that is the first byte of the file, and no `shrink`.
+struct Model;
+
+impl Objective for Model {
+    fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure> {
+        assert_eq!(task.uses("degree"), task.choice("kernel")? == "poly");
+        let path =
+            task.path().filter(|path| path.extension() == Some("bin".as_ref())).ok_or("no path")?;
+        let wanted = f64::from(std::fs::read(path)?[0]);
+        // This is an error while the gene is not in use, which ranks `rbf` last.
+        let miss = (task.weight("degree")? - wanted).abs();
+        Ok(Outcome::new(miss + f64::from(task.flag("shrink")?)))
+    }
+}
+
+fn start(folder: &Folder, url: &str, name: &str, objective: impl Objective + 'static) {
+    let worker = Worker::connect(url).unwrap().threads(NonZeroUsize::MIN);
+    let worker = worker.cache(folder.path("cache")).objective(name, objective);
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    thread::spawn(move || runtime.block_on(worker.run_until(std::future::pending())));
+}
+
+#[test]
+fn it_reads_every_kind_of_gene_and_a_file_of_bytes() {
+    let folder = Folder::new();
+    let (_coordinator, url) = folder.coordinator("");
+    start(&folder, &url, "model", Model);
+    for last in 1..=3 {
+        folder.write(&format!("files/{last}.bin"), [3, 0, 255, 0, 0, last]);
+    }
+    folder.write(
+        "job.toml",
+        "objective = 'model'\ndirection = 'minimise'\nevaluations = 200\n\
+         files.training = ['files']\n\
+         [genes]\nkernel.choices = ['rbf', 'poly']\nshrink.choices = [false, true]\n\
+         degree = { min = 2, max = 5, integer = true, when.kernel = ['poly'] }\n",
+    );
+    let result = folder.run(&format!("train job.toml --coordinator {url} --json")).json();
+    assert_eq!(result["weights"], json!({"degree": 3, "kernel": "poly", "shrink": false}));
+}
+
 #[test]
 fn it_trains_and_survives_errors_panics_and_threads_that_never_return() {
     let folder = Folder::new();
     let (_coordinator, url) = folder.coordinator("");
-    let worker = Worker::connect(&url).unwrap().threads(NonZeroUsize::MIN);
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    thread::spawn(move || {
-        runtime.block_on(
-            worker.objective("parabola", Parabola::default()).run_until(std::future::pending()),
-        )
-    });
+    start(&folder, &url, "parabola", Parabola::default());
     let job = "objective = 'parabola'\ndirection = 'minimise'\ngenerations = 30\ntask_seconds = 0.1\nretries = 1\n\
                genes.x = { min = 0, max = 9 }\nsettings.centre = 3\n";
     folder.write("job.toml", job);
@@ -52,7 +89,7 @@ fn it_trains_and_survives_errors_panics_and_threads_that_never_return() {
     };
 
     train("panic").fails(1, "failed 2 times: the fitness function panicked: out of cheese");
-    train("typo").fails(1, "unknown gene `xx`");
+    train("typo").fails(1, "unknown gene `xx`; did you mean `x`?\nThe task had the seed ");
     let weights = train("hang-once").json()["weights"].clone();
     assert!((weights["x"].as_f64().unwrap() - 3.0).abs() < 1e-3, "{weights}");
     assert_eq!(train("none").json()["weights"], weights);

@@ -97,6 +97,18 @@ fn users_text_reaches_the_worker_as_it_was_given() {
 }
 
 #[test]
+fn commands_and_functions_are_passed_on() {
+    let (folder, _coordinator) = site("sh > received");
+    install(&folder, "worker", r#"printf '%s\n' "$@""#);
+    let flags =
+        ["--command", "a=solve '{x}' < {file}", "--score", r"a=(\d+)$", "--function", "f=m:f"];
+    let arguments = "--join genitor-store/worker.join --program ./worker";
+    slurm(&folder, arguments, &flags).ok();
+    assert!(folder.read("received").contains(&flags.join("\n")));
+    slurm(&folder, arguments, &["--command", "a=echo it's"]).fails(2, "lacks a closing '");
+}
+
+#[test]
 fn bad_usage_submits_nothing() {
     let (folder, _coordinator) = site("touch submitted");
     for (arguments, cause) in [

@@ -1,0 +1,74 @@
+//! The examples that tune real programs, run as their own comments say.
+
+use std::fmt::Write;
+use std::fs;
+
+use serde_json::Value;
+
+use crate::start;
+use crate::support::Folder;
+
+/// Runs the command in an example's opening comment on 60 files, each made from its own random draws.
+fn tune(example: &str, file: impl Fn(&mut dyn FnMut(u64) -> u64) -> String) -> Value {
+    let (folder, path) = (Folder::new(), format!("jobs/examples/{example}.toml"));
+    let job = fs::read_to_string(format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    folder.write(&path, &job);
+    let mut state = 1_u64;
+    let mut below = |end| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) % end
+    };
+    for number in 0..60 {
+        folder.write(&format!("FOLDER/{number}"), file(&mut below));
+    }
+    let lines = job.lines().filter_map(|line| line.strip_prefix("#   "));
+    let command: String = lines.map(|line| line.trim_end_matches('\\')).collect();
+    let words = shlex::split(&format!("{command} --json")).unwrap();
+    start(&folder, "", &words[1..].iter().map(String::as_str).collect::<Vec<_>>()).wait().json()
+}
+
+fn assert_gains(result: &Value) {
+    let [mean, stderr] = ["mean", "stderr"].map(|key| result["gain"][key].as_f64().unwrap());
+    assert!(mean < -2.0 * stderr, "{result}");
+}
+
+#[test]
+#[ignore = "needs xz"]
+fn xz_packs_unseen_logs_smaller() {
+    let log = |below: &mut dyn FnMut(u64) -> u64| {
+        (0..300).fold(String::new(), |mut log, second| {
+            let page = ["index", "about", "cart", "search"][below(4) as usize];
+            writeln!(log, "{second} 10.0.{}.{} GET /{page} {}", below(4), below(256), below(9000))
+                .unwrap();
+            log
+        })
+    };
+    let result = tune("xz", log);
+    assert_gains(&result);
+    assert!(result["test"]["mean"].as_f64().unwrap() > 1000.0, "{result}");
+}
+
+#[test]
+#[ignore = "needs cadical"]
+fn cadical_compares_unseen_circuits_sooner() {
+    const INPUTS: i64 = 17;
+    // Two chains of XOR gates add the same inputs in different orders, and are said to differ.
+    let circuits = |below: &mut dyn FnMut(u64) -> u64| {
+        let (mut clauses, mut gate) = (Vec::new(), INPUTS);
+        for result in [1, -1] {
+            let mut inputs: Vec<_> = (1..=INPUTS).collect();
+            inputs.sort_by_cached_key(|_| below(1 << 30));
+            let total = inputs.into_iter().reduce(|total, bit| {
+                gate += 1;
+                let signs = [[-1, -1, -1], [1, 1, -1], [1, -1, 1], [-1, 1, 1]];
+                clauses.extend(
+                    signs.map(|[a, b, c]| format!("{} {} {}", a * total, b * bit, c * gate)),
+                );
+                gate
+            });
+            clauses.push((result * total.unwrap()).to_string());
+        }
+        format!("p cnf {gate} {}\n{} 0\n", clauses.len(), clauses.join(" 0\n"))
+    };
+    assert_gains(&tune("cadical", circuits));
+}

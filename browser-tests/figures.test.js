@@ -8,7 +8,6 @@ import {
   isBeyondChance,
   restartsIn,
   trend,
-  withRecords,
 } from "../coordinator/src/http/assets/history.js";
 import { Scale } from "../coordinator/src/http/assets/scale.js";
 import { linePath, smoothed, stepPath } from "../coordinator/src/http/assets/shapes.js";
@@ -125,17 +124,9 @@ test("a weight is shown as what it stands for", () => {
   assert.equal(stepPath([1, 2, 3], [5, 6, null]), "M1.0,5.0H2.0V6.0h0");
 });
 
-test("a restart is marked, and does not set the best so far back", () => {
-  const points = [5, null, 2, 9, 1].map((best, n) => ({
-    ...point(n + 1),
-    best,
-    restarts: n < 3 ? 1 : 2,
-  }));
-  assert.deepEqual(restartsIn(points), [4]);
-  assert.deepEqual(
-    withRecords(points, true).map((point) => point.validation),
-    [5, 5, 2, 2, 1],
-  );
+test("a restart is marked where it is first seen", () => {
+  const points = [1, 1, 2, 2, 4].map((restarts, n) => ({ ...point(n + 1), restarts }));
+  assert.deepEqual(restartsIn(points), [3, 5]);
 });
 
 test("a gain is clear when it passes Student's t", () => {

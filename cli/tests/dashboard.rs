@@ -70,17 +70,35 @@ fn it_is_read_only_and_answers_only_to_loopback_names() {
         ("/", 200),
         (&job, 200),
         (&format!("{job}/history/{most}/{most}/0"), 200),
+        (&format!("{job}/explanation"), 200),
         (&format!("{job}/history/x/1/0"), 400),
         (&format!("{job}/files/history.csv"), 200),
         (&format!("{job}/files/report.html"), 200),
         (&format!("{job}/files/weights.json"), 404),
         ("/api/jobs/7", 404),
+        ("/api/jobs/7/explanation", 404),
         ("/secrets/client-token", 404),
     ] {
         assert_eq!(dashboard.get(path).0, status, "{path}");
         assert_eq!(dashboard.ask(&format!("GET {path}"), "rebound.invalid").0, 403, "{path}");
     }
     assert_eq!(dashboard.ask(&format!("DELETE {job}"), "localhost").0, 405);
+}
+
+#[test]
+fn metrics_give_a_jobs_budget_threads_and_gain() {
+    let folder = Folder::new();
+    folder.write("job.toml", "problem = 'sphere'\nsettings.dimensions = 1\ngenes.x1.start = 3");
+    let trained = folder.run("train job.toml --evaluations 60 --json").json();
+    let (coordinator, _) = folder.coordinator("--http 0");
+    let (_, metrics) = Dashboard::of(&coordinator).get("/metrics");
+    let figure = |family: &str| {
+        let start = format!("genitor_job_{family}{{name=\"job\"}} ");
+        metrics.lines().find_map(|line| line.strip_prefix(&start)?.parse::<f64>().ok())
+    };
+    let gain = trained["gain"]["mean"].as_f64().unwrap();
+    let families = ["budget", "threads", "failed_children", "gain", "busy_ratio"];
+    assert_eq!(families.map(figure), [Some(60.0), Some(0.0), Some(0.0), Some(gain), None]);
 }
 
 #[test]

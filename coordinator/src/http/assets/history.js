@@ -54,28 +54,6 @@ export function restartsIn(points) {
 }
 
 /**
- * The points as they would be with the best training fitness so far for their validation score.
- * That stands in where leaders play no validation games, and a restart does not set it back.
- * @param {Point[]} points
- * @param {boolean} minimise
- * @returns {Point[]}
- */
-export function withRecords(points, minimise) {
-  const better = minimise ? Math.min : Math.max;
-  /** @type {Figure} */
-  let record = null;
-  return points.map((point) => {
-    if (point.best !== null) record = better(point.best, record ?? point.best);
-    return { ...point, validation: record, stderr: 0 };
-  });
-}
-
-/** @param {Point[]} points */
-export function isValidated(points) {
-  return points.some((point) => point.validation !== null);
-}
-
-/**
  * Whether validation in the last quarter of a history is clearly better or worse than in the
  * quarter before. It compares ranks (the Mann-Whitney test), since scores may span many powers
  * of ten.

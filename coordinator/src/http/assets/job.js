@@ -5,7 +5,7 @@ import { fill, html } from "./dom.js";
 import { downloadGroups } from "./downloads.js";
 import { count } from "./format.js";
 import { Genes } from "./genes.js";
-import { isValidated, NO_HISTORY, within } from "./history.js";
+import { NO_HISTORY, within } from "./history.js";
 import { Importance } from "./importance.js";
 import { Scores } from "./scores.js";
 import { jobNotices } from "./state.js";
@@ -45,7 +45,8 @@ export class JobPage {
   /** @type {number | undefined} */
   #pointed;
   #isHalf = false;
-  #isSmooth = true;
+  /** @type {boolean | undefined} */
+  #isSmooth;
   /** @type {boolean | undefined} */
   #isLog;
 
@@ -92,7 +93,7 @@ export class JobPage {
       this.#draw();
     };
     this.#smooth.onclick = () => {
-      this.#isSmooth = !this.#isSmooth;
+      this.#isSmooth = this.#smooth.ariaPressed !== "true";
       this.#draw();
     };
     this.#log.onclick = () => {
@@ -132,8 +133,11 @@ export class JobPage {
     // A score that is to rise matters most where it is large, which a logarithm would flatten.
     const isLog = mayBeLog && (this.#isLog ?? (isWide && this.#job.minimise));
 
-    const view = { points, span, isLog, isSmooth: this.#isSmooth };
-    this.#scores.draw(this.#job, view, isValidated(this.#history.points));
+    // Smoothing would blur the leap at a restart.
+    const isSmooth = this.#isSmooth ?? this.#job.restarts === 0;
+
+    const view = { points, span, isLog, isSmooth };
+    this.#scores.draw(this.#job, view);
     this.#genes.draw(this.#job, view);
     this.#point(this.#pointed);
 
@@ -147,7 +151,7 @@ export class JobPage {
     this.#half.hidden = Boolean(this.#zoom) || last < SMOOTH_FROM;
     this.#half.ariaPressed = String(this.#isHalf);
     this.#smooth.hidden = points.length < SMOOTH_FROM;
-    this.#smooth.ariaPressed = String(this.#isSmooth);
+    this.#smooth.ariaPressed = String(isSmooth);
     this.#log.hidden = !mayBeLog;
     this.#log.ariaPressed = String(isLog);
   }

@@ -13,6 +13,15 @@ export function trainingText({ plan, minimise }) {
 }
 
 /**
+ * What a generation's validation score is. Without noise it is the best child's known score.
+ * @param {Plan} plan
+ */
+export function leaderScore({ noisy, validationGames }) {
+  if (noisy === false) return "exact";
+  return validationGames > 0 ? "validated" : "absent";
+}
+
+/**
  * The job's sizes, as names and values.
  * @param {Job} job
  * @returns {string[][]}

@@ -1,10 +1,10 @@
-// The two large charts: the population's fitness, and validation against training.
+// The large charts: the population's fitness, and beside it validation or the best so far.
 
 import { bandAround, Chart } from "./chart.js";
 import { fill, heading, html } from "./dom.js";
 import { count, number, plural, plusOrMinus } from "./format.js";
 import { restartsIn } from "./history.js";
-import { trainingText } from "./plan.js";
+import { leaderScore, trainingText } from "./plan.js";
 
 /** @import { Gestures, Plot } from "./chart.js" */
 /** @typedef {Omit<Plot, "series" | "champion">} View */
@@ -57,32 +57,42 @@ class ScoreCard {
 export class Scores {
   #fitness;
   #validation;
+  #record;
 
   /** @param {Gestures} gestures */
   constructor(gestures) {
     this.#fitness = new ScoreCard("fitness", "Training fitness", gestures);
     this.#validation = new ScoreCard("validation", "Validation against training", gestures);
-    this.element = html("div", { class: "pair" }, this.#fitness.element, this.#validation.element);
+    this.#record = new ScoreCard("record", "The best so far", gestures);
+    const cards = [this.#fitness, this.#validation, this.#record].map((card) => card.element);
+    this.element = html("div", { class: "pair" }, ...cards);
   }
 
   /**
    * @param {Job} job
    * @param {View} view
-   * @param {boolean} isValidated whether any leader has played validation games
    */
-  draw(job, view, isValidated) {
+  draw(job, view) {
     const restarts = restartsIn(view.points).length > 0 ? " A dashed line is a restart." : "";
     const series = [...mishaps(view.points), ...fitnessSeries()];
     this.#fitness.draw(trainingText(job) + restarts, { ...view, series });
     const { champion } = job.summary;
-    this.#validation.element.hidden = !isValidated;
+    const crown = champion ? { ...champion, value: champion.validation?.mean } : undefined;
+    this.#validation.element.hidden = leaderScore(job.plan) !== "validated";
+    this.#record.element.hidden = leaderScore(job.plan) !== "exact";
+    const line = (/** @type {Point} */ point) => point.validation;
+    this.#record.draw("The job has no noise, so the leader is the best child yet.", {
+      ...view,
+      series: [{ label: "Leader", tone: "validation", line, isStepped: true }],
+      champion: crown,
+    });
     this.#validation.draw(
       `Each generation's leader on ${plural(job.plan.validationGames, "unseen game")}. ` +
         "If only training improves, it is overfitting.",
       {
         ...view,
         series: validationSeries(job.plan.validationGames),
-        champion: champion ? { ...champion, value: champion.validation?.mean } : undefined,
+        champion: crown,
       },
     );
   }
@@ -91,6 +101,7 @@ export class Scores {
   point(generation) {
     this.#fitness.point(generation);
     this.#validation.point(generation);
+    this.#record.point(generation);
   }
 }
 

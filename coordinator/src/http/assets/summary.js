@@ -2,8 +2,8 @@
 
 import { html } from "./dom.js";
 import { count, duration, number, percent, plural, plusOrMinus, rate } from "./format.js";
-import { isBeyondChance, isValidated, trend, withRecords } from "./history.js";
-import { planFacts } from "./plan.js";
+import { isBeyondChance, trend } from "./history.js";
+import { leaderScore, planFacts } from "./plan.js";
 import { badge, reason } from "./state.js";
 
 /** @import { Child } from "./dom.js" */
@@ -48,7 +48,7 @@ export function shownState({ state }, isStale) {
 export function jobTiles(job, history, isStale) {
   const isRunning = shownState(job.summary, isStale) === "running";
   return [
-    championTile(job.summary),
+    championTile(job),
     gainTile(job) ?? trendTile(job, history),
     generationTile(job, isRunning),
     gamesTile(job.summary, isRunning),
@@ -101,13 +101,15 @@ export function small(text) {
   return text && html("small", {}, text);
 }
 
-/** @param {JobSummary} job */
-function championTile({ champion }) {
+/** @param {Job} job */
+function championTile({ summary: { champion }, plan }) {
   const score = champion?.test ?? champion?.validation;
   if (!champion) return tile("Champion", ["–"], "None yet");
   const from =
     champion.generation > 0 ? `generation\u00a0${count(champion.generation)}` : "the start";
   if (!score) return tile("Champion", ["–"], `From ${from}, and not yet tested.`);
+  if (leaderScore(plan) === "exact" && score.games === 1)
+    return tile("Champion", [number(score.mean)], `Exact, as there is no noise. From ${from}.`);
   const games = plural(score.games, champion.test ? "unseen test game" : "validation game");
   const deaths = score.deaths > 0 ? `, with ${plural(score.deaths, "death")}` : "";
   const value = [number(score.mean), small(plusOrMinus(score.stderr, score.games))];
@@ -137,9 +139,12 @@ function gainTile({ summary: { champion }, plan, minimise }) {
  * @param {Job} job
  * @param {Sample} history
  */
-function trendTile({ minimise }, { points }) {
-  const what = isValidated(points) ? "Validation" : "The best so far";
-  const found = trend(isValidated(points) ? points : withRecords(points, minimise), minimise);
+function trendTile({ minimise, plan }, { points }) {
+  const kind = leaderScore(plan);
+  const what = { exact: "The best so far", validated: "Validation", absent: "Training" }[kind];
+  // Each generation trains on games of its own, so their luck does average away.
+  const byTraining = (/** @type {Point} */ p) => ({ ...p, validation: p.mean, stderr: 0 });
+  const found = trend(kind === "absent" ? points.map(byTraining) : points, minimise);
   if (!found) return tile("Trend", ["–"], "It takes 20 generations to tell");
   const word = ["Worsening", "No clear change", "Improving"][found.direction + 1] ?? "";
   return tile(

@@ -1,0 +1,143 @@
+// The pages of jobs with a budget: kinds of gene, failures, the gain, and which genes matter.
+
+import assert from "node:assert/strict";
+import { writeFile } from "node:fs/promises";
+import { look, scenario, shows } from "./support.js";
+
+/** @import { Page } from "playwright-core" */
+
+const MARKUP = "<img src=x onerror=window.ran=1>";
+
+const MIXED = `objective = "model"
+direction = "minimise"
+evaluations = 600
+[genes]
+kernel = { choices = ["linear", "poly", ${JSON.stringify(MARKUP)}], start = "linear" }
+degree = { min = 2, max = 6, integer = true, start = 3, when = { kernel = ["linear"] } }
+shrink = { choices = [false, true], start = false }
+cache = { min = 0, max = 400, step = 50, start = 200 }
+rate = { min = 1e-5, max = 1, scale = "log", start = 0.1 }
+bias = { min = -5, max = 5, start = 0 }
+spare = { min = -5, max = 5, start = 0 }
+solver = { choices = ["smo"] }
+`;
+
+const MODEL = `
+  if (w.bias < -1) return { fitness: null, error: ${JSON.stringify(MARKUP)} };
+  const kernel = { linear: 3, poly: 5 }[w.kernel] ?? 0;
+  return { fitness: kernel + (Math.log10(w.rate) + 3) ** 2 + (w.bias - 1) ** 2 + 2 * !w.shrink };`;
+
+/**
+ * A program that answers each task with what `body` returns for the weights `w`.
+ * @param {string} body
+ */
+function program(body) {
+  return `const answer = (w) => { ${body} };
+    require("node:readline").createInterface(process.stdin).on("line", (line) =>
+      console.log(JSON.stringify(answer(JSON.parse(line).weights))));`;
+}
+
+/**
+ * @param {Page} page
+ * @param {string} card a selector
+ * @param {string} name
+ */
+function gene(page, card, name) {
+  return page.locator(`${card} article`, { has: page.getByRole("heading", { name, exact: true }) });
+}
+
+scenario("a tuned program's page explains its result, live and in a report", async (desk) => {
+  await writeFile(desk.path("model.toml"), MIXED);
+  await writeFile(desk.path("model.cjs"), program(MODEL));
+  const { dashboard, at } = await desk.coordinator();
+  await desk.run(`train model.toml --detach ${at}`);
+  const live = await desk.open(`${dashboard}#job=model`);
+  await shows(live.locator("#plan"), "600 games");
+  desk.start(`worker --threads 1 ${at}`, "--objective", "model=node model.cjs");
+  const status = JSON.parse(await desk.run(`watch model --json ${at}`));
+  const { importance } = JSON.parse(await desk.run(`trials model --json ${at}`));
+  await desk.run(`report model --out report.html ${at}`);
+  const dark = await desk.open("report.html", { colorScheme: "dark", offline: true });
+  const narrow = await desk.open("report.html", { viewport: { width: 360, height: 700 } });
+
+  for (const page of [live, dark, narrow]) {
+    await shows(page, "the budget is spent");
+    await shows(page.locator("#tile-games"), "of 600");
+    await shows(
+      page.locator("#tile-gain-over-the-start"),
+      "Better than the start, which scores 10",
+    );
+    await shows(page, `${status.invalid} chromosomes failed`);
+    await page.getByText("The latest").click();
+    await shows(page.locator(".notice pre"), MARKUP);
+    await shows(page.locator("#fitness"), "Failed children");
+    assert(await page.locator("#validation").isHidden(), "no leader played validation games");
+    await shows(page.locator("#record"), "The best so far");
+
+    const values = { kernel: `linear → ${MARKUP}`, shrink: "false → true", degree: "not in use" };
+    for (const [name, value] of Object.entries(values))
+      assert.equal(await gene(page, "#genes", name).locator(".value").textContent(), value);
+    await shows(gene(page, "#genes", "degree"), "While kernel is linear");
+    await shows(gene(page, "#genes", "cache"), "Steps of 50");
+    await shows(gene(page, "#genes", "kernel").locator(".axes"), "poly");
+    await shows(page.locator("#genes .fixed"), "smo");
+
+    const charted = await page.locator("#importance h3").allTextContents();
+    assert.deepEqual(
+      charted,
+      Object.keys(importance).filter((name) => importance[name] > 0),
+    );
+    await shows(page.locator("#importance .fixed"), "spare");
+    assert((await gene(page, "#importance", "rate").locator("circle").count()) > 3);
+    const best = gene(page, "#importance", "kernel").locator("li").first();
+    assert.equal(await best.and(page.locator(".chosen")).locator("bdi").textContent(), MARKUP);
+    assert.equal(await page.evaluate(() => "ran" in window || document.images.length > 0), false);
+  }
+  await look(live, "tuned");
+  await look(dark, "tuned-dark");
+  await look(narrow, "tuned-narrow");
+});
+
+scenario("a used-up space, too little to tell, and restarts are each said", async (desk) => {
+  const job = "objective = 'f'\ndirection = 'minimise'\ngenes.x = { choices = [1, 2, 3] }\n";
+  await writeFile(desk.path("small.toml"), job);
+  await writeFile(desk.path("f.cjs"), program("return { fitness: w.x };"));
+  await desk.run("train small.toml --evaluations 100", "--objective", "node f.cjs");
+  await desk.run("train rastrigin --set dimensions=2 --evaluations 3000");
+  const { dashboard } = await desk.coordinator();
+
+  const page = await desk.open(`${dashboard}#job=small`);
+  await shows(page, "nothing new is left to try");
+  await shows(page.locator("#importance"), "It takes at least 20 trials");
+  await look(page, "exhausted");
+
+  await page.goto(`${dashboard}#job=rastrigin`);
+  await shows(page, "A dashed line is a restart");
+  const said = await page.locator("#tile-generation").innerText();
+  const lines = await page.locator("#fitness .restart").count();
+  assert.match(said, new RegExp(`with ${lines} restart`));
+  await look(page, "restarts");
+});
+
+scenario("idle threads are shown with the flag that mends them", async (desk) => {
+  const slow = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);";
+  await writeFile(desk.path("f.cjs"), program(`${slow} return { fitness: w.x * Math.random() };`));
+  const job = "objective = 'f'\ndirection = 'minimise'\ngenes.x = { min = 1, max = 2 }\n";
+  await writeFile(desk.path("narrow.toml"), job);
+  const { dashboard, at } = await desk.coordinator();
+  desk.start(`worker --threads 32 ${at}`, "--objective", "f=node f.cjs");
+  await desk.run(`train narrow.toml --evaluations 100000 --parallel 1 --detach ${at}`);
+
+  const page = await desk.open(dashboard);
+  await shows(page.locator("#jobs"), "Threads are idle");
+  await look(page, "idle-list");
+  await page.getByRole("link", { name: "narrow" }).click();
+  await shows(page.locator(".notice"), "--parallel");
+  await shows(page.locator("#tile-games"), /with 32 threads <?\d+% busy/);
+  await shows(page.locator("#plan"), "yes");
+  await shows(page, "not yet tested");
+  assert.deepEqual(await page.locator(".score:visible h2").allTextContents(), ["Training fitness"]);
+  await look(page, "idle");
+  const metrics = await (await page.request.get(`${dashboard}metrics`)).text();
+  assert.match(metrics, /^genitor_job_busy_ratio\{name="narrow"\} 0\.[0-4]/m);
+});

@@ -1,0 +1,69 @@
+"""Finding the `genitor` command, and running it for an answer."""
+
+import functools
+import os
+import shutil
+import subprocess
+import sysconfig
+from dataclasses import dataclass
+from pathlib import Path
+
+from ._errors import Error
+from ._result import Result, StrPath
+
+BAD_INPUT = 2
+
+
+@functools.cache
+def binary() -> str:
+    """The command that was installed with this package, whether or not it is on the path."""
+    # The package is in PREFIX/lib/pythonX.Y/site-packages or, with `pip --target`, in PREFIX.
+    folders = [str(prefix / "bin") for prefix in Path(__file__).resolve().parents[1:5]]
+    found = shutil.which("genitor", path=os.pathsep.join([*folders, sysconfig.get_path("scripts")]))
+    if not (found := found or shutil.which("genitor")):
+        raise Error("the `genitor` command is missing; install the package again")
+    return found
+
+
+def failure(status: int, said: str) -> Exception:
+    """The exception for a command that has ended with this status and this message."""
+    message = said.removeprefix("error: ").partition("\n\nFor more information")[0].strip()
+    message = message or f"genitor has ended with status {status}"
+    return ValueError(message) if status == BAD_INPUT else Error(message)
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where jobs are kept: a store on this machine, or a cluster."""
+
+    flag: str
+
+    @staticmethod
+    def of(store: StrPath | None, join: StrPath | None) -> "Place":
+        if store is not None and join is None:
+            return Place(f"--store={os.fspath(store)}")
+        if join is not None and store is None:
+            is_url = isinstance(join, str) and join.startswith(("http://", "https://"))
+            return Place(f"--coordinator={join}" if is_url else f"--join={os.fspath(join)}")
+        raise ValueError("give either `store` or `join`: a cluster has a store of its own")
+
+    @property
+    def is_cluster(self) -> bool:
+        return not self.flag.startswith("--store=")
+
+    def ask(self, *words: str, job: str | None = None) -> str:
+        """Runs a command on this place or on one of its jobs, and returns what it prints."""
+        command = [binary(), *words, self.flag, *([] if job is None else ["--", job])]
+        ran = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8"
+        )
+        if ran.returncode != 0:
+            raise failure(ran.returncode, ran.stderr)
+        return ran.stdout
+
+    def result(self, job: str) -> Result:
+        return Result._parse(
+            self.ask("status", "--json", job=job),
+            self.ask("trials", "--json", job=job),
+            self.ask("report", job=job),
+        )

@@ -1,0 +1,92 @@
+"""The user's function: what it is called, what it takes and what it may return."""
+
+import functools
+import importlib
+import inspect
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+Function = Callable[..., Any]
+Task = Mapping[str, Any]
+
+EXTRAS = {"seed": "seed", "settings": "settings", "file": "file_path"}
+"""The parameters that a function may ask for by name, and the task's key for each."""
+
+is_importing = False
+"""Whether a function's module is being imported, so that a call to tune it would never end."""
+
+
+def short_name(function: Function | str) -> str:
+    """A name for its job."""
+    if isinstance(function, str):
+        return function.rpartition(":")[2]
+    function = getattr(function, "func", function)
+    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def listed_name(function: Function | str) -> str:
+    """The `module:function` under which a worker lists it."""
+    if isinstance(function, str):
+        return function
+    module, name = getattr(function, "__module__", None), getattr(function, "__qualname__", "<")
+    if module == "__main__":
+        main = sys.modules[module]
+        script = getattr(main, "__file__", None)
+        module = main.__spec__.name if main.__spec__ else script and Path(script).stem
+    if not module or "<" in module + name or inspect.ismethod(function):
+        raise ValueError(
+            "code never travels to a cluster, so with `join` the function must be one that "
+            "workers can import: define it at the top of a module, and start them with "
+            "`genitor worker --function MODULE:FUNCTION`"
+        )
+    return f"{module}:{name}"
+
+
+def imported(name: str) -> Any:
+    """What `module:function` names."""
+    module, colon, attributes = name.partition(":")
+    if not (module and colon and attributes):
+        raise ValueError(f"{name!r} does not have the form MODULE:FUNCTION")
+    return functools.reduce(getattr, attributes.split("."), importlib.import_module(module))
+
+
+def caller(function: Function) -> Callable[[Task], Any]:
+    """What calls `function` for a task, with as much of the task as it asks for."""
+    if not callable(function):
+        raise TypeError(f"{function!r} is not a function")
+    try:
+        signature = inspect.signature(function)
+    except ValueError:
+        return lambda task: function(task["weights"])
+    later = list(signature.parameters.values())[1:]
+    # A second parameter with a default, as in `lambda w, data=data`, is not there for the seed.
+    positional = ["weights", "seed"] if later and _wants_seed(later[0]) else ["weights"]
+    # What a partial application has bound stays as it is.
+    bound = getattr(function, "keywords", {})
+    named = [p.name for p in later[len(positional) - 1 :] if p.name in EXTRAS.keys() - bound]
+    try:
+        signature.bind(*positional, **dict.fromkeys(named))
+    except TypeError as error:
+        raise TypeError(
+            f"the function must take a dict of weights, and may take a seed after it: {error}"
+        ) from None
+    return lambda task: function(
+        *(task[key] for key in positional), **{name: task.get(EXTRAS[name]) for name in named}
+    )
+
+
+def fitness(returned: Any) -> float:
+    """The number that a function has returned, in whichever library's type."""
+    if getattr(returned, "size", None) == 1:
+        returned = returned.item()
+    if hasattr(returned, "__float__") and not isinstance(returned, str):
+        return float(returned)
+    raise TypeError(f"the function returned {returned!r:.200}, which is not a number")
+
+
+def _wants_seed(second: inspect.Parameter) -> bool:
+    is_positional = second.kind in (second.POSITIONAL_ONLY, second.POSITIONAL_OR_KEYWORD)
+    is_other = second.name in EXTRAS.keys() - {"seed"}
+    return is_positional and second.default is second.empty and not is_other

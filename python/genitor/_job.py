@@ -1,0 +1,103 @@
+"""From a call's arguments to a job file. Checking them is left to the command that reads it."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, Literal, TypedDict
+
+import tomli_w
+
+from ._result import StrPath
+
+Genes = Mapping[str, Any]
+"""By name, as in a job file: `{"min": 0, "max": 1}`, `{"choices": [...]}`, or a fixed value."""
+
+
+class Options(TypedDict, total=False):
+    """The keywords of a call. None is the same as leaving one out."""
+
+    threads: int | None
+    store: StrPath | None
+    join: StrPath | None
+    restart: bool
+    progress: bool
+
+    # The rest are the keys of a job file.
+    name: str | None
+    objective: str | None
+    preset: Literal["auto", "adaptive", "classic"] | None
+    seed: int | None
+    evaluations: int | None
+    generations: int | None
+    seconds: float | None
+    target: float | None
+    convergence: float | None
+    parallel: int | None
+    order: Literal["birth", "arrival"] | None
+    noisy: bool | None
+    on_failure: Literal["worst", "stop"] | None
+    task_seconds: float | None
+    retries: int | None
+    population: int | None
+    window: int | None
+    mutation: float | None
+    games: int | None
+    validation_games: int | None
+    test_games: int | None
+    start: StrPath | Mapping[str, Any] | None
+    settings: Mapping[str, Any] | None
+    files: StrPath | Sequence[StrPath] | Mapping[str, StrPath | Sequence[StrPath]] | None
+
+
+def write(keys: Mapping[str, Any], path: Path) -> None:
+    """Writes the job file, and beside it the weights of a `start` that is given as a mapping."""
+    job = {key: plain(value, key) for key, value in keys.items() if value is not None}
+    if "objective" in job and job.get("preset") == "auto" and isinstance(job.get("genes"), dict):
+        job["genes"] = {name: _keeping_type(gene) for name, gene in job["genes"].items()}
+    # A job file's paths start from its own folder, and the caller's from the current one.
+    if isinstance(start := job.get("start"), dict):
+        weights = {"format": 1, "problem": job.get("problem") or job["objective"], "weights": start}
+        job["start"] = "start.json"
+        path.with_name(job["start"]).write_text(json.dumps(weights))
+    elif isinstance(start, str) and (os.path.isfile(start) or Path(start).suffix):
+        job["start"] = os.path.abspath(start)
+    if "files" in job:
+        stages = job["files"] if isinstance(job["files"], dict) else {"training": job["files"]}
+        job["files"] = {stage: _absolute(paths) for stage, paths in stages.items()}
+    path.write_text(tomli_w.dumps(job), encoding="utf-8")
+
+
+def plain(value: Any, where: str) -> Any:
+    """A value in the types that TOML has. numpy's numbers and arrays become Python's."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    match value:
+        case str() | bool():
+            return value
+        case Integral():
+            return int(value)
+        case Real():
+            return float(value)
+        case os.PathLike():
+            return os.fspath(value)
+        case Mapping() if all(isinstance(key, str) for key in value):
+            return {key: plain(part, f"{where}[{key!r}]") for key, part in value.items()}
+        case Mapping():
+            raise TypeError(f"the keys of {where} must be strings")
+        case Sequence():
+            return [plain(part, f"{where}[{place}]") for place, part in enumerate(value)]
+    raise TypeError(
+        f"{where} is {value!r}, but a job holds only numbers, strings, booleans, lists and dicts; "
+        "give it a name, and look that up in the function"
+    )
+
+
+def _keeping_type(gene: Any) -> Any:
+    """A job file fixes a gene only at a number, and does not tell 2 from 2.0. A choice does."""
+    return {"choices": [gene]} if isinstance(gene, str | int | float) else gene
+
+
+def _absolute(paths: str | list[str]) -> list[str]:
+    return [os.path.abspath(path) for path in ([paths] if isinstance(paths, str) else paths)]

@@ -1,0 +1,92 @@
+"""What a job has found."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+StrPath = str | os.PathLike[str]
+Weights = dict[str, Any]
+"""Each gene in use, by name: a float, an int, or one of its choices."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """A mean over some games, and its standard error."""
+
+    mean: float
+    stderr: float
+    games: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """A job as it stood when it was read. It needs no store afterwards."""
+
+    name: str
+    state: str
+    """`finished`, unless the job was interrupted or was read before its end."""
+    weights: Weights
+    """The champion's. There are none until a generation has finished."""
+    test: Score | None
+    """The champion's score on games that training never saw, once the job has finished."""
+    start: Score | None
+    """The start's score on the same games, if every gene has a `start`."""
+    gain: Score | None
+    """The champion's score minus the start's, game by game."""
+    evaluations: int
+    failures: int
+    """Children that raised, crashed, timed out or gave no finite number."""
+    importance: dict[str, float] = field(repr=False)
+    """Each gene's share, the largest first. It is empty when there is too little to tell."""
+    importance_note: str = field(repr=False)
+    """Why `importance` is empty, or how far to trust it."""
+    _trials: list[dict[str, Any]] = field(repr=False)
+    _report: str = field(repr=False, compare=False)
+
+    def trials(self) -> list[dict[str, Any]]:
+        """A row for each child, ready for `pandas.DataFrame`.
+
+        The keys are those of `genitor trials --csv`. The fitness of a child that failed is None,
+        and so is a gene that was not in use.
+        """
+        return [dict(trial) for trial in self._trials]
+
+    def report(self, path: StrPath | None = None) -> str:
+        """The job's charts as one HTML page, which is also saved at `path` if that is given."""
+        if path is not None:
+            Path(path).write_text(self._report, encoding="utf-8")
+        return self._report
+
+    @classmethod
+    def _parse(cls, status_json: str, trials_json: str, report: str) -> Self:
+        status, trials = json.loads(status_json), json.loads(trials_json)
+        return cls(
+            name=status["name"],
+            state=status["state"],
+            weights=status["weights"] or {},
+            test=_score(status["test"]),
+            start=_score(status["start"]),
+            gain=_score(status["gain"]),
+            evaluations=status["evaluations"],
+            failures=status["invalid"],
+            importance=trials["importance"],
+            importance_note=trials["importance_note"],
+            _trials=[_row(trial, trials["columns"]) for trial in trials["trials"]],
+            _report=report,
+        )
+
+
+def _score(score: dict[str, Any] | None) -> Score | None:
+    def number(value: float | None) -> float:
+        return float("nan") if value is None else value
+
+    if score is None:
+        return None
+    return Score(number(score["mean"]), number(score["stderr"]), score["games"])
+
+
+def _row(trial: dict[str, Any], columns: dict[str, str]) -> dict[str, Any]:
+    weights = trial.pop("weights")
+    return trial | {column: weights.get(gene) for gene, column in columns.items()}

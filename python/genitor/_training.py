@@ -1,0 +1,174 @@
+"""One run of `genitor train`, followed to its end."""
+
+import contextlib
+import json
+import os
+import re
+import selectors
+import signal
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from . import _messages
+from ._command import Place, binary, failure
+from ._errors import Error, Interrupted
+from ._parcel import Parcel, Raised
+from ._progress import Silence
+from ._result import Result
+from ._scratch import Scratch
+
+# How long an interrupted command has to store its job.
+CLOSING_SECONDS = 20
+INTERRUPTED = 130
+
+
+class Lines:
+    """Passes on what comes through a pipe, in whole lines."""
+
+    LONGEST = 1 << 16
+
+    def __init__(self, pipe: int, take: Callable[[str], None]) -> None:
+        self.pipe, self._take, self._rest = pipe, take, b""
+
+    def read(self) -> bool:
+        """Returns whether the pipe is still open."""
+        chunk = os.read(self.pipe, self.LONGEST)
+        whole, newline, self._rest = (self._rest + chunk).rpartition(b"\n")
+        if newline:
+            self._take((whole + newline).decode(errors="replace"))
+        if len(self._rest) > self.LONGEST:
+            self.flush()
+        return bool(chunk)
+
+    def flush(self) -> None:
+        if self._rest:
+            self._take(self._rest.decode(errors="replace") + "\n")
+        self._rest = b""
+
+
+class Training:
+    def __init__(self, scratch: Scratch, place: Place, display: Silence, parcel: Parcel) -> None:
+        self._scratch, self._place, self._display, self._parcel = scratch, place, display, parcel
+        self._answer = scratch.folder / "answer.json"
+        self._job: str | None = None
+        self._raised: Raised | None = None
+        # The command's closing error, or its warning about the children that failed.
+        self._last_words: list[str] = []
+
+    def run(self, job_file: Path, flags: list[str]) -> Result:
+        try:
+            with contextlib.closing(self._display):
+                status = self._follow([str(job_file), "--json", self._place.flag, *flags])
+        except KeyboardInterrupt:
+            status = INTERRUPTED
+        if status == INTERRUPTED:
+            raise self._interruption() from None
+        if status != 0:
+            raise self._failure(status, job_file)
+        self._show_warnings()
+        answer = json.loads(self._answer.read_bytes())
+        if answer["stale"]:
+            raise Error(
+                f"job {answer['name']} was trained on a function that answered differently; "
+                "give `restart=True` to replace it, or another `name` to keep it"
+            )
+        return self._place.result(answer["name"])
+
+    def _follow(self, arguments: list[str]) -> int:
+        with self._started(arguments) as process, selectors.DefaultSelector() as selector:
+            assert process.stderr
+            pipes = [Lines(process.stderr.fileno(), self._hear)]
+            with self._printed() as printed:
+                pipes += printed
+                for lines in pipes:
+                    selector.register(lines.pipe, selectors.EVENT_READ, lines)
+                # The command's pipe closes after the function's last words are in the other.
+                while all([key.data.read() for key, _ in selector.select()]):
+                    self._show_first_traceback()
+            for lines in pipes:
+                lines.flush()
+            self._show_first_traceback()
+            return process.wait()
+
+    @contextlib.contextmanager
+    def _started(self, arguments: list[str]) -> Iterator[subprocess.Popen[bytes]]:
+        with (
+            self._answer.open("wb") as answer,
+            subprocess.Popen(
+                [binary(), "train", *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=answer,
+                stderr=subprocess.PIPE,
+                # The order of a set of strings must not differ between the function's processes.
+                env={"PYTHONHASHSEED": "0", **os.environ, "GENITOR_PROGRESS": "json"},
+                process_group=self._scratch.process_group,
+            ) as process,
+        ):
+            try:
+                yield process
+            except BaseException:
+                process.send_signal(signal.SIGINT)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.communicate(timeout=CLOSING_SECONDS)
+                raise
+            finally:
+                process.kill()
+
+    @contextlib.contextmanager
+    def _printed(self) -> Iterator[list[Lines]]:
+        """What the function prints, if there is one on this machine."""
+        if not self._parcel.output.exists():
+            yield []
+            return
+        # Opened for writing too, the pipe does not close whenever no process has it.
+        with open(self._parcel.output, "r+b", buffering=0) as pipe:
+            yield [Lines(pipe.fileno(), self._display.write)]
+
+    def _hear(self, text: str) -> None:
+        for line in text.removesuffix("\n").split("\n"):
+            if line.startswith('{"job":'):
+                update = json.loads(line)
+                self._job = update["job"]
+                self._display.show(update["done"], update["line"])
+            elif self._last_words or re.match(r"error: |warning: \d", line):
+                self._last_words.append(line)
+            else:
+                self._display.write(line + "\n")
+
+    def _show_first_traceback(self) -> None:
+        if not self._raised and (raised := self._parcel.raised()):
+            self._raised = raised
+            self._display.write(f"The function has failed for the first time. {raised.account}\n")
+
+    def _show_warnings(self) -> None:
+        # One traceback is enough.
+        lines = [
+            line for line in self._last_words if not self._raised or line.startswith("warning")
+        ]
+        if lines:
+            self._display.write(self._said(lines) + "\n")
+
+    def _said(self, lines: list[str]) -> str:
+        text = "\n".join(lines)
+        return _messages.without_rerun(text) if self._parcel.output.exists() else text
+
+    def _interruption(self) -> Interrupted:
+        if self._job is not None:
+            with contextlib.suppress(Error, ValueError):
+                if self._place.is_cluster:
+                    self._place.ask("pause", job=self._job)
+            with contextlib.suppress(Error, ValueError):
+                if (result := self._place.result(self._job)).weights:
+                    best = f"the best weights so far are {result.weights}"
+                    return Interrupted(f"{best}; this exception's `result` has more", result)
+        return Interrupted("no generation had finished")
+
+    def _failure(self, status: int, job_file: Path) -> Exception:
+        said = _messages.without_job_file(self._said(self._last_words), job_file)
+        has_failed = said.startswith(f"error: job {self._job} has failed")
+        if has_failed and self._raised and (original := self._raised.exception()):
+            original.add_note(self._raised.account)
+            original.__cause__ = failure(status, self._last_words[0])
+            return original
+        return failure(status, said)

@@ -1,8 +1,8 @@
 """The package's functions."""
 
 import json
+import os
 import re
-import secrets
 from typing import Any, Unpack
 
 from . import _function, _job, _progress
@@ -73,7 +73,7 @@ def _tune(function: Function | str, keys: dict[str, Any]) -> Result:
         return _run(name, keys, function)
     keys["objective"] = keys.get("objective") or _function.listed_name(function)
     # A cluster may hold a job of the function as it once was. Only a given name continues one.
-    return _run(f"{name}-{secrets.token_hex(4)}", keys, None)
+    return _run(f"{name}-{os.urandom(4).hex()}", keys, None)
 
 
 def _run(default_name: str, keys: dict[str, Any], function: Function | str | None) -> Result:
@@ -97,5 +97,5 @@ def _run(default_name: str, keys: dict[str, Any], function: Function | str | Non
         parcel = Parcel(private.folder)
         if function is not None:
             flags.append(f"--objective={parcel.pack(function)}")
-        display = _progress.for_this_output() if shows_progress else _progress.Silence()
+        display = _progress.for_this_output() if shows_progress else _progress.Display()
         return Training(private, place, display, parcel).run(job_file, flags)

@@ -11,8 +11,8 @@ BAR_WIDTH = 16
 LOG_SECONDS = 2.0
 
 
-class Silence:
-    """Shows no progress, but still shows other text."""
+class Display:
+    """The plainest display, which shows text but no progress."""
 
     def show(self, done: float, line: str) -> None:
         """Shows `line`, with the bar at `done` from 0 to 1."""
@@ -26,7 +26,7 @@ class Silence:
         """Leaves the latest progress on show."""
 
 
-class Log(Silence):
+class Log(Display):
     def __init__(self) -> None:
         self._due = time.monotonic() + LOG_SECONDS
         self._line = self._written = ""
@@ -43,7 +43,7 @@ class Log(Silence):
             self.write(self._line + "\n")
 
 
-class Terminal(Silence):
+class Terminal(Display):
     ERASE = "\r\x1b[K"
 
     def __init__(self) -> None:
@@ -63,7 +63,7 @@ class Terminal(Silence):
         self._bar = ""
 
 
-class Notebook(Silence):
+class Notebook(Display):
     def __init__(self, display: Any) -> None:
         self._handle = display({"text/plain": ""}, raw=True, display_id=True)
 
@@ -72,7 +72,7 @@ class Notebook(Silence):
         self._handle.update({"text/plain": f"{done:.0%}  {line}", "text/html": markup}, raw=True)
 
 
-def for_this_output() -> Silence:
+def for_this_output() -> Display:
     """The best way to show progress here."""
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):

@@ -45,7 +45,8 @@ class Server:
         faulthandler.enable(os.dup(2))
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         if parcel:
-            os.dup2(os.open(parcel.output, os.O_WRONLY), 2)
+            # As a reader too, so that printing cannot fail a task while the caller is leaving.
+            os.dup2(os.open(parcel.output, os.O_RDWR), 2)
         os.dup2(2, 1)
         sys.stdout = sys.stderr
 

@@ -14,7 +14,7 @@ from . import _messages
 from ._command import Place, binary, failure
 from ._errors import Error, Interrupted
 from ._parcel import Parcel, Raised
-from ._progress import Silence
+from ._progress import Display
 from ._result import Result
 from ._scratch import Scratch
 
@@ -48,7 +48,7 @@ class Lines:
 
 
 class Training:
-    def __init__(self, scratch: Scratch, place: Place, display: Silence, parcel: Parcel) -> None:
+    def __init__(self, scratch: Scratch, place: Place, display: Display, parcel: Parcel) -> None:
         self._scratch, self._place, self._display, self._parcel = scratch, place, display, parcel
         self._answer = scratch.folder / "answer.json"
         self._job: str | None = None
@@ -160,7 +160,7 @@ class Training:
                     self._place.ask("pause", job=self._job)
             with contextlib.suppress(Error, ValueError):
                 if (result := self._place.result(self._job)).weights:
-                    best = f"the best weights so far are {result.weights}"
+                    best = f"job {result.name}: the best weights so far are {result.weights}"
                     return Interrupted(f"{best}; this exception's `result` has more", result)
         return Interrupted("no generation had finished")
 

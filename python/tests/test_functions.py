@@ -91,7 +91,7 @@ def test_each_thread_is_a_process_whose_libraries_use_one_thread(monkeypatch):
 
     def meet(w):
         Path(str(os.getpid())).touch()
-        time.sleep(0.01 if len(os.listdir()) < 2 else 0)
+        time.sleep(0.2 if len(os.listdir()) < 2 else 0)
         return w["x"] + 10 * int(os.environ["OPENBLAS_NUM_THREADS"] + os.environ["MKL_NUM_THREADS"])
 
     result = genitor.minimise(meet, X, evaluations=200, threads=2)

@@ -133,8 +133,9 @@ export class JobPage {
     // A score that is to rise matters most where it is large, which a logarithm would flatten.
     const isLog = mayBeLog && (this.#isLog ?? (isWide && this.#job.minimise));
 
-    // Smoothing would blur the leap at a restart.
-    const isSmooth = this.#isSmooth ?? this.#job.restarts === 0;
+    // Smoothing would blur the leap at a restart, and without noise every leap is real.
+    const { restarts, plan } = this.#job;
+    const isSmooth = this.#isSmooth ?? (restarts === 0 && plan.noisy !== false);
 
     const view = { points, span, isLog, isSmooth };
     this.#scores.draw(this.#job, view);

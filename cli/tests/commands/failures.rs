@@ -21,7 +21,8 @@ fn weights_that_crash_hang_or_give_no_number_rank_last() {
         long_lived("sleep 1000"),
         long_lived(error),
     ] {
-        let folder = with_job(&["evaluations = 100\ntask_seconds = 1", GENE]);
+        let limit = if objective.contains("sleep") { "task_seconds = 2" } else { "" };
+        let folder = with_job(&["evaluations = 100", limit, GENE]);
         let ran = start(&folder, "train job.toml --json --threads 8", &[&flag, &objective]).wait();
         assert_eq!(ran.json()["weights"], json!({"n": 70}), "{objective}");
         assert!(folder.run("trials job --csv").ok().contains(",failed,"), "{objective}");

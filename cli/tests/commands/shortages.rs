@@ -47,11 +47,18 @@ fn a_low_hard_limit_changes_no_result() {
 }
 
 #[test]
-fn a_shell_that_cannot_fork_has_not_failed() {
-    let folder = with_job(&["preset = 'adaptive'\ngenerations = 1\nretries = 0", GENE]);
-    let template =
-        format!("if mkdir once 2>&-; then echo 'sh: 1: Cannot fork' >&2; exit 2; fi; {PARABOLA}");
-    train(&folder, &["--command", &template]).ok();
+fn a_shell_that_cannot_fork_has_neither_failed_nor_scored() {
+    for (words, then) in
+        [("Cannot fork", "exit 2"), ("Cannot fork", "echo -1; exit"), ("fork: retry", "sleep 1000")]
+    {
+        let folder = with_job(&["preset = 'adaptive'\ngenerations = 1\nretries = 0", GENE]);
+        let refused = format!("if mkdir once 2>&-; then echo 'sh: 1: {words}' >&2; {then}; fi");
+        let trials = |template: &str| {
+            train(&folder, &["--command", template]).ok();
+            folder.run("trials job --csv").ok()
+        };
+        assert_eq!(trials(&format!("{refused}; {PARABOLA}")), trials(PARABOLA));
+    }
 }
 
 #[test]

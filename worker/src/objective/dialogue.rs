@@ -59,7 +59,7 @@ impl Dialogue {
         });
         answer.map_err(|cause| {
             self.process.finish(task.watch, |_, _| {});
-            self.process.blame(cause)
+            self.process.shortage().unwrap_or(Fault::Failed(cause))
         })
     }
 

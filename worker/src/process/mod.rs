@@ -45,8 +45,13 @@ const DESCRIPTORS: u64 = 4;
 const STARTING_DESCRIPTORS: u64 = 3;
 
 /// What dash, bash and BusyBox say when the system refuses them a process.
-const CANNOT_FORK: [&str; 4] =
-    [": Cannot fork", ": fork: Resource temporarily", ": fork: Cannot allocate", ": can't fork"];
+const CANNOT_FORK: [&str; 5] = [
+    ": Cannot fork",
+    ": fork: retry",
+    ": fork: Resource temporarily",
+    ": fork: Cannot allocate",
+    ": can't fork",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Stream {
@@ -209,14 +214,13 @@ impl Process {
         }
     }
 
-    /// The fault of a process that has finished without a score for this `cause`, unless that was
-    /// the machine's doing.
-    pub(crate) fn blame(&self, cause: String) -> Fault {
+    /// The worker's own fault, if the system has refused the shell a process. The shell may wait or
+    /// go on without it, so neither the time nor the score can then be believed.
+    pub(crate) fn shortage(&self) -> Option<Fault> {
         let errors = self.errors.text();
-        match errors.lines().find(|line| CANNOT_FORK.iter().any(|words| line.contains(words))) {
-            Some(line) => Fault::Shortage(format!("it can start no more processes ({line})")),
-            None => Fault::Failed(cause),
-        }
+        let line =
+            errors.lines().find(|line| CANNOT_FORK.iter().any(|words| line.contains(words)))?;
+        Some(Fault::Shortage(format!("it can start no more processes ({line})")))
     }
 }
 

@@ -130,6 +130,7 @@ impl Command {
         let script = self.template.script(|name| fillings.get(name)).map_err(Fault::Failed)?;
         let mut process = self.start(script)?;
         let run = self.watch(&mut process, task);
+        process.shortage().map_or(Ok(()), Err)?;
         let fault = match self.score(&run, task.time_limit) {
             _ if task.is_cancelled() => return Err(Fault::Interrupted),
             Ok(score) if score.is_finite() => {
@@ -138,7 +139,7 @@ impl Command {
                 return Ok(Outcome::new(score));
             }
             Ok(score) => Fault::NotFinite(format!("the command's score was {score}")),
-            Err(cause) => process.blame(cause),
+            Err(cause) => Fault::Failed(cause),
         };
         Err(fault.explained(|cause| {
             let cause = rerun::after(cause, &self.pastable(fillings), cache);
@@ -159,7 +160,7 @@ impl Command {
         Process::start(&(prelude + &text), &variables)
     }
 
-    /// Follows a command until it ends, passes its time limit or is no longer wanted.
+    /// Follows a command until it ends, cannot go on, is no longer wanted or passes its time limit.
     fn watch(&self, process: &mut Process, task: &Task<'_>) -> Run {
         let (mut on_output, mut on_errors) =
             (Search::new(&self.scoring), Search::new(&self.scoring));
@@ -174,6 +175,7 @@ impl Command {
         };
         let mut silence = Silence::new(*lock(&self.longest), false);
         while process.exit().is_none()
+            && process.shortage().is_none()
             && !task.is_cancelled()
             && process.began.elapsed() <= task.time_limit
         {

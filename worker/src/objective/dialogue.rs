@@ -52,9 +52,10 @@ impl Dialogue {
         self.process.send(&(request.line(self.asked) + "\n"));
         let answer = self.await_line(task, longest).and_then(|line| {
             let answer = wire::answer(&line, self.asked).ok_or_else(|| stray(&line))?;
-            // A second line would be taken for the next task's answer. Listening after each copy's
-            // first catches a program that makes a habit of it, even one that does not echo the id.
-            let patience = if self.asked == 1 { POLL } else { Duration::ZERO };
+            // Without an id, a second line would be taken for the next task's answer. Listening after
+            // each copy's first catches a program that makes a habit of it.
+            let listens = self.asked == 1 && !wire::echoes_id(&line);
+            let patience = if listens { POLL } else { Duration::ZERO };
             self.line(patience).map_or(Ok(answer), |line| Err(stray(&line)))
         });
         answer.map_err(|cause| {

@@ -74,6 +74,11 @@ pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
     Some(Answer::Scored(Outcome::new(score).steps(steps.unwrap_or(1)).died(died)))
 }
 
+/// Whether an answer says which task it is for.
+pub(super) fn echoes_id(line: &str) -> bool {
+    serde_json::from_str::<Value>(line).is_ok_and(|answer| answer["id"].is_u64())
+}
+
 #[cfg(test)]
 mod tests {
     use std::path::Path;
@@ -114,6 +119,7 @@ mod tests {
         let full = answer("{\"fitness\": -2.5, \"steps\": 7, \"died\": true, \"info\": 1}\r\n");
         assert_eq!(full, scored(Outcome::new(-2.5).steps(7).died(true)));
         assert_eq!(answer(r#"{"fitness": null, "error": "no"}"#), Some(Answer::Error("no".into())));
+        assert!(echoes_id(r#"{"id": 4, "fitness": 1}"#) && !echoes_id(r#"{"fitness": 1}"#));
         for word in ["NaN", "-Infinity", "null", "-nan", "inf"] {
             let answer = answer(&format!("{{\"fitness\": {word}}}"));
             assert!(matches!(answer, Some(Answer::Scored(outcome)) if outcome.score.is_nan()));

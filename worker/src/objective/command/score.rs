@@ -78,15 +78,25 @@ pub(super) struct Search<'a> {
     scoring: &'a Scoring,
     window: Vec<u8>,
     found: Option<String>,
+    /// Whether it opens as UTF-16 does, once it has opened.
+    is_wide: Option<bool>,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(scoring: &'a Scoring) -> Self {
-        Self { scoring, window: Vec::new(), found: None }
+        Self { scoring, window: Vec::new(), found: None, is_wide: None }
     }
 
     pub(super) fn push(&mut self, bytes: &[u8]) {
-        self.window.extend(bytes);
+        if bytes.is_empty() {
+            return;
+        }
+        if *self.is_wide.get_or_insert(matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])) {
+            // Without its zeros, the ASCII in UTF-16 is plain ASCII.
+            self.window.extend(bytes.iter().filter(|byte| **byte != 0));
+        } else {
+            self.window.extend(bytes);
+        }
         if self.window.len() >= WINDOW {
             // Both cuts are between lines or words if they can be, so that no number is cut in two.
             let end = self.break_before(self.window.len());
@@ -144,6 +154,7 @@ mod tests {
             assert_eq!(score(None, output.as_bytes()), Some(expected), "{output}");
         }
         assert!(score(None, b"4\n\xff-nan\n").unwrap().is_nan());
+        assert_eq!(score(None, b"\xff\xfe1\0.\x005\0"), Some(1.5));
         assert_eq!(score(None, b"sha256 v2 nano\n"), None);
     }
 

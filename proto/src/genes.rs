@@ -50,25 +50,7 @@ impl Gene {
 
     /// The weight nearest to `weight` that it can have.
     pub fn nearest(&self, weight: f64) -> f64 {
-        let inside = weight.max(self.min).min(self.max);
-        if self.step > 0.0 {
-            let last = ((self.max - self.min) / self.step + 1e-9).floor();
-            let steps = ((inside - self.min) / self.step).round().min(last);
-            self.tidy(self.min + steps * self.step).min(self.max)
-        } else if self.integer {
-            inside.round()
-        } else {
-            inside
-        }
-    }
-
-    /// A point of its grid without the rounding error of adding steps: 0.3, not 0.30000000000000004.
-    fn tidy(&self, weight: f64) -> f64 {
-        let decimals = |number: f64| number.to_string().split('.').nth(1).map_or(0, str::len);
-        let decimals = decimals(self.min).max(decimals(self.step));
-        let tidied = format!("{weight:.decimals$}").parse().unwrap_or(weight);
-        // Adding zero turns -0 into 0.
-        if (tidied - weight).abs() <= self.step * 1e-6 { tidied + 0.0 } else { weight }
+        self.grid().map_or(weight.max(self.min).min(self.max), |grid| grid.nearest(weight))
     }
 }
 

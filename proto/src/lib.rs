@@ -7,6 +7,7 @@
 
 mod access;
 mod genes;
+mod grid;
 pub mod limits;
 mod retry;
 mod score;
@@ -24,6 +25,7 @@ mod generated {
 pub use access::{Access, AccessError, Connection, is_loopback};
 pub use generated::*;
 pub use genes::{Value, genes_in_use, values};
+pub use grid::Grid;
 pub use retry::{Backoff, describe, is_transient};
 pub use spec::SpecError;
 pub use token::Token;

@@ -4,7 +4,7 @@
 //! itself, or a share: that runs from 0 to 1 over the gene's range, and reflects at both ends, so a
 //! mutation never piles up on a bound.
 
-use genitor_proto::{Gene, genes_in_use};
+use genitor_proto::{Gene, Grid, genes_in_use};
 
 #[derive(Debug)]
 pub(super) struct Space {
@@ -21,42 +21,6 @@ pub(super) struct Axis {
     low: f64,
     high: f64,
     grid: Option<Grid>,
-}
-
-/// The values `(first + k × step) / scale`, for `k` up to `last`. Where it can, `scale` is the power
-/// of ten that makes the others whole, so that three steps of 0.1 are exactly 0.3.
-#[derive(Clone, Copy, Debug)]
-struct Grid {
-    first: f64,
-    step: f64,
-    scale: f64,
-    last: f64,
-}
-
-impl Grid {
-    fn new(gene: &Gene, step: f64) -> Self {
-        let is_whole =
-            |scale: &f64| [gene.min, step].iter().all(|x| (x * scale).round() / scale == *x);
-        let scales = std::iter::successors(Some(1.0), |scale| Some(scale * 10.0));
-        let last = ((gene.max - gene.min) / step + 1e-9).floor();
-        match scales.take(16).find(is_whole) {
-            Some(scale) => Self {
-                first: (gene.min * scale).round(),
-                step: (step * scale).round(),
-                scale,
-                last,
-            },
-            None => Self { first: gene.min, step, scale: 1.0, last },
-        }
-    }
-
-    fn at(self, place: f64) -> f64 {
-        (self.first + place.clamp(0.0, self.last) * self.step) / self.scale
-    }
-
-    fn place(self, value: f64) -> f64 {
-        ((value * self.scale - self.first) / self.step).round()
-    }
 }
 
 impl Space {
@@ -139,9 +103,9 @@ impl Space {
 
 impl Axis {
     fn new(place: usize, gene: Gene) -> Self {
-        let step = if gene.step > 0.0 { gene.step } else { f64::from(u8::from(gene.integer)) };
-        let grid = (step > 0.0).then(|| Grid::new(&gene, step));
-        let max = grid.filter(|_| gene.step > 0.0).map_or(gene.max, |grid| grid.at(grid.last));
+        let grid = gene.grid();
+        let (step, max) =
+            grid.map_or((0.0, gene.max), |grid| (grid.step(), grid.nearest(gene.max)));
         // Half a step more at each end gives the first and last values their full share.
         let (low, high) = (gene.min - step / 2.0, max + step / 2.0);
         let (low, high) = match gene.log_scale {
@@ -171,12 +135,12 @@ impl Axis {
 
     /// The distance between its values, unless it has every value in its range.
     pub(super) fn step(&self) -> Option<f64> {
-        self.grid.map(|grid| grid.step / grid.scale)
+        self.grid.map(Grid::step)
     }
 
     /// The value after `value`, if it has steps and that is not the last.
     pub(super) fn next(&self, value: f64) -> Option<f64> {
-        let next = self.grid.map(|grid| self.nearest(grid.at(grid.place(value) + 1.0)));
+        let next = self.grid.map(|grid| grid.nearest(value + grid.step()));
         next.filter(|next| *next > value)
     }
 
@@ -201,13 +165,7 @@ impl Axis {
 
     /// The allowed value nearest to `value`.
     pub(super) fn nearest(&self, value: f64) -> f64 {
-        // Adding zero turns -0 into 0.
-        let value = match self.grid {
-            Some(grid) if self.gene.step > 0.0 => grid.at(grid.place(value)) + 0.0,
-            Some(_) => value.round() + 0.0,
-            None => value,
-        };
-        value.clamp(self.gene.min, self.gene.max)
+        self.grid.map_or(value.clamp(self.gene.min, self.gene.max), |grid| grid.nearest(value))
     }
 
     pub(super) fn value(&self, share: f64) -> f64 {

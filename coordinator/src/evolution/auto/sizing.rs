@@ -17,7 +17,7 @@ const MOST_WEIGHTS: usize = 500_000;
 /// Under noise: the most siblings in a cohort, and the children beyond which an update's games go
 /// to playing each more than once.
 const MOST_SIBLINGS: usize = 18;
-const CHILDREN_PER_UPDATE: f64 = 100.0;
+const CHILDREN_PER_UPDATE: f64 = 70.0;
 
 /// The generations that may be in play at once, before a larger one pays: without noise and with.
 const LAG: usize = 3;

@@ -1,22 +1,23 @@
 //! What a search does about noise.
 //!
-//! **It keeps its children at a telling distance.** Too near, they differ by less than luck, and
-//! selection is blind. Too far, it finds where a crowd does well, which is not where one point does
-//! best. The measure is the share of its siblings that a child at the centre beats, which is held
-//! between bounds; the upper one falls as the budget is spent.
+//! **It keeps its children near enough.** Children far apart are easy to rank, but they find where a
+//! crowd does well, which is not where one point does best. So the search narrows while a child at the
+//! centre beats too large a share of its siblings, and that bound falls as the budget runs out.
 //!
 //! **Its answer is an average.** The mean keeps moving at a rate that lets it travel, and so jitters.
 //! A running mean of it does not (Polyak and Juditsky, 1992).
 
 use super::gaussian::Gaussian;
 
-/// The bounds on the centre's standing: the lower, and the upper at first and at last.
-const LEAST_STANDING: f64 = 0.55;
+/// The most that the centre's standing should be, at first and at last.
 const MOST_STANDING: [f64; 2] = [0.88, 0.7];
 
 /// The weight of each cohort in the running standing, and how fast that changes the size.
 const STANDING_RATE: f64 = 0.15;
 const SIZE_RATE: f64 = 0.35;
+
+/// The typical spread stays below this share of the ranges, unless it began wider.
+const WIDEST: f64 = 0.2;
 
 /// The average remembers at most this share of the generations.
 const MEMORY: f64 = 0.2;
@@ -42,7 +43,7 @@ pub(super) struct Steadying {
     #[prost(uint64, tag = "4")]
     generations: u64,
     #[prost(double, tag = "5")]
-    first_size: f64,
+    widest: f64,
     #[prost(double, tag = "6")]
     last_size: f64,
 }
@@ -50,7 +51,13 @@ pub(super) struct Steadying {
 impl Steadying {
     pub(super) fn new(gaussian: &Gaussian) -> Self {
         let (average, size) = (gaussian.mean.clone(), gaussian.size);
-        Self { standing: 0.7, average, first_size: size, last_size: size, ..Self::default() }
+        Self {
+            standing: 0.7,
+            average,
+            widest: size.max(WIDEST),
+            last_size: size,
+            ..Self::default()
+        }
     }
 
     pub(super) fn average(&self) -> &[f64] {
@@ -61,10 +68,12 @@ impl Steadying {
     pub(super) fn steady(&mut self, gaussian: &mut Gaussian, standings: &[f64], pace: Pace) {
         standings.iter().for_each(|new| self.standing += STANDING_RATE * (new - self.standing));
         let [early, late] = MOST_STANDING;
-        let allowed = self.standing.clamp(LEAST_STANDING, early + pace.done * (late - early));
-        let excess = (self.standing - allowed) * standings.len() as f64;
-        let size = gaussian.size * libm::exp(-SIZE_RATE * excess / pace.pooled.sqrt());
-        gaussian.size = size.min(gaussian.size.max(self.first_size));
+        let allowed = early + pace.done * pace.done * (late - early);
+        let excess = (self.standing - allowed).max(0.0) * standings.len() as f64;
+        // Wide children shift the best place for their mean, and following that would widen them more.
+        let widest = if self.standing > allowed { self.last_size } else { self.widest };
+        let factor = libm::exp(-SIZE_RATE * excess / pace.pooled.sqrt());
+        gaussian.size = gaussian.size.min(widest) * factor;
 
         // An earlier mean counts for less by as much as its jitter was wider.
         let narrowing = gaussian.size / std::mem::replace(&mut self.last_size, gaussian.size);

@@ -48,6 +48,10 @@ impl Elite {
         self.leaders.first()
     }
 
+    pub(super) fn fittest_generation(&self) -> u64 {
+        self.fittest.as_ref().map_or(0, |fittest| fittest.generation)
+    }
+
     /// The last leader, then each of its challengers once.
     pub(super) fn finalists(&self, plan: &Plan, last: &Generation) -> Vec<Champion> {
         let mut finalists = vec![leader_of(last)];

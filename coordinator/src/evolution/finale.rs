@@ -73,7 +73,12 @@ impl Finale {
     }
 
     /// The finale of a job without noise, whose start scored `start_score`.
-    pub(super) fn exact(plan: &Plan, last: &Generation, start_score: Option<f64>) -> Self {
+    pub(super) fn exact(
+        plan: &Plan,
+        last: &Generation,
+        elite: &Elite,
+        start_score: Option<f64>,
+    ) -> Self {
         let scored = |candidate, score| {
             let mut sheet = Sheet::new(1);
             sheet.record(0, &Outcome { score, ..Outcome::default() });
@@ -81,7 +86,7 @@ impl Finale {
         };
         let (weights, start) = (last.leader.clone(), start_of(plan));
         let is_start = start.as_ref().is_some_and(|start| start.weights == weights);
-        let generation = if is_start { 0 } else { last.number };
+        let generation = if is_start { 0 } else { elite.fittest_generation() };
         let leader = Champion { weights, generation, ..Champion::default() };
         Self {
             generation: last.number,

@@ -264,7 +264,7 @@ impl Evolution {
             return false;
         };
         let begun = if rules.is_exact() {
-            Finale::exact(plan, last, start_score)
+            Finale::exact(plan, last, elite, start_score)
         } else {
             Finale::new(plan, &rules, last, elite)
         };

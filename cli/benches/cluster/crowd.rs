@@ -68,7 +68,7 @@ pub(crate) fn measure() {
     let start = |_| folder.start(folder.program(this.to_str().unwrap()).env(VARIABLE, url.trim()));
     let processes: Vec<Process> = (0..PROCESSES).map(start).collect();
     wait_until("all have joined", || {
-        folder.run("workers --json").json()["workers"].as_array().unwrap().len() == WORKERS
+        coordinator.stderr().matches("a worker joined").count() >= WORKERS
     });
     let genes: String = (0..GENES).map(|x| format!("x{x} = {{ min = -1, max = 1 }}\n")).collect();
     let job = "objective = 'sleep'\ndirection = 'minimise'\nnoisy = false\nevaluations = 1000000";

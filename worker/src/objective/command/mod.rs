@@ -198,8 +198,10 @@ impl Command {
         let is_success =
             |code| SUCCESSES.contains(&code) || (code == BROKEN_PIPE && self.template.has_pipe);
         if !status.code().is_some_and(is_success) {
-            let could_be_meant =
-                run.found.is_some() && status.code().is_some_and(|code| code < 126);
+            // The end of a pipe prints a number whatever has become of its start.
+            let could_be_meant = run.found.is_some()
+                && !self.template.has_pipe
+                && status.code().is_some_and(|code| code < 126);
             let help =
                 if could_be_meant { "; if that is no failure, end it with `|| true`" } else { "" };
             return Err(format!("the command failed ({status}){help}"));

@@ -29,7 +29,7 @@ INPUTS = 20
 TRAINING_FILES, UNSEEN_FILES = 100, 100
 
 # Optuna has no notion of instances, so each of its trials is the mean over some fixed files.
-OPTUNA_FILES = [3, 10, 30]
+OPTUNA_FILES = [3, 10]
 
 JOB = Path(__file__).parent.parent / "jobs/examples/cadical.toml"
 GENES = tomllib.loads(JOB.read_text())["genes"]

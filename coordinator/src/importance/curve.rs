@@ -10,7 +10,7 @@ use super::terms::position;
 
 const BINS: f64 = 12.0;
 /// A bin with fewer children than this is joined to the next.
-const LEAST_IN_BIN: usize = 4;
+const LEAST_IN_BIN: usize = 6;
 /// Every bin is taken to hold this many average children too, which calms the small ones.
 const PRIOR_CHILDREN: f64 = 2.0;
 const ROUNDS: usize = 30;

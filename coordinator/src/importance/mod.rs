@@ -52,8 +52,8 @@ pub(crate) fn explain(spec: &JobSpec, trials: &[Trial]) -> Explanation {
         return answer(Vec::new(), &note);
     }
     let families = families(spec, trials);
-    if families.is_empty() {
-        let note = "There is too little to tell which genes matter: siblings all scored the same.";
+    if families.iter().map(|family| family.children.len()).sum::<usize>() < LEAST_TRIALS {
+        let note = "There is too little to tell which genes matter: most siblings scored the same.";
         return answer(Vec::new(), note);
     }
     let effects = effects(spec, &families);

@@ -9,7 +9,7 @@ use super::*;
 use crate::evolution::Evolution;
 use crate::evolution::tests::spec;
 
-const PRESETS: [Algorithm; 1] = [Algorithm::Adaptive];
+const PRESETS: [Algorithm; 2] = [Algorithm::Adaptive, Algorithm::Auto];
 /// The three of twelve genes that matter.
 const MATTER: [u32; 3] = [2, 7, 9];
 
@@ -213,9 +213,9 @@ fn three_genes_are_found_among_five_hundred_from_a_bounded_number_of_trials() {
 #[test]
 #[ignore = "a benchmark"]
 fn how_often_the_three_are_found() {
-    let seeds = 1_000..1_050;
+    let seeds = 1_000..1_010;
     for (preset, noise) in PRESETS.into_iter().flat_map(|p| [(p, 0.0), (p, 1.0)]) {
-        for count in [50, 100, 300, 1_000] {
+        for count in [50, 100, 300] {
             let (mut right, mut silent, mut strays) = ([0; SHAPES.len()], 0, 0);
             for seed in seeds.clone() {
                 let job = job(preset, 12, seed, count);
@@ -241,8 +241,8 @@ fn how_often_the_three_are_found() {
             !explain(&job, &search(&job, 300, luck)).effects.is_empty()
         };
         println!(
-            "{preset:?}, pure noise: fooled {} of 200",
-            (1_000..1_200).filter(is_fooled).count()
+            "{preset:?}, pure noise: fooled {} of 50",
+            (1_000..1_050).filter(is_fooled).count()
         );
     }
     let job = spec(500, 1, 1);

@@ -52,28 +52,31 @@ impl Cohort {
 
     pub(super) fn admit(&mut self, draw: Draw, losses: Vec<f64>) {
         self.members.push(Member { draw, losses, said: Say::default() });
-        self.has_news = true;
-        self.awaited -= 1;
+        self.count_arrival();
     }
 
     pub(super) fn admit_centre(&mut self, losses: Vec<f64>) {
         self.centre = losses;
-        self.awaited -= 1;
+        self.count_arrival();
     }
 
-    /// Notes the arrival of a child that is not to be ranked.
-    pub(super) fn excuse(&mut self) {
+    /// Notes a child's arrival, whether or not it is to be ranked.
+    pub(super) fn count_arrival(&mut self) {
+        self.has_news = true;
         self.awaited -= 1;
     }
 
     /// What is new since the last call, where the whole cohort's say is `worth`.
-    pub(super) fn lessons(&mut self, worth: f64) -> Vec<Lesson<'_>> {
+    pub(super) fn lessons(&mut self, worth: f64, is_noisy: bool) -> Vec<Lesson<'_>> {
         if !std::mem::take(&mut self.has_news) {
             return Vec::new();
         }
-        let says = says(&self.losses().0);
+        // Luck reshuffles the ranks with each arrival. The mean can follow that back and forth, but size
+        // and shape would take it for circling, so they wait for the whole cohort.
+        let (says, is_sure) = (says(&self.losses().0), !is_noisy || self.is_complete());
         let share = worth * says.len() as f64 / f64::from(self.size);
         let lessons = self.members.iter_mut().zip(says).map(|(member, say)| {
+            let say = if is_sure { say } else { Say { pull: say.pull, ..Say::default() } };
             let say = Say::default().plus(share, say);
             (&member.draw, say.plus(-1.0, std::mem::replace(&mut member.said, say)))
         });
@@ -119,13 +122,13 @@ mod tests {
             let (mut cohort, mut totals) = (Cohort::new(0, 6), [Say::default(); 6]);
             for child in order {
                 cohort.admit(Draw { twin: child as i64, ..Draw::default() }, vec![losses[child]]);
-                for (draw, say) in cohort.lessons(1.0) {
+                for (draw, say) in cohort.lessons(1.0, order[0] == 1) {
                     totals[draw.twin as usize] = totals[draw.twin as usize].plus(1.0, say);
                 }
             }
             for (total, whole) in totals.into_iter().zip(says(&losses)) {
-                let Say { good, bad } = total.plus(-1.0, whole);
-                assert!(good.abs() + bad.abs() < 1e-12, "{total:?} {whole:?}");
+                let Say { good, bad, pull } = total.plus(-1.0, whole);
+                assert!(good.abs() + bad.abs() + pull.abs() < 1e-12, "{total:?} {whole:?}");
             }
         }
     }

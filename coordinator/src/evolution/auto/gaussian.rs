@@ -52,12 +52,22 @@ pub(super) struct Update {
     /// The effective number of parents in a whole generation.
     pub(super) parents: f64,
     pub(super) ranking: Ranking,
+    /// The generations that were in play beside this one.
+    pub(super) lag: f64,
+}
+
+impl Update {
+    fn is_noisy(self) -> bool {
+        matches!(self.ranking, Ranking::Noisy | Ranking::ImaginedUnderNoise)
+    }
 }
 
 /// Learning rates, for some share of a whole generation.
 struct Rates {
     size_path: f64,
     size: f64,
+    /// How many times longer than by chance the size path is when the size is right.
+    stale: f64,
     shape_path: f64,
     /// The weights in the shape of its path, and of children to follow and to avoid.
     path: f64,
@@ -68,7 +78,7 @@ struct Rates {
 }
 
 impl Rates {
-    fn new(genes: usize, Update { parents, ranking }: Update, share: f64) -> Self {
+    fn new(genes: usize, Update { parents, ranking, lag }: Update, share: f64) -> Self {
         let n = genes as f64;
         let size_path = (parents + 2.0) / (n + parents + 3.0);
         let surplus = (((parents - 1.0) / (n + 1.0)).sqrt() - 1.0).max(0.0);
@@ -77,9 +87,13 @@ impl Rates {
         let good = good.min(MOST_LEARNT - path);
         // With few genes, or ranks that are not sure, a faster rate adds more error than it mends.
         let scales = if ranking == Ranking::Exact { (n - 10.0) / 4.0 } else { 0.0 };
+        // Children bred from a stale mean all point one way, which looks like travel. The more lag, the
+        // nearer the path must come to its length on an endless slope before the size grows.
+        let on_slope = (1.0 + 1.2 * parents * (2.0 - size_path) / (size_path * n)).sqrt();
         Self {
+            stale: libm::pow(on_slope, (lag / 4.0).min(0.75)),
             size_path: share * size_path,
-            size: share * size_path / (1.0 + size_path + 2.0 * surplus),
+            size: share * size_path / (1.0 + size_path + 2.0 * surplus) / (1.0 + lag / 4.0),
             shape_path: share * (4.0 + parents / n) / (n + 4.0 + 2.0 * parents / n),
             path: share * path,
             good,
@@ -126,19 +140,18 @@ impl Gaussian {
     /// Learns from up to a generation of children. No gene's spread falls below its `least`.
     pub(super) fn learn(&mut self, lessons: &[Lesson<'_>], update: Update, least: &[f64]) {
         let share: f64 = lessons.iter().map(|(_, say)| say.good).sum();
+        self.move_mean(lessons, update);
         if self.mean.is_empty() || share < 1e-9 {
             return;
         }
         let (rates, size) = (Rates::new(self.mean.len(), update, share.min(1.0)), self.size);
-        self.move_mean(lessons);
         let progress = self.follow_paths(lessons, &rates);
         let stretches = self.stretches(lessons, &rates);
         self.reshape(lessons, &rates);
         self.shape.stretch(&stretches);
-        self.size *= libm::exp((rates.size * (progress - 1.0)).min(1.0));
+        self.size *= libm::exp((rates.size * (progress / rates.stale - 1.0)).min(1.0));
         self.keep_in_bounds(least);
-        if matches!(update.ranking, Ranking::Noisy | Ranking::ImaginedUnderNoise) {
-            self.mean.iter_mut().for_each(|share| *share = share.clamp(0.0, 1.0));
+        if update.is_noisy() {
             self.normalise();
         }
         if update.ranking == Ranking::ImaginedUnderNoise {
@@ -181,12 +194,15 @@ impl Gaussian {
         dot(&normals, &normals)
     }
 
-    fn move_mean(&mut self, lessons: &[Lesson<'_>]) {
+    fn move_mean(&mut self, lessons: &[Lesson<'_>], update: Update) {
         let mut step = vec![0.0; self.mean.len()];
-        for (draw, say) in lessons.iter().filter(|(_, say)| say.good != 0.0) {
-            add_scaled(&mut step, say.good, &self.mutation_towards(&draw.heritage));
+        for (draw, say) in lessons.iter().filter(|(_, say)| say.pull != 0.0) {
+            add_scaled(&mut step, say.pull, &self.mutation_towards(&draw.heritage));
         }
         add_scaled(&mut self.mean, self.size, &step);
+        if update.is_noisy() {
+            self.mean.iter_mut().for_each(|share| *share = share.clamp(0.0, 1.0));
+        }
     }
 
     /// Extends both paths, and returns the size path's length over what chance would give.
@@ -202,7 +218,7 @@ impl Gaussian {
         let free = self.size_path.iter().zip(&self.held).filter(|(_, held)| !**held);
         let (n, squares) = free.fold((0.0, 0.0), |(n, sum), (x, _)| (n + 1.0, sum + x * x));
         let expected = f64::sqrt(n) * (1.0 - 1.0 / (4.0 * n) + 1.0 / (21.0 * n * n));
-        let progress = if n > 0.0 { f64::sqrt(squares) / expected } else { 1.0 };
+        let progress = if n > 0.0 { f64::sqrt(squares) / expected } else { rates.stale };
         // While the size is far too small, a long path says nothing about the shape.
         let gain = if progress < 1.4 + 2.0 / (n + 1.0) { 1.0 } else { 0.0 };
         extend(&mut self.shape_path, rates.shape_path, gain, &step);

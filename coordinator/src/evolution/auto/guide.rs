@@ -172,7 +172,7 @@ impl Guide {
         };
         let size = (2 * terms.population).min(LARGEST_IMAGINED);
         let ranking = if terms.noisy { Ranking::ImaginedUnderNoise } else { Ranking::Imagined };
-        let update = Update { parents: effective_parents(size), ranking };
+        let update = Update { parents: effective_parents(size), ranking, lag: 0.0 };
         let mut predictions = if earned == 0 { sample(distribution, 16).0 } else { Vec::new() };
         for _ in 0..earned {
             let (mut losses, mut draws) = sample(distribution, size);

@@ -29,11 +29,18 @@ pub(super) struct Say {
     pub(super) good: f64,
     #[prost(double, tag = "2")]
     pub(super) bad: f64,
+    /// How far it moves the mean, which is `good` in the end, but may be said sooner.
+    #[prost(double, tag = "3")]
+    pub(super) pull: f64,
 }
 
 impl Say {
     pub(super) fn plus(self, factor: f64, other: Self) -> Self {
-        Self { good: self.good + factor * other.good, bad: self.bad + factor * other.bad }
+        Self {
+            good: self.good + factor * other.good,
+            bad: self.bad + factor * other.bad,
+            pull: self.pull + factor * other.pull,
+        }
     }
 }
 
@@ -48,8 +55,11 @@ pub(super) fn says(losses: &[f64]) -> Vec<Say> {
     }
     let weights = rank_weights(losses.len());
     let bad: f64 = weights.iter().map(|weight| (-weight).max(0.0)).sum();
-    let say =
-        |rank: usize| Say { good: weights[rank].max(0.0), bad: (-weights[rank]).max(0.0) / bad };
+    let say = |rank: usize| Say {
+        good: weights[rank].max(0.0),
+        pull: weights[rank].max(0.0),
+        bad: (-weights[rank]).max(0.0) / bad,
+    };
     let mut order: Vec<usize> = (0..losses.len()).collect();
     order.sort_by(|a, b| losses[*a].total_cmp(&losses[*b]));
     let mut first = 0;

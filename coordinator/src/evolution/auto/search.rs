@@ -107,7 +107,7 @@ impl Search {
             (Role::Proposal, _) if is_best && !self.guide.replaces_siblings(terms) => {
                 cohort.admit(self.distribution.adopt(point.clone()), losses);
             }
-            _ => cohort.excuse(),
+            _ => cohort.count_arrival(),
         }
         if role == Role::Proposal {
             self.guide.judge_proposal(is_best);
@@ -121,9 +121,13 @@ impl Search {
     /// Learns from the children that have arrived.
     pub(super) fn close_generation(&mut self, genome: &Genome<'_>, pace: Pace) {
         let population = self.population();
-        let ranking = if self.steadying.is_some() { Ranking::Noisy } else { Ranking::Exact };
-        let update = Update { parents: pace.pooled * effective_parents(population), ranking };
-        let lessons = self.cohorts.iter_mut().flat_map(|cohort| cohort.lessons(1.0 / pace.pooled));
+        let (is_noisy, parents) =
+            (self.steadying.is_some(), pace.pooled * effective_parents(population));
+        // Under noise the size is kept in check by the centre's standing, whatever the lag.
+        let (ranking, lag) =
+            if is_noisy { (Ranking::Noisy, 0.0) } else { (Ranking::Exact, pace.lag) };
+        let update = Update { parents, ranking, lag };
+        let lessons = self.cohorts.iter_mut().flat_map(|c| c.lessons(1.0 / pace.pooled, is_noisy));
         self.distribution.learn(genome, &lessons.collect::<Vec<_>>(), update);
         let complete: Vec<Cohort> = self.cohorts.extract_if(.., |c| c.is_complete()).collect();
         let refuge = match &mut self.steadying {

@@ -66,8 +66,9 @@ impl<'a> Sizing<'a> {
         let slack = match order {
             // The slowest of more tasks is slower, and the other threads need work meanwhile.
             Order::Birth => libm::log2(*parallel as f64) * 2.0 / 3.0,
-            // A few children wait their turn, so that no thread waits for breeding.
-            Order::Arrival => 1.125,
+            // A few children wait their turn, so that no thread waits for breeding. One with
+            // several games stays in play until the slowest is over.
+            Order::Arrival => 1.125 * (1.0 + libm::log(games)),
         };
         // Slack costs generations, which a small budget cannot spare.
         let affordable = limits.evaluations.map_or(f64::INFINITY, |budget| budget as f64 / 50.0);
@@ -99,7 +100,11 @@ impl<'a> Sizing<'a> {
         let children = so_far.update_games() / f64::from(self.games());
         let children = children.max(self.window() as f64 / LAG_UNDER_NOISE);
         let pooled = if self.noisy { (children / population as f64).max(1.0) } else { 1.0 };
-        Pace { pooled, done: spent as f64 / so_far.budget as f64 }
+        Pace {
+            pooled,
+            done: spent as f64 / so_far.budget as f64,
+            lag: (self.window() - 1) as f64 / population as f64,
+        }
     }
 
     /// Under noise a late search would leave a poor leader, and cannot be told from a good one soon.

@@ -12,6 +12,10 @@ use super::gaussian::Gaussian;
 /// The most that the centre's standing should be, at first and at last.
 const MOST_STANDING: [f64; 2] = [0.88, 0.7];
 
+/// Children bred from a stale mean all point one way, which looks like travel. So a search that lags
+/// does not widen once the centre's standing is above this.
+const ENOUGH_WHEN_LAGGING: f64 = 0.6;
+
 /// The weight of each cohort in the running standing, and how fast that changes the size.
 const STANDING_RATE: f64 = 0.15;
 const SIZE_RATE: f64 = 0.35;
@@ -29,6 +33,8 @@ pub(super) struct Pace {
     pub(super) pooled: f64,
     /// The share of the budget that is spent.
     pub(super) done: f64,
+    /// The cohorts that are in play beside any one.
+    pub(super) lag: f64,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -71,7 +77,8 @@ impl Steadying {
         let allowed = early + pace.done * pace.done * (late - early);
         let excess = (self.standing - allowed).max(0.0) * standings.len() as f64;
         // Wide children shift the best place for their mean, and following that would widen them more.
-        let widest = if self.standing > allowed { self.last_size } else { self.widest };
+        let enough = if pace.lag > 2.0 { ENOUGH_WHEN_LAGGING } else { allowed };
+        let widest = if self.standing > enough { self.last_size } else { self.widest };
         let factor = libm::exp(-SIZE_RATE * excess / pace.pooled.sqrt());
         gaussian.size = gaussian.size.min(widest) * factor;
 

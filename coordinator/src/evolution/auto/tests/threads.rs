@@ -76,3 +76,28 @@ fn slow_children_are_not_selected_against() {
     let mean = (0..16).map(drift).sum::<f64>() / 16.0;
     assert!(mean.abs() < 0.7, "{mean}");
 }
+
+#[test]
+fn a_window_of_several_generations_converges_without_the_model() {
+    // There are too many genes for one.
+    for order in [Order::Birth, Order::Arrival] {
+        let (spec, mut time) = (on_threads(64, order, quiet(125, 25_000)), uneven(1));
+        let (evolution, _) = race(&spec, |task| (bowl(&task.weights, task.instance), time()));
+        assert!(score(&evolution) < 0.05, "{order:?} {}", score(&evolution));
+    }
+}
+
+#[test]
+fn under_noise_a_wide_window_neither_widens_nor_collapses() {
+    for order in [Order::Birth, Order::Arrival] {
+        let spec = on_threads(128, order, starting_at(auto(8, 14_000, Some(true)), 3.0));
+        let (evolution, busy) = race(&spec, |task| {
+            // Better children take longer, as in a game that is played until it is lost.
+            let loss = noisy_bowl(&task.weights, task.instance);
+            (loss, libm::exp(-loss.min(3.0) / 2.0))
+        });
+        assert!((0.005..0.15).contains(&evolution.latest().unwrap().diversity), "{order:?}");
+        assert!(best(&evolution).iter().all(|x| x.abs() < 0.25), "{order:?}");
+        assert!(order == Order::Birth || busy > 0.85, "{busy}");
+    }
+}

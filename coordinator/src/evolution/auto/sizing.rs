@@ -27,9 +27,10 @@ const LAG_UNDER_NOISE: f64 = 2.0;
 const FINALISTS: u64 = 3;
 
 /// The multiplications that the model may spend for each child. A larger budget than the second
-/// number means cheaper games, and gets less.
+/// number means cheaper games, and gets less. So do more threads than the third, which all wait for it.
 const ALLOWANCE: f64 = 3e6;
 const PRECIOUS_BUDGET: f64 = 2000.0;
+const FEW_THREADS: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sizing<'a> {
@@ -113,7 +114,8 @@ impl<'a> Sizing<'a> {
     }
 
     pub(super) fn terms(self, population: usize) -> Terms {
-        let allowance = ALLOWANCE * (PRECIOUS_BUDGET / self.budget as f64).clamp(0.3, 1.0);
+        let for_budget = (PRECIOUS_BUDGET / self.budget as f64).clamp(0.3, 1.0);
+        let allowance = ALLOWANCE * for_budget * (FEW_THREADS / self.plan.parallel as f64).min(1.0);
         Terms { population, window: self.window(), allowance, noisy: self.noisy }
     }
 

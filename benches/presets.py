@@ -32,7 +32,7 @@ class Game:
 GAMES = [
     Game("colour-brick", {"bricks": 100}, unseen=500, generations=100),
     Game("tetris", {"height": 6}, unseen=4000, generations=70),
-    Game("pipes", {"width": 16, "height": 16}, unseen=3000, generations=30),
+    Game("pipes", {"width": 12, "height": 12}, unseen=3000, generations=30),
 ]
 SHARES = [0.25, 0.5, 1.0]
 
@@ -71,10 +71,10 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def compare_auto(genitor: Genitor, seeds: range) -> None:
+def compare_auto(genitor: Genitor, seeds: range, problem: str | None) -> None:
     row("game", "games", "`adaptive`", *(f"`auto` with {share:.0%}" for share in SHARES))
     row("---", *["---:"] * (2 + len(SHARES)))
-    for game in GAMES:
+    for game in (game for game in GAMES if problem in (None, game.problem)):
         old = [genitor.train(game, "", seed, "--generations", game.generations) for seed in seeds]
         budget = statistics.median(result["evaluations"] for result in old)
         columns = [old]
@@ -112,10 +112,14 @@ def main() -> None:
     parser.add_argument("preset", choices=["auto", "classic"])
     parser.add_argument("--genitor", default="target/release/genitor")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--game", choices=[game.problem for game in GAMES], help="for `auto`")
     arguments = parser.parse_args()
-    compare = compare_auto if arguments.preset == "auto" else compare_classic
     with tempfile.TemporaryDirectory() as scratch:
-        compare(Genitor(arguments.genitor, Path(scratch)), range(1, arguments.seeds + 1))
+        genitor, seeds = Genitor(arguments.genitor, Path(scratch)), range(1, arguments.seeds + 1)
+        if arguments.preset == "auto":
+            compare_auto(genitor, seeds, arguments.game)
+        else:
+            compare_classic(genitor, seeds)
 
 
 if __name__ == "__main__":

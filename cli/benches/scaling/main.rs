@@ -30,10 +30,10 @@ struct Arguments {
     /// The first count is what the others are compared with
     #[arg(long, value_delimiter = ',', default_value = "1,16,64,256,1024")]
     threads: Vec<u32>,
-    #[arg(long, value_delimiter = ',', default_value = "1,2,3")]
+    #[arg(long, value_delimiter = ',', default_value = "1,2,3,4,5,6,7")]
     seeds: Vec<u64>,
     /// The job's budget
-    #[arg(long, default_value_t = 400_000)]
+    #[arg(long, default_value_t = 100_000)]
     evaluations: u64,
     /// The score to reach [default: the game's own]
     #[arg(long)]

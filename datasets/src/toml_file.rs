@@ -68,6 +68,29 @@ impl<'a> TomlFile<'a> {
     }
 }
 
+/// Well-formed TOML with each string on one line, where the reader's tidying of lines cannot change it.
+pub(crate) fn with_one_line_strings(toml: &str) -> String {
+    let (mut tables, mut strings) =
+        (Vec::from_iter(DeTable::parse(toml).map(Spanned::into_inner)), Vec::new());
+    while let Some(table) = tables.pop() {
+        for (_, value) in table {
+            match (value.span(), value.into_inner()) {
+                (_, DeValue::Table(inner)) => tables.push(inner),
+                (span, DeValue::String(text)) if text.contains('\n') => strings.push((span, text)),
+                _ => {}
+            }
+        }
+    }
+    strings.sort_by_key(|(span, _)| span.start);
+    let mut toml = toml.to_owned();
+    for (span, text) in strings.into_iter().rev() {
+        // JSON's escapes are TOML's too, which also forbids a bare DEL.
+        let quoted = serde_json::Value::from(&*text).to_string().replace('\u{7f}', "\\u007f");
+        toml.replace_range(span, &quoted);
+    }
+    toml
+}
+
 fn lower_keys(
     text: &Text,
     table: &mut DeTable<'_>,

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::named::each_name_once;
+use crate::toml_file::with_one_line_strings;
 use crate::version::check_version;
 use crate::{InputError, Line, Settings, Text, TomlFile, Weight};
 
@@ -138,7 +139,7 @@ impl WeightsFile {
 
     /// The TOML form.
     pub fn to_toml(&self) -> String {
-        toml::to_string(self).expect("it is a table of tables")
+        with_one_line_strings(&toml::to_string(self).expect("it is a table of tables"))
     }
 }
 

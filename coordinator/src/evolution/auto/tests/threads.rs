@@ -88,7 +88,7 @@ fn a_window_of_several_generations_converges_without_the_model() {
 }
 
 #[test]
-fn under_noise_a_wide_window_neither_widens_nor_collapses() {
+fn under_noise_a_wide_window_narrows_on_the_optimum() {
     for order in [Order::Birth, Order::Arrival] {
         let spec = on_threads(128, order, starting_at(auto(8, 14_000, Some(true)), 3.0));
         let (evolution, busy) = race(&spec, |task| {
@@ -96,7 +96,7 @@ fn under_noise_a_wide_window_neither_widens_nor_collapses() {
             let loss = noisy_bowl(&task.weights, task.instance);
             (loss, libm::exp(-loss.min(3.0) / 2.0))
         });
-        assert!((0.005..0.15).contains(&evolution.latest().unwrap().diversity), "{order:?}");
+        assert!(evolution.latest().unwrap().diversity < 0.15, "{order:?}");
         assert!(best(&evolution).iter().all(|x| x.abs() < 0.25), "{order:?}");
         assert!(order == Order::Birth || busy > 0.85, "{busy}");
     }

@@ -170,8 +170,8 @@ scenario("a long history is thinned, and zooming brings back every generation", 
     await shows(page, "Generations 550 to 1,100");
 
     await page.getByRole("searchbox").fill("x77");
-    await page.locator("article.gene:visible").scrollIntoViewIfNeeded();
-    await page.locator("article.gene:visible .line").waitFor({ state: "attached" });
+    await page.locator("#genes article:visible").scrollIntoViewIfNeeded();
+    await page.locator("#genes article:visible .line").waitFor({ state: "attached" });
     await page.close();
   }
 });

@@ -2,7 +2,7 @@
 //!
 //! A [`Problem`] declares its settings and, given values for them, makes a [`Fitness`]: named
 //! genes, and a pure function from weights and an [`Instance`] to an [`Outcome`]. The built-in
-//! problems are in the `catalogue`. Nothing here is asynchronous or touches the network.
+//! problems are in `problems`. Nothing here is asynchronous or touches the network.
 //!
 //! These items serve genitor's own crates, and may change in any release. Other programs use the
 //! command line, or `genitor-worker`.
@@ -10,35 +10,28 @@
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
 
-mod catalogue;
-mod colour_brick;
-mod four_wide;
-mod functions;
-mod game_2048;
 mod gene;
 mod instructions;
 mod known_answer;
-mod pipes;
 mod problem;
+mod problems;
 mod random;
 pub mod replay;
 mod search;
 mod setting;
 pub mod solve;
 mod stop;
-mod tetravex;
-mod tetris;
 mod tetromino;
 mod weights;
 
-pub use catalogue::{catalogue, find_problem};
-pub use colour_brick::{
-    BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick,
-};
 pub use gene::{Gene, Scale};
 pub use genitor_datasets::{InputError, Settings, Text};
 pub use known_answer::known_answer;
 pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem};
+pub use problems::colour_brick::{
+    BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick,
+};
+pub use problems::{catalogue, find_problem};
 pub use setting::{Setting, SettingError, canonical_settings, game_settings, resolve_settings};
 pub use stop::Stop;
 pub use weights::{Weights, WeightsError};

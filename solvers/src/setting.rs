@@ -171,7 +171,7 @@ pub fn game_settings(problem: &dyn Problem, settings: &Settings) -> Settings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::functions::SPHERE;
+    use crate::problems::functions::SPHERE;
 
     fn resolve(name: &str, value: &str) -> String {
         let resolved = resolve_settings(&SPHERE, &Settings::from([(name, value)]));

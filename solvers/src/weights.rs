@@ -1,13 +1,15 @@
 //! Fitting a weights file, or a bundled set, to a problem.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use genitor_datasets::{Bundled, InputError, Settings, Text, Weight, WeightsFile, unknown_name};
 
 use crate::{Gene, Problem, SettingError, canonical_settings, resolve_settings};
 
-/// The bundled set that is preferred when none is named.
-const BEST_SET: &str = "tuned";
+/// The bundled sets that are preferred when none is named, the best last. A released set never
+/// changes, since jobs start from it by name.
+const BEST_SETS: [&str; 2] = ["tuned", "tuned2"];
 
 /// Why weights could not be loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -100,7 +102,8 @@ impl Weights {
             let file = WeightsFile::parse(&text)?;
             let brought: Settings = file.settings.iter().filter(|s| selects_genes(s.0)).collect();
             if brought.iter().all(|(name, value)| given.get(name).is_none_or(|v| v == value)) {
-                let rank = (bundled.set() != BEST_SET, problem.misfit(&wanted, &file.settings));
+                let merit = BEST_SETS.iter().position(|&set| set == bundled.set());
+                let rank = (Reverse(merit), problem.misfit(&wanted, &file.settings));
                 candidates.push((rank, text, file, brought));
             }
         }
@@ -146,7 +149,7 @@ impl Weights {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::functions::SPHERE;
+    use crate::problems::functions::SPHERE;
 
     fn parse(problem: &str, weights: &str) -> Result<Vec<f64>, String> {
         let json = format!(

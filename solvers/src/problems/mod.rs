@@ -1,0 +1,69 @@
+//! The built-in problems, a folder for each. Everything outside this folder is shared among them.
+
+pub(crate) mod colour_brick;
+mod four_wide;
+pub(crate) mod functions;
+mod game_2048;
+mod pipes;
+mod tetravex;
+mod tetris;
+
+use genitor_datasets::unknown_name;
+
+use crate::Problem;
+
+/// Every built-in problem, in the order that `genitor problems` lists them.
+pub fn catalogue() -> &'static [&'static dyn Problem] {
+    &[
+        &colour_brick::ColourBrick,
+        &tetravex::Tetravex,
+        &pipes::Pipes,
+        &tetris::Tetris,
+        &four_wide::FourWide,
+        &game_2048::Game2048,
+        &functions::SPHERE,
+        &functions::RASTRIGIN,
+        &functions::ROSENBROCK,
+        &functions::ELLIPSOID,
+    ]
+}
+
+/// The built-in problem called `name`, or a message that suggests the nearest.
+pub fn find_problem(name: &str) -> Result<&'static dyn Problem, String> {
+    let found = catalogue().iter().find(|problem| problem.name().eq_ignore_ascii_case(name));
+    found
+        .copied()
+        .ok_or_else(|| unknown_name("problem", name, catalogue().iter().map(|p| p.name())))
+}
+
+#[cfg(test)]
+mod tests {
+    use genitor_datasets::Bundled;
+
+    use super::*;
+    use crate::{Settings, Weights, resolve_settings};
+
+    #[test]
+    fn every_problem_has_sound_defaults() {
+        for &problem in catalogue() {
+            let settings = resolve_settings(problem, &Settings::default()).unwrap();
+            let genes = problem.fitness(&settings).unwrap().genes();
+            assert!(!genes.is_empty(), "{}", problem.name());
+            for gene in genes {
+                let start = gene.start.unwrap_or(gene.min);
+                assert!(gene.min < gene.max && (gene.min..=gene.max).contains(&start), "{gene:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn every_bundled_file_loads_and_says_where_it_came_from() {
+        for &problem in catalogue() {
+            for bundled in Bundled::of(problem.name()) {
+                let text = bundled.text().unwrap();
+                let weights = Weights::parse(problem, &text, &Settings::default()).unwrap();
+                assert!(weights.file.source.is_some() || weights.file.job.is_some(), "{bundled:?}");
+            }
+        }
+    }
+}

@@ -13,11 +13,14 @@ use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
 
 use super::Client;
-use super::place::{LOCK_PATIENCE, LOCK_RETRY};
 use crate::export::Exports;
 
 /// The join file by which other commands on this machine find the process that has a store open.
 const ANNOUNCEMENT: &str = "local.join";
+
+/// How long another command may keep the store to itself.
+pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+pub(super) const LOCK_RETRY: Duration = Duration::from_millis(25);
 
 /// The only worker lives in the same process, so it is silent only when the whole process is.
 const LOCAL_WORKER_TIMEOUT: Duration = Duration::from_secs(3600);

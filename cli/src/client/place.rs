@@ -1,7 +1,7 @@
 //! The flags that say where the jobs are.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 use clap::Args;
@@ -9,16 +9,12 @@ use genitor_coordinator::{Store, StoreError};
 use genitor_proto::Access;
 use genitor_worker::read_join_file;
 
-use super::local::{Local, live_client, withdraw_announcement};
+use super::local::{LOCK_PATIENCE, LOCK_RETRY, Local, live_client, withdraw_announcement};
 use super::{Client, Unreachable};
 use crate::failure::usage;
 use crate::output::shell_word;
 
 pub(crate) const DEFAULT_STORE: &str = "genitor-store";
-
-/// How long another command may keep the store to itself.
-pub(super) const LOCK_PATIENCE: Duration = Duration::from_secs(10);
-pub(super) const LOCK_RETRY: Duration = Duration::from_millis(25);
 
 /// A coordinator in another process.
 #[derive(Debug, Args)]

@@ -178,7 +178,7 @@ scenario("a long history is thinned, and zooming brings back every generation", 
 
 scenario("beyond loopback's trust it asks for the token, over TLS", async (desk) => {
   const { dashboard } = await desk.coordinator("--http 0 --secure");
-  const password = await readFile(desk.path("genitor-store/secrets/client-token"), "utf8");
+  const password = await readFile(desk.path("genitor-store/secrets/read-token"), "utf8");
   const visit = (/** @type {string} */ password) =>
     desk.open(dashboard, {
       ignoreHTTPSErrors: true,

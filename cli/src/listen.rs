@@ -27,31 +27,45 @@ impl Http {
         self.http.as_ref().map(|address| bind("--http", address)).transpose()
     }
 
-    /// A port that is as well guarded as the gRPC port if that is `secure`, and always beyond loopback.
+    /// A port that is as well guarded as the gRPC port if that is `secure`, and always beyond
+    /// loopback. Others know this machine as the `advertised` host, if there is one.
     pub(crate) fn port(
         listener: TcpListener,
         store: &Store,
-        secure: Option<&Security>,
+        secure: Option<(Tokens, Identity)>,
+        advertised: Option<&str>,
     ) -> Result<Port> {
         let address = listener.local_addr()?;
-        let security = match secure {
-            Some(security) => security.clone(),
-            None if address.ip().is_loopback() => Security::Open,
-            None => Security::Tls(Tokens::of(store)?, Identity::of(store, &host_name())?),
-        };
-        match security {
-            Security::Open => note(format_args!("The dashboard is at http://{address}/")),
-            _ => {
-                let token = store.folder().join("secrets/client-token");
-                let host = from_elsewhere(address, None);
-                note(format_args!(
-                    "The dashboard is at https://{host}/ (any user name; the password is in {})",
-                    token.display()
-                ));
-            }
+        if secure.is_none() && address.ip().is_loopback() {
+            note(format_args!("The dashboard is at http://{address}/"));
+            return Ok(Port::new(listener, Security::Open)?);
         }
-        Ok(Port::new(listener, security)?)
+        let reached = from_elsewhere(address, advertised.filter(|_| !address.ip().is_loopback()));
+        let (tokens, identity) = match secure {
+            Some(secure) => secure,
+            None => (Tokens::of(store)?, stored_identity(store, host_of(&reached))?),
+        };
+        // Whatever leads to a port on loopback does so under the advertised name.
+        let identity = identity.published(store, advertised.unwrap_or(host_of(&reached)))?;
+        note(format_args!(
+            "The dashboard is at https://{reached}/ (any user name; the password is in {}, and \
+             the certificate in {})",
+            store.folder().join(Tokens::READER).display(),
+            store.folder().join(Identity::PUBLIC).display(),
+        ));
+        Ok(Port::new(listener, Security::Tls(tokens, identity))?)
     }
+}
+
+/// The store's certificate, which is made for `host` and this machine's own name.
+pub(crate) fn stored_identity(store: &Store, host: &str) -> Result<Identity> {
+    Ok(Identity::of(store, &[host, &host_name()])?)
+}
+
+/// The host in `HOST:PORT` or a URL, as a certificate names it.
+pub(crate) fn host_of(address: &str) -> &str {
+    let address = address.split_once("://").map_or(address, |(_, rest)| rest);
+    address.rsplit_once(':').map_or(address, |(host, _)| host).trim_matches(['[', ']'])
 }
 
 pub(crate) fn bind(flag: &str, address: &str) -> Result<TcpListener> {
@@ -90,7 +104,7 @@ pub(crate) fn from_elsewhere(address: SocketAddr, given: Option<&str>) -> String
     }
 }
 
-pub(crate) fn host_name() -> String {
+fn host_name() -> String {
     gethostname::gethostname().to_string_lossy().into_owned()
 }
 
@@ -103,5 +117,6 @@ mod tests {
         let reach = |given| from_elsewhere((Ipv4Addr::LOCALHOST, 7).into(), Some(given));
         let reached = ["node", "node:9", "::1", "[::1]", "[::1]:9"].map(reach);
         assert_eq!(reached, ["node:7", "node:9", "[::1]:7", "[::1]:7", "[::1]:9"]);
+        assert_eq!(["node:7", "https://[::1]:9"].map(host_of), ["node", "::1"]);
     }
 }

@@ -49,7 +49,7 @@ impl Cluster {
     }
 
     async fn submit(&self, spec: &JobSpec, restart: bool) -> Result<JobStatus, Status> {
-        let request = SubmitRequest { spec: Some(spec.clone()), rename: false, restart };
+        let request = SubmitRequest { spec: Some(spec.clone()), restart, ..Default::default() };
         Ok(self.client().submit(request).await?.into_inner())
     }
 

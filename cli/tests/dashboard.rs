@@ -105,7 +105,7 @@ fn metrics_give_a_jobs_budget_threads_and_gain() {
 fn on_another_address_it_refuses_plain_text() {
     let folder = Folder::new();
     let (coordinator, _) = folder.coordinator("--http 0.0.0.0:0");
-    coordinator.wait_for_log("the password is in genitor-store/secrets/client-token");
+    coordinator.wait_for_log("the password is in genitor-store/secrets/read-token");
     let refusal = (400, "this port requires TLS: use https\n".to_owned());
     assert_eq!(Dashboard::of(&coordinator).get("/api/cluster"), refusal);
 }

@@ -4,11 +4,12 @@ mod support;
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::ops::Range;
 use std::os::unix::fs::PermissionsExt;
 
 use genitor_proto::control_client::ControlClient;
 use genitor_proto::{Empty, PROTOCOL_HEADER, SubmitRequest};
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair, date_time_ymd};
 use support::Folder;
 use tonic::transport::Channel;
 use tonic::{Code, Request};
@@ -18,6 +19,8 @@ use tonic_reflection::pb::v1 as reflection;
 
 const CLIENT: &str = "--join genitor-store/client.join";
 const WORKER: &str = "--join genitor-store/worker.join";
+const OWN: &str = "--tls-cert both.pem --tls-key both.pem";
+const CURRENT: Range<i32> = 2000..3000;
 
 /// A copy of a join file with one line replaced.
 fn with_line(join: &str, key: &str, line: &str) -> String {
@@ -59,6 +62,7 @@ fn join_files_are_private_and_outlive_a_restart_and_no_secret_is_logged() {
         "secrets/tls.pem",
         "secrets/client-token",
         "secrets/worker-token",
+        "secrets/read-token",
     ] {
         let name = format!("genitor-store/{name}");
         assert_eq!(folder.path(&name).metadata().unwrap().permissions().mode() & 0o777, 0o600);
@@ -108,30 +112,133 @@ fn each_wrong_way_in_is_refused_with_its_cause() {
     }
 }
 
+type Issuer = CertifiedIssuer<'static, KeyPair>;
+
+fn issuer(name: &str) -> Issuer {
+    let mut fields = CertificateParams::default();
+    fields.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    fields.distinguished_name.push(rcgen::DnType::CommonName, name);
+    CertifiedIssuer::self_signed(fields, KeyPair::generate().expect("a key")).expect("an issuer")
+}
+
+/// A certificate for `host` that is valid in these `years`, followed by its key.
+fn certificate(issuer: &Issuer, host: &str, years: Range<i32>) -> String {
+    let key = KeyPair::generate().expect("a key");
+    let mut fields = CertificateParams::new([host.to_owned()]).expect("a name");
+    [fields.not_before, fields.not_after] =
+        [years.start, years.end].map(|y| date_time_ymd(y, 1, 1));
+    fields.signed_by(&key, issuer).expect("a certificate").pem() + &key.serialize_pem()
+}
+
 #[test]
 fn users_may_bring_a_certificate_and_renew_it_under_its_issuer() {
-    let folder = Folder::new();
-    let mut authority = CertificateParams::default();
-    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-    authority.distinguished_name.push(rcgen::DnType::CommonName, "issuer");
-    let issuer = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
-    folder.write("ca.pem", issuer.pem());
+    let (folder, issuer) = (Folder::new(), issuer("issuer"));
+    folder.write("ca.pem", issuer.pem() + &issuer.key().serialize_pem());
     let renew = || {
-        let key = KeyPair::generate().unwrap();
-        let certificate =
-            CertificateParams::new(["127.0.0.1".to_owned()]).unwrap().signed_by(&key, &issuer);
-        folder.write("both.pem", certificate.unwrap().pem() + &key.serialize_pem());
-        folder.coordinator("--tls-cert both.pem --tls-key both.pem --tls-ca ca.pem")
+        folder.write("both.pem", certificate(&issuer, "127.0.0.1", CURRENT));
+        folder.coordinator(&format!("{OWN} --tls-ca ca.pem --http 0"))
     };
     drop(renew());
     let old = folder.read("genitor-store/client.join");
-    assert!(!old.contains("PRIVATE"));
-    let (_coordinator, url) = renew();
+    assert!(
+        !(old.clone() + &folder.read("genitor-store/secrets/certificate.pem")).contains("PRIVATE")
+    );
+    let (coordinator, url) = renew();
     folder.write("old.join", with_line(&old, "url", &format!("url = '{url}'")));
     assert_eq!(folder.run("jobs --join old.join").ok(), "There are no jobs.\n");
-    folder
-        .run("coordinator --listen 127.0.0.1:0 --tls-cert ca.pem --tls-key both.pem")
-        .fails(2, "cannot be used");
+    assert!(!coordinator.stderr().contains("warning"));
+}
+
+#[test]
+fn a_certificate_that_workers_would_refuse_is_refused_at_start_up() {
+    let (folder, issuer, stranger) = (Folder::new(), issuer("issuer"), issuer("stranger"));
+    let sound = certificate(&issuer, "127.0.0.1", CURRENT);
+    let others_key = stranger.key().serialize_pem();
+    for (both, ca, cause) in [
+        (
+            certificate(&issuer, "a.example", CURRENT),
+            issuer.pem(),
+            "127.0.0.1 (its alternative names: a.example)",
+        ),
+        (certificate(&issuer, "127.0.0.1", 2000..2001), issuer.pem(), "has expired"),
+        (certificate(&issuer, "127.0.0.1", 3000..3001), issuer.pem(), "is not valid yet"),
+        (sound.clone(), stranger.pem(), "nor issued by it"),
+        (sound.clone(), others_key.clone(), "the issuer's file: it holds no certificate"),
+        (others_key.clone() + &sound, issuer.pem(), "the key: it does not match"),
+        (issuer.pem() + &sound, issuer.pem(), "the key: it does not match"),
+        (issuer.pem(), issuer.pem(), "the key's file: it holds no"),
+    ] {
+        folder.write("both.pem", both);
+        folder.write("ca.pem", ca);
+        folder
+            .run(&format!("coordinator --listen 127.0.0.1:0 {OWN} --tls-ca ca.pem"))
+            .fails(2, cause);
+    }
+    assert!(!folder.path("genitor-store").exists());
+}
+
+#[test]
+fn an_expired_certificate_is_called_expired_on_both_sides() {
+    let (folder, issuer) = (Folder::new(), issuer("issuer"));
+    folder.write("ca.pem", issuer.pem());
+    folder.write("both.pem", certificate(&issuer, "127.0.0.1", CURRENT));
+    drop(folder.coordinator(&format!("{OWN} --tls-ca ca.pem")));
+    let old = folder.read("genitor-store/client.join");
+    folder.write("both.pem", certificate(&issuer, "127.0.0.1", 2000..2001));
+    let (coordinator, url) = folder.coordinator(OWN);
+    coordinator.wait_for_log("warning: the certificate has expired");
+    coordinator.wait_for_log("the join files from before no longer work");
+    folder.write("old.join", with_line(&old, "url", &format!("url = '{url}'")));
+    for command in ["jobs", "worker"] {
+        folder.run(&format!("{command} --join old.join")).fails(1, "its certificate has expired");
+    }
+    folder.run(&format!("jobs {CLIENT}")).ok();
+}
+
+#[test]
+fn the_read_only_token_opens_no_call_and_is_in_no_join_file() {
+    let folder = Folder::new();
+    drop(folder.coordinator("--secure"));
+    // A store from before there was one gets it, and keeps the others.
+    let client = folder.read("genitor-store/secrets/client-token");
+    std::fs::remove_file(folder.path("genitor-store/secrets/read-token")).unwrap();
+    let (_coordinator, _) = folder.coordinator("--secure");
+    let (join, token) =
+        (folder.read("genitor-store/client.join"), folder.read("genitor-store/secrets/read-token"));
+    assert!(join.contains(&client) && !join.contains(&token));
+    folder.write("read.join", join.replace(&client, &token));
+    for command in ["train sphere", "delete job", "jobs", "worker", "evaluate pipes", "slurm"] {
+        folder
+            .run(&format!("{command} --join read.join"))
+            .fails(1, "the read-only token is for the dashboard");
+    }
+}
+
+#[test]
+fn every_command_waits_for_a_join_file_that_is_missing_or_half_written() {
+    let folder = Folder::new();
+    let commands = [
+        "worker",
+        "jobs",
+        "train sphere --generations 2",
+        "evaluate pipes --games 1",
+        "slurm --dry-run",
+    ];
+    let (_coordinator, _) = folder.coordinator("--secure");
+    let whole = folder.read("genitor-store/client.join");
+    folder.write("half.join", &whole[..whole.len() / 2]);
+    let start = |file| commands.map(|command| folder.spawn(&format!("{command} --join {file}")));
+    let waiting =
+        [(start("late/a.join"), "is not there yet"), (start("half.join"), "is not whole yet")];
+    for (processes, state) in &waiting {
+        processes.iter().for_each(|process| process.wait_for_log(state));
+    }
+    ["late/a.join", "half.join"].iter().for_each(|file| folder.write(file, &whole));
+    for ([worker, clients @ ..], _) in waiting.into_iter().rev() {
+        clients.into_iter().for_each(|client| drop(client.wait().ok()));
+        worker.wait_for_log("joined");
+    }
+    folder.run("worker --join never.join --idle-exit 0.1").fails(2, "never.join: No such file");
 }
 
 #[tokio::test]

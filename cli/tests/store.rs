@@ -1,10 +1,10 @@
-//! Stores that are full, damaged, newer or not stores at all.
+//! Stores that are shared, full, damaged, newer or not stores at all.
 
 mod support;
 
 use std::fs;
 
-use support::{Folder, GENITOR};
+use support::{Folder, GENITOR, Process};
 
 const JOB: &str =
     "train rastrigin --set noise=1 --set dimensions=60 --population 8 --name job --json";
@@ -90,4 +90,80 @@ fn another_programs_folder_is_not_taken_over() {
         (folder.list("theirs"), folder.list("theirs/db")),
         (vec!["db".into()], vec!["data".into()])
     );
+}
+
+/// Starts a job whose best `x` is `best`. Its tasks wait until `gate` exists, after the first few.
+fn gated(folder: &Folder, best: u32, flags: &str) -> Process {
+    let program = format!(
+        "echo >> played{best}; until [ -e gate{best} ] || [ $(wc -l < played{best}) -lt 12 ]; \
+         do sleep 0.05; done; echo $((({{x}} - {best}) * ({{x}} - {best})))"
+    );
+    let train = format!("train job.toml --name to{best} --threads 1 --json {flags} --command");
+    folder.start(folder.command(&train).arg(program))
+}
+
+#[test]
+fn trains_in_one_folder_run_side_by_side_to_the_results_that_they_have_alone() {
+    let job = "objective = 'miss'\ndirection = 'minimise'\nevaluations = 40\n\
+               genes.x = { min = 0, max = 100, integer = true }";
+    let mut alone = Vec::new();
+    for ending in ["finishes", "INT", "KILL"] {
+        let folder = Folder::new();
+        folder.write("job.toml", job);
+        let open = |best: u32| folder.write(&format!("gate{best}"), "");
+        let [host, guests @ ..] = [10, 50, 90].map(|best| {
+            let process = gated(&folder, best, "");
+            folder.wait_for_generation(&format!("to{best}"), 1);
+            process
+        });
+        gated(&folder, 50, "").wait().fails(1, "job `to50` is in use");
+        if ending == "finishes" {
+            open(10)
+        } else {
+            host.signal(ending)
+        }
+        assert_eq!(host.wait().status == Some(0), ending == "finishes");
+        [50, 90].into_iter().for_each(open);
+        let results = guests.map(|guest| guest.wait().ok());
+        if alone.is_empty() {
+            alone = [50, 90].map(|best| gated(&folder, best, "--store alone").wait().ok()).into();
+        }
+        assert_eq!(results, *alone);
+    }
+}
+
+#[test]
+fn a_guests_job_stops_with_it_and_stays_paused_when_its_host_ends() {
+    let folder = Folder::new();
+    let start = |name: &str| {
+        let train = format!("train sphere --name {name} --generations 1000000 --threads 1");
+        let process = folder.spawn(&train);
+        folder.wait_for_generation(name, 1);
+        process
+    };
+    let state = |name| folder.run(&format!("status {name} --json")).json()["state"].clone();
+    let host = start("first");
+    folder.run("pause first").ok();
+    drop(start("second"));
+    support::wait_until("the job stops", || state("second") == "waiting");
+    let guest = start("second");
+    guest.wait_for_log("Continuing job second");
+    folder.run("pause second").ok();
+    drop(host);
+    support::wait_until("the guest is the host", || folder.run("workers").ok().contains("local "));
+    assert_eq!(state("second"), "paused");
+    folder.run("cancel second").ok();
+    guest.wait().fails(1, "job second was cancelled");
+}
+
+#[test]
+fn a_command_waits_for_a_holder_that_is_slow_and_a_coordinator_takes_no_guest() {
+    let folder = Folder::new();
+    let (coordinator, _) = folder.coordinator("");
+    folder.run("train sphere").fails(1, "give it the job with --join genitor-store/local.join");
+    coordinator.signal("STOP");
+    let asking = folder.spawn("workers");
+    asking.wait_for_log("slow to answer");
+    coordinator.signal("CONT");
+    assert_eq!(asking.wait().ok(), "No worker is connected.\n");
 }

@@ -7,6 +7,7 @@
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
 
+mod certificate;
 mod cluster;
 mod engine;
 mod evolution;
@@ -24,13 +25,14 @@ use std::time::Duration;
 
 use tokio_util::sync::CancellationToken;
 
+pub use self::certificate::Identity;
 use self::engine::Engine;
 use self::http::Site;
 pub use self::http::{Downloads, Page, Report};
 pub use self::port::Port;
-pub use self::secrets::{Identity, SecurityError, Tokens};
+pub use self::secrets::{SecurityError, Tokens};
 pub use self::security::Security;
-pub use self::store::{Store, StoreError};
+pub use self::store::{Owner, Store, StoreError};
 
 /// How long a worker may be silent, unless the coordinator is told otherwise.
 pub const WORKER_TIMEOUT: Duration = Duration::from_secs(15);

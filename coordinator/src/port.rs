@@ -6,12 +6,13 @@
 
 use std::io;
 use std::net::SocketAddr;
+use std::os::fd::OwnedFd;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::mpsc;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
@@ -22,6 +23,9 @@ use crate::security::Security;
 /// The first byte of every TLS connection.
 const TLS_HANDSHAKE: u8 = 0x16;
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+/// Connections that may wait to be accepted. With the usual 128, a crowd of workers that joins at
+/// once has the system turn everyone else away for seconds.
+const BACKLOG: u32 = 4096;
 
 /// A bound socket with the security that it demands.
 #[derive(Debug)]
@@ -39,7 +43,9 @@ impl Port {
             return Err(io::Error::other(format!("{address} is not loopback, so it needs TLS")));
         }
         listener.set_nonblocking(true)?;
-        Ok(Self { listener: TcpListener::from_std(listener)?, address, security })
+        let listener =
+            TcpSocket::from_std_stream(OwnedFd::from(listener).into()).listen(BACKLOG)?;
+        Ok(Self { listener, address, security })
     }
 
     /// Accepts connections until the receiver is dropped. Handshakes run side by side, so that a

@@ -1,6 +1,7 @@
 //! Who may call: the check that every request passes.
 
-use crate::secrets::{Identity, Tokens};
+use crate::certificate::Identity;
+use crate::secrets::Tokens;
 
 /// What a port demands.
 #[derive(Clone, Debug)]
@@ -18,6 +19,7 @@ pub enum Security {
 pub(crate) enum Role {
     Worker,
     Client,
+    Reader,
 }
 
 /// Why a request is turned away.
@@ -31,6 +33,8 @@ pub(crate) enum Denial {
     WrongToken,
     #[error("a worker's token cannot see or change jobs; use the client join file")]
     WorkerOnly,
+    #[error("the read-only token is for the dashboard and the metrics; use a join file")]
+    ReaderOnly,
 }
 
 impl Security {
@@ -46,9 +50,12 @@ impl Security {
             Self::Token(tokens) | Self::Tls(tokens, _) => tokens,
         };
         let token = token.filter(|token| !token.is_empty()).ok_or(Denial::NoToken)?;
-        match (tokens.client.matches(token), tokens.worker.matches(token), role) {
-            (true, ..) | (_, true, Role::Worker) => Ok(()),
-            (_, true, Role::Client) => Err(Denial::WorkerOnly),
+        match [&tokens.client, &tokens.worker, &tokens.reader].map(|known| known.matches(token)) {
+            [true, ..] => Ok(()),
+            [_, true, _] if role == Role::Worker => Ok(()),
+            [_, _, true] if role == Role::Reader => Ok(()),
+            [_, true, _] => Err(Denial::WorkerOnly),
+            [_, _, true] => Err(Denial::ReaderOnly),
             _ => Err(Denial::WrongToken),
         }
     }

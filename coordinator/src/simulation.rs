@@ -58,6 +58,7 @@ impl<P: FnMut(&[f64], Instance) -> (Outcome, Duration)> Simulation<P> {
                 threads: THREADS_IN_A_WORKER.min(threads - first),
                 problems: spec.problem.iter().cloned().collect(),
                 revision: REVISION,
+                reserved: false,
             };
             let worker = Worker { free_threads: hello.threads, ..Worker::default() };
             (cluster.on_hello(hello, String::new(), Time::ZERO), worker)

@@ -7,6 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{InputError, Text, TomlFile, save_private};
 
+/// How one that a coordinator writes begins and ends.
+const OPENING: &str = "# Pass this to `genitor --join`, and keep it secret.";
+const ENDING: &str = "-----\n\"\"\"";
+
 /// The contents of a join file. Its `Debug` form leaves the token out.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,13 +45,21 @@ impl JoinFile {
         accept(file.read()?).map_err(|(key, cause)| file.error(&[key], cause))
     }
 
+    /// Whether the file at `path` is just the first part of what a coordinator writes, as it is
+    /// while it is being copied. A pipe is not read.
+    pub fn is_unfinished(path: &Path) -> bool {
+        let is_file = path != Path::new("-") && path.is_file();
+        let Some(Ok(text)) = is_file.then(|| Text::read(path, Self::SIZE_LIMIT)) else {
+            return false;
+        };
+        let text = text.content().trim_end();
+        OPENING.starts_with(text) || (text.starts_with(OPENING) && !text.ends_with(ENDING))
+    }
+
     /// Writes it so that only its owner can read it.
     pub fn save(&self, path: &Path) -> io::Result<()> {
         let toml = toml::to_string(self).map_err(io::Error::other)?;
-        save_private(
-            path,
-            format!("# Pass this to `genitor --join`, and keep it secret.\n{toml}").as_bytes(),
-        )
+        save_private(path, format!("{OPENING}\n{toml}").as_bytes())
     }
 }
 
@@ -82,6 +94,24 @@ mod tests {
     fn a_newer_format_is_refused_before_its_keys_are_read() {
         let error = read("novelty = 1\nformat = 2").unwrap_err().to_string();
         assert!(error.contains(":2: this is format 2"), "{error}");
+    }
+
+    #[test]
+    fn every_first_part_of_a_saved_file_is_unfinished_and_no_other_file_is() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, pem) = (folder.path().join("a.join"), "-----BEGIN-----\nAA\n-----END-----\n");
+        JoinFile::new("https://a:1".into(), Some("b".into()), Some(pem.into()))
+            .save(&path)
+            .unwrap();
+        let whole = std::fs::read_to_string(&path).unwrap();
+        let is_unfinished = |content: &str| {
+            std::fs::write(&path, content).unwrap();
+            JoinFile::is_unfinished(&path)
+        };
+        assert!((0..whole.trim_end().len()).all(|length| is_unfinished(&whole[..length])));
+        for other in [&whole, &whole.replace('\n', "\r\n"), &whole.replace("url", "x"), "url ="] {
+            assert!(!is_unfinished(other), "{other}");
+        }
     }
 
     proptest! {

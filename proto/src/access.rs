@@ -1,7 +1,6 @@
 //! Reaching a coordinator: its address, its certificate and a token.
 
 use std::error::Error;
-
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;

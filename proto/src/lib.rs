@@ -29,7 +29,7 @@ pub use grid::Grid;
 pub use retry::{Backoff, describe, is_transient};
 pub use spec::SpecError;
 pub use token::Token;
-pub use trust::crypto;
+pub use trust::{Trust, certificate_fault, crypto};
 pub use words::printable;
 
 /// The version of the protocol. Every call carries it, and any other is refused.

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use tonic::{Code, Status};
 
+use crate::trust::certificate_fault;
+
 /// Whether trying again may help: the network or the coordinator failed, and nobody said no.
 pub fn is_transient(status: &Status) -> bool {
     use Code::{Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
@@ -18,8 +20,8 @@ pub fn is_transient(status: &Status) -> bool {
 /// The cause of a failed call, without the layers of transport around it.
 pub fn describe(status: &Status) -> String {
     match tls_fault(status) {
-        Some(fault @ tokio_rustls::rustls::Error::InvalidCertificate(_)) => {
-            format!("its certificate is not the one in the join file ({fault})")
+        Some(tokio_rustls::rustls::Error::InvalidCertificate(fault)) => {
+            format!("its certificate {}", certificate_fault(fault, "the join file"))
         }
         Some(fault) => format!("it does not speak TLS as the join file expects ({fault})"),
         None => {

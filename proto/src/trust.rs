@@ -1,7 +1,11 @@
 //! Deciding whether a server is the coordinator that a join file describes.
 
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
+use tokio_rustls::rustls::CertificateError::{
+    self, BadSignature, ExpiredContext, NotValidForNameContext, NotValidYetContext, UnknownIssuer,
+};
 use tokio_rustls::rustls::client::WebPkiServerVerifier;
 use tokio_rustls::rustls::client::danger::{
     HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier,
@@ -26,23 +30,67 @@ pub fn crypto() -> Arc<CryptoProvider> {
 /// Matching the certificate itself is what lets a self-signed one work from every network that the
 /// coordinator can be reached on. Either way the handshake proves that the server has the key.
 #[derive(Debug)]
-pub(crate) struct Trust {
+pub struct Trust {
     listed: Vec<CertificateDer<'static>>,
     issued: Arc<WebPkiServerVerifier>,
 }
 
 impl Trust {
-    pub(crate) fn from_pem(pem: &str) -> Result<Self, Box<dyn std::error::Error>> {
+    /// Trusts the certificates in a join file's PEM.
+    pub fn from_pem(pem: &str) -> Result<Self, Box<dyn std::error::Error>> {
         // An editor may have indented it, which the parser does not allow.
         let pem = pem.lines().map(str::trim).collect::<Vec<_>>().join("\n");
-        let listed =
-            CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>()?;
+        Self::new(CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<_, _>>()?)
+    }
+
+    /// Trusts these certificates.
+    pub fn new(listed: Vec<CertificateDer<'static>>) -> Result<Self, Box<dyn std::error::Error>> {
         let mut roots = RootCertStore::empty();
         for certificate in &listed {
             roots.add(certificate.clone())?;
         }
         let issued = WebPkiServerVerifier::builder_with_provider(roots.into(), crypto()).build()?;
         Ok(Self { listed, issued })
+    }
+
+    /// Whether a certificate has expired, or is not valid yet, whoever issued it.
+    pub fn untimely(certificate: &CertificateDer<'static>) -> Option<CertificateError> {
+        let trust = Self::new(vec![certificate.clone()]).ok()?;
+        let anyone = ServerName::from(IpAddr::from(Ipv4Addr::LOCALHOST));
+        // The dates are the first thing that is checked.
+        match trust.issued.verify_server_cert(certificate, &[], &anyone, &[], UnixTime::now()) {
+            Err(Error::InvalidCertificate(
+                fault @ (ExpiredContext { .. } | NotValidYetContext { .. }),
+            )) => Some(fault),
+            _ => None,
+        }
+    }
+}
+
+/// What is wrong with a certificate, in words that follow "the certificate". `trusted` names what
+/// it was checked against.
+pub fn certificate_fault(fault: &CertificateError, trusted: &str) -> String {
+    let span = |from: &UnixTime, to: &UnixTime| match to.as_secs().saturating_sub(from.as_secs()) {
+        seconds @ ..7200 => format!("{seconds} s"),
+        seconds @ ..172_800 => format!("{} hours", seconds / 3600),
+        seconds => format!("{} days", seconds / 86_400),
+    };
+    match fault {
+        ExpiredContext { time, not_after } => format!("has expired, {} ago", span(not_after, time)),
+        NotValidYetContext { time, not_before } => {
+            format!("is not valid yet, by this machine's clock for {}", span(time, not_before))
+        }
+        NotValidForNameContext { expected, presented } => {
+            let bare = |name: &String| {
+                let inner = name.split_once('(').map_or(&**name, |(_, inner)| inner);
+                inner.trim_matches([')', '"']).escape_debug().to_string()
+            };
+            let names: Vec<_> = presented.iter().map(bare).collect();
+            let names = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+            format!("is not for the name {} (its alternative names: {names})", expected.to_str())
+        }
+        UnknownIssuer | BadSignature => format!("is not the one in {trusted}, nor issued by it"),
+        other => format!("is not the one in {trusted} ({other})"),
     }
 }
 

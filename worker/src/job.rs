@@ -54,6 +54,11 @@ impl Job {
         }
     }
 
+    /// Whether this worker could not set it up.
+    pub(crate) fn is_unplayable(&self) -> bool {
+        matches!(self.work, Err(Fault::Unplayable(_)))
+    }
+
     /// Whether its tasks are processes, which keep to their time limit by themselves.
     pub(crate) fn runs_processes(&self) -> bool {
         matches!(&self.work, Ok(Work::Objective(offer, _)) if offer.is_process())

@@ -126,7 +126,8 @@ impl Shift {
     pub(crate) fn end(&self) -> Report {
         let mut progress = lock(&self.progress);
         self.watch.stop.request();
-        Report { lease: self.lease.id, ..std::mem::take(&mut progress.report) }
+        let unplayable = self.job.is_unplayable();
+        Report { lease: self.lease.id, unplayable, ..std::mem::take(&mut progress.report) }
     }
 
     pub(crate) fn is_taken(&self) -> bool {

@@ -30,6 +30,7 @@ pub struct Worker {
     cache: Option<PathBuf>,
     idle_exit: Option<Duration>,
     keeps_programs: bool,
+    is_reserved: bool,
 }
 
 impl Worker {
@@ -54,6 +55,7 @@ impl Worker {
             cache: None,
             idle_exit: None,
             keeps_programs: false,
+            is_reserved: false,
         }
     }
 
@@ -111,6 +113,13 @@ impl Worker {
     #[must_use]
     pub fn keep_programs(self) -> Self {
         Self { keeps_programs: true, ..self }
+    }
+
+    /// Names it, and keeps it from the jobs that are meant for a worker of another name.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reserved(self, name: &str) -> Self {
+        Self { is_reserved: true, ..self.name(name) }
     }
 
     /// Works until Ctrl-C or SIGTERM, and then hands back its leases. A lost connection is dialled
@@ -173,6 +182,7 @@ impl Worker {
         let threads = self.threads.try_into().unwrap_or(u32::MAX);
         let hello = Hello {
             revision: REVISION,
+            reserved: self.is_reserved,
             name: self.name.clone(),
             threads,
             problems: offers.describe(),

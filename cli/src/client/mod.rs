@@ -3,8 +3,11 @@
 //! Only one process can open a store. So a command that is given a store either talks to the
 //! process that has it open, or opens it and serves it to itself: it is a gRPC client either way.
 
+mod holder;
 mod local;
 mod place;
+mod remote;
+mod seat;
 mod upload;
 
 use std::time::{Duration, Instant};
@@ -19,8 +22,11 @@ use genitor_proto::{
 use tokio_stream::StreamExt;
 use tonic::{Code, Response, Status, Streaming};
 
-pub(crate) use self::local::{Announcement, Local, claim_store};
-pub(crate) use self::place::{DEFAULT_STORE, Host, Place, Remote};
+pub(crate) use self::holder::{Announcement, claim_store, save_join_file};
+pub(crate) use self::local::Local;
+pub(crate) use self::place::{DEFAULT_STORE, Host, Place};
+pub(crate) use self::remote::Remote;
+pub(crate) use self::seat::{Seat, at_store};
 use crate::failure::usage;
 
 /// How long a coordinator has to appear, for scripts that start it and use it at once.
@@ -38,6 +44,8 @@ pub(crate) struct Unreachable {
 pub(crate) struct Client {
     control: Box<ControlClient<Connection>>,
     url: String,
+    /// The reserved worker that its jobs and surveys are meant for, or nothing.
+    pub(crate) worker: String,
 }
 
 impl Client {
@@ -45,6 +53,7 @@ impl Client {
         Self {
             control: Box::new(ControlClient::new(access.connection())),
             url: access.url().to_owned(),
+            worker: String::new(),
         }
     }
 
@@ -145,10 +154,15 @@ impl Client {
         Ok(self.workers().await?.iter().any(|worker| worker.problems.iter().any(|p| p == name)))
     }
 
+    /// Whether the coordinator is later than revision 0. No call costs it less.
+    async fn has_revision(&self) -> Result<bool> {
+        let answer = self.call_if_known(async |control| control.missing(FileList::default()).await);
+        Ok(answer.await?.is_some())
+    }
+
     /// Refuses a coordinator of revision 0, which would pass over `what` without a word.
     pub(crate) async fn require_revision(&self, what: &str) -> Result<()> {
-        let answer = self.call_if_known(async |control| control.missing(FileList::default()).await);
-        answer.await?.map(drop).ok_or_else(|| {
+        self.has_revision().await?.then_some(()).ok_or_else(|| {
             let url = &self.url;
             usage(format!("the coordinator at {url} is too old for {what}; upgrade genitor there"))
         })

@@ -1,46 +1,22 @@
 //! The flags that say where the jobs are.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
 use genitor_coordinator::{Store, StoreError};
-use genitor_proto::Access;
-use genitor_worker::read_join_file;
 
-use super::local::{LOCK_PATIENCE, LOCK_RETRY, Local, live_client, withdraw_announcement};
-use super::{Client, Unreachable};
+use super::holder::{Found, find};
+use super::local::Local;
+use super::{Client, Remote, Unreachable};
 use crate::failure::usage;
 use crate::output::shell_word;
 
 pub(crate) const DEFAULT_STORE: &str = "genitor-store";
 
-/// A coordinator in another process.
-#[derive(Debug, Args)]
-#[group(id = "remote", multiple = false)]
-pub(crate) struct Remote {
-    /// The address of a coordinator on loopback, such as http://127.0.0.1:50051
-    #[arg(long, value_name = "URL")]
-    pub(crate) coordinator: Option<String>,
-    /// A join file that a coordinator wrote
-    #[arg(long, value_name = "FILE")]
-    pub(crate) join: Option<PathBuf>,
-}
-
-impl Remote {
-    pub(crate) fn is_given(&self) -> bool {
-        self.coordinator.is_some() || self.join.is_some()
-    }
-
-    pub(crate) fn access(&self) -> Result<Option<Access>> {
-        Ok(match (&self.coordinator, &self.join) {
-            (Some(url), _) => Some(Access::new(url, None, None)?),
-            (_, Some(path)) => Some(read_join_file(path)?),
-            _ => None,
-        })
-    }
-}
+/// How long a store whose holder has gone is left for a `train` that ran beside it.
+const HANDOVER: Duration = Duration::from_millis(500);
 
 /// A store on this machine, or a coordinator.
 #[derive(Debug, Args)]
@@ -72,30 +48,26 @@ impl Place {
         &self,
         command: impl AsyncFn(&Client, Host) -> Result<T>,
     ) -> Result<T> {
-        if let Some(access) = self.remote.access()? {
+        if let Some(access) = self.remote.access().await? {
             return command(&Client::connect(&access).await?, Host::Live).await;
         }
-        let mut began = Instant::now();
         loop {
-            match Store::open(self.store()).inspect(withdraw_announcement) {
-                Ok(store) => {
+            match find(self.store(), Store::open).await {
+                Ok(Found::Free(store)) => {
                     let local = Local::serve(store, None)?;
                     let result = command(&Client::new(&local.access), Host::Ourselves).await;
                     return local.close().await.and(result);
                 }
-                Err(StoreError::Locked(_)) if began.elapsed() < LOCK_PATIENCE => {
-                    if let Some(client) = live_client(self.store()).await {
-                        match command(&client, Host::Live).await {
-                            Err(error) if error.is::<Unreachable>() => began = Instant::now(),
-                            result => return result,
-                        }
-                    }
-                    tokio::time::sleep(LOCK_RETRY).await;
-                }
-                Err(error @ StoreError::Missing(_)) => {
+                Ok(Found::Held(holder)) => match command(&Client::new(&holder.access), Host::Live)
+                    .await
+                {
+                    Err(error) if error.is::<Unreachable>() => tokio::time::sleep(HANDOVER).await,
+                    result => return result,
+                },
+                Err(error) if matches!(error.downcast_ref(), Some(StoreError::Missing(_))) => {
                     return Err(usage(format!("{error}; give --store, --coordinator or --join")));
                 }
-                Err(error) => return Err(error.into()),
+                Err(error) => return Err(error),
             }
         }
     }

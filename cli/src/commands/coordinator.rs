@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 use genitor_coordinator::{Coordinator, Identity, Port, Security, Tokens, WORKER_TIMEOUT};
 use genitor_datasets::{InputError, JoinFile, Text};
-use genitor_proto::{Access, Token};
+use genitor_proto::{Access, Token, Trust};
 use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 
-use crate::client::{Announcement, DEFAULT_STORE, claim_store};
+use crate::client::{Announcement, DEFAULT_STORE, claim_store, save_join_file};
 use crate::export::Exports;
-use crate::listen::{Http, bind, from_elsewhere, from_this_machine, host_name};
+use crate::listen::{Http, bind, from_elsewhere, from_this_machine, host_of, stored_identity};
 use crate::options::seconds;
 use crate::output::{note, print};
 use crate::runtime::{interrupt, log_at};
@@ -49,7 +49,8 @@ pub(crate) struct Serve {
     /// That certificate's private key, in PEM
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
-    /// Its issuer's certificate, so that the join files outlive a renewal
+    /// Its issuer's certificate, so that the join files outlive a renewal; the certificate must
+    /// then be for the advertised host
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_ca: Option<PathBuf>,
     /// How long a worker may be silent before its tasks go to others [default: 15]
@@ -62,28 +63,27 @@ impl Serve {
         log_at(LevelFilter::INFO)?;
         // Each worker's connection takes one.
         genitor_worker::raise_descriptor_limit();
-        let (own, issuer) =
-            (self.own_identity()?, self.tls_ca.as_deref().map(read_pem).transpose()?);
         let (listener, http) = (bind("--listen", &self.listen)?, self.http.bind()?);
         let address = listener.local_addr()?;
         let advertised = format!("https://{}", from_elsewhere(address, self.advertise.as_deref()));
+        let host = host_of(&advertised);
+        let own = self.own_identity(host)?;
         let interrupt = interrupt()?;
         let store = claim_store(&self.store).await?;
         let is_secure = self.secure || own.is_some() || !address.ip().is_loopback();
-        let (security, local) = if is_secure {
+        let (secure, local) = if is_secure {
             let tokens = Tokens::of(&store)?;
-            let identity = own.map_or_else(|| Identity::of(&store, &host_name()), Ok)?;
-            let certificate = issuer.unwrap_or_default() + identity.certificate();
-            self.write_join_files(&advertised, &tokens, &certificate)?;
+            let identity = own.map_or_else(|| stored_identity(&store, host), Ok)?;
+            self.write_join_files(&advertised, &tokens, &identity)?;
             let here = format!("https://{}", from_this_machine(address));
-            let local = join_file(&here, &tokens.client, &certificate);
-            (Security::Tls(tokens, identity), local)
+            let local = join_file(&here, &tokens.client, &identity);
+            (Some((tokens, identity)), local)
         } else {
-            (Security::Open, JoinFile::new(format!("http://{address}"), None, None))
+            (None, JoinFile::new(format!("http://{address}"), None, None))
         };
-        let http = http
-            .map(|listener| Http::port(listener, &store, is_secure.then_some(&security)))
-            .transpose()?;
+        let host = self.advertise.is_some().then_some(host);
+        let http = http.map(|to| Http::port(to, &store, secure.clone(), host)).transpose()?;
+        let security = secure.map_or(Security::Open, |(tokens, own)| Security::Tls(tokens, own));
         let _announcement = Announcement::new(&self.store, &local)?;
         print(if is_secure { &advertised } else { &local.url })?;
         tracing::info!(%address, store = %self.store.display(), tls = is_secure, "listening");
@@ -108,30 +108,52 @@ impl Serve {
         .await?)
     }
 
-    fn write_join_files(&self, url: &str, tokens: &Tokens, certificate: &str) -> Result<()> {
-        Access::new(url, None, Some(certificate))?;
+    fn write_join_files(&self, url: &str, tokens: &Tokens, identity: &Identity) -> Result<()> {
+        Access::new(url, None, Some(&identity.certificate()))?;
+        if let Some(fault) = self.refusal_by_old_join_files(identity) {
+            note(format_args!(
+                "warning: the join files from before no longer work, since the certificate \
+                 {fault}; hand out the new ones"
+            ));
+        }
         for (name, token) in [("worker", &tokens.worker), ("client", &tokens.client)] {
-            let path = self.store.join(format!("{name}.join"));
-            let saved = join_file(url, token, certificate).save(&path);
-            saved.with_context(|| format!("cannot write {}", path.display()))?;
+            let join = join_file(url, token, identity);
+            let path = save_join_file(&self.store, &format!("{name}.join"), &join)?;
             note(format_args!("The join file for {name}s is {}", path.display()));
         }
         Ok(())
     }
 
-    fn own_identity(&self) -> Result<Option<Identity>> {
+    fn refusal_by_old_join_files(&self, identity: &Identity) -> Option<String> {
+        let old = JoinFile::read(&self.store.join("worker.join"), Ok).ok()?;
+        identity.refusal(&Trust::from_pem(&old.certificate?).ok()?, "them", host_of(&old.url))
+    }
+
+    /// The user's certificate. With an issuer it must be good for `host`, or the first renewal
+    /// would shut every worker out.
+    fn own_identity(&self, host: &str) -> Result<Option<Identity>> {
         let Some((chain, key)) = self.tls_cert.as_ref().zip(self.tls_key.as_ref()) else {
             return Ok(None);
         };
-        let identity = Identity::from_pem(&read_pem(chain)?, &read_pem(key)?);
-        Ok(Some(identity.map_err(|error| {
-            InputError::in_file(format!("{}, {}", chain.display(), key.display()), error)
-        })?))
+        let with = |other: &Path| format!("{}, {}", chain.display(), other.display());
+        let identity = Identity::from_pem(&read_pem(chain)?, &read_pem(key)?)
+            .map_err(|error| InputError::in_file(with(key), error))?;
+        let Some(issuer) = &self.tls_ca else {
+            if let Some(fault) = identity.untimely() {
+                let effect = "join files hold it and still work, but browsers refuse it";
+                note(format_args!("warning: the certificate {fault}; {effect}"));
+            }
+            return Ok(Some(identity));
+        };
+        let help =
+            "--tls-ca needs a current certificate with its chain, for the name in --advertise";
+        let issued = identity.issued_by(&read_pem(issuer)?, host);
+        Ok(Some(issued.map_err(|e| InputError::in_file(with(issuer), format!("{e}; {help}")))?))
     }
 }
 
-fn join_file(url: &str, token: &Token, certificate: &str) -> JoinFile {
-    JoinFile::new(url.to_owned(), Some(token.reveal().to_owned()), Some(certificate.to_owned()))
+fn join_file(url: &str, token: &Token, identity: &Identity) -> JoinFile {
+    JoinFile::new(url.to_owned(), Some(token.reveal().to_owned()), Some(identity.certificate()))
 }
 
 fn read_pem(path: &Path) -> Result<String> {

@@ -30,8 +30,12 @@ pub(crate) async fn play_on_cluster(
             weights: weights.to_vec(),
             instances: places.iter().map(|&place| instances[place]).collect(),
         };
-        let request =
-            SurveyRequest { briefing: Some(briefing.clone()), batches: vec![batch], task_seconds };
+        let request = SurveyRequest {
+            briefing: Some(briefing.clone()),
+            batches: vec![batch],
+            task_seconds,
+            worker: client.worker.clone(),
+        };
         let asked = async {
             let mut updates = client.call(async |control| control.survey(request).await).await?;
             while let Some(update) =

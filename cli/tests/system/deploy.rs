@@ -8,8 +8,8 @@ use crate::job::Job;
 use crate::support::{Folder, GENITOR, Process};
 
 const DEPLOY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../deploy");
-const USER: &str = "10001";
-const STORE: &str = "/var/lib/genitor";
+pub(crate) const USER: &str = "10001";
+pub(crate) const STORE: &str = "/var/lib/genitor";
 
 /// What follows `key` on the one line of a file that begins with it.
 fn value(file: &str, key: &str) -> String {
@@ -25,7 +25,7 @@ fn list(file: &str, key: &str) -> String {
 }
 
 /// A host with genitor installed, and a `volume` that belongs to the user.
-fn machine<'a>(folder: &'a Folder, name: &str, volume: &str) -> Host<'a> {
+pub(crate) fn machine<'a>(folder: &'a Folder, name: &str, volume: &str) -> Host<'a> {
     let host = Host::new(folder, name);
     host.shell(&format!(
         "for folder in /usr/local/bin /var /mnt; do mount -t tmpfs -o mode=755 none $folder; done
@@ -36,7 +36,7 @@ fn machine<'a>(folder: &'a Folder, name: &str, volume: &str) -> Host<'a> {
     host
 }
 
-fn start(host: &Host, command_line: &str) -> Process {
+pub(crate) fn start(host: &Host, command_line: &str) -> Process {
     let mut command = host.program("setpriv");
     command.args(["--reuid", USER, "--regid", USER, "--clear-groups", "--no-new-privs"]);
     command.args([
@@ -124,9 +124,12 @@ fn the_systemd_units_are_valid_and_their_command_lines_train_a_job() {
     let (head, node) = (machine(&folder, "head", &store), machine(&folder, "node", &cache));
 
     // It only warns of a key that it does not know.
-    let verified = head.try_shell(&format!("systemd-analyze verify '{DEPLOY}'/systemd/*.service"));
+    let verified = head.try_shell(&format!("systemd-analyze verify '{DEPLOY}'/systemd/*"));
     assert!(!verified.stderr.contains("genitor"), "{}", verified.stderr);
     verified.ok();
+    // A name with a dash would put the slice inside another, away from the users'.
+    let slice = value(&worker, "Slice=");
+    assert!(!slice.contains('-') && value(&format!("systemd/{slice}"), "CPUWeight=") == "1");
 
     let [coordinator, worker] = [coordinator, worker].map(|unit| {
         value(&unit, "ExecStart=")

@@ -97,7 +97,7 @@ fn beyond_loopback_grpc_requires_tls_and_a_token_by_default() {
 
 #[test]
 #[ignore = "needs root: run .ci/system"]
-fn beyond_loopback_http_requires_tls_and_the_client_token_by_default() {
+fn beyond_loopback_http_requires_tls_and_a_token_by_default() {
     let folder = Folder::new();
     let [head, node] = ["head", "node"].map(|name| Host::new(&folder, name));
     head.connect(&node, 0);
@@ -120,6 +120,7 @@ fn beyond_loopback_http_requires_tls_and_the_client_token_by_default() {
         assert_eq!(status("https", ""), "401");
         assert_eq!(status("https", "worker"), "401");
         assert_eq!(status("https", "client"), "200");
+        assert_eq!(status("https", "read"), "200");
         assert!(folder.read("page").contains("genitor_threads"));
     }
 }

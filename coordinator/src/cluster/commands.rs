@@ -10,11 +10,13 @@ use super::{Cluster, JobId, Time};
 
 /// What a submission does about a job that has its name.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Manner {
+pub(crate) struct Manner<'a> {
     /// If that job is another, move on to `NAME-2`, and so on.
     pub(crate) rename: bool,
     /// If it is the same, delete it and start afresh.
     pub(crate) restart: bool,
+    /// The reserved worker that the job is meant for, or nothing.
+    pub(crate) worker: &'a str,
 }
 
 fn invalid(error: SpecError) -> Status {
@@ -37,14 +39,17 @@ impl Cluster {
     ) -> Result<JobId, Status> {
         spec.check().map_err(invalid)?;
         let (name, namesake) = self.place(&spec, manner)?;
-        match namesake {
-            Some(id) if manner.restart => self.delete(id, now),
-            Some(id) => return Ok(self.carry_on(id, spec.limits.unwrap_or_default(), now)),
-            None => {}
+        if let Some(id) = namesake {
+            self.check_free(id, manner.worker)?;
+            if !manner.restart {
+                self.reserve(id, manner.worker, now);
+                return Ok(self.carry_on(id, spec.limits.unwrap_or_default(), now));
+            }
+            self.delete(id, now);
         }
         let spec = JobSpec { name, ..spec };
         spec.check().map_err(invalid)?;
-        self.add(Job::train(spec), now)
+        self.add(Job::train(spec), manner.worker, now)
     }
 
     /// The job that a submission would continue.
@@ -59,7 +64,9 @@ impl Cluster {
             let Ok(id) = self.find(&name) else { break };
             match self.check_same(id, spec, manner) {
                 Ok(()) => return Ok((name, Some(id))),
-                Err(refusal) if !manner.rename => return Err(refusal),
+                Err(refusal) if !manner.rename => {
+                    return self.check_free(id, manner.worker).and(Err(refusal));
+                }
                 Err(_) => name = format!("{}-{attempt}", spec.name),
             }
         }
@@ -81,7 +88,8 @@ impl Cluster {
 
     pub(crate) fn survey(&mut self, request: SurveyRequest, now: Time) -> Result<JobId, Status> {
         request.check().map_err(invalid)?;
-        self.add(Job::survey(request), now)
+        let worker = request.worker.clone();
+        self.add(Job::survey(request), &worker, now)
     }
 
     /// Continues a job that was paused, cancelled or failed, or extends one that has finished.
@@ -120,13 +128,14 @@ impl Cluster {
     /// Removes a job and its history.
     pub(crate) fn delete(&mut self, id: JobId, now: Time) {
         self.deactivate(id, now);
+        self.reservations.remove(&id);
         if self.jobs.remove(&id).is_some() || self.shelf.remove(&id).is_some() {
             self.changes.delete(id);
         }
         self.dispatch(now);
     }
 
-    pub(super) fn add(&mut self, job: Job, now: Time) -> Result<JobId, Status> {
+    pub(super) fn add(&mut self, job: Job, worker: &str, now: Time) -> Result<JobId, Status> {
         if self.jobs.len() + self.shelf.len() >= limits::JOBS {
             let cause =
                 format!("the store holds {} jobs, which is the limit; delete some", limits::JOBS);
@@ -134,6 +143,7 @@ impl Cluster {
         }
         let id = JobId(self.new_id());
         self.jobs.insert(id, job);
+        self.reserve(id, worker, now);
         self.activate(id, now);
         self.dispatch(now);
         Ok(id)

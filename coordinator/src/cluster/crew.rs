@@ -32,9 +32,8 @@ pub(super) struct Crew {
     /// How long to wait for a sound worker, and until when one is being waited for.
     patience: Duration,
     waits_until: Time,
-    /// Workers that offer the job's problem, and yet cannot run it.
-    pub(super) too_old: BTreeSet<WorkerId>,
-    pub(super) mismatched: BTreeSet<WorkerId>,
+    /// Workers that offer the job's problem and yet cannot run it, and what is to be said of each.
+    pub(super) unfit: BTreeMap<WorkerId, String>,
 }
 
 impl Crew {
@@ -52,8 +51,7 @@ impl Crew {
     }
 
     pub(super) fn remove(&mut self, id: WorkerId, now: Time) {
-        self.too_old.remove(&id);
-        self.mismatched.remove(&id);
+        self.unfit.remove(&id);
         let Some(hand) = self.hands.remove(&id) else { return };
         self.threads -= hand.threads;
         self.reindex(id, Some(Entry::of(&hand)), None);

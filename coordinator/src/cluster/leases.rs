@@ -46,6 +46,11 @@ impl Cluster {
         let Some(job) = self.jobs.get_mut(&lease.job).filter(|_| lease.worker == from) else {
             return;
         };
+        if let Some(cause) = &report.failure
+            && (report.unplayable || worker.means_unplayable(job.problem(), cause))
+        {
+            return self.dismiss_from(lease.job, from, cause, now);
+        }
         report.outcomes.truncate(lease.tickets.len());
         let shortage = report.shortage.or(report.failure.take_if(|why| worker.means_shortage(why)));
         let (job_id, copy, played) = (lease.job, lease.copy, report.outcomes.len());
@@ -72,6 +77,24 @@ impl Cluster {
         self.settle(job_id, now);
         self.dispatch(now);
         self.lease_ahead(from, now);
+    }
+
+    /// Takes a worker that cannot set a job up off its crew, at no cost to the tasks. A later
+    /// release may have settings that it lacks, under the same known answer.
+    fn dismiss_from(&mut self, job_id: JobId, id: WorkerId, cause: &str, now: Time) {
+        for lease in self.workers[&id].leases.clone().into_iter().rev() {
+            if self.leases[&lease].job == job_id {
+                self.revoke(lease, now);
+            }
+        }
+        self.actions.push(Action::Send(id, Message::Forget(job_id.0)));
+        if let Some(job) = self.jobs.get_mut(&job_id) {
+            job.crew.remove(id, now);
+            let why = format!("cannot play the job, and may need a newer genitor ({cause})");
+            job.pass_over(&self.workers[&id], why);
+        }
+        self.settle(job_id, now);
+        self.dispatch(now);
     }
 
     /// A worker says what a quiet lease is waiting for.

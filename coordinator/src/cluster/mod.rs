@@ -27,6 +27,7 @@ mod notes;
 mod pace;
 mod queue;
 mod record;
+mod reservations;
 mod running;
 mod shelf;
 mod status;
@@ -94,6 +95,8 @@ pub(crate) struct Cluster {
     active: BTreeSet<JobId>,
     /// The active jobs whose evolution has work to catch up on, in the order of their turns.
     behind: VecDeque<JobId>,
+    /// The name of the worker that each of some jobs is meant for; see [`reservations`].
+    reservations: BTreeMap<JobId, String>,
     workers: BTreeMap<WorkerId, Worker>,
     leases: BTreeMap<LeaseId, Lease>,
     /// The leases that were given ahead, and still wait for a thread.
@@ -122,6 +125,7 @@ impl Cluster {
             shelf: BTreeMap::new(),
             active: BTreeSet::new(),
             behind: VecDeque::new(),
+            reservations: BTreeMap::new(),
             workers: BTreeMap::new(),
             leases: BTreeMap::new(),
             ahead: BTreeSet::new(),
@@ -172,15 +176,17 @@ impl Cluster {
         let id = WorkerId(self.counters.workers_joined);
         let worker = Worker::new(id, hello, address, now);
         tracing::info!(worker = worker.name, threads = worker.threads, "a worker joined");
-        for job in &self.active {
+        for job in self.active.iter().filter(|job| worker.serves(self.reservations.get(job))) {
             self.jobs.get_mut(job).into_iter().for_each(|job| job.enlist(&worker));
         }
+        let reserved = worker.is_reserved.then(|| worker.name.clone());
         self.workers.insert(id, worker);
         let heartbeat_seconds = self.heartbeat().as_secs_f64();
         self.actions.push(Action::Send(
             id,
             Message::Welcome(Welcome { heartbeat_seconds, revision: REVISION }),
         ));
+        reserved.iter().for_each(|name| self.follow_worker(name, now));
         self.dispatch(now);
         id
     }
@@ -207,11 +213,12 @@ impl Cluster {
             }
             self.end_lease(id, now);
         }
-        self.workers.remove(&id);
+        let reserved = self.workers.remove(&id).filter(|worker| worker.is_reserved);
         for job in self.active.clone() {
             self.jobs.entry(job).and_modify(|job| job.crew.remove(id, now));
             self.settle(job, now);
         }
+        reserved.iter().for_each(|worker| self.follow_worker(&worker.name, now));
         self.dispatch(now);
     }
 

@@ -1,7 +1,5 @@
 //! What a user should know about a running job, in sentences.
 
-use std::collections::BTreeSet;
-
 use super::idleness::Picture;
 use super::job::{Job, Training};
 use super::{Cluster, WorkerId};
@@ -13,8 +11,7 @@ impl Cluster {
         let notes = [
             self.notice(job),
             self.trouble(job),
-            self.too_old(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
-            self.mismatch(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
+            self.unfit(job).filter(|_| has_crew).map(|why| format!("Worker {why}.")),
             idleness(job),
         ];
         notes.into_iter().flatten().collect()
@@ -29,7 +26,7 @@ impl Cluster {
             return Some("no worker is connected".to_owned());
         }
         let unoffered = || format!("none offers `{}`", job.problem().name);
-        let why = self.too_old(job).or_else(|| self.mismatch(job)).unwrap_or_else(unoffered);
+        let why = self.unfit(job).unwrap_or_else(unoffered);
         Some(format!("no worker can run it: {why}"))
     }
 
@@ -45,7 +42,7 @@ impl Cluster {
     }
 
     fn trouble(&self, job: &Job) -> Option<String> {
-        let (id, who) = self.first_of(job.crew.troubled())?;
+        let (id, who) = self.first_of(job.crew.troubled().iter())?;
         let hand = job.crew.hand(id)?;
         Some(match (&hand.shortage, &hand.failure) {
             (Some(shortage), _) => format!("Worker {who} is handing tasks back: {shortage}"),
@@ -56,29 +53,20 @@ impl Cluster {
         })
     }
 
-    fn too_old(&self, job: &Job) -> Option<String> {
-        let (_, who) = self.first_of(&job.crew.too_old)?;
-        let what = if job.has_raw_files {
-            "files that are not text"
-        } else {
-            "genes with choices or conditions"
-        };
-        Some(format!("{who} is too old for a job that has {what}; upgrade genitor there"))
-    }
-
-    fn mismatch(&self, job: &Job) -> Option<String> {
-        let ((_, who), name) = (self.first_of(&job.crew.mismatched)?, &job.problem().name);
-        Some(format!(
-            "{who} fails the known-answer check for `{name}`, so it has another version of genitor \
-             or a faulty processor"
-        ))
+    fn unfit(&self, job: &Job) -> Option<String> {
+        let (_, why) = job.crew.unfit.first_key_value()?;
+        let alike = job.crew.unfit.iter().filter(|(_, other)| *other == why);
+        let (_, who) = self.first_of(alike.map(|(id, _)| id))?;
+        Some(format!("{who} {why}"))
     }
 
     /// The first of some workers, and words that name it and count the rest.
-    fn first_of(&self, workers: &BTreeSet<WorkerId>) -> Option<(WorkerId, String)> {
-        let id = *workers.first()?;
-        let name = &self.workers[&id].name;
-        let others = workers.len() - 1;
+    fn first_of<'a>(
+        &self,
+        mut workers: impl Iterator<Item = &'a WorkerId>,
+    ) -> Option<(WorkerId, String)> {
+        let id = *workers.next()?;
+        let (name, others) = (&self.workers[&id].name, workers.count());
         Some((id, if others == 0 { name.clone() } else { format!("{name} (like {others} more)") }))
     }
 }

@@ -26,7 +26,8 @@ impl Cluster {
             && self.active.insert(id)
         {
             job.start(self.patience, now);
-            self.workers.values().for_each(|worker| job.enlist(worker));
+            let able = self.workers.values().filter(|w| w.serves(self.reservations.get(&id)));
+            able.for_each(|worker| job.enlist(worker));
         }
         self.settle(id, now);
     }
@@ -79,6 +80,7 @@ impl Cluster {
         self.actions.extend(job.stop().map(forget));
         if job.training().is_none() {
             self.jobs.remove(&id);
+            self.reservations.remove(&id);
             self.actions.push(Action::EndSurvey(id));
         }
     }

@@ -16,6 +16,7 @@ const LONGEST_TRANSIT: Duration = Duration::from_secs(1);
 pub(super) struct Worker {
     pub(super) id: WorkerId,
     pub(super) name: String,
+    pub(super) is_reserved: bool,
     pub(super) threads: usize,
     pub(super) leases: BTreeSet<LeaseId>,
     pub(super) seen: Time,
@@ -41,6 +42,7 @@ impl Worker {
         Self {
             id,
             name: hello.name,
+            is_reserved: hello.reserved,
             threads: hello.threads as usize,
             leases: BTreeSet::new(),
             seen: now,
@@ -56,6 +58,11 @@ impl Worker {
             tasks: 0,
             playing: Duration::ZERO,
         }
+    }
+
+    /// Whether it plays a job that is meant for the worker of this name, or for none.
+    pub(super) fn serves(&self, meant_for: Option<&String>) -> bool {
+        !self.is_reserved || meant_for.is_none_or(|name| *name == self.name)
     }
 
     pub(super) fn offers(&self, problem: &Problem) -> bool {
@@ -83,6 +90,15 @@ impl Worker {
     /// which a worker of revision 0 has no other way to report.
     pub(super) fn means_shortage(&self, cause: &str) -> bool {
         self.revision == 0 && cause.starts_with("cannot start the program: ")
+    }
+
+    /// Whether its account of a failure in a built-in problem is really that it does not know the
+    /// job's settings, which a worker of revision 0 has no other way to report either.
+    pub(super) fn means_unplayable(&self, problem: &Problem, cause: &str) -> bool {
+        let openings = ["unknown setting `", "setting `", "this worker's `"];
+        self.revision == 0
+            && problem.known_answer.is_some()
+            && openings.iter().any(|opening| cause.starts_with(opening))
     }
 
     pub(super) fn has_room(&self) -> bool {

@@ -9,6 +9,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use genitor_proto::is_loopback;
 
 use crate::port::Peer;
+use crate::secrets::Tokens;
 use crate::security::{Denial, Role, Security};
 
 pub(super) async fn check(
@@ -23,7 +24,7 @@ pub(super) async fn check(
         return (StatusCode::FORBIDDEN, "the Host header must name this machine's loopback\n")
             .into_response();
     }
-    match security.check(Role::Client, peer.encrypted, token(request.headers()).as_deref()) {
+    match security.check(Role::Reader, peer.encrypted, token(request.headers()).as_deref()) {
         Ok(()) => next.run(request).await,
         // No challenge here, or a browser would send the token in plain text.
         Err(Denial::PlainText) => {
@@ -31,8 +32,12 @@ pub(super) async fn check(
         }
         Err(denial) => {
             let challenge = [(header::WWW_AUTHENTICATE, "Basic realm=\"genitor\"")];
-            let help = "Its token is the password, with any user name.";
-            (StatusCode::UNAUTHORIZED, challenge, format!("{denial}. {help}\n")).into_response()
+            let cause =
+                if denial == Denial::NoToken { "none was sent" } else { "the token is wrong" };
+            let help =
+                format!("the password is in the store's {}, with any user name", Tokens::READER);
+            let text = format!("this port requires a token, and {cause}; {help}\n");
+            (StatusCode::UNAUTHORIZED, challenge, text).into_response()
         }
     }
 }

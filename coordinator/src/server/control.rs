@@ -68,10 +68,10 @@ impl Control for Service {
     type SurveyStream = Replies<SurveyUpdate>;
 
     async fn submit(&self, request: Request<SubmitRequest>) -> Reply<JobStatus> {
-        let SubmitRequest { spec, rename, restart } = request.into_inner();
+        let SubmitRequest { spec, rename, restart, worker } = request.into_inner();
         let spec = spec.unwrap_or_default();
         files::check_uploaded(self.0.files.clone(), spec.files().cloned().collect()).await?;
-        let manner = Manner { rename, restart };
+        let manner = Manner { rename, restart, worker: &worker };
         let submit = |cluster: &mut Cluster, now| cluster.submit(spec.clone(), manner, now);
         let id = self.0.change(|cluster| cluster.continued_by(&spec, manner), submit).await?;
         self.stored_status(id).await

@@ -21,9 +21,10 @@ use genitor_proto::{Generation, JobSpec, JobStatus, Trial};
 use prost::Message;
 
 use super::manifest::{self, Manifest};
+use super::owner::sync_folder;
 use super::recovery::{explain, open_sled};
 use super::trials::Trials;
-use super::{StoreError, chunks, sync_folder};
+use super::{FOLDERS, Owner, StoreError, chunks};
 use crate::cluster::{Changes, JobId, JobRecord, summary_of};
 
 const META: &[u8] = b"m";
@@ -77,9 +78,12 @@ pub(super) struct Database {
 }
 
 impl Database {
-    pub(super) fn open(folder: &Path) -> Result<(Self, Contents), StoreError> {
+    pub(super) fn open(folder: &Path, owner: Owner) -> Result<(Self, Contents), StoreError> {
         let manifest = Manifest::open(folder)?;
-        let sled = open_sled(folder)?;
+        let sled = open_sled(folder);
+        // sled makes its files as it opens, even if it then fails.
+        let given = FOLDERS.iter().try_for_each(|name| owner.give(&folder.join(name)));
+        let sled = sled.and_then(|sled| given.map(|()| sled).map_err(StoreError::io(folder)))?;
         let log = File::open(folder.join("db/db")).map_err(StoreError::io(folder))?;
         // sled makes its log and renames its snapshots without syncing their folder.
         [&folder.join("db"), folder].into_iter().for_each(sync_folder);
@@ -88,7 +92,7 @@ impl Database {
             sled,
             log,
             meta: Meta::default(),
-            trials: Trials::new(folder),
+            trials: Trials::new(folder, owner),
             unwritten: BTreeMap::new(),
             broken: None,
             manifest,

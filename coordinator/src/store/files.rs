@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 use genitor_proto::limits;
 use tempfile::NamedTempFile;
 
-use super::put_in_place;
+use super::owner::{Owner, put_in_place};
 
 /// An upload comes before the job that uses it, so a new file is never swept.
 const GRACE: Duration = Duration::from_secs(3600);
@@ -18,17 +18,17 @@ const GRACE: Duration = Duration::from_secs(3600);
 #[derive(Clone, Debug)]
 pub(crate) struct Files {
     folder: PathBuf,
+    owner: Owner,
 }
 
 impl Files {
     pub(crate) fn new(store: &Path) -> Self {
-        Self { folder: store.join("files") }
+        Self { folder: store.join("files"), owner: Owner::of(store) }
     }
 
     /// Starts a new file, which leaves nothing behind unless it is finished.
     pub(crate) fn draft(&self) -> io::Result<Draft> {
-        fs::create_dir_all(&self.folder)?;
-        let file = NamedTempFile::new_in(&self.folder)?;
+        let file = self.owner.draft(&self.folder)?;
         Ok(Draft { file, hasher: blake3::Hasher::new(), folder: self.folder.clone() })
     }
 

@@ -8,14 +8,13 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::{StoreError, write_private};
+use super::{FOLDERS, MANIFEST, Owner, StoreError};
 
 /// The version of the store's format: the manifest, the keys and the messages under them.
 ///
 /// Format 2 adds trials, summaries and jobs that a reader of format 1 would misread. It changes
 /// nothing that format 1 has, so an older store needs only its new number, before it is written to.
 const FORMAT: u32 = 2;
-const NAME: &str = "manifest";
 
 /// An open manifest. It holds the lock on the whole store, which ends with the process.
 #[derive(Debug)]
@@ -31,7 +30,7 @@ fn content(commits: u64) -> String {
 }
 
 pub(super) fn path(folder: &Path) -> PathBuf {
-    folder.join(NAME)
+    folder.join(MANIFEST)
 }
 
 pub(super) fn create_if_missing(folder: &Path) -> Result<(), StoreError> {
@@ -41,12 +40,12 @@ pub(super) fn create_if_missing(folder: &Path) -> Result<(), StoreError> {
         return Ok(());
     }
     // Other files may lie beside a store, but none of its own names may be taken.
-    if ["db", "files", "secrets"].iter().any(|name| folder.join(name).exists()) {
+    if FOLDERS.iter().any(|name| folder.join(name).exists()) {
         return Err(StoreError::Foreign(folder.to_owned()));
     }
     // Linking fails if another process got there first, where renaming would replace its lock.
-    let draft = folder.join(format!(".{NAME}-{}", std::process::id()));
-    write_private(&draft, content(0).as_bytes()).map_err(&failed)?;
+    let draft = folder.join(format!(".{MANIFEST}-{}", std::process::id()));
+    Owner::of(folder).write(&draft, content(0).as_bytes(), 0o600).map_err(&failed)?;
     let linked = match fs::hard_link(&draft, path(folder)) {
         Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
             fs::rename(&draft, path(folder))

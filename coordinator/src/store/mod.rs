@@ -12,58 +12,37 @@
 
 mod chunks;
 mod database;
+mod error;
 mod files;
 mod manifest;
+mod owner;
 mod recovery;
 mod trials;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
+use std::thread;
 use std::time::Duration;
-use std::{io, thread};
 
 use genitor_proto::{Generation, Trial};
-use tempfile::NamedTempFile;
 use tokio::sync::oneshot;
 
 use self::database::{Contents, Database};
+pub use self::error::StoreError;
 pub(crate) use self::files::Files;
+pub use self::owner::Owner;
 use crate::cluster::{Changes, JobId, JobRecord};
 
-/// Why a store cannot be used.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum StoreError {
-    /// There is no store there, and none was to be made.
-    #[error("there is no store at {0}")]
-    Missing(PathBuf),
-    /// The folder holds something else.
-    #[error("{0} holds other files under the names that a store uses; choose another folder")]
-    Foreign(PathBuf),
-    /// Another process has it open.
-    #[error("the store {0} is in use by another genitor process")]
-    Locked(PathBuf),
-    /// A later release wrote it.
-    #[error("the store {0} has format {1}, and this genitor reads format {2}; upgrade genitor")]
-    Newer(PathBuf, u32, u32),
-    /// Its content is not what was written.
-    #[error("the store {0} is damaged: {1}")]
-    Damaged(PathBuf, String),
-    /// Reading or writing failed, as on a full disk.
-    #[error("cannot use the store {0}: {1}")]
-    Io(PathBuf, String),
-}
-
-impl StoreError {
-    pub(crate) fn io(folder: &Path) -> impl Fn(io::Error) -> Self {
-        move |error| Self::Io(folder.to_owned(), error.to_string())
-    }
-}
+const MANIFEST: &str = "manifest";
+/// The other names that a store uses.
+const FOLDERS: [&str; 3] = ["db", "files", "secrets"];
 
 /// An open store, and the jobs that were in it.
 #[derive(Debug)]
 pub struct Store {
     pub(crate) folder: PathBuf,
+    pub(crate) owner: Owner,
     /// How many times it has been opened.
     pub(crate) boot: u64,
     pub(crate) jobs: Contents,
@@ -79,9 +58,10 @@ impl Store {
 
     /// Opens the store in `folder`. It fails at once if another process has it.
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
-        let (database, jobs) = Database::open(folder)?;
+        let owner = Owner::of(folder);
+        let (database, jobs) = Database::open(folder, owner)?;
         let (folder, boot) = (folder.to_owned(), database.boot());
-        Ok(Self { boot, jobs, keeper: Keeper::spawn(database, &folder)?, folder })
+        Ok(Self { owner, boot, jobs, keeper: Keeper::spawn(database, &folder)?, folder })
     }
 
     /// The store's folder.
@@ -176,32 +156,4 @@ impl Keeper {
             answer.await.unwrap_or_else(|_| Err(StoreError::Io(folder, "it is closed".into())))
         }
     }
-}
-
-/// Replaces a file in one step, with one that only its owner can read.
-pub(crate) fn write_private(path: &Path, content: &[u8]) -> io::Result<()> {
-    use io::Write;
-    let mut file = NamedTempFile::new_in(folder_of(path))?;
-    file.write_all(content)?;
-    put_in_place(file, path)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().unwrap_or(Path::new("."))
-}
-
-/// Gives a finished file its name, in a way that outlasts a power cut.
-fn put_in_place(file: NamedTempFile, path: &Path) -> io::Result<()> {
-    let folder = folder_of(path);
-    file.as_file().sync_data()?;
-    file.persist(path)?;
-    // The folder may be as new as the file.
-    [folder, &folder.join("..")].into_iter().for_each(sync_folder);
-    Ok(())
-}
-
-/// Makes the names in a folder outlast a power cut. Some file systems cannot, which is no
-/// reason to stop.
-fn sync_folder(folder: &Path) {
-    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }

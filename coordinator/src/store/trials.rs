@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use genitor_proto::Trial;
 use prost::Message;
 
-use super::sync_folder;
+use super::owner::{Owner, sync_folder};
 use crate::cluster::{JobId, NewTrials};
 
 const CHECK_BYTES: usize = 4;
@@ -34,11 +34,12 @@ fn check(content: &[u8]) -> [u8; CHECK_BYTES] {
 #[derive(Debug)]
 pub(super) struct Trials {
     folder: PathBuf,
+    owner: Owner,
 }
 
 impl Trials {
-    pub(super) fn new(store: &Path) -> Self {
-        Self { folder: store.join("db/trials") }
+    pub(super) fn new(store: &Path, owner: Owner) -> Self {
+        Self { folder: store.join("db/trials"), owner }
     }
 
     fn path(&self, job: JobId) -> PathBuf {
@@ -53,8 +54,9 @@ impl Trials {
             trial.encode_length_delimited(&mut &mut *content)?;
             tail.copy_from_slice(&check(content));
         }
-        fs::create_dir_all(&self.folder)?;
+        self.owner.make_folder(&self.folder)?;
         let file = File::options().create(true).truncate(false).write(true).open(self.path(job))?;
+        self.owner.give(&self.path(job))?;
         file.write_all_at(&slots, new.first * size as u64)?;
         file.sync_data()?;
         if new.first == 0 {
@@ -121,7 +123,7 @@ mod tests {
     #[test]
     fn trials_read_back_over_what_a_crash_left_and_damage_is_found() {
         let store = tempfile::tempdir().unwrap();
-        let (trials, job) = (Trials::new(store.path()), JobId(7));
+        let (trials, job) = (Trials::new(store.path(), Owner::default()), JobId(7));
         let read = |places| trials.read(job, 500, places).unwrap();
         assert_eq!((read(0..0), read(0..1)), (Some(Vec::new()), None));
         trials.write(job, &batch(0, 3)).unwrap();

@@ -108,7 +108,7 @@ impl Evaluate {
                 (files, instances)
             }
         };
-        let venue = match self.remote.access()? {
+        let venue = match self.remote.access().await? {
             Some(access) => Venue::Cluster(Client::connect(&access).await?),
             None => Venue::Here(self.threads.get()),
         };
@@ -168,7 +168,7 @@ impl Evaluate {
             note("All of --files are played, whether or not a job has trained on some of them.");
         }
         let sets = self.weights.iter().map(load).collect::<Result<Vec<_>>>()?;
-        let entrants = match self.remote.access()? {
+        let entrants = match self.remote.access().await? {
             Some(access) => {
                 let client = Client::connect(&access).await?;
                 client.require_revision("evaluating an objective").await?;

@@ -104,7 +104,7 @@ impl Solve {
         let is_shared = self.threads > 1 || self.remote.is_given();
         let parts = self.parts.unwrap_or(if is_shared { PARTS } else { 1 });
         let request = Request::new(question, self.seed, budget, parts);
-        let answer = match self.remote.access()? {
+        let answer = match self.remote.access().await? {
             Some(access) => {
                 parts::on_cluster(&Client::connect(&access).await?, &opened, request).await?
             }

@@ -9,12 +9,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
+use genitor_coordinator::Owner;
 use tracing::level_filters::LevelFilter;
 
 use self::earlier::{Settled, settle};
 use self::result::Trained;
-use self::submit::submit;
-use crate::client::{Announcement, Client, Local, Place, claim_store};
+use self::submit::{submit, submit_again};
+use crate::client::{Client, Place, Seat, at_store};
 use crate::failure::{Exit, usage};
 use crate::follow::follow;
 use crate::job::{Job, JobFile, Order, Preset};
@@ -115,9 +116,9 @@ impl Train {
         let job = Job::load(&self.what, self.flags())?;
         // The store's own folder is about to be made.
         let is_in_store =
-            |out: &&Path| !self.place.remote.is_given() && out.parent() == Some(self.place.store());
+            |out: &&Path| !self.place.remote.is_given() && is_in(self.place.store(), out);
         self.out.as_deref().filter(|out| !is_in_store(out)).map_or(Ok(()), check_writable)?;
-        match self.place.remote.access()? {
+        match self.place.remote.access().await? {
             Some(_) if self.http.is_given() => {
                 Err(usage("--http is for a local job; give it to the coordinator"))
             }
@@ -179,47 +180,57 @@ impl Train {
         }
     }
 
-    /// Runs a coordinator and a worker in this process, which talk as they would across a network.
+    /// Runs a worker in this process, and a coordinator unless another `train` has the store. They
+    /// talk as they would across a network.
     async fn here(&self, job: &Job) -> Result<()> {
         let player = self.program.player(job)?;
-        let (folder, listener) = (self.place.store(), self.http.bind()?);
-        let mut interrupt = std::pin::pin!(interrupt()?);
-        let interrupted =
-            || Exit::Interrupted("the job is stored; the same command continues it".to_owned());
-        let store = claim_store(folder).await?;
-        let http = listener.map(|listener| Http::port(listener, &store, None)).transpose()?;
-        let local = Local::serve(store, http)?;
-        let (client, join) = (Client::new(&local.access), local.join.clone());
-        let worker = player.worker(&job.spec, &local.access, self.threads);
-        let training = async {
-            let crew = Crew { client: &client, is_awaited: true };
-            let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
-            let name = submit(&client, job, self.restart).await?.job().name.clone();
-            let _announcement = Announcement::new(folder, &join)?;
-            let status = require_finished(follow(&client, &name, false).await?)?;
+        let (folder, mut dashboard) = (self.place.store(), self.http.bind()?);
+        let interrupt = interrupt()?;
+        let mut interrupt = std::pin::pin!(async {
+            interrupt.await;
+            Exit::Interrupted("the job is stored; the same command continues it".to_owned())
+        });
+        let mut submitted: Option<(String, bool)> = None;
+        let training = async |seat: &Seat| {
+            let (client, crew) = (&seat.client, Crew { client: &seat.client, is_awaited: true });
+            let (name, is_stale) = match submitted.clone() {
+                Some((name, is_stale)) => {
+                    submit_again(client, &name).await.map(|()| (name, is_stale))?
+                }
+                None => {
+                    let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
+                    let name = submit(client, job, self.restart).await?.job().name.clone();
+                    submitted.insert((name, is_stale)).clone()
+                }
+            };
+            seat.announce();
+            let status = require_finished(follow(client, &name, false).await?)?;
             let out = self.out.clone().unwrap_or_else(|| default_out(folder, &name));
-            let mut trained = Trained::new(status, Some(out), is_stale)?;
+            let mut trained = Trained::new(status, Some(out.clone()), is_stale)?;
+            if is_in(folder, &out) {
+                Owner::of(folder).give(&out)?;
+            }
             trained.consult(job, crew).await;
             Ok(trained)
         };
-        let training = async {
-            tokio::select! {
-                trained = training => trained,
-                () = &mut interrupt => Err(interrupted().into()),
-            }
-        };
-        let mut trained = local.run(worker, training).await?;
-        if self.http.is_given() {
+        let worker = |access: &_| player.worker(&job.spec, access, self.threads);
+        let mut trained =
+            at_store(folder, &mut dashboard, worker, &mut interrupt, training).await?;
+        if self.http.is_given() && dashboard.is_none() {
             let report = self.place.command("report", &trained.status.job().name);
             note(format_args!("The dashboard has closed; `{report}` saves its charts."));
         }
         trained.command = player.line(&job.spec, &trained.champion.weights);
         tokio::select! {
             compared = trained.compare(job, self.threads.get()) => compared?,
-            () = interrupt => return Err(interrupted().into()),
+            exit = interrupt => return Err(exit.into()),
         }
         trained.print(self.json, "")
     }
+}
+
+fn is_in(folder: &Path, file: &Path) -> bool {
+    file.parent() == Some(folder)
 }
 
 /// Finds out before training, not after, that the weights would have nowhere to go.

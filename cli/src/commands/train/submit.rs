@@ -15,7 +15,8 @@ pub(super) async fn submit(client: &Client, job: &Job, restart: bool) -> Result<
         client.require_revision("a job with `auto`, a budget, `on_failure` or raw files").await?;
     }
     client.upload(&job.files).await?;
-    let request = SubmitRequest { spec: Some(job.spec.clone()), rename: job.rename, restart };
+    let (spec, worker) = (Some(job.spec.clone()), client.worker.clone());
+    let request = SubmitRequest { spec, rename: job.rename, restart, worker };
     let status = client.call(async |control| control.submit(request).await).await?;
     let (name, problem) = (&status.job().name, job.spec.problem_name());
     match &status.latest {
@@ -32,4 +33,19 @@ pub(super) async fn submit(client: &Client, job: &Job, restart: bool) -> Result<
     job.notes.iter().for_each(note);
     plan_text(&status).iter().for_each(|plan| note(format_args!("Plan: {plan}.")));
     Ok(status)
+}
+
+/// Has a store's new host go on with a job as it now stands, which may be paused or over.
+pub(super) async fn submit_again(client: &Client, name: &str) -> Result<()> {
+    let status = client.job(name).await?;
+    let (state, worker) = (status.state(), client.worker.clone());
+    if matches!(state, JobState::Failed | JobState::Cancelled) {
+        return Ok(());
+    }
+    let request = SubmitRequest { spec: status.spec, worker, ..SubmitRequest::default() };
+    client.call(async |control| control.submit(request).await).await?;
+    if state == JobState::Paused {
+        client.call_on(name, async |control, name| control.pause(name).await).await?;
+    }
+    Ok(())
 }

@@ -17,8 +17,8 @@ use crate::options::{Threads, seconds};
 use crate::runtime::{interrupt, log_at};
 
 const EXAMPLES: &str = "\
-A worker may start before its coordinator, and dials again whenever it loses it. On Ctrl-C or
-SIGTERM it hands its tasks back. It runs no program but those that are listed here.
+A worker may start before its coordinator or its join file, and dials again whenever it loses it.
+On Ctrl-C or SIGTERM it hands its tasks back. It runs no program but those that are listed here.
 
 Examples:
   genitor worker --coordinator http://127.0.0.1:50051
@@ -49,8 +49,12 @@ pub(crate) struct Work {
 impl Work {
     pub(super) async fn run(self) -> Result<()> {
         log_at(LevelFilter::INFO)?;
-        let access =
-            self.remote.access()?.ok_or_else(|| usage("give --coordinator URL or --join FILE"))?;
+        let mut interrupt = std::pin::pin!(interrupt()?);
+        let access = tokio::select! {
+            access = self.remote.access_within(self.idle_exit.unwrap_or(Duration::MAX)) => access?,
+            () = &mut interrupt => return Ok(()),
+        };
+        let access = access.ok_or_else(|| usage("give --coordinator URL or --join FILE"))?;
         let mut worker =
             self.offers.add_to(Worker::with_access(access).threads(self.threads.get()))?;
         if let Some(name) = self.name {
@@ -62,6 +66,6 @@ impl Work {
         if let Some(folder) = self.cache.or_else(default_cache) {
             worker = worker.cache(folder);
         }
-        Ok(worker.run_until(interrupt()?).await?)
+        Ok(worker.run_until(interrupt).await?)
     }
 }

@@ -205,16 +205,28 @@ impl Job {
             return;
         }
         let why = if !worker.can_run(self.problem()) {
-            self.crew.mismatched.insert(worker.id);
-            "a worker fails this job's known-answer check, and is not used"
+            format!(
+                "fails the known-answer check for `{}`, so it has another version of genitor or a \
+                 faulty processor",
+                self.problem().name
+            )
         } else if !worker.understands(&self.briefing) {
-            self.crew.too_old.insert(worker.id);
-            "a worker is too old for this job, and is not used"
+            let what = match self.has_raw_files {
+                true => "files that are not text",
+                false => "genes with choices or conditions",
+            };
+            format!("is too old for a job that has {what}; upgrade genitor there")
         } else {
             let hand = Hand::new(worker.threads, worker.has_room());
             return self.crew.add(worker.id, hand, worker.joined);
         };
-        tracing::warn!(job = self.name(), worker = worker.name, "{why}");
+        self.pass_over(worker, why);
+    }
+
+    /// Notes why a worker that is not of the crew cannot be.
+    pub(super) fn pass_over(&mut self, worker: &Worker, why: String) {
+        tracing::warn!(job = self.name(), worker = worker.name, "a worker is not used: it {why}");
+        self.crew.unfit.insert(worker.id, why);
     }
 
     /// The task that a worker must repeat before any other, if it has not yet. Nobody can supply a

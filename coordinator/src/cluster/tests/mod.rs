@@ -2,6 +2,7 @@
 
 mod failures;
 mod faults;
+mod reservations;
 mod rules;
 mod threads;
 mod unfit;
@@ -55,7 +56,7 @@ impl Bench {
 
     fn join(&mut self, name: &str, threads: u32) -> WorkerId {
         let problems = spec(1, 1, 1).problem.into_iter().collect();
-        self.join_as(Hello { name: name.to_owned(), threads, problems, revision: REVISION })
+        self.join_as(Hello { name: name.to_owned(), threads, problems, ..hello("", REVISION) })
     }
 
     fn join_as(&mut self, hello: Hello) -> WorkerId {
@@ -156,7 +157,7 @@ fn survey(problem: Option<Problem>, games: u64) -> SurveyRequest {
     let briefing = Briefing { problem, genes: vec!["x".to_owned()], ..Briefing::default() };
     let instances = (0..games).map(|seed| Instance { seed, file: None }).collect();
     let batches = vec![Batch { weights: vec![1.0], instances }];
-    SurveyRequest { briefing: Some(briefing), batches, task_seconds: 1.0 }
+    SurveyRequest { briefing: Some(briefing), batches, task_seconds: 1.0, ..Default::default() }
 }
 
 /// A job for an objective.
@@ -169,7 +170,7 @@ fn objective(on_failure: OnFailure) -> JobSpec {
 /// Of a worker that offers it.
 fn hello(name: &str, revision: u32) -> Hello {
     let problems = objective(OnFailure::Stop).problem.into_iter().collect();
-    Hello { name: name.to_owned(), threads: 1, problems, revision }
+    Hello { name: name.to_owned(), threads: 1, problems, revision, reserved: false }
 }
 
 /// A coordinator that any worker may join, with one job.

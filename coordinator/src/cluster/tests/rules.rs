@@ -140,7 +140,7 @@ fn a_job_that_no_worker_can_run_says_why() {
     let mut bench = Bench::new();
     let job = bench.submit(&named("job", 2));
     assert_eq!(bench.status(job).detail, "no worker is connected");
-    let hello = |problems| Hello { revision: 0, name: "odd".to_owned(), threads: 1, problems };
+    let hello = |problems| Hello { problems, ..hello("odd", 0) };
     bench.join_as(hello(Vec::new()));
     assert!(bench.status(job).detail.ends_with("none offers `bowl`"));
     bench.join_as(hello(vec![Problem {
@@ -211,7 +211,7 @@ fn changed_settings_are_refused_by_name_or_become_another_job() {
     let renamed = [(); 2].map(|()| {
         bench
             .step(|cluster, now| {
-                cluster.submit(changed.clone(), Manner { rename: true, restart: false }, now)
+                cluster.submit(changed.clone(), Manner { rename: true, ..Manner::default() }, now)
             })
             .unwrap()
     });
@@ -224,7 +224,7 @@ fn a_submission_never_cuts_a_running_job_short() {
     let (mut bench, job, _) = two_workers();
     let mut submit = |generations, rename| {
         bench.step(|cluster, now| {
-            cluster.submit(named("job", generations), Manner { rename, restart: false }, now)
+            cluster.submit(named("job", generations), Manner { rename, ..Manner::default() }, now)
         })
     };
     assert_eq!(submit(2, false).unwrap_err().code(), Code::FailedPrecondition);

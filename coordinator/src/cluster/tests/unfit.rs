@@ -61,7 +61,7 @@ fn an_old_worker_is_kept_only_from_jobs_that_it_would_misread() {
     with_raw_file.training.as_mut().unwrap().files.push(file);
     for (spec, lack) in [(plain, ""), (with_choices, "choices"), (with_raw_file, "not text")] {
         let mut bench = Bench::new();
-        let job = bench.step(|cluster, now| cluster.add(Job::train(spec), now)).unwrap();
+        let job = bench.step(|cluster, now| cluster.add(Job::train(spec), "", now)).unwrap();
         bench.join_as(hello("old", 0));
         let detail = bench.status(job).detail;
         assert_eq!(bench.leases.len(), usize::from(lack.is_empty()));
@@ -69,5 +69,37 @@ fn an_old_worker_is_kept_only_from_jobs_that_it_would_misread() {
         bench.join_as(hello("new", 1));
         let notes = bench.status(job).notes.concat();
         assert_eq!(notes.starts_with("Worker old is too old"), !lack.is_empty());
+    }
+}
+
+#[test]
+fn a_worker_that_cannot_set_a_job_up_is_passed_over_and_the_job_waits_for_another() {
+    for (revision, cause) in [
+        (0, "setting `player`: unknown value `new`; the choices are classic, chain"),
+        (0, "unknown setting `beam`; the choices are bricks, colours"),
+        (0, "this worker's `bowl` has other genes than the job's"),
+        (1, "any cause at all"),
+    ] {
+        for on_failure in [OnFailure::Stop, OnFailure::Worst] {
+            let spec = JobSpec { on_failure: on_failure.into(), ..spec(2, 1, 4) };
+            let (mut bench, job) = coordinator(&spec);
+            let problems = spec.problem.into_iter().collect();
+            let old = bench.join_as(Hello { threads: 3, problems, ..hello("old", revision) });
+            let refuse = |lease: &genitor_proto::Lease| Report {
+                failure: Some(cause.to_owned()),
+                unplayable: revision > 0,
+                ..failure(lease)
+            };
+            bench.answer_while(|_| true, refuse);
+            (0..10).for_each(|_| bench.wait(10.0, &[old]));
+            let status = bench.status(job);
+            assert_eq!((status.state(), bench.leases.len()), (JobState::Waiting, 0));
+            assert!(status.detail.contains("old cannot play") && status.detail.contains(cause));
+
+            let new = bench.join("new", 1);
+            assert!(bench.status(job).notes.concat().contains(cause));
+            bench.play_while(|worker| worker == new);
+            bench.assert_undisturbed(job);
+        }
     }
 }

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::client::{Client, Unreachable};
 use crate::output::{count, duration, note, number, plural};
 use crate::progress::Progress;
-use crate::status::{busy_text, games, generation};
+use crate::status::{busy_text, games, generation, is_exact};
 
 /// After this many notes, there is a pause between one and the next.
 const PROMPT_NOTES: usize = 5;
@@ -75,7 +75,7 @@ impl View {
             self.progress.note(&ending);
             self.has_announced = true;
         }
-        status.notes.iter().for_each(|text| self.note(status, text));
+        status.notes.iter().for_each(|text| self.note(text));
         if self.is_json {
             note(json!({ "job": status.job().name, "done": self.done, "line": line(status) }));
         } else if !status.state().is_over() {
@@ -85,12 +85,10 @@ impl View {
         }
     }
 
-    fn note(&mut self, status: &JobStatus, text: &str) {
+    fn note(&mut self, text: &str) {
         let has_room = self.noted.len() < PROMPT_NOTES || self.last_note.elapsed() > NOTE_PAUSE;
         if has_room && self.noted.insert(text.to_owned()) {
-            let busy = busy_text(status).filter(|_| text.starts_with("Threads are idle"));
-            let busy = busy.map(|busy| format!(" ({busy})")).unwrap_or_default();
-            self.progress.note(&format!("note: {text}{busy}"));
+            self.progress.note(&format!("note: {text}"));
             self.last_note = Instant::now();
         }
     }
@@ -100,15 +98,21 @@ impl View {
 fn announcement(status: &JobStatus) -> Option<String> {
     let sizes = status.sizes.filter(|_| status.state() == JobState::Running)?;
     status.limits().seconds.filter(|limit| status.seconds >= *limit)?;
-    let playoff = match sizes.playoff_games {
-        0 => String::new(),
-        games => format!("a playoff of up to {} for each finalist and ", plural(games, "game")),
-    };
-    let finale = match sizes.noisy {
-        Some(false) => String::new(),
-        _ => format!(", then {playoff}a test of up to {}", plural(sizes.test_games, "game")),
-    };
-    Some(format!("The time is up. Still to come: the children in play{finale}."))
+    let is_played = |games| games > 0 && !is_exact(status);
+    let up_to = |games| format!("of up to {}", plural(games, "game"));
+    let (playoff, test) = (sizes.playoff_games, sizes.test_games);
+    // The children in play are called off, unless there is nobody else to be champion.
+    let parts = [
+        status.latest.is_none().then(|| "the first generation".to_owned()),
+        is_played(playoff).then(|| format!("a playoff {} for each finalist", up_to(playoff))),
+        is_played(test).then(|| format!("a test {}", up_to(test))),
+    ];
+    let rest = parts.into_iter().flatten().reduce(|all, part| format!("{all}, then {part}"));
+    Some(
+        rest.map_or("The time is up.".into(), |rest| {
+            format!("The time is up. Still to come: {rest}.")
+        }),
+    )
 }
 
 /// How far a job is towards the nearer of its limits on generations and games.
@@ -190,10 +194,10 @@ mod tests {
         assert_eq!(announcement(&running(10.0, 100, both)), None);
         let late = running(41.0, 100, both);
         assert_eq!(time_left(&late), None);
-        assert!(
-            announcement(&late)
-                .unwrap()
-                .ends_with("10 games for each finalist and a test of up to 40 games.")
-        );
+        let finale = "a playoff of up to 10 games for each finalist, then a test of up to 40 games";
+        let first = format!("The time is up. Still to come: the first generation, then {finale}.");
+        assert_eq!(announcement(&late), Some(first));
+        let later = JobStatus { latest: Some(Default::default()), ..late };
+        assert_eq!(announcement(&later), Some(format!("The time is up. Still to come: {finale}.")));
     }
 }

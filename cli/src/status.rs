@@ -1,7 +1,7 @@
 //! Jobs and workers as the commands describe them, in words and in JSON.
 
 use anyhow::{Result, bail};
-use genitor_proto::{Algorithm, Ending, JobState, JobStatus, OnFailure, Order, WorkerStatus};
+use genitor_proto::{Algorithm, Ending, JobState, JobStatus, OnFailure, WorkerStatus};
 use serde_json::{Value, json};
 
 use crate::export::weights_json;
@@ -26,7 +26,7 @@ pub(crate) fn plan_text(status: &JobStatus) -> Option<String> {
     let spec = status.job();
     let sizes = status.sizes.filter(|_| spec.algorithm() == Algorithm::Auto)?;
     let budget = status.limits().evaluations.map(|budget| format!("{}, ", plural(budget, "game")));
-    let order = if spec.order() == Order::Birth { "birth" } else { "arrival" };
+    let order = spec.order().word();
     let stages = [
         (sizes.games, "for each child"),
         (sizes.validation_games, "for each leader"),

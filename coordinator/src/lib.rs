@@ -13,6 +13,7 @@ mod engine;
 mod evolution;
 mod http;
 mod importance;
+mod linear;
 mod port;
 mod secrets;
 mod security;
@@ -26,6 +27,7 @@ use std::time::Duration;
 use tokio_util::sync::CancellationToken;
 
 pub use self::certificate::Identity;
+pub use self::cluster::WORKER_TIMEOUT;
 use self::engine::Engine;
 use self::http::Site;
 pub use self::http::{Downloads, Page, Report};
@@ -33,9 +35,6 @@ pub use self::port::Port;
 pub use self::secrets::{SecurityError, Tokens};
 pub use self::security::Security;
 pub use self::store::{Owner, Store, StoreError};
-
-/// How long a worker may be silent, unless the coordinator is told otherwise.
-pub const WORKER_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// A coordinator, ready to serve.
 #[derive(Debug)]

@@ -10,8 +10,7 @@ use genitor_proto::to_worker::Message;
 use genitor_proto::{Generation, Hello, Instance, JobSpec, Lease, Outcome, REVISION, Report};
 use tonic::Status;
 
-use crate::WORKER_TIMEOUT;
-use crate::cluster::{Action, Cluster, Manner, Time, WorkerId};
+use crate::cluster::{Action, Cluster, Manner, Time, WORKER_TIMEOUT, WorkerId};
 use crate::engine::TICK;
 
 const THREADS_IN_A_WORKER: u32 = 16;

@@ -27,7 +27,7 @@ pub use generated::*;
 pub use genes::{Value, genes_in_use, values};
 pub use grid::Grid;
 pub use retry::{Backoff, describe, is_transient};
-pub use spec::SpecError;
+pub use spec::{Playoff, SpecError};
 pub use token::Token;
 pub use trust::{Trust, certificate_fault, crypto};
 pub use words::printable;

@@ -24,11 +24,20 @@ impl Score {
         Self { mean, stderr, games: scores.len() as u32, deaths }
     }
 
-    /// Summarises `ours - theirs`, game by game.
+    /// Like [`of`](Self::of), without the games that have no finite score.
+    pub fn of_finite(scores: &[f64], deaths: u32) -> Self {
+        Self::of(&scores.iter().copied().filter(|s| s.is_finite()).collect::<Vec<_>>(), deaths)
+    }
+
+    /// Summarises `ours - theirs`, over the games in which both have a finite score.
     pub fn of_difference(ours: &[f64], theirs: &[f64]) -> Self {
-        let pairs = || ours.iter().zip(theirs);
-        let plain = Self::of_plain_sums(&pairs().map(|(a, b)| a - b).collect::<Vec<_>>(), 0);
-        plain.or_rescaled(pairs().map(|(a, b)| a / SCALE - b / SCALE))
+        let scaled = finite_pairs(ours, theirs).map(|(a, b)| a / SCALE - b / SCALE);
+        Self::of_plain_difference(ours, theirs).or_rescaled(scaled)
+    }
+
+    /// Like [`of_difference`](Self::of_difference), with sums that may overflow.
+    pub fn of_plain_difference(ours: &[f64], theirs: &[f64]) -> Self {
+        Self::of_plain_sums(&finite_pairs(ours, theirs).map(|(a, b)| a - b).collect::<Vec<_>>(), 0)
     }
 
     /// Replaces a figure that has overflowed, given the scores divided by [`SCALE`].
@@ -43,6 +52,13 @@ impl Score {
         };
         Self { mean: mend(self.mean, small.mean), stderr: mend(self.stderr, small.stderr), ..self }
     }
+}
+
+fn finite_pairs<'a>(
+    ours: &'a [f64],
+    theirs: &'a [f64],
+) -> impl Iterator<Item = (&'a f64, &'a f64)> {
+    ours.iter().zip(theirs).filter(|(a, b)| a.is_finite() && b.is_finite())
 }
 
 #[cfg(test)]
@@ -61,6 +77,13 @@ mod tests {
         assert_eq!((gap.mean, gap.stderr), (f64::MAX, f64::MAX));
         assert!(Score::of(&[1.0, f64::NAN], 0).mean.is_nan());
         assert_eq!(Score::of(&[1.0, f64::INFINITY], 0).mean, f64::INFINITY);
+    }
+
+    #[test]
+    fn a_game_with_no_finite_score_is_left_out_for_both_sides() {
+        let (ours, theirs) = ([4.0, f64::NAN, 6.0, 8.0], [1.0, 2.0, f64::INFINITY, 3.0]);
+        assert_eq!(Score::of_finite(&ours, 0), Score::of(&[4.0, 6.0, 8.0], 0));
+        assert_eq!(Score::of_difference(&ours, &theirs), Score::of(&[3.0, 5.0], 0));
     }
 
     #[test]

@@ -1,6 +1,6 @@
-//! Text for people: the words for algorithms, states and endings, and causes that come from workers.
+//! Text for people: the words for settings, states and endings, and causes that come from workers.
 
-use crate::{Algorithm, Ending, JobState, TrialState};
+use crate::{Algorithm, Ending, JobState, OnFailure, Order, TrialState};
 
 impl Algorithm {
     /// The name of its preset.
@@ -9,6 +9,26 @@ impl Algorithm {
             Self::Adaptive => "adaptive",
             Self::Classic => "classic",
             Self::Auto => "auto",
+        }
+    }
+}
+
+impl Order {
+    /// Its word in a job file.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Birth => "birth",
+            Self::Arrival => "arrival",
+        }
+    }
+}
+
+impl OnFailure {
+    /// Its word in a job file.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Stop => "stop",
+            Self::Worst => "worst",
         }
     }
 }

@@ -10,7 +10,7 @@ use genitor_proto::Access;
 use genitor_worker::read_join_file;
 use tokio::time::{sleep, timeout};
 
-use super::Client;
+use super::calls::Client;
 use crate::output::note;
 
 /// The join file by which other commands on this machine find the process that has a store open.

@@ -3,6 +3,7 @@
 //! Only one process can open a store. So a command that is given a store either talks to the
 //! process that has it open, or opens it and serves it to itself: it is a gRPC client either way.
 
+mod calls;
 mod holder;
 mod local;
 mod place;
@@ -10,165 +11,9 @@ mod remote;
 mod seat;
 mod upload;
 
-use std::time::{Duration, Instant};
-
-use anyhow::Result;
-use genitor_datasets::unknown_name;
-use genitor_proto::control_client::ControlClient;
-use genitor_proto::{
-    Access, Backoff, Connection, Empty, Explanation, FileList, Generation, HistoryRequest, JobName,
-    JobStatus, WorkerStatus, describe, is_transient,
-};
-use tokio_stream::StreamExt;
-use tonic::{Code, Response, Status, Streaming};
-
+pub(crate) use self::calls::{Client, Unreachable};
 pub(crate) use self::holder::{Announcement, claim_store, save_join_file};
 pub(crate) use self::local::Local;
 pub(crate) use self::place::{DEFAULT_STORE, Host, Place};
 pub(crate) use self::remote::Remote;
 pub(crate) use self::seat::{Seat, at_store};
-use crate::failure::usage;
-
-/// How long a coordinator has to appear, for scripts that start it and use it at once.
-const PATIENCE: Duration = Duration::from_secs(5);
-
-/// The network or the coordinator failed, so trying again may help.
-#[derive(Debug, thiserror::Error)]
-#[error("cannot reach the coordinator at {url}: {cause}")]
-pub(crate) struct Unreachable {
-    url: String,
-    cause: String,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Client {
-    control: Box<ControlClient<Connection>>,
-    url: String,
-    /// The reserved worker that its jobs and surveys are meant for, or nothing.
-    pub(crate) worker: String,
-}
-
-impl Client {
-    pub(crate) fn new(access: &Access) -> Self {
-        Self {
-            control: Box::new(ControlClient::new(access.connection())),
-            url: access.url().to_owned(),
-            worker: String::new(),
-        }
-    }
-
-    /// A client whose coordinator has answered.
-    pub(crate) async fn connect(access: &Access) -> Result<Self> {
-        let (client, began, mut backoff) = (Self::new(access), Instant::now(), Backoff::default());
-        loop {
-            match client.workers().await {
-                Err(error) if error.is::<Unreachable>() && began.elapsed() < PATIENCE => {
-                    tokio::time::sleep(backoff.next_delay().min(PATIENCE / 10)).await;
-                }
-                answer => return answer.map(|_| client),
-            }
-        }
-    }
-
-    /// Makes one call.
-    pub(crate) async fn call<T>(
-        &self,
-        call: impl AsyncFnOnce(&mut ControlClient<Connection>) -> Result<Response<T>, Status>,
-    ) -> Result<T> {
-        match call(&mut self.control.clone()).await {
-            Ok(response) => Ok(response.into_inner()),
-            Err(status) => Err(self.explain(&status)),
-        }
-    }
-
-    /// Makes a call that an older coordinator does not have.
-    async fn call_if_known<T>(
-        &self,
-        call: impl AsyncFnOnce(&mut ControlClient<Connection>) -> Result<Response<T>, Status>,
-    ) -> Result<Option<T>> {
-        match call(&mut self.control.clone()).await {
-            Ok(response) => Ok(Some(response.into_inner())),
-            Err(status) if status.code() == Code::Unimplemented => Ok(None),
-            Err(status) => Err(self.explain(&status)),
-        }
-    }
-
-    /// Makes one call about the job `name`, and suggests another name if there is no such job.
-    pub(crate) async fn call_on<T>(
-        &self,
-        name: &str,
-        call: impl AsyncFnOnce(&mut ControlClient<Connection>, JobName) -> Result<Response<T>, Status>,
-    ) -> Result<T> {
-        match call(&mut self.control.clone(), JobName { name: name.to_owned() }).await {
-            Err(status) if status.code() == Code::NotFound => {
-                let names = self.jobs().await?.into_iter().filter_map(|job| Some(job.spec?.name));
-                Err(usage(unknown_name("job", name, names)))
-            }
-            answer => answer.map(Response::into_inner).map_err(|status| self.explain(&status)),
-        }
-    }
-
-    pub(crate) fn explain(&self, status: &Status) -> anyhow::Error {
-        let (url, cause) = (self.url.clone(), describe(status));
-        match status.code() {
-            _ if is_transient(status) => Unreachable { url, cause }.into(),
-            Code::InvalidArgument
-            | Code::AlreadyExists
-            | Code::FailedPrecondition
-            | Code::OutOfRange => usage(cause),
-            Code::Aborted | Code::DataLoss | Code::ResourceExhausted => anyhow::anyhow!(cause),
-            _ => anyhow::anyhow!("refused by the coordinator at {url}: {cause}"),
-        }
-    }
-
-    pub(crate) async fn job(&self, name: &str) -> Result<JobStatus> {
-        self.call_on(name, async |control, name| control.get_job(name).await).await
-    }
-
-    pub(crate) async fn jobs(&self) -> Result<Vec<JobStatus>> {
-        self.collect(self.call(async |control| control.list_jobs(Empty {}).await).await?).await
-    }
-
-    pub(crate) async fn workers(&self) -> Result<Vec<WorkerStatus>> {
-        self.collect(self.call(async |control| control.list_workers(Empty {}).await).await?).await
-    }
-
-    /// A job's generations, or `only` one of them.
-    pub(crate) async fn history(&self, name: &str, only: Option<u64>) -> Result<Vec<Generation>> {
-        let request =
-            |JobName { name }| HistoryRequest { name, first: only.unwrap_or(1), last: only };
-        self.collect(
-            self.call_on(name, async |control, name| control.history(request(name)).await).await?,
-        )
-        .await
-    }
-
-    /// Which genes matter, unless the coordinator is too old to say.
-    pub(crate) async fn explanation(&self, name: &str) -> Result<Option<Explanation>> {
-        let name = JobName { name: name.to_owned() };
-        self.call_if_known(async |control| control.explain(name).await).await
-    }
-
-    /// Whether a connected worker offers the problem or objective `name`.
-    pub(crate) async fn is_offered(&self, name: &str) -> Result<bool> {
-        Ok(self.workers().await?.iter().any(|worker| worker.problems.iter().any(|p| p == name)))
-    }
-
-    /// Whether the coordinator is later than revision 0. No call costs it less.
-    async fn has_revision(&self) -> Result<bool> {
-        let answer = self.call_if_known(async |control| control.missing(FileList::default()).await);
-        Ok(answer.await?.is_some())
-    }
-
-    /// Refuses a coordinator of revision 0, which would pass over `what` without a word.
-    pub(crate) async fn require_revision(&self, what: &str) -> Result<()> {
-        self.has_revision().await?.then_some(()).ok_or_else(|| {
-            let url = &self.url;
-            usage(format!("the coordinator at {url} is too old for {what}; upgrade genitor there"))
-        })
-    }
-
-    async fn collect<T>(&self, stream: Streaming<T>) -> Result<Vec<T>> {
-        stream.collect::<Result<_, _>>().await.map_err(|status| self.explain(&status))
-    }
-}

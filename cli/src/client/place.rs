@@ -7,9 +7,10 @@ use anyhow::Result;
 use clap::Args;
 use genitor_coordinator::{Store, StoreError};
 
+use super::calls::{Client, Unreachable};
 use super::holder::{Found, find};
 use super::local::Local;
-use super::{Client, Remote, Unreachable};
+use super::remote::Remote;
 use crate::failure::usage;
 use crate::output::shell_word;
 

@@ -16,7 +16,7 @@ use genitor_worker::Worker;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::Client;
+use super::calls::Client;
 use super::holder::{Announcement, Found, find, unshared};
 use super::local::{Local, with_worker};
 use crate::failure::Exit;
@@ -39,7 +39,8 @@ pub(crate) struct Seat {
 
 impl Seat {
     fn new(access: &Access, worker: &str) -> Self {
-        let client = Client { worker: worker.to_owned(), ..Client::new(access) };
+        let mut client = Client::new(access);
+        client.worker = worker.to_owned();
         Self { client, submitted: CancellationToken::new() }
     }
 

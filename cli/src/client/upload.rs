@@ -10,7 +10,7 @@ use genitor_proto::{Chunk, FileList, limits};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
-use super::Client;
+use super::calls::Client;
 use crate::job::{Content, InstanceFile};
 use crate::progress::Progress;
 

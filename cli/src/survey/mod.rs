@@ -15,7 +15,7 @@ use genitor_solvers::{Fitness, Problem, Settings, Stop};
 pub(crate) use self::cluster::play_on_cluster;
 pub(crate) use self::objective::Crew;
 use self::tally::Counter;
-pub(crate) use self::tally::{News, Tally, difference};
+pub(crate) use self::tally::{News, Tally};
 use crate::client::Client;
 use crate::job::{InstanceFile, describe_problem};
 
@@ -101,10 +101,7 @@ impl Survey<'_> {
                 results.recv().await.ok_or_else(|| anyhow!("a game has panicked"))?;
             let genitor_solvers::Outcome { score, steps, died, .. } =
                 result.map_err(|error| anyhow!(error))?;
-            record(News::Outcome(
-                place,
-                Outcome { failed: false, score, steps, died, detail: Vec::new() },
-            ));
+            record(News::Outcome(place, Outcome { score, steps, died, ..Outcome::default() }));
         }
         Ok(())
     }

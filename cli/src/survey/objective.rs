@@ -30,14 +30,7 @@ impl Crew<'_> {
         weights: &[f64],
         instances: &[Instance],
     ) -> Result<Tally> {
-        let briefing = Briefing {
-            problem: spec.problem.clone(),
-            genes: spec.genes.iter().map(|gene| gene.name.clone()).collect(),
-            definitions: spec.genes.clone(),
-            files: spec.files().cloned().collect(),
-            on_failure: OnFailure::Worst.into(),
-            ..Briefing::default()
-        };
+        let briefing = Briefing { on_failure: OnFailure::Worst.into(), ..spec.briefing() };
         let task_seconds = spec.limits.unwrap_or_default().task_seconds;
         let mut counter = Counter::new(instances.len());
         let record = |news| counter.record(news);

@@ -26,13 +26,6 @@ pub(crate) struct Tally {
     pub(crate) cause: String,
 }
 
-/// `ours - theirs`, over the games in which both have a finite score.
-pub(crate) fn difference(ours: &[f64], theirs: &[f64]) -> Score {
-    let pairs = ours.iter().zip(theirs).filter(|(a, b)| a.is_finite() && b.is_finite());
-    let (ours, theirs): (Vec<f64>, Vec<f64>) = pairs.unzip();
-    Score::of_difference(&ours, &theirs)
-}
-
 /// A tally in the making, which shows its progress.
 pub(super) struct Counter {
     outcomes: Vec<Outcome>,
@@ -62,12 +55,12 @@ impl Counter {
     pub(super) fn finish(self) -> Tally {
         let outcomes = || self.outcomes.iter();
         let scores: Vec<f64> = outcomes().map(|outcome| outcome.score).collect();
-        let finite: Vec<f64> = scores.iter().copied().filter(|score| score.is_finite()).collect();
+        let score = Score::of_finite(&scores, outcomes().filter(|o| o.died).count() as u32);
         let failure = outcomes().find(|outcome| !outcome.score.is_finite());
         Tally {
-            score: Score::of(&finite, outcomes().filter(|outcome| outcome.died).count() as u32),
+            score,
             steps: outcomes().map(|outcome| outcome.steps).sum(),
-            failed: (scores.len() - finite.len()) as u32,
+            failed: scores.len() as u32 - score.games,
             cause: failure
                 .map(|o| printable(&String::from_utf8_lossy(&o.detail)))
                 .unwrap_or_default(),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use genitor_proto::Outcome;
 
-use super::WorkerId;
+use super::ids::WorkerId;
 use super::queue::Ticket;
 
 /// One worker's word that a task failed.

@@ -4,7 +4,6 @@ use genitor_proto::{JobSpec, JobState, Limits, SpecError, SurveyRequest, limits}
 use tonic::Status;
 
 use super::extension::{Extension, check_not_cut_short, check_not_passed, resumed_limits};
-use super::identity::check_identical;
 use super::job::Job;
 use super::{Cluster, JobId, Time};
 
@@ -21,6 +20,17 @@ pub(crate) struct Manner<'a> {
 
 fn invalid(error: SpecError) -> Status {
     Status::invalid_argument(error.cause)
+}
+
+fn check_identical(old: &JobSpec, new: &JobSpec) -> Result<(), Status> {
+    let (name, differences) = (&old.name, old.differences(new).join(", "));
+    if differences.is_empty() {
+        return Ok(());
+    }
+    let help = "give another --name, or delete that job";
+    Err(Status::already_exists(format!(
+        "job `{name}` exists, and this differs in {differences:.2000}; {help}"
+    )))
 }
 
 impl Cluster {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::hand::{Hand, Repute};
-use super::{Time, WorkerId};
+use super::ids::{Time, WorkerId};
 
 /// What to make of a task that some workers have failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

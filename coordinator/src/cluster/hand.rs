@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Time;
+use super::ids::Time;
 
 /// A worker is broken once others have played this many tasks that it failed, with no success of
 /// its own in between, or once it has rested this often in a row for a shortage.

@@ -15,8 +15,8 @@ const TINY_TASK_SECONDS: f64 = 0.0005;
 pub(super) struct Picture<'a> {
     pub(super) spec: &'a JobSpec,
     pub(super) sizes: Sizes,
-    /// The evaluations that it has folded in.
-    pub(super) spent: u64,
+    /// The evaluations that it has folded in, or keeps for its finale.
+    pub(super) committed: u64,
     pub(super) threads: usize,
     pub(super) load: &'a Load,
     pub(super) task_seconds: Option<f64>,
@@ -33,9 +33,7 @@ impl Picture<'_> {
 
     /// Whether its last children are in play, so that no flag would give it more.
     fn is_winding_down(&self) -> bool {
-        let Sizes { playoff_games, test_games, .. } = self.sizes;
-        let finale = 3 * u64::from(playoff_games) + 2 * u64::from(test_games);
-        let promised = self.spent + self.tasks_at_once() as u64 + finale;
+        let promised = self.committed + self.tasks_at_once() as u64;
         self.spec.limits.and_then(|limits| limits.evaluations).is_some_and(|all| promised >= all)
     }
 

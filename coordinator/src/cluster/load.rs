@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use super::Time;
+use super::ids::Time;
 use super::meter::fading;
 
 /// Thread-seconds.

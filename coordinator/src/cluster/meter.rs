@@ -1,6 +1,6 @@
 //! A rate over the last few seconds.
 
-use super::Time;
+use super::ids::Time;
 
 /// How long the past is remembered, in seconds.
 const MEMORY: f64 = 5.0;

@@ -17,8 +17,8 @@ mod crew;
 mod dispatch;
 mod extension;
 mod hand;
-mod identity;
 mod idleness;
+mod ids;
 mod job;
 mod leases;
 mod load;
@@ -45,6 +45,8 @@ use genitor_proto::{Generation, Hello, JobStatus, REVISION, SurveyUpdate, Welcom
 
 pub(crate) use self::commands::Manner;
 pub(crate) use self::extension::Extension;
+use self::ids::LeaseId;
+pub(crate) use self::ids::{JobId, Time, WorkerId};
 use self::job::Job;
 use self::leases::Lease;
 use self::load::Usage;
@@ -53,8 +55,8 @@ pub(crate) use self::shelf::summary_of;
 pub(crate) use self::status::Counters;
 use self::worker::Worker;
 
-/// The time since the coordinator started.
-pub(crate) type Time = Duration;
+/// How long a worker may be silent, unless the coordinator is told otherwise.
+pub const WORKER_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// How many heartbeats in a row a worker may miss.
 const HEARTBEATS_PER_TIMEOUT: f64 = 5.0;
@@ -62,18 +64,6 @@ const HEARTBEATS_PER_TIMEOUT: f64 = 5.0;
 /// How long a job whose every worker fails waits for a sound one to join. It is longer than a
 /// worker takes to dial again.
 const PATIENCE: Duration = Duration::from_secs(5);
-
-/// Never reused, even for a job of the same name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct JobId(pub(crate) u64);
-
-/// One connection of a worker.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct WorkerId(u64);
-
-/// Never reused, even across restarts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct LeaseId(u64);
 
 /// Something for the server to do.
 #[derive(Debug)]

@@ -77,6 +77,8 @@ fn idleness(job: &Job) -> Option<String> {
     if evolution.phase() != Phase::Breeding || !job.crew.troubled().is_empty() {
         return None;
     }
-    let (sizes, spent, threads) = (evolution.sizes(), evolution.evaluations(), job.crew.threads());
-    Picture { spec, sizes, spent, threads, load: &job.load, task_seconds: job.pace.mean() }.note()
+    let (sizes, threads) = (evolution.sizes(), job.crew.threads());
+    let committed = evolution.evaluations() + evolution.finale_games();
+    Picture { spec, sizes, committed, threads, load: &job.load, task_seconds: job.pace.mean() }
+        .note()
 }

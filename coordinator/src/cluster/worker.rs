@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use genitor_proto::{Briefing, Gene, Hello, Problem, WorkerStatus};
 
+use super::ids::{LeaseId, Time, WorkerId};
 use super::load::Usage;
 use super::meter::Meter;
-use super::{LeaseId, Time, WorkerId};
 
 /// Of the time that a report does not account for, no more than this is put down to the network.
 const LONGEST_TRANSIT: Duration = Duration::from_secs(1);

@@ -37,18 +37,14 @@ pub(super) struct Rules {
 }
 
 impl Rules {
-    /// The sizes that the spec gives, with a playoff for `finalists`.
-    pub(super) fn as_given(plan: &Plan, finalists: u64) -> Self {
-        let playoff_games = match plan.validation.files {
-            0 => plan.validation.count.max(plan.test.count / 4),
-            files => files,
-        };
+    /// The sizes that the spec gives.
+    pub(super) fn as_given(plan: &Plan) -> Self {
         let sizes = Sizes {
             population: plan.population as u32,
             window: plan.window as u32,
             games: plan.training.count as u32,
             validation_games: plan.validation.count as u32,
-            playoff_games: if finalists > 0 { playoff_games as u32 } else { 0 },
+            playoff_games: plan.playoff.games,
             test_games: plan.test.count as u32,
             noisy: None,
         };
@@ -58,7 +54,7 @@ impl Rules {
             generation_games: Some((plan.population * plan.training.count) as u64),
             most_validating: 4,
             most_barren: 5,
-            playoff_total: finalists * playoff_games as u64,
+            playoff_total: plan.playoff.total(),
             tests_start: false,
         }
     }

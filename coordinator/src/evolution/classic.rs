@@ -35,7 +35,7 @@ pub(super) struct Classic {
 impl Algorithm for Classic {
     /// Its answer is its fittest chromosome, whatever validation says, so there is no playoff.
     fn rules(&self, plan: &Plan, _: Option<u64>) -> Rules {
-        Rules::as_given(plan, 0)
+        Rules::as_given(plan)
     }
 
     fn breed(&mut self, plan: &Plan, Turn { birth, in_play, .. }: Turn) -> Option<Chromosome> {

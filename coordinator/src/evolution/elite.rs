@@ -55,7 +55,7 @@ impl Elite {
     /// The last leader, then each of its challengers once.
     pub(super) fn finalists(&self, plan: &Plan, last: &Generation) -> Vec<Champion> {
         let mut finalists = vec![leader_of(last)];
-        let start = plan.space.start().map(|weights| candidate(weights, 0));
+        let start = plan.start.clone().map(|weights| candidate(weights, 0));
         let challengers = self.leaders.iter().chain(&self.fittest).chain(&start);
         for challenger in challengers.chain(&self.survivors) {
             if finalists.iter().all(|other| other.weights != challenger.weights) {

@@ -155,9 +155,8 @@ impl Finale {
         let Some(favourite) = sound.next() else { return };
         let merit = |finalist: &Finalist| plan.merit(finalist.sheet.finite_score().mean);
         let clearly_ahead = |challenger: &&Finalist| {
-            let (ours, theirs) = challenger.sheet.paired_with(&favourite.sheet);
-            let leads: Vec<f64> = ours.iter().zip(theirs).map(|(a, b)| a - b).collect();
-            let gap = Score::of_plain_sums(&leads, 0);
+            let gap =
+                Score::of_plain_difference(challenger.sheet.scores(), favourite.sheet.scores());
             let margin = if gap.stderr.is_finite() { WINNING_MARGIN * gap.stderr } else { 0.0 };
             merit(challenger) > merit(favourite) + margin
         };
@@ -184,8 +183,7 @@ impl Finale {
             champion.test_scores = sheet.scores().to_vec();
             champion.start = start.map(Sheet::finite_score).filter(played);
             champion.gain = start
-                .map(|start| sheet.paired_with(start))
-                .map(|(a, b)| Score::of_difference(&a, &b))
+                .map(|start| Score::of_difference(sheet.scores(), start.scores()))
                 .filter(played);
         }
         Some(champion)
@@ -198,5 +196,5 @@ impl Finale {
 }
 
 fn start_of(plan: &Plan) -> Option<Champion> {
-    plan.space.start().map(|weights| Champion { weights, ..Champion::default() })
+    plan.start.clone().map(|weights| Champion { weights, ..Champion::default() })
 }

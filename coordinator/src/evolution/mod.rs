@@ -196,6 +196,11 @@ impl Evolution {
         self.state.finale.as_ref().map_or(sizes, |finale| finale.resize(sizes))
     }
 
+    /// The most games that its finale takes.
+    pub(crate) fn finale_games(&self) -> u64 {
+        self.rules().finale_games()
+    }
+
     pub(crate) fn phase(&self) -> Phase {
         self.state.phase()
     }

@@ -1,6 +1,6 @@
 //! A job's spec in the form that evolution uses, and the instances that it plays.
 
-use genitor_proto::{Algorithm as Preset, Instance, JobSpec, Limits, Order};
+use genitor_proto::{Algorithm as Preset, Instance, JobSpec, Limits, Order, Playoff};
 
 use super::random::{Stream, derive};
 use super::space::Space;
@@ -36,9 +36,12 @@ pub(super) struct Plan {
     pub(super) order: Order,
     pub(super) noisy: Option<bool>,
     pub(super) space: Space,
+    /// The weights that the job starts from, if it gives them all.
+    pub(super) start: Option<Vec<f64>>,
     pub(super) training: Games,
     pub(super) validation: Games,
     pub(super) test: Games,
+    pub(super) playoff: Playoff,
     pub(super) limits: Limits,
     minimise: bool,
 }
@@ -51,6 +54,7 @@ impl Plan {
             next_file += files;
             Games { count: games.count as usize, first_file, files }
         });
+        let space = Space::new(&spec.genes);
         Self {
             seed: spec.seed,
             preset: spec.algorithm(),
@@ -60,10 +64,12 @@ impl Plan {
             parallel: spec.parallel.max(1) as usize,
             order: spec.order(),
             noisy: spec.noisy,
-            space: Space::new(&spec.genes),
+            start: spec.start().map(|start| space.nearest(&start)),
+            space,
             training,
             validation,
             test,
+            playoff: spec.playoff(),
             limits: spec.limits.unwrap_or_default(),
             minimise: spec.minimise,
         }

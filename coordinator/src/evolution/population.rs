@@ -28,6 +28,11 @@ impl Population {
         }
     }
 
+    /// A field that is absent decodes as an empty message, and `auto` cannot run from that.
+    pub(super) fn suits(&self, preset: Preset) -> bool {
+        self.auto.has_begun() == (preset == Preset::Auto)
+    }
+
     pub(super) fn algorithm(&self, plan: &Plan) -> &dyn Algorithm {
         match plan.preset {
             Preset::Adaptive => &self.adaptive,

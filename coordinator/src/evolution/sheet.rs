@@ -84,14 +84,7 @@ impl Sheet {
 
     /// The score on the games that did not fail.
     pub(super) fn finite_score(&self) -> Score {
-        let finite: Vec<f64> = self.scores().iter().copied().filter(|s| s.is_finite()).collect();
-        Score::of(&finite, self.deaths)
-    }
-
-    /// These scores and `other`'s, on the games that failed for neither.
-    pub(super) fn paired_with(&self, other: &Self) -> (Vec<f64>, Vec<f64>) {
-        let pairs = self.scores().iter().zip(other.scores());
-        pairs.filter(|(ours, theirs)| ours.is_finite() && theirs.is_finite()).unzip()
+        Score::of_finite(self.scores(), self.deaths)
     }
 
     pub(super) fn has_games_to_offer(&self) -> bool {

@@ -49,10 +49,10 @@ impl Space {
         self.fill(numbers, |_| 0.0, |_, number| number)
     }
 
-    /// The weights that the job starts from, if it gives them all.
-    pub(super) fn start(&self) -> Option<Vec<f64>> {
-        let point: Option<Vec<f64>> = self.free.iter().map(Axis::start).collect();
-        point.map(|point| self.tidy(self.weights_at_values(&point)))
+    /// The weights that would be played for these.
+    pub(super) fn nearest(&self, weights: &[f64]) -> Vec<f64> {
+        let point: Vec<f64> = self.free.iter().map(|axis| weights[axis.place]).collect();
+        self.tidy(self.weights_at_values(&point))
     }
 
     pub(super) fn has_conditions(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Everything that a job has learnt, outcomes still waiting their turn included. It is stored as it
 //! stands: its field numbers are part of the store's format.
 
-use genitor_proto::{Champion, Ending, Generation, Trial};
+use genitor_proto::{Algorithm as Preset, Champion, Ending, Generation, Trial};
 
 use super::births::Births;
 use super::elite::Elite;
@@ -63,7 +63,7 @@ pub(super) struct Validating {
 }
 
 impl State {
-    pub(super) fn phase(&self) -> Phase {
+    pub(crate) fn phase(&self) -> Phase {
         match (&self.finale, &self.latest) {
             (Some(finale), _) if finale.is_over() => Phase::Finished,
             (Some(finale), _) if finale.has_winner() => Phase::Test,
@@ -71,6 +71,11 @@ impl State {
             (None, Some(latest)) if self.health.stops(latest) => Phase::Barren,
             (None, _) => Phase::Breeding,
         }
+    }
+
+    /// Whether it can be that of a job with this preset.
+    pub(crate) fn suits(&self, preset: Preset) -> bool {
+        self.population.suits(preset)
     }
 
     pub(super) fn ending(&self) -> Ending {

@@ -1,7 +1,7 @@
 //! Which files make which page. The dashboard and the report differ only in where the figures
 //! come from.
 
-use super::Page;
+use super::page::Page;
 
 const STYLES: &[&str] = &[include_str!("assets/layout.css"), include_str!("assets/chart.css")];
 

@@ -14,8 +14,6 @@ use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 use tokio_util::sync::CancellationToken;
 
-use super::Site;
-
 /// How often a page looks again.
 const TICK: Duration = Duration::from_secs(1);
 /// A page that has not called for this long has all that it wants, or is closed.
@@ -81,8 +79,12 @@ impl Drop for Call<'_> {
     }
 }
 
-pub(super) async fn count(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
-    let _call = Call::new(&site.audience);
+pub(super) async fn count(
+    State(audience): State<Arc<Audience>>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let _call = Call::new(&audience);
     next.run(request).await
 }
 

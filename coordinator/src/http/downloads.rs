@@ -1,42 +1,24 @@
 //! A job's weights, history and report, as files to save.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::{Path, State};
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
-use genitor_proto::{Champion, Generation, JobSpec, JobStatus};
+use genitor_proto::JobStatus;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
-use super::Report;
+use super::formats::{HISTORY_FILE, weights_file};
+use super::report::Report;
 use super::site::{Refusal, Site, aside};
 use crate::cluster::JobId;
 
-pub(super) const HISTORY_FILE: &str = "history.csv";
 const REPORT_FILE: &str = "report.html";
 
 /// Generations read from the store at a time.
 const PAGE: u64 = 128;
-
-/// Writes the files that the dashboard offers. The command line provides it, so that a download
-/// is what the matching command prints.
-pub trait Downloads: Debug + Sync {
-    /// The forms that weights come in: a file's extension, and a name for people.
-    fn formats(&self) -> Vec<(&'static str, &'static str)>;
-    /// A champion in the form with this extension, if there is one.
-    fn weights(&self, spec: &JobSpec, champion: &Champion, extension: &str) -> Option<String>;
-    /// The first line of a history in CSV.
-    fn history_heading(&self, spec: &JobSpec) -> String;
-    /// One generation's line of it.
-    fn history_row(&self, spec: &JobSpec, generation: &Generation) -> String;
-}
-
-pub(super) fn weights_file(extension: &str) -> String {
-    format!("weights.{extension}")
-}
 
 pub(super) async fn file(
     State(site): State<Arc<Site>>,

@@ -9,6 +9,7 @@ mod api;
 mod assets;
 mod audience;
 mod downloads;
+mod formats;
 mod guard;
 mod metrics;
 mod page;
@@ -28,7 +29,7 @@ use axum::serve::IncomingStream;
 use axum::{Router, middleware};
 use tokio::sync::mpsc;
 
-pub use self::downloads::Downloads;
+pub use self::formats::Downloads;
 pub use self::page::Page;
 pub use self::report::Report;
 use self::site::Refusal;
@@ -66,7 +67,7 @@ fn routes(site: &Arc<Site>) -> Router {
         .route("/api/jobs/{job}/explanation", get(api::explanation))
         .route("/api/jobs/{job}/history/{first}/{last}/{after}", get(api::history))
         .route("/api/jobs/{job}/files/{file}", get(downloads::file))
-        .route_layer(middleware::from_fn_with_state(Arc::clone(site), audience::count))
+        .route_layer(middleware::from_fn_with_state(Arc::clone(&site.audience), audience::count))
         .with_state(Arc::clone(site))
         .route("/", get((policy, html)))
         .route("/metrics", get(metrics::show))

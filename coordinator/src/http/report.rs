@@ -3,7 +3,7 @@
 use genitor_proto::{Explanation, Generation, JobStatus};
 use serde_json::{Map, Value, json};
 
-use super::downloads::{Downloads, HISTORY_FILE, weights_file};
+use super::formats::{Downloads, HISTORY_FILE, weights_file};
 use super::sample::Sample;
 use super::{assets, view};
 

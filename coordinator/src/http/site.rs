@@ -7,8 +7,8 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use genitor_proto::{Explanation, Generation, JobStatus};
 
-use super::Downloads;
 use super::audience::Audience;
+use super::formats::Downloads;
 use crate::cluster::JobId;
 use crate::engine::Engine;
 use crate::store::StoreError;
@@ -22,7 +22,7 @@ pub(crate) struct Site {
     pub(super) is_local: bool,
     /// Tells this process from the next on the same port, whose store may be another.
     pub(super) started: String,
-    pub(super) audience: Audience,
+    pub(super) audience: Arc<Audience>,
 }
 
 impl Site {
@@ -33,7 +33,7 @@ impl Site {
     ) -> Arc<Self> {
         let started = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         let started = started.as_micros().to_string();
-        Arc::new(Self { engine, downloads, is_local, started, audience: Audience::default() })
+        Arc::new(Self { engine, downloads, is_local, started, audience: Arc::default() })
     }
 
     pub(super) fn status(&self, job: JobId) -> Result<JobStatus, Refusal> {

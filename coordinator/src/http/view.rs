@@ -7,7 +7,7 @@ use genitor_proto::{
 };
 use serde_json::{Value, json};
 
-use super::Downloads;
+use super::formats::Downloads;
 
 /// What the list of jobs shows.
 pub(super) fn job_summary(status: &JobStatus) -> Value {

@@ -2,6 +2,7 @@
 //! Zellner's g-priors (Liang and others, 2008).
 
 use super::terms::{Column, Table, Term};
+use crate::linear::{add_scaled, dot};
 
 /// The most columns in a model, which bounds the cost.
 const MOST_COLUMNS: usize = 36;
@@ -214,20 +215,8 @@ fn extend(units: &mut Vec<Column>, columns: &[Column]) {
 /// Takes from `column` its part along each of some orthonormal `units`.
 fn remove(units: &[Column], column: &mut [f64]) {
     for unit in units {
-        let along = dot(unit, column);
-        column.iter_mut().zip(unit).for_each(|(value, unit)| *value -= along * unit);
+        add_scaled(column, -dot(unit, column), unit);
     }
-}
-
-/// In four running sums, which a processor can keep side by side.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, last_a), (b, last_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        let [w, x, y, z] = sums;
-        sums = [w + a[0] * b[0], x + a[1] * b[1], y + a[2] * b[2], z + a[3] * b[3]];
-    }
-    sums.into_iter().chain(last_a.iter().zip(last_b).map(|(a, b)| a * b)).sum()
 }
 
 /// The logarithm of the mean of some numbers, from their logarithms.

@@ -14,7 +14,8 @@ use tokio::time::sleep;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::{Replies, Reply, blocking, files, produce, reply_with};
+use super::files;
+use super::replies::{Replies, Reply, blocking, produce, reply_with};
 use crate::cluster::{Cluster, Extension, JobId, Manner, Time};
 use crate::engine::Engine;
 

@@ -6,7 +6,7 @@ use genitor_proto::{Chunk, File, limits};
 use tokio_stream::{Stream, StreamExt};
 use tonic::Status;
 
-use super::{Replies, Reply, blocking, produce};
+use super::replies::{Replies, Reply, blocking, produce};
 use crate::store::Files;
 
 fn check(file: &File) -> Result<(), Status> {

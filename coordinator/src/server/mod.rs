@@ -3,29 +3,24 @@
 mod control;
 mod files;
 mod guard;
+mod replies;
 mod work;
 
-use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
 
 use genitor_proto::control_server::ControlServer;
 use genitor_proto::work_server::WorkServer;
 use genitor_proto::{DESCRIPTORS, limits};
-use tokio::sync::mpsc;
+use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
-use tokio_stream::{Stream, StreamExt};
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
-use tonic::{Response, Status};
 
 use self::guard::Guard;
 use crate::engine::Engine;
 use crate::port::Port;
 use crate::security::Role;
-
-type Reply<T> = Result<Response<T>, Status>;
-type Replies<T> = Pin<Box<dyn Stream<Item = Result<T, Status>> + Send>>;
 
 /// Serves for ever.
 pub(crate) async fn serve(port: Port, engine: Arc<Engine>) {
@@ -65,40 +60,4 @@ pub(crate) async fn serve(port: Port, engine: Arc<Engine>) {
     if let Err(error) = served.await {
         tracing::error!(%error, "the gRPC server has stopped");
     }
-}
-
-fn reply_with<T>(
-    stream: impl Stream<Item = Result<T, Status>> + Send + 'static,
-) -> Reply<Replies<T>> {
-    Ok(Response::new(Box::pin(stream)))
-}
-
-/// Replies with what `produce` sends, and then with its error if it has one.
-fn produce<T: Send + 'static, F>(produce: impl FnOnce(Sender<T>) -> F) -> Reply<Replies<T>>
-where
-    F: Future<Output = Result<(), Status>> + Send + 'static,
-{
-    let (sender, receiver) = mpsc::channel(4);
-    let production = produce(Sender(sender.clone()));
-    tokio::spawn(async move {
-        if let Err(status) = production.await {
-            let _ = sender.send(Err(status)).await;
-        }
-    });
-    reply_with(ReceiverStream::new(receiver))
-}
-
-struct Sender<T>(mpsc::Sender<Result<T, Status>>);
-
-impl<T> Sender<T> {
-    async fn send(&self, item: T) -> Result<(), Status> {
-        self.0.send(Ok(item)).await.map_err(|_| Status::cancelled("the client has gone"))
-    }
-}
-
-/// Runs file I/O off the thread that serves the workers.
-async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Result<T, Status> {
-    tokio::task::spawn_blocking(work).await.map_err(|error| Status::internal(error.to_string()))
 }

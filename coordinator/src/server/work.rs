@@ -8,7 +8,8 @@ use genitor_proto::{Chunk, File, FromWorker, ToWorker, printable};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Status, Streaming};
 
-use super::{Replies, Reply, files, reply_with};
+use super::files;
+use super::replies::{Replies, Reply, reply_with};
 use crate::cluster::WorkerId;
 use crate::engine::Engine;
 use crate::port::Peer;

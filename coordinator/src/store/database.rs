@@ -17,14 +17,16 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use genitor_proto::{Generation, JobSpec, JobStatus, Trial};
+use genitor_proto::{Generation, JobStatus, Trial};
 use prost::Message;
 
+use super::chunks;
+use super::error::StoreError;
 use super::manifest::{self, Manifest};
-use super::owner::sync_folder;
+use super::names::FOLDERS;
+use super::owner::{Owner, sync_folder};
 use super::recovery::{explain, open_sled};
 use super::trials::Trials;
-use super::{FOLDERS, Owner, StoreError, chunks};
 use crate::cluster::{Changes, JobId, JobRecord, summary_of};
 
 const META: &[u8] = b"m";
@@ -123,16 +125,16 @@ impl Database {
         let (mut contents, ids) = (Contents::default(), self.job_ids()?);
         for &id in &ids {
             if let Some(summary) = self.get::<JobStatus>(summary_key(id))? {
-                self.check_spec(summary.job())?;
+                summary.job().check().map_err(|error| self.invalid_job(error.cause))?;
                 contents.stopped.push((id, summary));
                 continue;
             }
-            match summary_of(self.job(id)?) {
-                Some(summary) => {
-                    self.unwritten.insert(id, summary.clone());
-                    contents.stopped.push((id, summary));
-                }
-                None => contents.running.push((id, self.job(id)?)),
+            let record = self.job(id)?;
+            if record.is_running() {
+                contents.running.push((id, record));
+            } else if let Some(summary) = summary_of(record) {
+                self.unwritten.insert(id, summary.clone());
+                contents.stopped.push((id, summary));
             }
         }
         self.trials.sweep(&ids);
@@ -156,11 +158,11 @@ impl Database {
         let record = record.ok_or_else(|| self.damaged("a job's record is missing".into()))?;
         let evicted = chunks::evict(&self.sled, &job_key(id), record.encoded_len());
         evicted.map_err(|error| explain(&self.folder, error))?;
-        self.check_spec(&record.spec).map(|()| record)
+        record.check().map(|()| record).map_err(|cause| self.invalid_job(cause))
     }
 
-    fn check_spec(&self, spec: &JobSpec) -> Result<(), StoreError> {
-        spec.check().map_err(|error| self.damaged(format!("a job is invalid: {error}")))
+    fn invalid_job(&self, cause: String) -> StoreError {
+        self.damaged(format!("a job is invalid: {cause}"))
     }
 
     pub(super) fn trials(

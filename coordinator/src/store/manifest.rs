@@ -8,7 +8,9 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::{FOLDERS, MANIFEST, Owner, StoreError};
+use super::error::StoreError;
+use super::names::{FOLDERS, MANIFEST};
+use super::owner::Owner;
 
 /// The version of the store's format: the manifest, the keys and the messages under them.
 ///

@@ -15,6 +15,7 @@ mod database;
 mod error;
 mod files;
 mod manifest;
+mod names;
 mod owner;
 mod recovery;
 mod trials;
@@ -33,10 +34,6 @@ pub use self::error::StoreError;
 pub(crate) use self::files::Files;
 pub use self::owner::Owner;
 use crate::cluster::{Changes, JobId, JobRecord};
-
-const MANIFEST: &str = "manifest";
-/// The other names that a store uses.
-const FOLDERS: [&str; 3] = ["db", "files", "secrets"];
 
 /// An open store, and the jobs that were in it.
 #[derive(Debug)]

@@ -10,6 +10,8 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+use super::names::MANIFEST;
+
 /// The user and group that get a store's new files, unless that happens by itself.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Owner(Option<(u32, u32)>);
@@ -17,7 +19,7 @@ pub struct Owner(Option<(u32, u32)>);
 impl Owner {
     /// The owner of a store's manifest or, until it has one, of its folder.
     pub fn of(store: &Path) -> Self {
-        let found = fs::metadata(store.join(super::MANIFEST)).or_else(|_| fs::metadata(store));
+        let found = fs::metadata(store.join(MANIFEST)).or_else(|_| fs::metadata(store));
         let ids = found.ok().map(|found| (found.uid(), found.gid()));
         Self(ids.filter(|(user, _)| *user != 0 && rustix::process::geteuid().is_root()))
     }

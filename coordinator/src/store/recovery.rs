@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{fs, panic, thread};
 
-use super::StoreError;
+use super::error::StoreError;
 
 /// sled's default is 1 GiB, which a long history would fill.
 const CACHE_BYTES: u64 = 8 << 20;

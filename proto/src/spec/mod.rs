@@ -1,14 +1,15 @@
 //! What makes a job valid. Clients check before they write anything, and the coordinator again.
 
 mod genes;
+mod identity;
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use crate::{
-    Algorithm, File, Games, Hello, JobSpec, Limits, OnFailure, Order, Problem, SurveyRequest,
-    limits,
+    Algorithm, Briefing, File, Games, Hello, JobSpec, Limits, OnFailure, Order, Problem,
+    SurveyRequest, limits,
 };
 
 /// The most threads that a job can be sized for.
@@ -22,6 +23,21 @@ pub struct SpecError {
     pub keys: Vec<String>,
     /// A whole sentence.
     pub cause: String,
+}
+
+/// The most finalists in a playoff, and the games of each.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Playoff {
+    finalists: u64,
+    /// 0 if there is no playoff.
+    pub games: u32,
+}
+
+impl Playoff {
+    /// The games of all finalists together.
+    pub fn total(self) -> u64 {
+        self.finalists * u64::from(self.games)
+    }
 }
 
 fn ensure(holds: bool, keys: &[&str], cause: impl FnOnce() -> String) -> Result<(), SpecError> {
@@ -77,17 +93,26 @@ impl JobSpec {
     pub fn least_evaluations(&self) -> u64 {
         let [training, validation, test] = self.stages().map(|(_, games)| u64::from(games.count));
         let generation = u64::from(self.population.max(4)) * training.max(1) + validation;
-        let playoff = match self.stages()[1].1.files.len() {
-            0 => validation.max(test / 4),
-            files => files as u64,
-        };
         generation
             + match self.algorithm() {
                 // It tests the start too, and may spend two games on finding out about noise.
                 Algorithm::Auto => 2 * test.max(1) + 2,
-                Algorithm::Adaptive => 5 * playoff + test,
-                Algorithm::Classic => test,
+                _ => self.playoff().total() + test,
             }
+    }
+
+    /// The playoff under a preset that takes its sizes as they are given.
+    pub fn playoff(&self) -> Playoff {
+        let [_, (_, validation), (_, test)] = self.stages();
+        let games = match validation.files.len() {
+            0 => validation.count.max(test.count / 4),
+            files => files as u32,
+        };
+        match self.algorithm() {
+            // The last leader, the two best, the fittest chromosome and the start.
+            Algorithm::Adaptive => Playoff { finalists: 5, games },
+            Algorithm::Classic | Algorithm::Auto => Playoff::default(),
+        }
     }
 
     /// Whether it says anything that a coordinator or worker of revision 0 would pass over.
@@ -112,6 +137,18 @@ impl JobSpec {
     /// The job's files, in the order that instances index them.
     pub fn files(&self) -> impl Iterator<Item = &File> {
         self.stages().into_iter().flat_map(|(_, games)| &games.files)
+    }
+
+    /// What a worker needs for its tasks, but for the job's number.
+    pub fn briefing(&self) -> Briefing {
+        Briefing {
+            problem: self.problem.clone(),
+            genes: self.genes.iter().map(|gene| gene.name.clone()).collect(),
+            files: self.files().cloned().collect(),
+            definitions: self.genes.clone(),
+            on_failure: self.on_failure,
+            ..Briefing::default()
+        }
     }
 
     /// The name of the problem.

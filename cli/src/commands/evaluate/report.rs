@@ -3,12 +3,13 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use genitor_proto::Score;
 use genitor_solvers::Settings;
 use serde_json::{Value, json};
 
 use crate::interval::{confidence_interval, difference_text};
 use crate::output::{self, count, duration, plural, score_json, table};
-use crate::survey::{Tally, difference};
+use crate::survey::Tally;
 
 /// One set of weights that has played.
 pub(super) struct Entrant {
@@ -46,7 +47,7 @@ pub(super) fn to_text(problem: &str, settings: &Settings, entrants: &[Entrant]) 
     let mut text = format!("{problem} on {games} ({settings})\n\n").replace(" ()\n", "\n");
     text += &table([heading].into_iter().chain(entrants.iter().map(row)));
     if let [first, second] = entrants {
-        let difference = difference(&first.tally.scores, &second.tally.scores);
+        let difference = Score::of_difference(&first.tally.scores, &second.tally.scores);
         text += &format!(
             "\n\n{} minus {}, game by game: {}",
             first.name,
@@ -66,7 +67,7 @@ pub(super) fn to_json(entrants: &[Entrant]) -> Value {
     };
     let mut json = one(&entrants[0]);
     if let [first, second] = entrants {
-        let difference = difference(&first.tally.scores, &second.tally.scores);
+        let difference = Score::of_difference(&first.tally.scores, &second.tally.scores);
         let (low, high) = confidence_interval(difference).unzip();
         json["second"] = one(second);
         json["difference"] = json!({ "mean": difference.mean, "stderr": difference.stderr, "low": low, "high": high });

@@ -1,7 +1,7 @@
 //! What a store already knows of an objective's job, and whether that still holds.
 
 use anyhow::Result;
-use genitor_proto::{Games, JobSpec, JobState, JobStatus};
+use genitor_proto::{JobState, JobStatus};
 
 use crate::job::Job;
 use crate::output::note;
@@ -41,17 +41,7 @@ fn continues(job: &Job, old: &JobStatus) -> bool {
     let (name, old) = (&job.spec.name, old.job());
     let number = old.name.strip_prefix(name).and_then(|rest| rest.strip_prefix('-'));
     let is_renamed = job.rename && number.is_some_and(|number| number.parse::<u32>().is_ok());
-    (old.name == *name || is_renamed) && essence(old) == essence(&job.spec)
-}
-
-/// A spec without what may differ between two runs of one job.
-fn essence(spec: &JobSpec) -> JobSpec {
-    let mut spec = JobSpec { name: String::new(), limits: None, ..spec.clone() };
-    let stages = [&mut spec.training, &mut spec.validation, &mut spec.test];
-    for Games { files, .. } in stages.into_iter().flatten() {
-        files.iter_mut().for_each(|file| file.name.clear());
-    }
-    spec
+    (old.name == *name || is_renamed) && old.differences(&job.spec).is_empty()
 }
 
 /// Plays one of a finished job's test tasks again, and says so if its score is no longer the same.

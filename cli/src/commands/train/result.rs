@@ -11,7 +11,7 @@ use genitor_solvers::{Weights, find_problem, game_settings};
 use crate::export::weights_file;
 use crate::job::Job;
 use crate::output::{note, plural, save};
-use crate::survey::{Crew, Survey, Tally, Venue, difference};
+use crate::survey::{Crew, Survey, Tally, Venue};
 
 pub(super) struct Trained {
     pub(super) status: JobStatus,
@@ -113,7 +113,7 @@ impl Trained {
         Rival {
             name,
             score: tally.score,
-            gain: difference(&self.champion.test_scores, &tally.scores),
+            gain: Score::of_difference(&self.champion.test_scores, &tally.scores),
         }
     }
 }

@@ -16,6 +16,7 @@ pub(super) use self::source::Training;
 use super::cases::Cases;
 use super::crew::Crew;
 use super::hand::Hand;
+use super::ids::{LeaseId, Time, WorkerId};
 use super::load::{Load, Usage};
 use super::meter::Meter;
 use super::pace::Pace;
@@ -23,7 +24,6 @@ use super::queue::{Queue, Ticket};
 use super::record::{JobRecord, NewTrials, Standing};
 use super::survey::Survey;
 use super::worker::Worker;
-use super::{LeaseId, Time, WorkerId};
 use crate::evolution::{Evolution, Phase};
 
 const SURVEY_RETRIES: u32 = 3;
@@ -76,16 +76,8 @@ impl Job {
     }
 
     fn of_training(training: Training) -> Self {
-        let spec = &training.spec;
-        let briefing = Briefing {
-            problem: spec.problem.clone(),
-            genes: spec.genes.iter().map(|gene| gene.name.clone()).collect(),
-            files: spec.files().cloned().collect(),
-            definitions: spec.genes.clone(),
-            on_failure: spec.on_failure,
-            ..Briefing::default()
-        };
-        let limits = spec.limits.unwrap_or_default();
+        let (briefing, limits) =
+            (training.spec.briefing(), training.spec.limits.unwrap_or_default());
         Self::new(Source::Training(Box::new(training)), briefing, limits)
     }
 
@@ -134,9 +126,8 @@ impl Job {
     pub(super) fn state(&self) -> JobState {
         match &self.source {
             Source::Survey(survey) if survey.is_complete() => JobState::Finished,
-            Source::Training(t) if t.evolution.phase() == Phase::Finished => JobState::Finished,
-            Source::Training(t) if t.evolution.phase() == Phase::Barren => JobState::Failed,
-            _ => self.standing.state(),
+            Source::Survey(_) => self.standing.state(),
+            Source::Training(training) => self.standing.state_in(training.evolution.phase()),
         }
     }
 

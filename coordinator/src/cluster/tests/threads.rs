@@ -116,7 +116,8 @@ fn an_idle_auto_job_names_the_flag_that_mends_it() {
         load.tick(usage, is_behind, Time::from_secs(5));
         let sizes = Sizes { window, games: 1, ..Sizes::default() };
         let (spec, load, task_seconds) = (&spec, &load, Some(1.0));
-        let note = |spent| Picture { spec, sizes, spent, threads: 64, load, task_seconds }.note();
+        let note =
+            |committed| Picture { spec, sizes, committed, threads: 64, load, task_seconds }.note();
         assert!(note(100).unwrap().contains(advice), "{:?}", note(100));
         assert_eq!(note(990), None, "its last children are in play");
     }

@@ -22,9 +22,6 @@ use super::plan::Plan;
 use super::random::{Stream, gaussian, generator};
 use super::space::Axis;
 
-/// The last leader, the two best, the fittest chromosome and the start.
-const FINALISTS: u64 = 5;
-
 /// The parents' average is worked out at most about this often in a generation, which keeps the
 /// cost of a birth independent of the population.
 const AVERAGES_PER_GENERATION: usize = 16;
@@ -121,7 +118,7 @@ impl Adaptive {
 
 impl Algorithm for Adaptive {
     fn rules(&self, plan: &Plan, _: Option<u64>) -> Rules {
-        Rules { screening_games: screening_games(plan), ..Rules::as_given(plan, FINALISTS) }
+        Rules { screening_games: screening_games(plan), ..Rules::as_given(plan) }
     }
 
     fn breed(&mut self, plan: &Plan, turn: Turn) -> Option<Chromosome> {

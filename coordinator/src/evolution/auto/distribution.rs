@@ -4,10 +4,10 @@
 use super::gaussian::{Gaussian, Update};
 use super::genome::{Genome, Point};
 use super::lesson::{Draw, Lesson};
-use super::linear::add_scaled;
 use super::odds::Odds;
 use crate::evolution::random::{Random, gaussian};
 use crate::evolution::space::Axis;
+use crate::linear::add_scaled;
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Distribution {

@@ -10,7 +10,7 @@
 //! the mean's own travel, and would flatten the shape along that.
 
 use super::lesson::{Lesson, Say, chance_variance};
-use super::linear::{Triangle, add_scaled, dot};
+use crate::linear::{Triangle, add_scaled, dot};
 
 /// The most of the shape that one update may replace.
 const MOST_LEARNT: f64 = 0.7;

@@ -19,7 +19,6 @@ mod gaussian;
 mod genome;
 mod guide;
 mod lesson;
-mod linear;
 mod model;
 mod novelty;
 mod odds;
@@ -86,6 +85,11 @@ impl Auto {
         auto
     }
 
+    /// From then on a search has a population, which sizes are divided by.
+    pub(super) fn has_begun(&self) -> bool {
+        self.search.population() > 0
+    }
+
     fn is_noisy(&self) -> bool {
         self.noisy == Some(true)
     }
@@ -96,7 +100,7 @@ impl Auto {
 
     fn begin_at_start(&mut self, plan: &Plan) {
         (self.tried, self.best, self.start_score, self.restarts) = Default::default();
-        self.is_start_due = !self.is_noisy() && plan.space.start().is_some();
+        self.is_start_due = !self.is_noisy() && plan.start.is_some();
         let population = self.sizing(plan).population(0, 0);
         self.search = Search::new(restarts::first(plan), population, self.is_noisy());
         self.roster.begin_search();
@@ -123,7 +127,7 @@ impl Auto {
             return Some(Conceived::at(weights, Role::Repeat));
         }
         if std::mem::take(&mut self.is_start_due) {
-            return plan.space.start().map(|start| Conceived::at(start, Role::Start));
+            return plan.start.clone().map(|start| Conceived::at(start, Role::Start));
         }
         let terms = self.sizing(plan).terms(self.search.population());
         let tried = (!self.is_noisy()).then_some(&mut self.tried);

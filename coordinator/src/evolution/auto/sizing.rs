@@ -128,7 +128,7 @@ impl<'a> Sizing<'a> {
     ) -> Rules {
         let (plan, budget) = (self.plan, budget.unwrap_or(self.budget));
         let (games, window) = (self.games(), self.window());
-        let tests_start = plan.space.axes().iter().all(|axis| axis.start().is_some());
+        let tests_start = plan.start.is_some();
         // A standard error falls only with the root of the games, so a large budget gives a smaller share.
         let test = (budget / if tests_start { 24 } else { 12 }).min(2 * budget.isqrt());
         let test_games = stage_games(plan.test, test.max((budget / 8).clamp(1, 2)));

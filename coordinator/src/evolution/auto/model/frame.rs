@@ -5,9 +5,9 @@
 
 use crate::evolution::auto::distribution::Distribution;
 use crate::evolution::auto::genome::{Point, UNUSED};
-use crate::evolution::auto::linear::{Triangle, dot};
 use crate::evolution::auto::odds::Odds;
 use crate::evolution::space::reflect;
+use crate::linear::{Triangle, dot};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Frame {

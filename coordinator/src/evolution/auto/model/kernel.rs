@@ -5,7 +5,7 @@
 //! (MacKay, 1992).
 
 use super::frame::Place;
-use crate::evolution::auto::linear::{Triangle, add_scaled, dot};
+use crate::linear::{Triangle, add_scaled, dot};
 
 /// The size of the constant part, which stands for any level.
 pub(super) const LEVEL: f64 = 100.0;

@@ -14,7 +14,7 @@ use self::kernel::{Design, Kernel, LEVEL};
 use self::warp::Warp;
 use super::distribution::Distribution;
 use super::genome::Point;
-use super::linear::{Triangle, add_scaled, dot};
+use crate::linear::{Triangle, add_scaled, dot};
 
 /// A child that has played.
 #[derive(Clone, PartialEq, prost::Message)]

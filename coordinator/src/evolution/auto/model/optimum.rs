@@ -5,7 +5,7 @@
 
 use super::Model;
 use crate::evolution::auto::genome::{Genome, Point, UNUSED};
-use crate::evolution::auto::linear::{Triangle, add_scaled, dot};
+use crate::linear::{Triangle, add_scaled, dot};
 
 const NEWTON_STEPS: usize = 5;
 const DAMPINGS: usize = 12;

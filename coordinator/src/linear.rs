@@ -1,4 +1,4 @@
-//! The little linear algebra that `auto` needs.
+//! The little linear algebra that `auto` and the genes' importance need.
 //!
 //! Libraries choose their kernels by processor, and so differ in the last bits. These loops have one
 //! fixed order, in eight lanes that any processor's vectors can follow.
@@ -8,7 +8,7 @@ use std::ops::Range;
 const LANES: usize = 8;
 
 /// The dot product over the shorter of the two.
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) =
         (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
@@ -24,13 +24,13 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Adds `weight` times `other` to `sum`.
-pub(super) fn add_scaled(sum: &mut [f64], weight: f64, other: &[f64]) {
+pub(crate) fn add_scaled(sum: &mut [f64], weight: f64, other: &[f64]) {
     sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += weight * other);
 }
 
 /// The lower triangle of a matrix, row by row: a symmetric one, or its Cholesky factor.
 #[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Triangle {
+pub(crate) struct Triangle {
     #[prost(uint32, tag = "1")]
     size: u32,
     #[prost(double, repeated, tag = "2")]
@@ -38,61 +38,61 @@ pub(super) struct Triangle {
 }
 
 impl Triangle {
-    pub(super) fn from_fn(size: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+    pub(crate) fn from_fn(size: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
         let mut entries = Vec::with_capacity(size * (size + 1) / 2);
         (0..size).for_each(|i| entries.extend((0..=i).map(|j| entry(i, j))));
         Self { size: size as u32, entries }
     }
 
-    pub(super) fn identity(size: usize) -> Self {
+    pub(crate) fn identity(size: usize) -> Self {
         Self::from_fn(size, |i, j| f64::from(u8::from(i == j)))
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.size as usize
     }
 
-    pub(super) fn row(&self, i: usize) -> &[f64] {
+    pub(crate) fn row(&self, i: usize) -> &[f64] {
         &self.entries[row(i)]
     }
 
     /// An entry on either side of a symmetric matrix's diagonal.
-    pub(super) fn at(&self, i: usize, j: usize) -> f64 {
+    pub(crate) fn at(&self, i: usize, j: usize) -> f64 {
         self.entries[row(i.max(j)).start + i.min(j)]
     }
 
-    pub(super) fn diagonal(&self) -> impl Iterator<Item = f64> {
+    pub(crate) fn diagonal(&self) -> impl Iterator<Item = f64> {
         (0..self.size()).map(|i| self.at(i, i))
     }
 
-    pub(super) fn diagonal_mut(&mut self, i: usize) -> &mut f64 {
+    pub(crate) fn diagonal_mut(&mut self, i: usize) -> &mut f64 {
         &mut self.entries[row(i).end - 1]
     }
 
-    pub(super) fn scale(&mut self, factor: f64) {
+    pub(crate) fn scale(&mut self, factor: f64) {
         self.entries.iter_mut().for_each(|entry| *entry *= factor);
     }
 
-    pub(super) fn add(&mut self, weight: f64, other: &Self) {
+    pub(crate) fn add(&mut self, weight: f64, other: &Self) {
         add_scaled(&mut self.entries, weight, &other.entries);
     }
 
     /// Adds `weight` times the outer product of `vector` with itself.
-    pub(super) fn add_outer(&mut self, weight: f64, vector: &[f64]) {
+    pub(crate) fn add_outer(&mut self, weight: f64, vector: &[f64]) {
         for (i, value) in vector.iter().enumerate() {
             add_scaled(&mut self.entries[row(i)], weight * value, vector);
         }
     }
 
     /// Multiplies each row and each column by its factor.
-    pub(super) fn stretch(&mut self, factors: &[f64]) {
+    pub(crate) fn stretch(&mut self, factors: &[f64]) {
         for (i, a) in factors.iter().enumerate() {
             self.entries[row(i)].iter_mut().zip(factors).for_each(|(entry, b)| *entry *= a * b);
         }
     }
 
     /// Cholesky's factor, unless the matrix is not positive definite.
-    pub(super) fn factor(mut self) -> Option<Self> {
+    pub(crate) fn factor(mut self) -> Option<Self> {
         let mut reciprocals = Vec::with_capacity(self.size());
         for i in 0..self.size() {
             let (done, current) = self.entries[..row(i).end].split_at_mut(row(i).start);
@@ -110,12 +110,12 @@ impl Triangle {
     }
 
     /// A factor times `vector`.
-    pub(super) fn times(&self, vector: &[f64]) -> Vec<f64> {
+    pub(crate) fn times(&self, vector: &[f64]) -> Vec<f64> {
         (0..self.size()).map(|i| dot(self.row(i), vector)).collect()
     }
 
     /// The vector that a factor [`times`](Self::times) makes into this one.
-    pub(super) fn divide(&self, mut vector: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn divide(&self, mut vector: Vec<f64>) -> Vec<f64> {
         for i in 0..self.size() {
             vector[i] = (vector[i] - dot(self.row(i), &vector[..i])) / self.at(i, i);
         }
@@ -123,7 +123,7 @@ impl Triangle {
     }
 
     /// The same for the factor's transpose.
-    pub(super) fn divide_transposed(&self, mut vector: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn divide_transposed(&self, mut vector: Vec<f64>) -> Vec<f64> {
         for i in (0..self.size()).rev() {
             vector[i] /= self.at(i, i);
             let known = vector[i];
@@ -133,7 +133,7 @@ impl Triangle {
     }
 
     /// The inverse of a factor's matrix.
-    pub(super) fn inverse(&self) -> Self {
+    pub(crate) fn inverse(&self) -> Self {
         // The columns of the factor's own inverse, each from its diagonal down.
         let column = |j: usize| {
             let mut column = vec![1.0 / self.at(j, j)];
@@ -147,7 +147,7 @@ impl Triangle {
     }
 
     /// The vector that a factor's matrix makes into this one.
-    pub(super) fn solve(&self, vector: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn solve(&self, vector: Vec<f64>) -> Vec<f64> {
         self.divide_transposed(self.divide(vector))
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::InputError;
+use crate::{InputError, Line};
 
 /// Reads lines one at a time, and never waits for more input than the line it returns.
 ///
@@ -62,7 +62,7 @@ impl<'a> LineReader<'a> {
     }
 
     /// The next line, blank or not, or `None` at the end of the input.
-    pub fn next_line(&mut self) -> Result<Option<crate::Line<'_>>, InputError> {
+    pub fn next_line(&mut self) -> Result<Option<Line<'_>>, InputError> {
         let Some(end) = self.find_line_end()? else { return Ok(None) };
         let start = self.returned;
         self.after_carriage_return = self.decoded[end..].starts_with('\r');
@@ -71,7 +71,7 @@ impl<'a> LineReader<'a> {
         self.line_number += 1;
         // Files joined end to end carry a byte-order mark at each seam; DOS ends them with Ctrl-Z.
         let raw = self.decoded[start..end].trim_matches(['\u{feff}', '\u{1a}']);
-        let line = crate::Line::new(&self.name, self.line_number, raw);
+        let line = Line::new(&self.name, self.line_number, raw);
         if raw.contains('\0') {
             return Err(line.error("this is not a text file (it holds a zero byte)"));
         }

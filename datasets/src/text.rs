@@ -4,10 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::{InputError, LineReader};
-
-pub(crate) const FENCE: &str = "```";
-const COMMENT_MARKS: [&str; 3] = ["#", "//", FENCE];
+use crate::{InputError, Line, LineReader};
 
 /// A whole file, decoded, with every line ended by `\n`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +27,7 @@ impl Text {
     fn collect(mut reader: LineReader<'_>) -> Result<Self, InputError> {
         let mut content = String::new();
         while let Some(line) = reader.next_line()? {
-            content.extend([line.raw, "\n"]);
+            content.extend([line.raw(), "\n"]);
         }
         Ok(Self { name: reader.name().to_owned(), content })
     }
@@ -48,7 +45,7 @@ impl Text {
     /// The decoded text, for formats with free-form strings, where a byte of an unknown encoding
     /// would otherwise pass unnoticed. Such bytes are still allowed in comment lines.
     pub fn exact_content(&self) -> Result<&str, InputError> {
-        match self.lines().find(|line| !line.is_comment() && line.raw.contains('\u{fffd}')) {
+        match self.lines().find(|line| !line.is_comment() && line.raw().contains('\u{fffd}')) {
             Some(line) => Err(line.error("this is neither UTF-8 nor UTF-16; save it as UTF-8")),
             None => Ok(&self.content),
         }
@@ -63,15 +60,17 @@ impl Text {
 
     /// The lines that are not blank. Comments are included, since `#` is data in some formats.
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
-        let numbered = self.content.lines().zip(1..);
-        numbered
-            .map(|(raw, n)| Line::new(&self.name, n, raw))
-            .filter(|line| !line.text().is_empty())
+        self.all_lines().filter(|line| !line.text().is_empty())
+    }
+
+    /// Every line. In a grid, one of tabs or spaces may be a row of blank cells.
+    pub fn all_lines(&self) -> impl Iterator<Item = Line<'_>> {
+        self.content.lines().zip(1..).map(|(raw, number)| Line::new(&self.name, number, raw))
     }
 
     /// An error on the last line that holds anything, for something missing from the file.
     pub fn error(&self, cause: impl Display) -> InputError {
-        InputError::at_line(&self.name, self.lines().last().map_or(1, |line| line.number), cause)
+        InputError::at_line(&self.name, self.lines().last().map_or(1, |line| line.number()), cause)
     }
 
     /// An error on the line that holds byte `offset` of the [content](Self::content).
@@ -83,66 +82,6 @@ impl Text {
     pub(crate) fn line_at(&self, offset: usize) -> usize {
         let before = self.content.bytes().take(offset.min(self.content.len().saturating_sub(1)));
         1 + before.filter(|&byte| byte == b'\n').count()
-    }
-}
-
-/// One line of a file, which knows where it came from.
-#[derive(Clone, Copy, Debug)]
-pub struct Line<'a> {
-    file: &'a str,
-    number: usize,
-    raw: &'a str,
-}
-
-impl<'a> Line<'a> {
-    pub(crate) fn new(file: &'a str, number: usize, raw: &'a str) -> Self {
-        Self { file, number, raw }
-    }
-
-    /// Its place in the file, from 1.
-    pub fn number(&self) -> usize {
-        self.number
-    }
-
-    /// The line as written, for formats where a leading space means something.
-    pub fn raw(&self) -> &'a str {
-        self.raw
-    }
-
-    /// The line without surrounding white space.
-    pub fn text(&self) -> &'a str {
-        self.raw.trim()
-    }
-
-    /// Whether it starts with `#` or `//`, or is a fence that was copied from Markdown.
-    pub fn is_comment(&self) -> bool {
-        COMMENT_MARKS.iter().any(|mark| self.text().starts_with(mark))
-    }
-
-    /// The values before any comment, split at white space, commas and semicolons, without the
-    /// quotes that a spreadsheet puts around them. A blank or comment line has none.
-    pub fn fields(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        self.before_comment()
-            .split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'))
-            .filter(|field| !field.is_empty())
-    }
-
-    /// Whether it has a spreadsheet's blank cell between two others, which [`fields`](Self::fields)
-    /// passes over.
-    pub fn has_blank_cell(&self) -> bool {
-        let inner =
-            self.before_comment().trim_matches(|c: char| c.is_whitespace() || ",;".contains(c));
-        [",,", ";;"].iter().any(|gap| inner.contains(gap))
-    }
-
-    /// An error on this line.
-    pub fn error(&self, cause: impl Display) -> InputError {
-        InputError::at_line(self.file, self.number, cause)
-    }
-
-    fn before_comment(&self) -> &'a str {
-        let end = COMMENT_MARKS.iter().filter_map(|mark| self.raw.find(mark)).min();
-        &self.raw[..end.unwrap_or(self.raw.len())]
     }
 }
 

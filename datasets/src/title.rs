@@ -1,6 +1,6 @@
 //! Telling a title from data, in files of keys and values.
 
-use crate::text::FENCE;
+use crate::line::FENCE;
 use crate::{Line, Text};
 
 impl Text {

@@ -8,7 +8,9 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::version::check_version;
-use crate::{InputError, Text, unknown_name};
+use crate::whole::as_whole;
+use crate::wording::reworded;
+use crate::{InputError, Text, toml_string};
 
 /// A file that is well-formed TOML, in a version that this release reads.
 #[derive(Debug)]
@@ -25,12 +27,9 @@ impl<'a> TomlFile<'a> {
             DeTable::parse(text.exact_content()?).map_err(|error| located(text, &error))?;
         lower_keys(text, root.get_mut(), false, of_names)?;
         let file = Self { text, root };
-        if let Some(version) =
-            file.root.get_ref().get("format").and_then(|v| v.get_ref().as_integer())
-        {
-            let version =
-                i64::from_str_radix(version.as_str(), version.radix()).unwrap_or(i64::MAX);
-            check_version(version, newest).map_err(|cause| file.error(&["format"], cause))?;
+        if let Some(version) = file.root.get_ref().get("format") {
+            check_version(number(version.get_ref()), newest)
+                .map_err(|cause| file.error(&["format"], cause))?;
         }
         Ok(file)
     }
@@ -41,10 +40,20 @@ impl<'a> TomlFile<'a> {
         !T::deserialize(entry).is_err_and(|error| error.to_string().starts_with("unknown field"))
     }
 
-    /// The file as a `T`.
+    /// The file as a `T`. A whole number at its top may be written `1.0` or `1e4`.
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, InputError> {
-        T::deserialize(Deserializer::from(self.root.clone()))
-            .map_err(|error| located(self.text, &error))
+        let digits = |value: &Spanned<DeValue<'_>>| {
+            let real = value.get_ref().as_float().and_then(|_| number(value.get_ref()));
+            Some(as_whole(real?)?.to_string())
+        };
+        let wholes: Vec<_> = self.root.get_ref().values().map(digits).collect();
+        let mut root = self.root.clone();
+        for ((_, value), digits) in root.get_mut().iter_mut().zip(&wholes) {
+            if let Some(Ok(whole)) = digits.as_deref().map(DeValue::parse) {
+                *value.get_mut() = whole.into_inner();
+            }
+        }
+        T::deserialize(Deserializer::from(root)).map_err(|error| located(self.text, &error))
     }
 
     /// The line of the value that `keys` lead to from the top, or of as many of them as exist.
@@ -68,6 +77,30 @@ impl<'a> TomlFile<'a> {
     }
 }
 
+/// A file of the user's own names as a `T`, if `is_wanted` says so. It is shown the keys at the top,
+/// each with whether it holds a table or a list.
+pub(crate) fn read_as_written<T: DeserializeOwned>(
+    text: &Text,
+    is_wanted: impl FnOnce(&[(&str, bool)]) -> bool,
+) -> Result<Option<T>, InputError> {
+    let root = DeTable::parse(text.exact_content()?).map_err(|error| located(text, &error))?;
+    let is_nested = |value: &DeValue<'_>| value.is_table() || value.is_array();
+    let keys = root.get_ref().iter().map(|(key, v)| (&**key.get_ref(), is_nested(v.get_ref())));
+    let read =
+        is_wanted(&keys.collect::<Vec<_>>()).then(|| T::deserialize(Deserializer::from(root)));
+    read.transpose().map_err(|error| located(text, &error))
+}
+
+fn number(value: &DeValue<'_>) -> Option<f64> {
+    match value {
+        DeValue::Integer(whole) => {
+            Some(i64::from_str_radix(whole.as_str(), whole.radix()).unwrap_or(i64::MAX) as f64)
+        }
+        DeValue::Float(real) => real.as_str().parse().ok(),
+        _ => None,
+    }
+}
+
 /// Well-formed TOML with each string on one line, where the reader's tidying of lines cannot change it.
 pub(crate) fn with_one_line_strings(toml: &str) -> String {
     let (mut tables, mut strings) =
@@ -84,9 +117,7 @@ pub(crate) fn with_one_line_strings(toml: &str) -> String {
     strings.sort_by_key(|(span, _)| span.start);
     let mut toml = toml.to_owned();
     for (span, text) in strings.into_iter().rev() {
-        // JSON's escapes are TOML's too, which also forbids a bare DEL.
-        let quoted = serde_json::Value::from(&*text).to_string().replace('\u{7f}', "\\u007f");
-        toml.replace_range(span, &quoted);
+        toml.replace_range(span, &toml_string(&text));
     }
     toml
 }
@@ -101,7 +132,10 @@ fn lower_keys(
         if !is_of_names {
             *key.get_mut() = key.get_ref().to_lowercase().into();
         }
-        if let DeValue::Table(inner) = value.get_mut() {
+        if let DeValue::Datetime(date) = value.get_ref() {
+            // No key takes a date, which serde would show as a table with a private key.
+            *value.get_mut() = DeValue::String(date.to_string().into());
+        } else if let DeValue::Table(inner) = value.get_mut() {
             let holds_names = !is_of_names && of_names.contains(&&**key.get_ref());
             lower_keys(text, inner, holds_names, of_names)?;
         }
@@ -116,8 +150,7 @@ fn lower_keys(
 
 /// The message holds no excerpt of the file, which may be a secret.
 fn located(text: &Text, error: &toml::de::Error) -> InputError {
-    let cause =
-        with_suggestion(error.message()).unwrap_or_else(|| error.message().trim().to_owned());
+    let cause = reworded(error.message());
     let number = text.line_at(error.span().map_or(0, |span| span.start));
     let is_pasted =
         text.lines().any(|line| line.number() == number && line.raw().contains('\u{a0}'));
@@ -127,12 +160,4 @@ fn located(text: &Text, error: &toml::de::Error) -> InputError {
         ""
     };
     InputError::at_line(text.name(), number, cause + hint)
-}
-
-/// Rewrites serde's "unknown field `a`, expected one of `b`, `c`".
-fn with_suggestion(message: &str) -> Option<String> {
-    let (kind, rest) = message.strip_prefix("unknown ")?.split_once(" `")?;
-    let (name, known) = rest.rsplit_once("`, expected ")?;
-    let kind = if kind == "field" { "key" } else { "value" };
-    Some(unknown_name(kind, name, known.split('`').skip(1).step_by(2)))
 }

@@ -1,37 +1,57 @@
 //! The problems that genitor trains, and the solvers that they share.
 //!
 //! A [`Problem`] declares its settings and, given values for them, makes a [`Fitness`]: named
-//! genes, and a pure function from weights and an [`Instance`] to an [`Outcome`]. The built-in
-//! problems are in `problems`. Nothing here is asynchronous or touches the network.
+//! genes, and a pure function from weights and an [`Instance`] to an [`Outcome`]. Nothing here
+//! is asynchronous or touches the network.
+//!
+//! | folder | holds |
+//! | --- | --- |
+//! | `interface` | those traits, with genes, settings and weights |
+//! | `problems` | the built-in problems, a folder for each |
+//! | `common` | parts that several of them use |
+//! | `search`, `solve` | the backtracking search, and `genitor solve`'s questions and answers |
+//! | `replay` | a game as pictures |
+//!
+//! Without the feature `games`, the catalogue is empty and neither `problems` nor `common` is built.
 //!
 //! These items serve genitor's own crates, and may change in any release. Other programs use the
 //! command line, or `genitor-worker`.
 
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
+// Only the problems drive the search and draw replays.
+#![cfg_attr(not(feature = "games"), allow(dead_code, unused_imports))]
 
-mod gene;
-mod instructions;
-mod known_answer;
-mod problem;
+#[cfg(feature = "games")]
+mod common;
+mod interface;
+#[cfg(feature = "games")]
 mod problems;
-mod random;
 pub mod replay;
 mod search;
-mod setting;
 pub mod solve;
-mod stop;
-mod tetromino;
-mod weights;
 
-pub use gene::{Gene, Scale};
+#[cfg(feature = "games")]
+use common::{instructions, links, random, table, tetromino};
 pub use genitor_datasets::{InputError, Settings, Text};
-pub use known_answer::known_answer;
-pub use problem::{Advice, Direction, Failure, Fitness, Instance, Outcome, Problem};
+pub use interface::*;
+#[cfg(feature = "games")]
+pub use problems::catalogue;
+#[cfg(feature = "games")]
 pub use problems::colour_brick::{
     BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick,
 };
-pub use problems::{catalogue, find_problem};
-pub use setting::{Setting, SettingError, canonical_settings, game_settings, resolve_settings};
-pub use stop::Stop;
-pub use weights::{Weights, WeightsError};
+
+/// The built-in problems, of which this build has none.
+#[cfg(not(feature = "games"))]
+pub fn catalogue() -> &'static [&'static dyn Problem] {
+    &[]
+}
+
+/// The built-in problem called `name`, or a message that suggests the nearest.
+pub fn find_problem(name: &str) -> Result<&'static dyn Problem, String> {
+    let found = catalogue().iter().find(|problem| problem.name().eq_ignore_ascii_case(name));
+    found.copied().ok_or_else(|| {
+        genitor_datasets::unknown_name("problem", name, catalogue().iter().map(|p| p.name()))
+    })
+}

@@ -19,6 +19,9 @@
 //! # Ok::<(), genitor_worker::WorkerError>(())
 //! ```
 //!
+//! The default feature `games` makes a worker offer genitor's built-in problems too. Without it,
+//! they are not compiled.
+//!
 //! A worker holds no state, and may start before its coordinator, outlive it or vanish at any time.
 //! Inside, one `session` lasts as long as one connection. It turns each briefing into a `job`, and
 //! each lease into a `shift` for the `pool` of threads, which outlives it. A thread fetches its

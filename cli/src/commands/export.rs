@@ -13,7 +13,7 @@ use crate::failure::usage;
 use crate::output::{note, plural, print, save};
 
 const EXAMPLES: &str = "\
-The JSON and TOML forms load back with --weights.
+The JSON, TOML and CSV forms load back with --weights.
 
 Examples:
   genitor export colour-brick > weights.json

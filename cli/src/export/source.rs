@@ -92,7 +92,8 @@ pub(super) fn write(file: &WeightsFile, language: &Language) -> String {
     }
     let _ = write!(code, "\n{}", language.prelude);
     let (settings, job) = (file.settings.to_string(), file.job.clone().unwrap_or_default());
-    for (name, text) in [("PROBLEM", &file.problem), ("SETTINGS", &settings), ("JOB", &job)] {
+    let problem = file.problem.clone().unwrap_or_default();
+    for (name, text) in [("PROBLEM", &problem), ("SETTINGS", &settings), ("JOB", &job)] {
         let _ = writeln!(code, "{}", (language.text)(name, &literal(text)));
     }
     let mut tables: Vec<_> = file.weights.values().map(language.open).collect();

@@ -96,6 +96,50 @@ fn each_mistake_names_its_line_and_cause() {
     }
 }
 
+#[test]
+fn a_whole_number_may_have_a_point_or_an_exponent() {
+    let with = |keys| plan(&format!("problem = 'sphere'\n{keys}")).unwrap();
+    let retyped = with("format = 1.0\nseed = 4.0\nevaluations = 1e4\ntarget = 2.0");
+    assert_eq!(retyped, with("seed = 4\nevaluations = 10000\ntarget = 2"));
+}
+
+#[test]
+fn no_message_names_a_type_of_rust() {
+    let keys = "format name preset seed parallel noisy seconds start settings settings.noise genes \
+                genes.x1 genes.x1.min genes.x1.choices genes.x1.when genes.x1.start files files.test";
+    let values = ["-1", "1.5", "'a'", "true", "[[1]]", "{ a = [] }", "2026-01-01"];
+    let large = ["5000000000", "99999999999999999999", &"9".repeat(50)];
+    let mut refused = 0;
+    for (key, value) in
+        keys.split(' ').flat_map(|k| values.iter().chain(&large).map(move |v| (k, v)))
+    {
+        let Err(error) = plan(&format!("problem = 'sphere'\n{key} = {value}")) else { continue };
+        let types =
+            ["u32", "64", "128", "struct", "enum", "Files", "Table", "map", "sequence", "$__"];
+        assert!(!types.iter().any(|name| error.contains(name)), "{key} = {value}: {error}");
+        refused += 1;
+    }
+    assert!(refused > 120, "{refused}");
+}
+
+#[test]
+fn a_job_starts_from_its_own_csv_export_and_from_bare_weights() {
+    let genes = "objective = 'o'\ndirection = 'minimise'\n[genes]\n'-x' = { min = -9, max = 9 }\n\
+                 v.choices = ['1.1', '1.10', '=1', 'a', true, 0.5]";
+    let (spec, start) = (plan(genes).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let started = |content: &str| {
+        std::fs::write(&start, content).unwrap();
+        plan(&format!("start = {:?}\n{genes}", start.path())).unwrap().start().unwrap()
+    };
+    for weights in [[-0.1 - 0.2, 1.0], [1e-7, 2.0], [1.234, 5.0]] {
+        let champion = genitor_proto::Champion { weights: weights.into(), ..Default::default() };
+        let file = crate::export::weights_file(&spec, &champion);
+        assert_eq!(started(&crate::export::render(&file, crate::export::Format::Csv)), weights);
+        assert_eq!(started(&serde_json::to_string(&file.weights).unwrap()), weights);
+    }
+    assert_eq!(started("gene;weight\n-x;2,5\nv;0,5"), [2.5, 5.0]);
+}
+
 const OBJECTIVE: &str = "objective = 'o'\ndirection = 'minimise'\ngenes.x = { min = 0, max = 9 }\n";
 
 #[test]

@@ -3,11 +3,15 @@
 use std::path::Path;
 
 use genitor_datasets::{InputError, Text, Weight, WeightsFile, unknown_name};
-use genitor_proto::{Choice, Gene, Value, choice, genes_in_use};
+use genitor_proto::{Choice, Gene, Value, choice, genes_in_use, values};
 
 /// What `weight` stands for.
 pub(crate) fn value_of(gene: &Gene, weight: f64) -> Weight {
-    match gene.value(weight) {
+    owned(gene.value(weight))
+}
+
+fn owned(value: Value<'_>) -> Weight {
+    match value {
         Value::Real(number) => Weight::Real(number),
         Value::Whole(number) => Weight::Whole(number),
         Value::Flag(flag) => Weight::Flag(flag),
@@ -17,8 +21,7 @@ pub(crate) fn value_of(gene: &Gene, weight: f64) -> Weight {
 
 /// Each gene's value, or `None` for one that is not in use.
 pub(crate) fn values_of(genes: &[Gene], weights: &[f64]) -> Vec<Option<Weight>> {
-    let genes = genes.iter().zip(weights).zip(genes_in_use(genes, weights));
-    genes.map(|((gene, weight), used)| used.then(|| value_of(gene, *weight))).collect()
+    values(genes, weights).into_iter().map(|value| value.map(owned)).collect()
 }
 
 /// The names and values of the genes in use.
@@ -81,9 +84,16 @@ pub(crate) fn read_weights(path: &Path, genes: &[Gene]) -> Result<Vec<f64>, Inpu
     let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
     let file = WeightsFile::parse(&text)?;
     let at_key = |key: &str, cause: String| WeightsFile::error_at_key(&text, key, cause);
-    let given = by_gene(genes, &file.weights).map_err(|(name, cause)| at_key(name, cause))?;
-    let weight = |(gene, value): (&Gene, &Option<&Weight>)| match value {
-        Some(value) => weight_of(gene, value).map_err(|cause| at_key(&gene.name, cause)),
+    let given = by_gene(genes, file.weights.keys().map(|name| (name, name)))
+        .map_err(|(name, cause)| at_key(name, cause))?;
+    let weight = |(gene, value): (&Gene, &Option<&String>)| match value {
+        Some(name) => {
+            // A cell that spells a choice is that choice, whatever else it looks like.
+            let cell = file.cells.get(*name).filter(|_| !gene.choices.is_empty());
+            let chosen = cell.and_then(|cell| weight_of(gene, &Weight::Text(cell.clone())).ok());
+            let weight = chosen.map_or_else(|| weight_of(gene, &file.weights[*name]), Ok);
+            weight.map_err(|cause| at_key(name, cause))
+        }
         None => Ok(any_weight(gene)),
     };
     let weights = genes.iter().zip(&given).map(weight).collect::<Result<Vec<_>, _>>()?;

@@ -8,8 +8,6 @@ mod pipes;
 mod tetravex;
 mod tetris;
 
-use genitor_datasets::unknown_name;
-
 use crate::Problem;
 
 /// Every built-in problem, in the order that `genitor problems` lists them.
@@ -26,14 +24,6 @@ pub fn catalogue() -> &'static [&'static dyn Problem] {
         &functions::ROSENBROCK,
         &functions::ELLIPSOID,
     ]
-}
-
-/// The built-in problem called `name`, or a message that suggests the nearest.
-pub fn find_problem(name: &str) -> Result<&'static dyn Problem, String> {
-    let found = catalogue().iter().find(|problem| problem.name().eq_ignore_ascii_case(name));
-    found
-        .copied()
-        .ok_or_else(|| unknown_name("problem", name, catalogue().iter().map(|p| p.name())))
 }
 
 #[cfg(test)]

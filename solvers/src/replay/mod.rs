@@ -1,11 +1,13 @@
 //! A game as a series of pictures, which can be shown by a program that knows no game.
 //!
-//! Each game's own `replay` module plays one move at a time, with the player that
-//! [`Fitness::evaluate`](crate::Fitness::evaluate) uses, and draws a [`Frame`] for every stage of
-//! the move. Frames are made as they are asked for, since a game may last for millions of moves.
+//! Each game's own `replay` module plays one move at a time, with the player that it trains, and
+//! draws a [`Frame`] for every stage of the move. Frames are made as they are asked for, since a
+//! game may last for millions of moves.
 
+#[cfg(feature = "games")]
 mod pieces;
 
+#[cfg(feature = "games")]
 pub(crate) use self::pieces::{drop_piece, piece_panel};
 
 /// The frames of one game, in order. There is at least one.

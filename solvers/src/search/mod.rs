@@ -5,27 +5,30 @@
 //! small search allocates nothing. Everything is generic, and compiles to one loop for each puzzle
 //! and question.
 //!
-//! - `walk` is that loop, and the only place that takes and undoes steps.
+//! - `traverse` is that loop, and the only place that takes and undoes steps.
+//! - `walk` runs it within a scope, and counts the nodes.
 //! - `questions` builds first, all, count and best on it.
 //! - `branches` is where a tree plugs in its order.
 //! - `scope` holds what bounds a run: a budget, a stop flag, and the part of the tree to search.
-//! - `split` cuts a tree into numbered parts which, end to end, are the whole search.
+//! - `split` cuts a tree into numbered `part`s which, end to end, are the whole search.
 //! - `effort` turns the nodes that a search took into a fitness.
 
 mod branches;
 mod effort;
+mod part;
 mod questions;
 mod scope;
 mod split;
 #[cfg(test)]
 mod tests;
+mod traverse;
 mod walk;
 
 pub(crate) use branches::{Branches, highest};
 pub(crate) use effort::budget_setting;
+pub use part::Part;
 pub use scope::{End, Progress, Scope};
-pub use split::Part;
-pub(crate) use walk::Search;
+pub(crate) use traverse::Search;
 
 /// A search space, held as the state at one of its nodes.
 ///

@@ -3,7 +3,7 @@
 use std::mem;
 use std::ops::ControlFlow;
 
-use super::walk::Next;
+use super::traverse::Next;
 use super::{Scope, Search, Searched, Tree, Valued};
 
 impl<S: Copy> Search<S> {

@@ -72,7 +72,7 @@ impl Trained {
 
     /// Plays a problem's start and baseline on the champion's test games, on this machine.
     pub(super) async fn compare(&mut self, job: &Job, threads: NonZeroUsize) -> Result<()> {
-        let Ok(problem) = find_problem(&self.file.problem) else { return Ok(()) };
+        let Ok(problem) = find_problem(self.status.job().problem_name()) else { return Ok(()) };
         let (instances, venue) = (self.champion.test_instances.clone(), Venue::Here(threads));
         let survey = Survey { problem, instances: &instances, files: &job.files };
         if let Some(start) = self.unplayed_start() {

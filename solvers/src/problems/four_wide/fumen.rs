@@ -6,6 +6,7 @@
 use ::fumen::{CellColor, Fumen, PieceType, RotationState};
 
 use super::board::{Board, FULL_WIDTH, Placement, WELL};
+use crate::links::unescaped;
 use crate::tetromino::{Piece, Rotation};
 
 const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -26,28 +27,30 @@ pub(super) struct Page {
 }
 
 /// What follows the version mark, if `text` holds a fumen or the address of one.
-pub(super) fn find(text: &str) -> Option<Result<&str, String>> {
+pub(super) fn find(text: &str) -> Option<Result<String, String>> {
     let is_version = |mark: &&str| match mark.as_bytes() {
         [mode, digits @ ..] => b"vmdVMD".contains(mode) && digits.iter().all(u8::is_ascii_digit),
         [] => false,
     };
-    let (before, data) = text.split_once('@')?;
-    let mark = before.get(before.len().checked_sub(4)?..).filter(is_version)?;
+    let text = unescaped(text);
+    let (mark, data) = text.match_indices('@').find_map(|(at, _)| {
+        Some((text.get(at.checked_sub(4)?..at).filter(is_version)?, &text[at + 1..]))
+    })?;
     let data = data.split(['#', '&', '"', '\'']).next().unwrap_or_default();
     Some(match &mark[1..] {
-        "115" => Ok(data),
+        "115" => Ok(data.to_owned()),
         _ => Err(format!("this fumen is {mark}; open it in a fumen editor and export it as v115")),
     })
 }
 
 /// Whether `text` could be the rest of a fumen that was wrapped.
 pub(super) fn is_data(text: &str) -> bool {
-    text.chars().all(|c| c == '?' || DIGITS.contains(c))
+    unescaped(text).chars().all(|c| c == '?' || DIGITS.contains(c))
 }
 
 /// Reads the first page of what [`find`] gave.
 pub(super) fn read(data: &str) -> Result<Page, String> {
-    let data = unescape(data);
+    let data = unescaped(data);
     let mut digits = data.chars().filter(|&c| c != '?' && !c.is_whitespace());
     let mut number = |length: u32| -> Result<usize, String> {
         (0..length).try_fold(0, |number, place| {
@@ -81,19 +84,7 @@ pub(super) fn read(data: &str) -> Result<Page, String> {
     }
     let filled = (0..ROWS * FULL_WIDTH).filter(|&index| colours[index] != 0);
     let cells = filled.map(|i| ((i % FULL_WIDTH) as i32, (ROWS - 1 - i / FULL_WIDTH) as i32));
-    Ok(Page { board: Board::new(FULL_WIDTH, cells), comment: unescape(&comment) })
-}
-
-fn unescape(text: &str) -> String {
-    let mut parts = text.split('%');
-    let mut plain = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
-            Some(byte) => plain.extend([char::from(byte)].into_iter().chain(part[2..].chars())),
-            None => plain.extend(["%", part]),
-        }
-    }
-    plain
+    Ok(Page { board: Board::new(FULL_WIDTH, cells), comment: unescaped(&comment) })
 }
 
 /// A page for each placement, and one for the field that is left. A bare well is drawn between

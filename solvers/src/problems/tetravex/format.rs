@@ -1,11 +1,14 @@
-//! Puzzle files: a tile a line, in one of three forms that differ in the order of the edges.
+//! Puzzle files: a tile a line, in one of three forms that differ in the order of the edges, or a
+//! game that GNOME Tetravex has saved.
 
 use std::fmt;
 use std::str::FromStr;
 
-use genitor_datasets::{InputError, Line, Text};
+use genitor_datasets::{InputError, Line, Text, whole_number};
 
 use super::board::{Board, MAX_SIDE, Side, Size, Tile};
+use super::gnome::{self, Saved};
+use crate::table::{Divider, Row, is_rule};
 
 /// The order in which a file lists a tile's edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,11 +19,13 @@ impl Edges {
     const BARE: Self = Self([Side::North, Side::West, Side::East, Side::South]);
     /// The order of files with a header.
     const HEADED: Self = Self([Side::West, Side::North, Side::East, Side::South]);
+    /// The order of GNOME Tetravex.
+    const CLOCKWISE: Self = Self([Side::North, Side::East, Side::South, Side::West]);
     /// Orders that files are known to use, which include every way to pair opposite edges.
     pub(super) const COMMON: [Self; 4] = [
         Self::BARE,
         Self::HEADED,
-        Self([Side::North, Side::East, Side::South, Side::West]),
+        Self::CLOCKWISE,
         Self([Side::North, Side::South, Side::West, Side::East]),
     ];
 
@@ -61,19 +66,29 @@ pub(super) struct Listing<'a> {
     header: Option<(Line<'a>, Size)>,
     tiles: Vec<[u32; 4]>,
     fixed: Vec<bool>,
-    /// Whether its tiles are written as four digits, without spaces.
-    is_packed: bool,
+    /// The order of edges, where the way that its tiles are written decides that.
+    edges: Option<Edges>,
 }
 
 impl<'a> Listing<'a> {
     pub(super) fn parse(text: &'a Text) -> Result<Self, InputError> {
+        if let Some(Saved { line, size, tiles }) = gnome::read(text)? {
+            let (header, fixed) = (Some((line, size)), vec![false; tiles.len()]);
+            return Ok(Self { text, header, tiles, fixed, edges: Some(Edges::CLOCKWISE) });
+        }
         let mut listing =
-            Self { text, header: None, tiles: Vec::new(), fixed: Vec::new(), is_packed: false };
-        let lines = text.lines().filter(|line| line.fields().next().is_some());
-        for line in lines.skip_while(is_title) {
-            let mut fields: Vec<_> = line.fields().collect();
+            Self { text, header: None, tiles: Vec::new(), fixed: Vec::new(), edges: None };
+        let lines = text.lines().filter(|line| !is_rule(line.before_comment()));
+        let rows = lines.map(|line| Row::of_words(line, line.before_comment()));
+        let rows = rows.filter(|row| !row.is_blank() && !row.is_dashes());
+        for row in rows.skip_while(is_title) {
+            let (line, mut fields) = (row.line, row.filled().collect::<Vec<_>>());
             let fixed = fields.pop_if(|last| last.ends_with('@'));
             fields.extend(fixed.and_then(|last| last.strip_suffix('@')).filter(|f| !f.is_empty()));
+            // What is left of a tile with blank edges could pass for a header, or for four digits.
+            if fields.len() < 4 && row.divider != Divider::Tab && has_gap(&row) {
+                return Err(line.error("a cell is blank; every edge of a tile needs its number"));
+            }
             if listing.header.is_none() && listing.tiles.is_empty() && is_header(&fields) {
                 let size = fields.join("x").parse().map_err(|cause| line.error(cause))?;
                 listing.header = Some((line, size));
@@ -86,7 +101,7 @@ impl<'a> Listing<'a> {
             }
             listing.tiles.push(numbers(&fields).map_err(|cause| line.error(cause))?);
             listing.fixed.push(fixed.is_some());
-            listing.is_packed |= fields.len() == 1;
+            listing.edges = listing.edges.or((fields.len() == 1).then_some(Edges::BARE));
         }
         match (listing.header, listing.tiles.len()) {
             (Some((_, size)), count) if count < size.area() => {
@@ -101,7 +116,7 @@ impl<'a> Listing<'a> {
 
     /// The order of edges that its form has.
     pub(super) fn usual_edges(&self) -> Edges {
-        if self.header.is_some() && !self.is_packed { Edges::HEADED } else { Edges::BARE }
+        self.edges.unwrap_or(if self.header.is_some() { Edges::HEADED } else { Edges::BARE })
     }
 
     /// Its size: that of the header, or the one that is `wanted`, or a square.
@@ -131,12 +146,22 @@ impl<'a> Listing<'a> {
 }
 
 /// Words, a label such as `No. 1`, or a date. A tile with a slip of the finger in it is not one.
-fn is_title(line: &Line<'_>) -> bool {
+fn is_title(row: &Row<'_>) -> bool {
+    let (line, numbers) = (row.line, row.filled().filter_map(whole_number).count());
+    if row.filled().count() == 4 && (numbers == 4 || numbers == 3 && row.divider != Divider::Space)
+    {
+        return false;
+    }
     let count =
         |class: fn(char) -> bool| line.fields().flat_map(str::chars).filter(|&c| class(c)).count();
     let is_label = line.text().starts_with(char::is_alphabetic) && count(char::is_numeric) < 3;
     let is_date = line.fields().any(|field| field.matches(['-', '/']).count() == 2);
     count(char::is_alphabetic) >= 3 || count(char::is_numeric) == 0 || is_label || is_date
+}
+
+/// Whether it has a blank cell between two numbers.
+fn has_gap(row: &Row<'_>) -> bool {
+    row.trimmed().windows(2).any(|pair| pair[0].is_empty() && !["", "@"].contains(&pair[1]))
 }
 
 /// `rows columns`, `ROWSxCOLUMNS`, or the side of a square.
@@ -149,7 +174,8 @@ fn is_header(fields: &[&str]) -> bool {
 
 fn numbers(fields: &[&str]) -> Result<[u32; 4], String> {
     let number = |field: &str| {
-        field.parse().map_err(|_| format!("`{field:.20}` is not a number from 0 to {}", u32::MAX))
+        let number = whole_number(field).and_then(|number| u32::try_from(number).ok());
+        number.ok_or_else(|| format!("`{field:.20}` is not a number from 0 to {}", u32::MAX))
     };
     match *fields {
         [a, b, c, d] => Ok([number(a)?, number(b)?, number(c)?, number(d)?]),

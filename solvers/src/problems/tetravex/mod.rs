@@ -20,6 +20,7 @@ mod border;
 mod drawing;
 mod features;
 mod format;
+mod gnome;
 mod patch;
 mod problem;
 mod span;

@@ -11,6 +11,11 @@ use crate::solve::{Answer, End, Scope};
 type Rows = Vec<Vec<[u32; 4]>>;
 
 const CLEAN: &str = "1654\n4344\n2164\n4471\n";
+/// The same tiles, of which the player has moved one.
+const SAVED: &str = "[org/gnome/Tetravex]\nsaved-game=(0x02, 0x0a, 12.5, [\
+    (0x00, 0x00, 0x01, 0x05, 0x04, 0x06, 0x01, 0x00), (0x02, 0x01, 0x04, 0x04, 0x04, 0x03, 0x00, 0x01), \
+    (0x03, 0x00, 0x02, 0x06, 0x04, 0x01, 0x00, 0x00), (0x03, 0x01, 0x04, 0x07, 0x01, 0x04, 0x01, 0x01)\
+    ], 1, [(0x02, 0x00, 0x00, 0x00, 1)])\ntheme='nostalgia'";
 
 fn solve(given: &[(&str, &str)], file: &str) -> Answer {
     open(&Tetravex, given, file, &[]).unwrap().solve(&Scope::default())
@@ -82,12 +87,18 @@ fn a_solution_is_drawn_and_given_clockwise() {
 fn every_form_gives_the_same_solution() {
     let forms = [
         "1 6 5 4\n4 3 4 4\n2 1 6 4\n4 4 7 1",
-        "No. 1\n2026-12-20\n2x2\n```\n1654\n4344\n2164\n4471\n```",
+        "My saved-game (0x1f)\nNo. 1\n2026-12-20\n2x2\n```\n1654\n4344\n2164\n4471\n```",
         "2 2\n6 1 5 4\n3 4 4 4\n1 2 6 4\n4 4 7 1\n",
         "2X2\n6,1,5,4\n3;4;4;4\n1\t2\t6\t4\n4 4 7 1 @\n",
         "\u{feff}Puzzle 7\r\n# easy\r\n\r\n  1654 \r\n4344 # second\r\n2164\r\n4471@",
+        "1E+00,6E+00,5E+00,4.0\n4 3 4 4\n2 1 6 4\n4 4 7 1",
+        SAVED,
+        &SAVED.replace("[org/gnome/Tetravex]\nsaved-game=", "@m(yyda(yyyyyyyy)ua(yyyyu)) "),
+        &SAVED.replace("0x0", "").replace("(2,", "(byte 2,").replace("),", "),\n"),
     ];
-    for form in forms {
+    let cells: Vec<_> = CLEAN.matches(char::is_numeric).map(str::to_owned).collect();
+    let tables = crate::table::every_table(&cells, 4);
+    for form in forms.into_iter().chain(tables.iter().map(String::as_str)) {
         assert_eq!(solve(&[], form).solution(), solve(&[], CLEAN).solution(), "{form}");
     }
     let clockwise = solve(&[("edges", "NESW")], "1546\n4443\n2641\n4714\n");
@@ -104,6 +115,11 @@ fn a_bad_file_is_refused_with_line_and_cause() {
         ("1654\n43a4\n", "f:2: `43a4` is not four digits"),
         ("1654\n344\n", "f:2: `344` is not four digits; has it lost a leading zero?"),
         ("1 2 3 4\n1 2 3\n", "f:2: a tile has 4 edges, but this line has 3"),
+        ("#N/A,2,3,4\n1,2,3,4\n", "f:1: `#N/A` is not a number"),
+        ("1,,,1\n1,2,3,4\n", "f:1: a cell is blank"),
+        ("saved-game=@m(yyda(yyyyyyyy)ua(yyyyu)) nothing", "f:1: GNOME Tetravex has saved no game"),
+        (&SAVED[..100], "f:2: the saved game is cut short"),
+        (&SAVED.replace("=(0x02", "=(0x03"), "f:2: the saved game has 4 tiles, and a board of 3x3"),
         ("1 2 -3 4\n", "f:1: `-3` is not a number"),
         ("2 2\n1 2 3 4\n", "f:2: the file ends after 1 of the 4 tiles of 2x2"),
         ("1 1\n1 2 3 4\n1 2 3 4\n", "f:3: the header's board has room for only 1 tiles"),

@@ -43,9 +43,37 @@ fn every_way_to_write_a_field_gives_the_same_one() {
         format!("# ...\n# to do...\n{FIELD}"),
         format!("```text\n{FIELD}```"),
         quiz.encode(),
+        format!("https://example.org/?{}", quiz.encode().replace('@', "%40").replace('A', "%41")),
+        format!("<https://me@example.org/go?to=%3F{}>", quiz.encode().replace('@', "%2540")),
+        FIELD.replace("TIL\nhold: O", "#Q=[O](T)IL"),
+        FIELD.replace("queue: TIL\nhold: O", "#q=[o](t)il;by me"),
+        FIELD.replace("TIL", "#Q=[]()TIL"),
+        "###    ###\nLLLZ   JJJ\n#####  ###\nqueue: TIL\nhold: O".to_owned(),
+        "|###    ###|\n|####   ###|\n|#####  ###|\n+----------+\nTIL\nhold: O".to_owned(),
     ] {
         assert_eq!(parse(&text).as_ref(), Ok(&clean), "{text}");
     }
+}
+
+#[test]
+fn no_table_loses_a_cell() {
+    for (rows, filled) in [
+        ("..../#.../..../.##.", "#"),
+        ("...#/##..", "L"),
+        ("##......##/####..####", "X"),
+        (".#......../.####.###.", "#"),
+    ] {
+        let cell = |c| if c == "#" { filled.to_owned() } else { String::new() };
+        let cells: Vec<_> = rows.matches(['#', '.']).map(cell).collect();
+        let mut tables = crate::table::every_table(&cells, rows.find('/').unwrap());
+        tables.push(rows.replace('.', " ").replace('/', "\n").replace('#', filled));
+        for table in tables {
+            let clean = parse(&format!("{rows}\nqueue: T")).unwrap();
+            assert_eq!(parse(&format!("My field\n{table}\nqueue: T")), Ok(clean), "{table}");
+        }
+    }
+    assert_eq!(parse(",,,,\nMine,,,,\nX,X,X,,"), parse("###."));
+    assert_eq!(parse("#,,,,,\n#,#,#,.,,\n,,,,,\nT,I,L,,,"), parse("###.\nqueue: TIL"));
 }
 
 #[test]
@@ -61,6 +89,11 @@ fn mistakes_are_told_by_line_and_cause() {
         ("###.\nqueue: TAL", "f:2: `A` is not one of I O T S Z J L"),
         ("###.\nTILS", "f:2: `TILS` could be a full row"),
         ("###.\nqueue: T\nqueue: I", "f:3: the queue is given twice"),
+        ("###.\nqueue: #Q=[TI](J)", "f:2: a quiz holds at most one piece"),
+        ("###.\nqueue: #Q=TI", "f:2: a quiz is `#Q=[hold](current)next`"),
+        ("X,X,,,,X,X", "f:1: this row has 7 cells"),
+        ("#  #\n#", "f:2: this row has 1 cells"),
+        ("#,#,#,\n,,,", "f:2: a blank row under the field would lift it"),
         ("###.\nhold: TI", "f:2: `TI` is not a piece"),
         ("\nv115@9gF8", "f:2: the fumen is cut short"),
         ("v110@7eEfE", "f:1: this fumen is v110"),
@@ -105,7 +138,7 @@ proptest! {
 
     #[test]
     fn no_text_makes_the_reader_panic(
-        text in "((é?v115@|queue:|hold |#Q=|vhA|%)?([#.X_/ é]{0,11}|[A-Za-z0-9+/?%é]{0,30})\n?){0,6}",
+        text in "((é?v115@|queue:|hold |#Q=|vhA|%)?([#.X_/ é,|\t]{0,11}|[A-Za-z0-9+/?%é]{0,30})\n?){0,6}",
     ) {
         prop_assert!(parse(&text).err().is_none_or(|error| error.starts_with("f:")));
     }

@@ -6,6 +6,7 @@ use super::boards;
 use crate::problems::game_2048::Game2048;
 use crate::problems::game_2048::board::Board;
 use crate::problems::game_2048::format::Setup;
+use crate::table::every_table;
 use crate::{Problem, Settings, Text, Weights};
 
 fn parse(text: &str) -> Result<Setup, String> {
@@ -30,6 +31,46 @@ fn every_way_to_write_a_board_gives_the_same_one() {
 }
 
 #[test]
+fn padding_around_a_board_is_no_part_of_it() {
+    for (clean, padded) in [
+        ("2 0/0 4", "2048,,,\n2,0,,\n,,,\n0,4,,\n,,,"),
+        ("2 0/0 4", "2048\t\nMine\n\t2\t\t0\n\t\n0\t4"),
+        ("2 0/0 4", "[[2, 0,],\n [0, 4,],\n]"),
+        ("2 4/8 16", "2,4,\n8,16,"),
+        ("2 4/8 16", "     2     4\n     8    16"),
+        ("2 4 0/0 8 0/0 0 0", "Mine,,\n2,4,\n,8,\n,,\n,,"),
+        ("2 4 0/0 8 0/0 0 0", "2,4\n,8\n,,"),
+        ("2 4 0/0 8 0/0 0 0", "2,4,,,8,,,,"),
+        ("2 4 0/0 8 0/0 0 0", "2 4 __\n__ 8 __\n__ __ __"),
+    ] {
+        assert_eq!(parse(padded), Ok(parse(clean).unwrap()), "{padded}");
+    }
+}
+
+#[test]
+fn a_table_keeps_the_blank_cells_around_tiles_in_any_corner() {
+    for corner in [0, 2, 5, 8, 10] {
+        let mut ranks = [0; 16];
+        (1..).zip([0, 1, 4, 5]).for_each(|(rank, cell)| ranks[corner + cell] = rank);
+        assert_tables_give(Board::new(4, &ranks));
+    }
+}
+
+fn assert_tables_give(board: Board) {
+    let cell = |tile| if tile == 0 { String::new() } else { u64::to_string(&tile) };
+    let cells: Vec<_> = board.tiles().map(cell).collect();
+    let (size, mut tables) = (board.size(), every_table(&cells, board.size()));
+    let rows = || cells.chunks(size).map(|row| format!(" {} ", row.join(" | ")));
+    tables.push(rows().collect::<Vec<_>>().join("\n"));
+    let tall = |row| format!("|{0}\n|{row}|\n|{0}\n+---+\n", "  |".repeat(size));
+    tables.push(rows().map(tall).collect());
+    for table in tables {
+        let text = format!("My board\n{table}\ngoal: 64");
+        assert_eq!(parse(&text), Ok(Setup { board, goal: Some(6) }), "{text}");
+    }
+}
+
+#[test]
 fn mistakes_are_told_by_line_and_cause() {
     for (text, error) in [
         ("2 2\n0 3", "f:2: `3` is not a tile"),
@@ -38,9 +79,14 @@ fn mistakes_are_told_by_line_and_cause() {
         ("2 2 0\n0 0 0", "f:2: the board has 2 of its 3 rows"),
         ("2 2\n0 0\n0 0", "f:3: a board 2 wide has 2 rows"),
         ("2 2 0 0 0 0", "f:1: this row has 6 cells; the limit is 5"),
-        ("2,2,,\n4,4,,\n,,,\n,,,", "f:1: a cell is blank"),
+        ("2,2,,\n4,4,,", "f:2: the board has 2 of its 4 rows"),
+        (",2,2\n,4,4", "f:2: the board has 2 of its 3 rows"),
+        ("|2|2| |\n|4|0| |", "f:2: the board has 2 of its 3 rows"),
+        (",,\n2,4,\n,8,\n,,", "f:4: a board 3 wide has 3 rows"),
+        ("2,x,\n4,8,\n,,", "f:1: `x` is not a tile"),
+        ("    2    4\n              8   16", "f:1: spaces here may hide empty cells"),
+        ("    2    4     \n    8   16     \n               ", "f:1: spaces here may hide"),
         ("2 2\n0 0\ngoal: 100", "f:3: `100` is not a tile"),
-        ("2\t\t4\n\t2\t2\n\t\t", "f:1: a cell is blank"),
         ("", "f:1: there is no board"),
     ] {
         let found = parse(text).unwrap_err();
@@ -74,7 +120,15 @@ proptest! {
     }
 
     #[test]
-    fn no_text_makes_the_reader_panic(text in "((0|2|4|3|é|goal|[./,#\\]]|99999999999) ?\n?){0,40}") {
+    fn no_table_loses_a_cell(size in 2..=5_usize, ranks in prop::collection::vec(0..16_u8, 25)) {
+        let ranks: Vec<_> = ranks[..size * size].iter().map(|rank| rank.saturating_sub(9)).collect();
+        if ranks.iter().any(|&rank| rank > 0) {
+            assert_tables_give(Board::new(size, &ranks));
+        }
+    }
+
+    #[test]
+    fn no_text_makes_the_reader_panic(text in "((0|2|4|3|é|goal|[./,#|\t\\[\\]-]|---|99999999999) ?\n?){0,40}") {
         prop_assert!(parse(&text).err().is_none_or(|error| error.starts_with("f:")));
     }
 }

@@ -2,7 +2,9 @@
 
 use genitor_datasets::{InputError, Line};
 
+use super::grid;
 use crate::problems::pipes::board::{Board, Piece, Sides};
+use crate::table::{Divider, Row};
 
 /// The glyph for every mix of strokes. Its place, in base 3, has a digit for each side, east the
 /// lowest: 0 for no stroke, 1 for a light one and 2 for a heavy one.
@@ -11,6 +13,11 @@ const GLYPHS: &str =
 const OVERPASS: char = '╪';
 const BLOCKER: char = '█';
 const HEAVY_ENDS: [char; 4] = ['╺', '╹', '╸', '╻'];
+
+const AMBIGUOUS: &str = "spaces here may or may not be empty cells; remove them, or write `.`";
+
+/// What may stand between the cells of a table, besides white space.
+const DIVIDERS: [char; 4] = [',', ';', '|', '"'];
 
 /// Other spellings, and the glyphs that they stand for.
 const ALIASES: [&str; 2] = [".#■╫╭╮╯╰═║╔╗╝╚╠╣╦╩╬", "·██╪┌┐┘└─│┌┐┘└├┤┬┴┼"];
@@ -57,7 +64,8 @@ fn drawn<'a>(line: &Line<'a>) -> &'a str {
     let is_apart = |&at: &usize| row[..at].chars().next_back().is_none_or(char::is_whitespace);
     let has_words = |&at: &usize| {
         let rest = row[at..].trim_start_matches('#').split('#').next().unwrap_or_default();
-        rest.contains(|glyph: char| !glyph.is_whitespace() && piece(glyph).is_none())
+        let is_word = |c: char| !c.is_whitespace() && !DIVIDERS.contains(&c) && piece(c).is_none();
+        rest.contains(is_word)
             && (rest.starts_with(char::is_whitespace) || !rest.contains(is_stroke))
     };
     let comment = row.match_indices('#').map(|(at, _)| at).filter(is_apart).find(has_words);
@@ -71,24 +79,25 @@ fn marks<'a>(line: &Line<'a>) -> impl Iterator<Item = (usize, char)> + use<'a> {
 
 /// Whether the line starts with a cell, or is half cells: a row, perhaps with a slip in it.
 pub(super) fn is_row(line: &Line<'_>) -> bool {
-    let cells = marks(line).filter(|&(_, glyph)| piece(glyph).is_some()).count();
-    let first = marks(line).next().and_then(|(_, glyph)| piece(glyph));
-    cells > 0 && (first.is_some() || 2 * cells >= marks(line).count())
+    let glyphs = || marks(line).map(|(_, glyph)| glyph).filter(|glyph| !DIVIDERS.contains(glyph));
+    let cells = glyphs().filter_map(piece).count();
+    cells > 0 && (glyphs().next().and_then(piece).is_some() || 2 * cells >= glyphs().count())
 }
+
+/// A row's line, and each of its cells' glyphs with its column in the text or the table.
+type Glyphs<'a> = (Line<'a>, Vec<(usize, char)>);
 
 pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
     // A lone `#` is an empty comment, unless the board is one cell wide.
     let is_wide = lines.iter().any(|line| marks(line).count() > 1);
-    let is_comment = |line: &Line<'_>| drawn(line).is_empty() || (is_wide && line.text() == "#");
-    let lines: Vec<_> = lines.iter().copied().filter(|line| !is_comment(line)).collect();
-    let width = width_with_spaces(&lines)?;
+    let is_comment = |line: &Line<'_>| {
+        drawn(line).is_empty() || (is_wide && line.text() == "#" && !line.raw().contains('\t'))
+    };
+    let data: Vec<_> = lines.iter().copied().filter(|line| !is_comment(line)).collect();
     let (mut rows, mut sources) = (Vec::new(), Vec::new());
-    for line in lines {
+    for (line, glyphs) in in_table(&data).map_or_else(|| in_drawing(&data), Ok)? {
         let mut row = Vec::new();
-        for (column, glyph) in marks(&line) {
-            if width.is_some() {
-                row.resize(column, Piece::EMPTY);
-            }
+        for (column, glyph) in glyphs {
             if HEAVY_ENDS.contains(&glyph) {
                 sources.push((rows.len(), row.len()));
             }
@@ -96,17 +105,61 @@ pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
             let unknown = || line.error(format!("{glyph:?} in column {column} is not a pipe"));
             row.push(piece(glyph).ok_or_else(unknown)?);
         }
-        row.resize(width.unwrap_or(row.len()), Piece::EMPTY);
         rows.push((line, row));
     }
-    let board = super::assemble(rows)?;
+    let board = grid::assemble(rows, lines)?;
     Ok(Board { source: sources.first().map(|(row, column)| row * board.width + column), ..board })
+}
+
+/// The rows, if they are those of a table with at most one glyph in each cell.
+fn in_table<'a>(lines: &[Line<'a>]) -> Option<Vec<Glyphs<'a>>> {
+    let data = lines.iter().filter(|line| !grid::is_plain_rule(line));
+    let rows = data.map(|line| Row::new(*line, drawn(line), &['|'])).collect();
+    let rows = grid::without_padding(grid::without_heading(rows, lines));
+    let is_table = rows.iter().any(|row| row.divider != Divider::Space)
+        && rows.iter().flat_map(Row::filled).all(|cell| cell.chars().count() == 1);
+    let glyph = |cell: &&str| cell.chars().next().unwrap_or('.');
+    let glyphs = |row: &Row<'a>| (row.line, row.cells.iter().map(glyph).enumerate().collect());
+    is_table.then(|| rows.iter().map(glyphs).collect())
+}
+
+fn in_drawing<'a>(lines: &[Line<'a>]) -> Result<Vec<Glyphs<'a>>, InputError> {
+    // What stands above the first row may underline a title.
+    let top = lines.iter().position(is_row).unwrap_or(0);
+    let is_drawn = |&(at, line): &(usize, &Line<'_>)| at >= top && marks(line).next().is_some();
+    let filled: Vec<_> = lines.iter().enumerate().filter(is_drawn).map(|(_, line)| *line).collect();
+    let Some(width) = width_with_spaces(&filled)? else {
+        if let Some(gap) = row_of_spaces(lines, &filled) {
+            return Err(gap.error(AMBIGUOUS));
+        }
+        return Ok(filled.iter().map(|line| (*line, marks(line).collect())).collect());
+    };
+    // Where spaces are empty cells, a line of just as many is a row of them.
+    let is_row = |&(at, line): &(usize, &Line<'_>)| {
+        is_drawn(&(at, line)) || line.raw().len() == width && line.raw().bytes().all(|b| b == b' ')
+    };
+    let glyphs = |(_, line): (usize, &Line<'a>)| {
+        let glyphs =
+            drawn(line).chars().map(|glyph| if glyph.is_whitespace() { '.' } else { glyph });
+        (*line, glyphs.chain(std::iter::repeat('.')).take(width).enumerate().collect())
+    };
+    Ok(lines.iter().enumerate().filter(is_row).map(glyphs).collect())
+}
+
+/// A line between the `rows` of a drawing without dots that has a space for each of their characters.
+fn row_of_spaces<'a>(lines: &[Line<'a>], rows: &[Line<'a>]) -> Option<Line<'a>> {
+    let (inside, length) =
+        (rows.first()?.number()..rows.last()?.number(), rows[0].raw().chars().count());
+    let is_even =
+        |row: &Line<'_>| row.raw().chars().count() == length && !row.raw().contains(['.', '·']);
+    let spaces = rows.iter().all(is_even).then(|| " ".repeat(length))?;
+    lines.iter().copied().find(|line| inside.contains(&line.number()) && line.raw() == spaces)
 }
 
 /// The width of the board if its spaces are empty cells, and `None` if they are only spacing.
 fn width_with_spaces(lines: &[Line<'_>]) -> Result<Option<usize>, InputError> {
     let columns = |line: &Line<'_>| marks(line).map(|(column, _)| column).collect::<Vec<_>>();
-    let first = columns(&lines[0]);
+    let first = lines.first().map(columns).unwrap_or_default();
     let Some(odd) = lines.iter().find(|line| columns(line) != first) else { return Ok(None) };
     let has_dots = lines.iter().any(|line| drawn(line).contains(['.', '·']));
     let has_gaps = lines.iter().any(|line| drawn(line).trim_end().contains(' '));
@@ -119,6 +172,6 @@ fn width_with_spaces(lines: &[Line<'_>]) -> Result<Option<usize>, InputError> {
     } else if lines.iter().any(|line| marks(line).count() != first.len()) {
         Ok(lines.iter().map(|line| drawn(line).trim_end().chars().count()).max())
     } else {
-        Err(odd.error("spaces here may or may not be empty cells; remove them, or write `.`"))
+        Err(odd.error(AMBIGUOUS))
     }
 }

@@ -2,12 +2,16 @@
 
 mod boxes;
 mod codes;
+mod grid;
+mod links;
 mod net;
+mod save;
 
 pub(super) use boxes::draw as draw_boxes;
 use genitor_datasets::{InputError, Line, Text};
 
-use super::board::{Board, MAX_SIDE, Piece, Sides};
+use super::board::{Board, Sides};
+use crate::table::{BARS, is_rule};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Notation {
@@ -36,36 +40,35 @@ impl Notation {
 
 /// Reads a board. Lines before it that are in none of the notations are its title.
 pub(super) fn read(text: &Text) -> Result<(Board, Notation), InputError> {
-    let lines: Vec<_> = text.lines().collect();
+    let (lines, filled): (Vec<_>, Vec<_>) = (text.all_lines().collect(), text.lines().collect());
+    if filled.iter().any(save::is_first_line) {
+        return Ok((save::read(&filled)?, Notation::Net));
+    }
     // In the other notations, a line such as `####` is a comment and no row of blockers.
-    let is_drawn =
-        lines.iter().any(|line| boxes::is_row(line) && line.raw().contains(boxes::is_stroke));
+    let is_drawn = !lines.iter().any(codes::is_boxed_row)
+        && lines.iter().any(|line| boxes::is_row(line) && line.raw().contains(boxes::is_stroke));
     for (start, line) in lines.iter().enumerate() {
-        let rest = &lines[start..];
+        // A table may start with blank rows.
+        let table = || &lines[start - lines[..start].iter().rev().take_while(is_bare).count()..];
         if is_drawn && boxes::is_row(line) {
-            return Ok((boxes::read(rest)?, Notation::Boxes));
-        } else if net::has_id(line) {
-            return Ok((net::read(rest)?, Notation::Net));
+            return Ok((boxes::read(table())?, Notation::Boxes));
+        } else if let Some(id) = net::id_on(line) {
+            return Ok((net::read(id, &lines[start..])?, Notation::Net));
         } else if codes::is_row(line) {
-            return Ok((codes::read(rest)?, Notation::Codes));
+            return Ok((codes::read(table())?, Notation::Codes));
         }
     }
-    Err(text.error(
-        "there is no board: expected box-drawing characters such as `┌─┐`, \
-         a game ID such as `3x1:1a4`, or codes such as `FD LH FE`",
-    ))
+    let none = || {
+        text.error(
+            "there is no board: expected box-drawing characters such as `┌─┐`, \
+             a game ID such as `3x1:1a4`, or codes such as `FD LH FE`",
+        )
+    };
+    Ok((links::read(&filled)?.ok_or_else(none)?, Notation::Net))
 }
 
-/// Makes a board of rows, of which there is at least one, if they form a rectangle.
-fn assemble(rows: Vec<(Line<'_>, Vec<Piece>)>) -> Result<Board, InputError> {
-    let width = rows[0].1.len();
-    for (count, (line, row)) in rows.iter().enumerate() {
-        if count >= MAX_SIDE || row.len() > MAX_SIDE {
-            return Err(line.error(format!("a board has at most {MAX_SIDE} rows and columns")));
-        } else if row.len() != width {
-            let cause = format!("this row has {} cells, but the first has {width}", row.len());
-            return Err(line.error(cause));
-        }
-    }
-    Ok(Board::new(width, rows.into_iter().flat_map(|(_, row)| row).collect()))
+/// Whether it holds no more than a table's lines and dividers.
+fn is_bare(line: &&Line<'_>) -> bool {
+    let is_divider = |c: char| c.is_whitespace() || ",;\"".contains(c) || BARS.contains(&c);
+    !line.raw().is_empty() && (line.raw().chars().all(is_divider) || is_rule(line.raw()))
 }

@@ -5,38 +5,73 @@ use genitor_datasets::{InputError, Line};
 
 use crate::problems::pipes::board::{Board, MAX_SIDE, Piece, Side, Sides};
 
+pub(super) const SECOND_ID: &str = "this is a second game ID; a file holds one puzzle";
+
 /// The parts of a word such as `7x7w:4da6`.
 struct Id<'a> {
     width: &'a str,
-    height: &'a str,
+    /// Left out for a square.
+    height: Option<&'a str>,
     /// `w`, and letters that matter only to the game's own generator.
     options: &'a str,
     cells: &'a str,
 }
 
-fn id(word: &str) -> Option<Id<'_>> {
-    let (parameters, cells) = word.split_once(':')?;
-    let (width, rest) = parameters.split_once(['x', 'X'])?;
-    let options = rest.trim_start_matches(|c: char| c.is_ascii_digit());
-    let height = &rest[..rest.len() - options.len()];
-    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
-    (is_number(width) && is_number(height)).then_some(Id { width, height, options, cells })
+impl<'a> Id<'a> {
+    fn parse(word: &'a str) -> Option<Self> {
+        let number = |text: &'a str| {
+            let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
+            (rest.len() < text.len()).then(|| text.split_at(text.len() - rest.len()))
+        };
+        let (parameters, cells) = word.split_once(':')?;
+        let (width, rest) = number(parameters)?;
+        let (height, options) = match rest.strip_prefix(['x', 'X']) {
+            Some(rest) => number(rest).map(|(height, options)| (Some(height), options))?,
+            None => (None, rest),
+        };
+        Some(Self { width, height, options, cells })
+    }
 }
 
-/// A title such as `4x2: easy` has none.
-pub(super) fn has_id(line: &Line<'_>) -> bool {
-    let are_cells = |word: &str| word.chars().all(|c| c.is_ascii_hexdigit() || "vhVH".contains(c));
-    let mut words = line.fields();
-    words.find_map(id).is_some_and(|id| !id.cells.is_empty() || words.all(are_cells))
+/// Whether a character can be among the cells of a game ID.
+pub(super) fn is_cell(letter: char) -> bool {
+    letter.is_ascii_hexdigit() || "vhVH".contains(letter)
 }
 
-/// Reads the ID in the first line, which may run on over the next.
-pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
-    let mut words = lines.iter().flat_map(|line| line.fields().map(move |word| (line, word)));
-    let (mut line, header) =
-        words.find_map(|(line, word)| Some((line, id(word)?))).expect("the first line has an ID");
+/// Whether a word is unmistakably an ID, as one with a single number for its size is not.
+fn is_id(word: &str) -> bool {
+    Id::parse(word).is_some_and(|id| id.height.is_some())
+}
+
+/// The place of an ID among a line's words. A title such as `4x2: easy` has none.
+pub(super) fn id_on(line: &Line<'_>) -> Option<usize> {
+    let (place, word) = line.fields().enumerate().find(|(_, word)| is_id(word))?;
+    let has_cells = word.split_once(':').is_some_and(|(_, cells)| !cells.is_empty());
+    (has_cells || line.fields().skip(place + 1).flat_map(str::chars).all(is_cell)).then_some(place)
+}
+
+/// Reads the ID at `place` among the words of the first line, which may run on over the next.
+pub(super) fn read(place: usize, lines: &[Line<'_>]) -> Result<Board, InputError> {
+    let id: String = lines[0].fields().skip(place).collect();
+    if lines[0].fields().skip(place + 1).any(is_id) {
+        return Err(lines[0].error(SECOND_ID));
+    }
+    read_id(&lines[0], &id, &lines[1..])
+}
+
+/// Reads `id`, which stands on `line`, and the rest of its cells from the lines `more`.
+pub(super) fn read_id<'a>(
+    mut line: &'a Line<'a>,
+    id: &str,
+    more: &'a [Line<'a>],
+) -> Result<Board, InputError> {
+    let no_size = || line.error("the game's parameters do not start with a size such as `5x5`");
+    let header = Id::parse(id).ok_or_else(no_size)?;
+    let words = more.iter().flat_map(|line| line.fields().map(move |word| (line, word)));
     let side = |text: &str| text.parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
-    let (Some(width), Some(height)) = (side(header.width), side(header.height)) else {
+    let (Some(width), Some(height)) =
+        (side(header.width), side(header.height.unwrap_or(header.width)))
+    else {
         return Err(line.error(format!("a board has 1 to {MAX_SIDE} rows and columns")));
     };
     let area = width * height;
@@ -44,8 +79,8 @@ pub(super) fn read(lines: &[Line<'_>]) -> Result<Board, InputError> {
     board.wraps = header.options.contains(['w', 'W']);
     for (at, word) in [(line, header.cells)].into_iter().chain(words) {
         line = at;
-        if id(word).is_some() {
-            return Err(line.error("this is a second game ID; a file holds one puzzle"));
+        if is_id(word) {
+            return Err(line.error(SECOND_ID));
         }
         for letter in word.chars() {
             match (letter.to_digit(16), letter.to_ascii_lowercase(), board.walls.last_mut()) {

@@ -1,55 +1,9 @@
-//! What training needs to know about a problem.
+//! A fitness function: what it is given, and what it gives.
 
-use genitor_datasets::{InputError, Settings, Text};
+use genitor_datasets::{InputError, Text};
 
 use crate::replay::Replay;
-use crate::solve::Solver;
-use crate::{Gene, Setting, SettingError, Stop};
-
-/// A family of fitness functions, one for each choice of settings.
-///
-/// Methods that take settings get them checked, with the defaults filled in.
-pub trait Problem: Send + Sync {
-    /// The name that jobs and weights files use.
-    fn name(&self) -> &str;
-
-    /// One line on what it is.
-    fn summary(&self) -> &str;
-
-    /// The settings that it takes, the one that matters most to the weights first.
-    fn settings(&self) -> Vec<Setting>;
-
-    /// The fitness function for these settings.
-    fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError>;
-
-    /// How `genitor solve` reads its puzzles, if it has any.
-    fn solver(&self) -> Option<&dyn Solver> {
-        None
-    }
-
-    /// For the known answer: settings for each of its players or searches, under which one
-    /// evaluation takes a millisecond or so.
-    fn quick_settings(&self) -> Vec<Settings>;
-
-    /// Settings that `--preset classic` implies, unless the job gives others.
-    fn classic_settings(&self) -> Settings {
-        Settings::default()
-    }
-
-    /// How badly weights trained with `trained` suit a user who asks for `wanted`. Of a bundled
-    /// set's files, the one with the least misfit is used.
-    fn misfit(&self, wanted: &Settings, trained: &Settings) -> f64 {
-        let gap = |name: &str| match (wanted.get(name), trained.get(name)) {
-            (Some(a), Some(b)) if a != b => match (a.parse::<f64>(), b.parse::<f64>()) {
-                (Ok(a), Ok(b)) => (a - b).abs() / (a.abs() + b.abs()),
-                _ => 1.0,
-            },
-            _ => 0.0,
-        };
-        // Each setting outweighs all those declared after it.
-        self.settings().iter().fold(0.0, |misfit, setting| misfit * 100.0 + gap(setting.name))
-    }
-}
+use crate::{Gene, Stop};
 
 /// A fitness function over named genes.
 pub trait Fitness: Send + Sync {

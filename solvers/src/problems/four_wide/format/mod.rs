@@ -8,64 +8,21 @@
 //! hold: T
 //! ```
 //!
-//! `#` both fills a cell and starts a comment, so a line is a row if it looks like one.
+//! `#` both fills a cell and starts a comment, so a line is a row if it looks like one. Rows
+//! may also be a table's, whose blank cells are empty.
 
-use std::str::FromStr;
+mod pieces;
+mod rows;
+mod table;
 
 use genitor_datasets::{InputError, Line, Text};
 
+use self::pieces::Quiz;
+pub(super) use self::pieces::{Hold, Queue};
+use self::rows::{EMPTY, SEPARATORS, cell, rows_in};
 use super::board::{Board, FULL_WIDTH, MAX_HEIGHT, WELL};
 use super::fumen;
-use crate::tetromino::Piece;
-
-/// The most pieces in a queue.
-pub(super) const MAX_QUEUE: usize = 10_000;
-
-const EMPTY: [char; 2] = ['.', '_'];
-const SEPARATORS: [char; 7] = [' ', '\t', ',', ';', '"', '/', '|'];
-
-/// The hold at the start.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Hold {
-    #[default]
-    Empty,
-    Holding(Piece),
-    /// Holding is not allowed.
-    Off,
-}
-
-impl FromStr for Hold {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim_matches(SEPARATORS).to_ascii_lowercase().as_str() {
-            "" | "-" | "none" | "empty" | "on" | "use" | "yes" | "true" => Ok(Self::Empty),
-            "off" | "avoid" | "no" | "false" => Ok(Self::Off),
-            letter => match letter.parse().ok().and_then(Piece::from_letter) {
-                Some(piece) => Ok(Self::Holding(piece)),
-                None => Err(format!("`{text}` is not a piece, `empty` or `off`")),
-            },
-        }
-    }
-}
-
-/// Pieces in the order that they come, the current one first.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Queue(pub(super) Vec<Piece>);
-
-impl FromStr for Queue {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let piece = |c| Piece::from_letter(c).ok_or(format!("`{c}` is not one of I O T S Z J L"));
-        let letters = text.chars().filter(|c| !c.is_whitespace() && !SEPARATORS.contains(c));
-        let pieces: Vec<_> = letters.map(piece).collect::<Result<_, _>>()?;
-        match pieces.len() {
-            ..=MAX_QUEUE => Ok(Self(pieces)),
-            length => Err(format!("the queue has {length} pieces, and the limit is {MAX_QUEUE}")),
-        }
-    }
-}
+use crate::table::{BARS, Row, is_rule};
 
 /// What a file says. Settings may supply the rest.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -77,15 +34,19 @@ pub(super) struct Setup {
 
 impl Setup {
     pub(super) fn parse(text: &Text) -> Result<Self, InputError> {
-        let mut reader = Reader::default();
-        for line in text.lines() {
-            reader.read(line).map_err(|cause| line.error(cause))?;
+        let (mut reader, table) = (Reader::default(), table::rows(text, marks_empty_cells(text))?);
+        for line in text.all_lines() {
+            let read = match table.get(&line.number()) {
+                Some(row) => reader.add_row(row),
+                None => reader.read(line),
+            };
+            read.map_err(|cause| line.error(cause))?;
         }
-        let Reader { mut setup, rows, fumen } = reader;
+        let Reader { mut setup, rows, fumen, quiz } = reader;
+        setup.fill_in(quiz);
         if let Some((line, data)) = fumen {
             let page = fumen::read(&data).map_err(|cause| line.error(cause))?;
-            let (hold, queue) = quiz(&page.comment).unzip();
-            (setup.hold, setup.queue) = (setup.hold.or(hold), setup.queue.or(queue));
+            setup.fill_in(Quiz::parse(&page.comment).and_then(Result::ok));
             setup.board = Some(page.board);
         } else if let Some(first) = rows.first() {
             let cells = rows.iter().rev().zip(0..).flat_map(|(row, y)| {
@@ -95,12 +56,14 @@ impl Setup {
         }
         Ok(setup)
     }
-}
 
-/// The hold and queue of a fumen quiz, whose comment is `#Q=[hold](current)next`.
-fn quiz(comment: &str) -> Option<(Hold, Queue)> {
-    let (hold, rest) = comment.strip_prefix("#Q=[")?.split(';').next()?.split_once(']')?;
-    Some((hold.parse().ok()?, rest.replace(['(', ')'], "").parse().ok()?))
+    /// Takes from a quiz what has not been given in another way.
+    fn fill_in(&mut self, quiz: Option<Quiz>) {
+        if let Some(Quiz { held, queue }) = quiz {
+            self.hold.get_or_insert(held.map_or(Hold::Empty, Hold::Holding));
+            self.queue.get_or_insert(queue);
+        }
+    }
 }
 
 #[derive(Default)]
@@ -109,6 +72,7 @@ struct Reader<'a> {
     rows: Vec<Vec<bool>>,
     /// The line where a fumen starts, and its data so far.
     fumen: Option<(Line<'a>, String)>,
+    quiz: Option<Quiz>,
 }
 
 impl<'a> Reader<'a> {
@@ -116,11 +80,16 @@ impl<'a> Reader<'a> {
         let whole = line.text().trim_start_matches(['"', ',', ';']);
         let text = whole.split("//").next().unwrap_or_default().trim_end_matches(SEPARATORS);
         let has_field = self.fumen.is_some() || !self.rows.is_empty();
+        if line.text().is_empty() || is_rule(text) || Row::new(line, whole, &BARS).is_dashes() {
+            return Ok(());
+        } else if let Some(quiz) = Quiz::on(text) {
+            return once(&mut self.quiz, quiz?, "quiz");
+        }
         if let Some(data) = fumen::find(whole).filter(|_| !line.is_comment()) {
             if has_field {
                 return Err("this is a second field; a file holds one".to_owned());
             }
-            self.fumen = Some((line, data?.to_owned()));
+            self.fumen = Some((line, data?));
         } else if let Some((_, data)) = &mut self.fumen
             && fumen::is_data(whole)
             && (whole.parse::<Queue>().is_err() || fumen::read(data).is_err())
@@ -169,6 +138,16 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Whether the field is a fumen, or writes out an empty cell anywhere.
+fn marks_empty_cells(text: &Text) -> bool {
+    text.lines().any(|line| {
+        let content = line.text().split("//").next().unwrap_or_default();
+        let rows = rows_in(value_of("field", content).unwrap_or(content));
+        !line.is_comment() && fumen::find(line.text()).is_some()
+            || rows.is_some_and(|rows| rows.concat().contains(EMPTY))
+    })
+}
+
 fn once<T>(slot: &mut Option<T>, value: T, name: &str) -> Result<(), String> {
     slot.replace(value).map_or(Ok(()), |_| Err(format!("the {name} is given twice")))
 }
@@ -186,38 +165,4 @@ fn gives_pieces(text: &str) -> bool {
     let value = text.split_once([':', '=']).map_or("", |(_, value)| value);
     !value.contains(char::is_lowercase)
         && value.parse().is_ok_and(|Queue(pieces)| !pieces.is_empty())
-}
-
-/// Whether a character is a filled cell, if it is a cell.
-fn cell(c: char) -> Option<bool> {
-    let is_filled = "#XxGg".contains(c) || Piece::from_letter(c).is_some();
-    (is_filled || EMPTY.contains(&c)).then_some(is_filled)
-}
-
-/// The rows on a line, if it looks like rows: several in a run, or one with its cells set apart.
-/// A mistyped row counts too, so that it is refused rather than passed over as a comment.
-fn rows_in(text: &str) -> Option<Vec<String>> {
-    let looks_like_row = |word: &str| {
-        let (length, cells) = (word.chars().count(), word.chars().filter_map(cell).count());
-        let is_solid =
-            word.chars().all(|c| "#Xx".contains(c)) && (2..=FULL_WIDTH).contains(&length);
-        let is_mistyped = [WELL, FULL_WIDTH].contains(&length)
-            && word.contains('#')
-            && word.chars().all(|c| "#-0*".contains(c));
-        is_solid || is_mistyped || (word.contains(EMPTY) && 4 * cells >= 3 * length)
-    };
-    // A row may have its cells set apart, but then all of them.
-    if text.starts_with("# ")
-        && text.split_whitespace().any(|word| word.len() > 1)
-        && (text.contains(char::is_lowercase) || ![WELL, FULL_WIDTH].contains(&text.len()))
-    {
-        return None;
-    }
-    let words = text.split(SEPARATORS).filter(|word| !word.is_empty());
-    let first = words.clone().next()?;
-    if [WELL, FULL_WIDTH].contains(&first.chars().count()) && looks_like_row(first) {
-        return Some(words.take_while(|&word| word != "#").map(str::to_owned).collect());
-    }
-    let row: String = words.collect();
-    looks_like_row(&row).then(|| vec![row])
 }

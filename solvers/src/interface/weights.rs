@@ -5,7 +5,7 @@ use std::path::Path;
 
 use genitor_datasets::{Bundled, InputError, Settings, Text, Weight, WeightsFile, unknown_name};
 
-use crate::{Gene, Problem, SettingError, canonical_settings, resolve_settings};
+use crate::{Gene, Problem, Setting, SettingError, canonical_settings, resolve_settings};
 
 /// The bundled sets that are preferred when none is named, the best last. A released set never
 /// changes, since jobs start from it by name.
@@ -74,14 +74,45 @@ impl Weights {
         given: &Settings,
     ) -> Result<Self, WeightsError> {
         let file = WeightsFile::parse(text)?;
-        if !file.problem.trim().eq_ignore_ascii_case(problem.name()) {
-            let cause = format!("these weights are for {}, not {}", file.problem, problem.name());
+        let is_other = |named: &&str| !named.trim().eq_ignore_ascii_case(problem.name());
+        if let Some(other) = file.problem.as_deref().filter(is_other) {
+            let cause = format!("these weights are for {other}, not {}", problem.name());
             return Err(WeightsFile::error_at_key(text, "problem", cause).into());
         }
         let recorded = canonical_settings(problem, &file.settings)
             .map_err(|error| WeightsFile::error_at_key(text, error.name(), &error))?;
         let settings = recorded.overridden_by(&canonical_settings(problem, given)?);
-        Self::fit(problem, text, file, &settings)
+        let implied = Self::implied_settings(problem, &file, &settings).unwrap_or_default();
+        Self::fit(problem, text, file, &implied.overridden_by(&settings))
+    }
+
+    /// For a file that holds only weights, the setting that selects just those genes, unless
+    /// `settings` do so already. Failing that, one that knows all their names.
+    fn implied_settings(
+        problem: &dyn Problem,
+        file: &WeightsFile,
+        settings: &Settings,
+    ) -> Option<Settings> {
+        if file.problem.is_some() {
+            return None;
+        }
+        let is_open = |s: &Setting| s.selects_genes && !settings.has(s.name);
+        let open = problem.settings().into_iter().filter(is_open);
+        let candidates = open.flat_map(|setting| {
+            let values = setting.values_for_genes(file.weights.len()).into_iter();
+            values.map(move |value| Settings::from([(setting.name, value)]))
+        });
+        let missing = |implied: &Settings| {
+            let settings = resolve_settings(problem, &implied.overridden_by(settings)).ok()?;
+            let genes = problem.fitness(&settings).ok()?.genes();
+            let given = Gene::look_up(&genes, &file.weights).ok()?;
+            Some(
+                genes.iter().zip(given).filter(|(g, given)| given.is_none() && !g.optional).count(),
+            )
+        };
+        let candidates = [Settings::default()].into_iter().chain(candidates);
+        let ranked = candidates.filter_map(|implied| Some((missing(&implied)?, implied)));
+        ranked.min_by_key(|(missing, _)| *missing).map(|(_, implied)| implied)
     }
 
     /// Picks the bundled file that suits `given` best. It brings along only the settings that select
@@ -165,6 +196,34 @@ mod tests {
     fn values_come_in_the_order_of_the_genes() {
         assert_eq!(parse("sphere", r#""x2": 4, "x1": 3"#).unwrap(), [3.0, 4.0]);
         assert_eq!(parse("Sphere", r#""X2": 4, "x1": 3"#).unwrap(), [3.0, 4.0]);
+    }
+
+    #[test]
+    fn weights_alone_bring_the_setting_that_selects_their_genes() {
+        let load = |problem, content: &str, given: &Settings| {
+            Weights::parse(problem, &Text::decode("w", content).unwrap(), given)
+        };
+        let none = Settings::default();
+        for form in [r#"{"x1": 1, "x2": 2}"#, "x2 = 2\nx1 = 1.0", "gene;weight\nx1;1\nx2;2,0"] {
+            let weights = load(&SPHERE, form, &none).unwrap();
+            assert_eq!(
+                (weights.settings.get("dimensions"), weights.values),
+                (Some("2"), vec![1.0, 2.0])
+            );
+            let error = load(&SPHERE, form, &[("dimensions", 3)].into()).unwrap_err();
+            assert_eq!(error.to_string(), "w:1: gene `x3` is missing");
+        }
+        for &problem in crate::catalogue() {
+            for bundled in Bundled::of(problem.name()) {
+                let whole = Weights::parse(problem, &bundled.text().unwrap(), &none).unwrap();
+                let bare = serde_json::to_string(&whole.file.weights).unwrap();
+                assert_eq!(
+                    load(problem, &bare, &none).unwrap().values,
+                    whole.values,
+                    "{bundled:?}"
+                );
+            }
+        }
     }
 
     #[test]

@@ -4,9 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use genitor_datasets::{Settings, unknown_name};
-
-use crate::Problem;
+use genitor_datasets::{Settings, unknown_name, whole_number};
 
 /// A setting that is unknown or has a value it cannot take.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,6 +18,12 @@ impl SettingError {
     /// Says why the setting `name` cannot be used.
     pub fn new(name: &str, cause: impl Display) -> Self {
         Self { name: name.to_owned(), message: format!("setting `{name}`: {cause}") }
+    }
+
+    /// Says that `name` is none of those that are `declared`.
+    pub(super) fn unknown(name: &str, declared: &[Setting]) -> Self {
+        let message = unknown_name("setting", name, declared.iter().map(|s| s.name));
+        Self { name: name.to_owned(), message }
     }
 
     /// The setting at fault, as the user wrote it.
@@ -97,6 +101,15 @@ impl Setting {
         }
     }
 
+    /// The values that might select `count` genes: each of its words, or that very number.
+    pub(super) fn values_for_genes(&self, count: usize) -> Vec<String> {
+        match &self.values {
+            Values::Choice(words) => words.iter().map(ToString::to_string).collect(),
+            Values::Integer(_) => vec![count.to_string()],
+            Values::Real(_) | Values::Text => Vec::new(),
+        }
+    }
+
     /// The value of the setting `name`, which has a default.
     pub fn value<T: FromStr<Err: Display>>(
         settings: &Settings,
@@ -114,12 +127,12 @@ impl Setting {
     }
 
     /// The one spelling of `value`, so that equal settings compare equal.
-    fn canonical(&self, value: &str) -> Result<String, String> {
+    pub(super) fn canonical(&self, value: &str) -> Result<String, String> {
         let value = value.trim();
         let expected = |kind| format!("`{value}` is not {kind} from {}", self.describe_values());
         match &self.values {
-            Values::Integer(range) => match value.replace('_', "").parse() {
-                Ok(number) if range.contains(&number) => Ok(u64::to_string(&number)),
+            Values::Integer(range) => match whole_number(&value.replace('_', "")) {
+                Some(number) if range.contains(&number) => Ok(u64::to_string(&number)),
                 _ => Err(expected("a whole number")),
             },
             Values::Real(range) => match value.parse() {
@@ -132,64 +145,5 @@ impl Setting {
             },
             Values::Text => Ok(value.to_owned()),
         }
-    }
-}
-
-/// Checks `given` against the problem's settings, and fills in the defaults.
-pub fn resolve_settings(problem: &dyn Problem, given: &Settings) -> Result<Settings, SettingError> {
-    let defaults = problem.settings().into_iter().filter_map(|s| Some((s.name, s.default?)));
-    Ok(defaults.collect::<Settings>().overridden_by(&canonical_settings(problem, given)?))
-}
-
-/// Checks `given` and gives its names and values their one spelling, without adding defaults.
-pub fn canonical_settings(
-    problem: &dyn Problem,
-    given: &Settings,
-) -> Result<Settings, SettingError> {
-    let (declared, mut canonical) = (problem.settings(), Settings::default());
-    for (name, value) in given.iter() {
-        let Some(setting) = declared.iter().find(|s| s.name.eq_ignore_ascii_case(name)) else {
-            let message = unknown_name("setting", name, declared.iter().map(|s| s.name));
-            return Err(SettingError { name: name.to_owned(), message });
-        };
-        if canonical.has(name) {
-            return Err(SettingError::new(name, "it is given twice"));
-        }
-        let value = setting.canonical(value).map_err(|cause| SettingError::new(name, cause))?;
-        canonical.set(setting.name, value);
-    }
-    Ok(canonical)
-}
-
-/// Those of `settings` that describe the games, as against those that select the genes.
-pub fn game_settings(problem: &dyn Problem, settings: &Settings) -> Settings {
-    let declared = problem.settings();
-    let describes = |name: &str| declared.iter().any(|s| s.name == name && !s.selects_genes);
-    settings.iter().filter(|(name, _)| describes(name)).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::problems::functions::SPHERE;
-
-    fn resolve(name: &str, value: &str) -> String {
-        let resolved = resolve_settings(&SPHERE, &Settings::from([(name, value)]));
-        resolved.map_or_else(|error| error.to_string(), |settings| settings.to_string())
-    }
-
-    #[test]
-    fn values_are_respelt_and_defaults_filled_in() {
-        assert_eq!(resolve("Noise", " 0.50"), "dimensions=10 noise=0.5");
-    }
-
-    #[test]
-    fn mistakes_are_explained() {
-        assert_eq!(resolve("nois", "1"), "unknown setting `nois`; did you mean `noise`?");
-        let range = "setting `dimensions`: `0` is not a whole number from 1 to 500";
-        assert_eq!(resolve("dimensions", "0"), range);
-        assert!(resolve("noise", "NaN").contains("is not a number"));
-        let twice = resolve_settings(&SPHERE, &Settings::from([("Noise", 1), ("noise", 2)]));
-        assert_eq!(twice.unwrap_err().to_string(), "setting `noise`: it is given twice");
     }
 }

@@ -1,0 +1,7 @@
+//! Parts that several problems use.
+
+pub(crate) mod instructions;
+pub(crate) mod links;
+pub(crate) mod random;
+pub(crate) mod table;
+pub(crate) mod tetromino;

@@ -8,8 +8,6 @@ use genitor_proto::{AccessError, SpecError};
 use genitor_solvers::{SettingError, WeightsError};
 use genitor_worker::WorkerError;
 
-use crate::output::note;
-
 /// The ways to end that no library's error stands for.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Exit {
@@ -39,8 +37,8 @@ pub(crate) fn output_error(error: io::Error) -> anyhow::Error {
     }
 }
 
-/// Says what went wrong. Bad usage or input is status 2, and any other failure 1.
-pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
+/// What to say, if anything, and the exit status: 2 for bad usage or input, and 1 for a failure.
+pub(crate) fn last_words(error: &anyhow::Error) -> (Option<String>, ExitCode) {
     let is_bad_input = error.is::<InputError>()
         || error.is::<SettingError>()
         || error.is::<WeightsError>()
@@ -48,12 +46,11 @@ pub(crate) fn report(error: &anyhow::Error) -> ExitCode {
         || error.is::<AccessError>()
         || matches!(error.downcast_ref(), Some(WorkerError::Setup(_)));
     let (label, status) = match error.downcast_ref() {
-        Some(Exit::OutputClosed) => return ExitCode::SUCCESS,
-        Some(Exit::Unsolved) => return ExitCode::FAILURE,
+        Some(Exit::OutputClosed) => return (None, ExitCode::SUCCESS),
+        Some(Exit::Unsolved) => return (None, ExitCode::FAILURE),
         Some(Exit::Interrupted(_)) => ("interrupted", 130),
         Some(Exit::Usage(_)) => ("error", 2),
         None => ("error", if is_bad_input { 2 } else { 1 }),
     };
-    note(format_args!("{label}: {error:#}"));
-    ExitCode::from(status)
+    (Some(format!("{label}: {error:#}")), ExitCode::from(status))
 }

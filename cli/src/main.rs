@@ -43,10 +43,10 @@ Examples:
   genitor help train                    more about one command";
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => failure::report(&error),
-    }
+    let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
+    let (message, status) = failure::last_words(&error);
+    message.iter().for_each(output::note);
+    status
 }
 
 #[cfg(test)]

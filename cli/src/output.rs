@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use comfy_table::{Table, presets};
 use genitor_datasets::Weight;
+pub(crate) use genitor_datasets::shell_word;
 use genitor_proto::Score;
 use serde_json::{Value, json};
 
@@ -112,16 +113,6 @@ pub(crate) fn score_json(score: Score) -> Value {
     json!({ "mean": score.mean, "stderr": score.stderr, "games": score.games, "deaths": score.deaths })
 }
 
-/// A word that a POSIX shell reads back as it is.
-pub(crate) fn shell_word(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:,+@".contains(c);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -131,10 +122,5 @@ mod tests {
         let shown = [0.0, 100.0, 2.345_678, -1_234_567.8, 0.012_345_67, 1.5e-9].map(number);
         assert_eq!(shown, ["0", "100", "2.3457", "-1,234,568", "0.012346", "1.500e-9"]);
         assert_eq!([0.25, 59.6, 7260.0].map(duration), ["0.2s", "1m 00s", "2h 01m"]);
-    }
-
-    #[test]
-    fn shell_words_stay_words() {
-        assert_eq!(["a-1", "", "it's $(x)"].map(shell_word), ["a-1", "''", r"'it'\''s $(x)'"]);
     }
 }

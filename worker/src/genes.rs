@@ -1,14 +1,10 @@
 //! A job's genes, and what a chromosome's weights stand for.
 
-use std::borrow::Cow;
-
 use genitor_proto::{Gene, OnFailure, Value, values};
 
 #[derive(Debug)]
 pub(crate) struct Genes {
     genes: Vec<Gene>,
-    /// Whether each weight is simply its gene's value.
-    is_plain: bool,
     /// Whether a real gene stays real at a whole number. Programs written for plain genes that stop
     /// on a failure expect `3` there, and never `3.0`.
     keeps_points: bool,
@@ -27,7 +23,7 @@ impl Genes {
     pub(crate) fn new(genes: Vec<Gene>, on_failure: OnFailure) -> Self {
         let is_plain =
             genes.iter().all(|g| g.choices.is_empty() && g.when.is_empty() && g.step == 0.0);
-        Self { genes, is_plain, keeps_points: !is_plain || on_failure == OnFailure::Worst }
+        Self { genes, keeps_points: !is_plain || on_failure == OnFailure::Worst }
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -50,19 +46,6 @@ impl Genes {
 
     fn keeps_point(&self, gene: &Gene) -> bool {
         !gene.choices.is_empty() || (self.keeps_points && gene.min < gene.max)
-    }
-
-    /// The numbers that a built-in problem plays. It gets 0 for a gene that is not in use.
-    pub(crate) fn numbers<'a>(&self, weights: &'a [f64]) -> Result<Cow<'a, [f64]>, String> {
-        if self.is_plain {
-            return Ok(weights.into());
-        }
-        let played = |(name, value): (&str, Option<Value<'_>>)| {
-            value
-                .map_or(Some(0.0), number)
-                .ok_or(format!("the choices of `{name}` must be numbers"))
-        };
-        self.values(weights).into_iter().map(played).collect()
     }
 }
 
@@ -148,17 +131,5 @@ pub(crate) mod tests {
         };
         assert_eq!(at_one(OnFailure::Stop), r#"{"a":1,"b":1}"#);
         assert_eq!(at_one(OnFailure::Worst), r#"{"a":1.0,"b":1}"#);
-    }
-
-    #[test]
-    fn a_built_in_problem_plays_the_chosen_number() {
-        use choice::Value::{Real, Whole};
-        let genes =
-            vec![one_of("a", [Real(-0.5), Whole(7)]), Gene { step: 2.5, ..range("b", 0.0, 9.0) }];
-        let genes = Genes::new(genes, OnFailure::Worst);
-        assert_eq!(*genes.numbers(&[1.0, 7.5]).unwrap(), [7.0, 7.5]);
-        assert_eq!(*genes.numbers(&[0.0, 0.0]).unwrap(), [-0.5, 0.0]);
-        let refusal = of_every_kind().numbers(&[1.0; 5]).unwrap_err();
-        assert_eq!(refusal, "the choices of `kernel` must be numbers");
     }
 }

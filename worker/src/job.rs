@@ -104,14 +104,13 @@ impl Job {
         let file = loan.map(|loan| &*loan.file);
         let game = genitor_solvers::Instance::seeded(instance.seed)
             .with_file(file.and_then(|file| file.text.as_ref()));
-        let numbers = || self.genes.numbers(weights).map_err(Fault::Unplayable);
         let result = guarded(|| {
             let genitor_solvers::Outcome { score, steps, died, .. } = match work {
                 Work::Parts(search) => {
-                    return search.answer(&numbers()?, game, &watch.stop).map_err(Fault::Failed);
+                    return search.answer(weights, game, &watch.stop).map_err(Fault::Failed);
                 }
                 Work::Games(fitness) => fitness
-                    .evaluate(&numbers()?, game, &watch.stop)
+                    .evaluate(weights, game, &watch.stop)
                     .map_err(|error| Fault::Failed(error.to_string()))?,
                 Work::Objective(offer, settings) => {
                     let task = Task {
@@ -163,6 +162,10 @@ fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {
     let fitness = problem.fitness(&settings).map_err(|e| e.to_string())?;
     if !fitness.genes().iter().map(|gene| &gene.name).eq(&briefing.genes) {
         return Err(format!("this worker's `{}` has other genes than the job's", wanted.name));
+    }
+    // It would take the place of a choice for its value.
+    if briefing.definitions.iter().any(|gene| !gene.choices.is_empty() || !gene.when.is_empty()) {
+        return Err("`choices` and `when` are for an objective's genes".to_owned());
     }
     Ok(match &briefing.search {
         Some(request) => Work::Parts(SharedSearch::new(problem, settings, request)?),

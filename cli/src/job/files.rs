@@ -1,6 +1,7 @@
 //! Reading users' own instance files.
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use genitor_datasets::{InputError, Text, content_hash, stream_hash};
@@ -92,8 +93,12 @@ fn read_one(path: &Path) -> Result<(InstanceFile, u64), InputError> {
         let cause = format!("the file is over the limit of {} bytes", limits::RAW_FILE_BYTES);
         return Err(InputError::in_file(path.display(), cause));
     }
-    let raw = size > limits::FILE_BYTES as u64 || Text::read(path, limits::FILE_BYTES).is_err();
-    let file = describe(&path.to_string_lossy(), stream_hash(opened).map_err(unreadable)?, raw);
+    // As much as may be text is read once, to be both tried as that and hashed.
+    let mut head = Vec::new();
+    (&opened).take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut head).map_err(unreadable)?;
+    let raw = head.len() > limits::FILE_BYTES || Text::decode("", &head).is_err();
+    let hash = stream_hash(head.as_slice().chain(opened)).map_err(unreadable)?;
+    let file = describe(&path.to_string_lossy(), hash, raw);
     Ok((InstanceFile { file, content: Content::Bytes(path.to_owned()) }, size))
 }
 

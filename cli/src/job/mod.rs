@@ -23,8 +23,8 @@ use genitor_solvers::{Settings, find_problem};
 use self::fault::Fault;
 pub(crate) use self::file::{JobFile, Order, Preset};
 pub(crate) use self::files::{Content, InstanceFile, read_instances};
-pub(crate) use self::plan::Job;
-pub(crate) use self::subject::describe_problem;
+pub(crate) use self::plan::{Job, objective_budget};
+pub(crate) use self::subject::{OBJECTIVE_TEST_GAMES, describe_problem};
 pub(crate) use self::values::{named_values, read_weights, value_of, values_of};
 use crate::failure::usage;
 

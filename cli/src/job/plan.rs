@@ -15,6 +15,11 @@ const TASK_SECONDS: f64 = 3600.0;
 const RETRIES: u32 = 3;
 const PARALLEL: u32 = 8;
 
+/// The games that an objective with so many free genes gets, when nothing is known of their cost.
+pub(crate) fn objective_budget(genes: u64) -> u64 {
+    100 * (genes + 1)
+}
+
 /// A job that is ready to submit.
 #[derive(Debug)]
 pub(crate) struct Job {
@@ -243,7 +248,7 @@ impl Draft<'_> {
         }
     }
 
-    /// For a problem, what its default job spends. Nothing is known of an objective's cost.
+    /// For a problem, what its default job spends.
     fn default_budget(&self, spec: &JobSpec) -> u64 {
         let Advice { population, generations, games, validation_games, test_games, .. } =
             self.subject.advice;
@@ -253,7 +258,7 @@ impl Draft<'_> {
                 generations * u64::from(population * games + validation_games)
                     + u64::from(test_games)
             }
-            None => 100 * (free + 1) * u64::from(self.job.games.unwrap_or(1)),
+            None => objective_budget(free) * u64::from(self.job.games.unwrap_or(1)),
         };
         let budget = budget.max(4 * spec.least_evaluations());
         budget.next_multiple_of(10_u64.pow(budget.ilog10() - 1))

@@ -13,6 +13,9 @@ use super::fault::Fault;
 use super::file::{Direction, JobFile, Preset};
 use super::genes;
 
+/// The games of an objective's test, if its job does not say.
+pub(crate) const OBJECTIVE_TEST_GAMES: u32 = 40;
+
 pub(super) struct Subject {
     pub(super) problem: genitor_proto::Problem,
     /// Absent for an objective.
@@ -98,7 +101,7 @@ fn objective(name: &str, job: &JobFile) -> Result<Subject, Fault> {
     // Nothing is known of its cost, so these are modest. Two games let the GA measure its noise.
     let mut advice = Advice::default();
     (advice.population, advice.generations) = (16, 60);
-    (advice.games, advice.validation_games, advice.test_games) = (2, 2, 40);
+    (advice.games, advice.validation_games, advice.test_games) = (2, 2, OBJECTIVE_TEST_GAMES);
     Ok(Subject { problem, fitness: None, genes, minimise, advice, notes })
 }
 

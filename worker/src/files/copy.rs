@@ -6,6 +6,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use genitor_datasets::stream_hash;
+
 use super::cache;
 
 /// A file in the cache whose hash has been checked.
@@ -36,8 +38,7 @@ impl LocalCopy {
         let _held = cache::hold(path.parent()?).ok()?;
         let file = fs::File::open(path).ok()?;
         let copy = Self::new(path.to_owned(), &file).ok()?;
-        let found = blake3::Hasher::new().update_reader(file).ok()?.finalize();
-        (found.to_hex().as_str() == hash).then_some(copy)
+        (stream_hash(file).ok()? == hash).then_some(copy)
     }
 
     pub(crate) fn path(&self) -> &Path {

@@ -3,10 +3,11 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
+use genitor_datasets::shell_word;
 use genitor_solvers::Outcome;
 
 use super::dialogue::Dialogue;
-use super::rerun::{self, quoted};
+use super::rerun;
 use super::task::Task;
 use super::wire::{Answer, Request};
 use crate::fault::Fault;
@@ -57,7 +58,7 @@ impl Program {
         let answer = self.believed_answer(&mut copy, &request, task);
 
         let with_task = |cause| {
-            let (line, command) = (quoted(&request.line(1)), quoted(&self.command));
+            let (line, command) = (shell_word(&request.line(1)), shell_word(&self.command));
             rerun::after(cause, &format!("printf '%s\\n' {line} | sh -c {command}"), cache)
         };
         let explain = |cause| copy.process.errors.quoted_after(with_task(cause), "error");

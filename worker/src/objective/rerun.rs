@@ -1,19 +1,11 @@
 //! Writing a task down so that pasting it into a shell runs it again.
 
+use genitor_datasets::shell_word;
+
 use crate::files::Cache;
 
 /// A longer line would not survive in a message, beside the program's standard error.
 const LINE_BYTES: usize = 1800;
-
-/// Whether a shell takes `text` as it is, wherever it stands.
-pub(super) fn is_plain(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,+@=%".contains(c))
-}
-
-/// A word that a shell reads as `text`.
-pub(super) fn quoted(text: &str) -> String {
-    if is_plain(text) { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
-}
 
 /// `cause`, followed by `line` or else by a script that holds it.
 pub(super) fn after(cause: String, line: &str, cache: &Cache) -> String {
@@ -22,7 +14,7 @@ pub(super) fn after(cause: String, line: &str, cache: &Cache) -> String {
     let script = (!can_be_shown).then(|| cache.save_task(line).ok()).flatten();
     match script {
         Some(path) => {
-            let path = quoted(&path.to_string_lossy());
+            let path = shell_word(&path.to_string_lossy());
             format!("{cause}\nTo run it again, on that worker:\nsh {path}")
         }
         None if can_be_shown => format!("{cause}\nTo run it again:\n{line}"),

@@ -13,7 +13,9 @@ use genitor_solvers::{Problem, Settings, Weights, game_settings};
 use self::report::{Entrant, to_json, to_text};
 use crate::client::{Client, Local, Remote};
 use crate::failure::{Exit, usage};
-use crate::job::{Job, JobFile, is_job_file, read_instances, read_weights, settings_of};
+use crate::job::{
+    Job, JobFile, OBJECTIVE_TEST_GAMES, is_job_file, read_instances, read_weights, settings_of,
+};
 use crate::options::{Sets, Threads, game_seed, problem};
 use crate::output::{note, plural, print, print_json};
 use crate::program::Program;
@@ -28,8 +30,6 @@ Examples:
 
 /// The word for a job's start, wherever weights are named.
 const START: &str = "start";
-/// How many games an objective plays if its job does not say.
-const OBJECTIVE_GAMES: u32 = 40;
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -195,7 +195,7 @@ impl Evaluate {
     async fn play(&self, client: &Client, job: &Job, sets: &[Vec<f64>]) -> Result<Vec<Entrant>> {
         let crew = Crew { client, is_awaited: true };
         let job = crew.fitting_form(job).await?.unwrap_or(job);
-        let instances = self.unseen(&job.spec, OBJECTIVE_GAMES);
+        let instances = self.unseen(&job.spec, OBJECTIVE_TEST_GAMES);
         // Only the test's files travel.
         let spec = JobSpec { training: None, validation: None, ..job.spec.clone() };
         client.upload(job.test_files()).await?;

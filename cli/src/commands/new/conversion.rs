@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use anyhow::Result;
-use genitor_datasets::{InputError, Text};
+use genitor_datasets::{InputError, Text, toml_string};
 
-use crate::job::{Job, JobFile};
+use crate::job::{Job, JobFile, objective_budget};
 
 #[derive(Debug)]
 pub(super) struct Conversion {
@@ -63,7 +63,7 @@ impl Conversion {
              evaluations = {}   # the most times that the program runs\n\
              parallel = 4   # how many runs at once the job is sized for\n",
             self.direction,
-            100 * (self.genes.len() + 1)
+            objective_budget(self.genes.len() as u64)
         )
     }
 }
@@ -82,12 +82,7 @@ pub(super) fn inline_table<'a>(entries: impl Iterator<Item = (&'a str, &'a Strin
 
 fn key(name: &str) -> String {
     let is_bare = name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '-'));
-    if is_bare && !name.is_empty() { name.to_owned() } else { string(name) }
-}
-
-/// A string in TOML, which has JSON's escapes.
-pub(super) fn string(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    if is_bare && !name.is_empty() { name.to_owned() } else { toml_string(name) }
 }
 
 /// A finite number in TOML.

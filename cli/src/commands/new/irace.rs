@@ -1,10 +1,9 @@
 //! irace's parameter file: a line of `name "switch" type (values) | condition` for each parameter.
 
-use genitor_datasets::{InputError, Line, Text, unknown_name};
+use genitor_datasets::{InputError, Line, Text, shell_word, toml_string, unknown_name};
 
 use super::condition::Condition;
-use super::conversion::{Conversion, Converted, inline_table, number, parse_number, string};
-use crate::output::shell_word;
+use super::conversion::{Conversion, Converted, inline_table, number, parse_number};
 
 /// The widest integer range whose values a condition can list.
 const MOST_LISTED: f64 = 1_000.0;
@@ -128,7 +127,7 @@ impl<'a> Parameter<'a> {
 
     /// Its part of the command's template.
     fn words(&self, is_conditional: bool, lose: &mut impl FnMut(&str)) -> String {
-        let mut words: Vec<_> = self.switch.split_whitespace().map(switch_word).collect();
+        let mut words: Vec<_> = self.switch.split_whitespace().map(shell_word).collect();
         let is_joined = !self.switch.ends_with(char::is_whitespace);
         let prefix = if is_joined { words.pop().unwrap_or_default() } else { String::new() };
         // A gene that is not in use takes with it its own word, or one option just before.
@@ -180,7 +179,7 @@ impl<'a> Domain<'a> {
             Self::Range { min, max, is_integer, is_log } => {
                 let mut keys = vec![("min", number(min)), ("max", number(max))];
                 keys.extend(is_integer.then(|| ("integer", true.to_string())));
-                keys.extend(is_log.then(|| ("scale", string("log"))));
+                keys.extend(is_log.then(|| ("scale", toml_string("log"))));
                 Some(keys)
             }
             Self::Dependent => {
@@ -205,15 +204,10 @@ impl<'a> Domain<'a> {
         };
         let are_numbers = values.iter().all(is_plain);
         let values = values.into_iter().filter(|value| wanted(value));
-        let values: Vec<_> = values.map(|v| if are_numbers { v } else { string(&v) }).collect();
+        let values: Vec<_> =
+            values.map(|v| if are_numbers { v } else { toml_string(&v) }).collect();
         Some(format!("[{}]", values.join(", ")))
     }
-}
-
-/// One word of a switch, as the shell must see it.
-fn switch_word(word: &str) -> String {
-    let is_plain = word.split('=').all(|part| part.is_empty() || shell_word(part) == part);
-    if is_plain { word.to_owned() } else { shell_word(word) }
 }
 
 /// The text inside the quotes that `text` starts with, and what follows them.

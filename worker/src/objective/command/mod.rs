@@ -12,6 +12,7 @@ use std::io::Write;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use genitor_datasets::shell_word;
 use genitor_proto::{Gene, JobSpec};
 use genitor_solvers::{Outcome, Settings};
 use tempfile::TempPath;
@@ -19,7 +20,7 @@ use tempfile::TempPath;
 use self::fillings::Fillings;
 use self::score::{Scoring, Search};
 use self::template::{Filling, Script, Template};
-use super::rerun::{self, quoted};
+use super::rerun;
 use super::silence::Silence;
 use super::task::Task;
 use crate::error::{WorkerError, setup};
@@ -113,7 +114,7 @@ impl Command {
         if !self.uses("json") {
             return line;
         }
-        let json = quoted(&genes::json(fillings.values).to_string());
+        let json = shell_word(&genes::json(fillings.values).to_string());
         format!("{JSON_VARIABLE}=$(mktemp); printf '%s\\n' {json} > \"${JSON_VARIABLE}\"; {line}")
     }
 
@@ -223,7 +224,7 @@ impl Command {
 }
 
 fn has_files(job: &JobSpec) -> bool {
-    [&job.training, &job.validation, &job.test].into_iter().flatten().any(|s| !s.files.is_empty())
+    job.files().next().is_some()
 }
 
 /// Calls `then` with what a job and some weights fill in, which leaves the rest standing.

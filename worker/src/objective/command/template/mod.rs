@@ -6,8 +6,9 @@
 use std::ffi::OsString;
 use std::ops::Range;
 
+use genitor_datasets::{is_plain_word, shell_word};
+
 use super::shell::{self, Quoting, Slot};
-use crate::objective::rerun::{is_plain, quoted};
 
 /// What a placeholder stands for.
 #[derive(Clone, Debug)]
@@ -70,7 +71,7 @@ impl Template {
     pub(super) fn line(&self, fill: impl Fn(&str) -> Filling) -> String {
         let Script { text, variables } = self.filled(fill, literal);
         let set = |(name, value): &(_, OsString)| {
-            format!("{name}={}; ", quoted(&value.to_string_lossy()))
+            format!("{name}={}; ", shell_word(&value.to_string_lossy()))
         };
         variables.iter().map(set).chain([text.trim().to_owned()]).collect()
     }
@@ -128,7 +129,7 @@ fn check(slot: &Slot, word: &str) -> Result<(), String> {
         _ if slot.is_calculated && !word.parse().is_ok_and(f64::is_finite) => {
             "is no number for the shell to calculate with"
         }
-        _ if slot.is_evaluated && !is_plain(word) => {
+        _ if slot.is_evaluated && !is_plain_word(word) => {
             "a second shell would read as code; pass it as an argument, as in \
              sh -c 'solve \"$1\"' sh {file}"
         }
@@ -150,9 +151,9 @@ fn reference(slot: &Slot, variable: &str) -> String {
 fn literal(slot: &Slot, word: &str) -> Option<String> {
     match slot.quoting {
         _ if slot.would_merge => None,
-        _ if is_plain(word) => Some(word.to_owned()),
+        _ if is_plain_word(word) => Some(word.to_owned()),
         _ if slot.in_backticks => None,
-        Quoting::Bare => Some(quoted(word)),
+        Quoting::Bare => Some(shell_word(word)),
         Quoting::Single => Some(word.replace('\'', r"'\''")),
         Quoting::Double | Quoting::Document | Quoting::Arithmetic => None,
     }

@@ -74,14 +74,16 @@ impl Solver for FourWide {
             setup.board = Some(given.board.ok_or_else(none)?);
             (setup.queue, setup.hold) = (setup.queue.or(given.queue), setup.hold.or(given.hold));
         }
-        let queue = Setting::optional(settings, "queue")?.or(setup.queue);
+        if let Some(queue) = settings.get("queue") {
+            setup.set_queue(queue).map_err(|cause| SettingError::new("queue", cause))?;
+        }
         let hold = Setting::optional(settings, "hold")?.or(setup.hold).unwrap_or_default();
         let board = match (setup.board, instance.file) {
             (Some(board), _) => board,
             (None, Some(file)) => Err(file.error("there is no fumen, and no row of # and ."))?,
             (None, None) => Residual::START.board(),
         };
-        let queue = match (queue, setup.board) {
+        let queue = match (setup.queue, setup.board) {
             (Some(queue), _) => queue,
             (None, Some(_)) => Err(SettingError::new("queue", "it must be given with a field"))?,
             (None, None) => generated_queue(instance.seed),

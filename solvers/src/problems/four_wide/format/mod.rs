@@ -57,6 +57,18 @@ impl Setup {
         Ok(setup)
     }
 
+    /// Replaces the queue with `text` and, if that is a quiz, the hold too.
+    pub(super) fn set_queue(&mut self, text: &str) -> Result<(), String> {
+        match Quiz::parse(text).transpose()? {
+            None => self.queue = Some(text.parse()?),
+            quiz => {
+                (self.queue, self.hold) = (None, None);
+                self.fill_in(quiz);
+            }
+        }
+        Ok(())
+    }
+
     /// Takes from a quiz what has not been given in another way.
     fn fill_in(&mut self, quiz: Option<Quiz>) {
         if let Some(Quiz { held, queue }) = quiz {

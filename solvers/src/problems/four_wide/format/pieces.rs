@@ -42,18 +42,6 @@ impl FromStr for Queue {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match Quiz::parse(text).transpose()? {
-            None => Self::of_letters(text),
-            Some(Quiz { held: None, queue }) => Ok(queue),
-            Some(Quiz { held: Some(piece), .. }) => {
-                Err(format!("this quiz holds {piece}; set hold={piece}, and leave its `[]` empty"))
-            }
-        }
-    }
-}
-
-impl Queue {
-    fn of_letters(text: &str) -> Result<Self, String> {
         let piece = |c| Piece::from_letter(c).ok_or(format!("`{c}` is not one of I O T S Z J L"));
         let letters = text.chars().filter(|c| !c.is_whitespace() && !SEPARATORS.contains(c));
         let pieces: Vec<_> = letters.map(piece).collect::<Result<_, _>>()?;
@@ -82,8 +70,8 @@ impl Quiz {
         let Some((held, rest)) = parts else {
             return marked.map(|_| Err("a quiz is `#Q=[hold](current)next`".to_owned()));
         };
-        let queue = Queue::of_letters(&rest.replace(['(', ')'], ""));
-        Some(Queue::of_letters(held).and_then(|Queue(held)| match held[..] {
+        let queue = Queue::from_str(&rest.replace(['(', ')'], ""));
+        Some(Queue::from_str(held).and_then(|Queue(held)| match held[..] {
             [] | [_] => Ok(Self { held: held.first().copied(), queue: queue? }),
             _ => Err("a quiz holds at most one piece".to_owned()),
         }))

@@ -77,6 +77,18 @@ fn no_table_loses_a_cell() {
 }
 
 #[test]
+fn a_quiz_as_the_queue_setting_gives_the_hold_too() {
+    let solve = |given: &[(&str, &str)]| {
+        let puzzle = crate::solve::testing::open(&super::super::FourWide, given, FIELD, &[0.5; 32]);
+        puzzle.unwrap().solve(&Scope::default())
+    };
+    let quiz = ("queue", "#Q=[I](J)OT");
+    assert_eq!(solve(&[quiz]), solve(&[("queue", "JOT"), ("hold", "I")]));
+    assert_ne!(solve(&[quiz]), solve(&[("queue", "JOT")]));
+    assert_eq!(solve(&[quiz, ("hold", "off")]), solve(&[("queue", "JOT"), ("hold", "off")]));
+}
+
+#[test]
 fn mistakes_are_told_by_line_and_cause() {
     let tall = "###....###\n".repeat(25);
     for (text, error) in [

@@ -41,6 +41,27 @@ impl Bag {
         }
     }
 
+    /// The bag that this one was before `piece` was drawn.
+    pub(super) fn before(self, piece: Piece) -> Self {
+        Self(if self == Self::FULL { 0 } else { self.0 } | 1 << piece as u8)
+    }
+
+    /// How many of its pieces come before `piece`.
+    pub(super) fn place_of(self, piece: Piece) -> usize {
+        (self.0 & ((1 << piece as u8) - 1)).count_ones() as usize
+    }
+
+    /// How many pieces it holds after up to 7 draws.
+    pub(super) fn len_after(self, draws: usize) -> usize {
+        let len = self.len() as usize;
+        if len > draws { len - draws } else { len + 7 - draws }
+    }
+
+    /// How many ways its next `draws` can go.
+    pub(super) fn deals(self, draws: usize) -> usize {
+        (0..draws).map(|drawn| self.len_after(drawn)).product()
+    }
+
     pub(super) fn draw(&mut self, random: &mut Random) -> Piece {
         let place = random.random_range(0..self.len());
         let later = (0..place).fold(self.0, |pieces, _| pieces & (pieces - 1));

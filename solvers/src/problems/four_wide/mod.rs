@@ -7,16 +7,19 @@
 //! Between endless walls, only the three cells left in the well matter. `residuals` derives all
 //! that can arise, and the moves between them, from the same rules. `game` plays on that table.
 //! `player` backtracks through the visible pieces, and `features` says what the endings are worth,
-//! chiefly by their `outlook` over the draws that the bag can make next.
+//! chiefly by their `outlook` over the draws that the bag can make next. Or else the
+//! `forecast` says how many clears each move promises, from a table of `prospects`.
 
 mod board;
 mod features;
+mod forecast;
 mod format;
 mod fumen;
 mod game;
 mod outlook;
 mod player;
 mod problem;
+mod prospects;
 mod replay;
 mod residuals;
 mod solver;

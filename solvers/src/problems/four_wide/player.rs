@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use super::board::Placement;
 use super::features::{Endings, Worth};
-use super::game::{Game, MAX_PREVIEWS, View};
+use super::forecast::Forecast;
+use super::game::{Bag, Game, MAX_PREVIEWS, View};
 use super::residuals::State;
 use crate::search::{Branches, Scope, Search, Tree, highest};
 use crate::tetromino::Piece;
@@ -16,6 +17,23 @@ pub(crate) enum Plan {
     Piece,
     /// After playing out the whole line that it chose.
     Line,
+}
+
+/// How the player values its choices: the weights, for one set of features or the other.
+#[derive(Clone)]
+pub(super) enum Valuation {
+    Basic(Worth),
+    Forecast(Forecast),
+}
+
+impl Valuation {
+    /// The worth of one ending, with no other kept open.
+    pub(super) fn of_one(&self, bag: Bag, ending: State) -> f64 {
+        match self {
+            Self::Basic(worth) => worth.of_one(bag, ending),
+            Self::Forecast(forecast) => forecast.of_one(bag, ending),
+        }
+    }
 }
 
 /// The lines of play through a queue. Lines that meet in one state go on as one.
@@ -67,9 +85,8 @@ impl Tree for Lines<'_> {
 }
 
 /// The player of one game. It sees nothing but the game's [`View`].
-#[derive(Debug)]
 pub(crate) struct Player {
-    worth: Worth,
+    valuation: Valuation,
     plan: Plan,
     /// The moves that it has settled on, the next one last.
     line: Vec<State>,
@@ -78,9 +95,9 @@ pub(crate) struct Player {
 }
 
 impl Player {
-    pub(crate) fn new(weights: &[f64], plan: Plan) -> Self {
+    pub(super) fn new(valuation: Valuation, plan: Plan) -> Self {
         let (search, scope) = Default::default();
-        Self { worth: Worth::new(weights), plan, line: Vec::new(), search, scope }
+        Self { valuation, plan, line: Vec::new(), search, scope }
     }
 
     /// Makes one move, unless the combo is over.
@@ -96,7 +113,7 @@ impl Player {
     fn plan_line(&mut self, view: &View) {
         let mut best = None;
         self.search.all(&mut Lines::new(view.state, &view.queue), &self.scope, |lines, path| {
-            let worth = self.worth.of_one(view.bag, lines.state());
+            let worth = self.valuation.of_one(view.bag, lines.state());
             if best.is_none_or(|best| worth > best) {
                 best = Some(worth);
                 self.line.clear();
@@ -106,30 +123,40 @@ impl Player {
         });
     }
 
-    /// Of the moves that start a longest line, the one whose endings are worth most.
     fn best_move(&mut self, view: &View) -> Option<State> {
         let moves = view.state.successors(view.queue[0]);
         if let &[forced] = moves {
             return Some(forced);
         }
-        highest(moves.iter().map(|&next| (next, self.rate(view, next))))
-    }
-
-    /// The longest line that follows the move to `next`, and what its endings are worth.
-    fn rate(&mut self, view: &View, next: State) -> (usize, f64) {
-        let [_, second, later @ ..] = &view.queue[..] else {
-            return (0, self.worth.of_one(view.bag, next));
-        };
-        let (mut longest, mut endings) = (0, Endings::none(view.bag));
-        for &after in next.successors(*second) {
-            let searched =
-                self.search.all(&mut Lines::new(after, later), &self.scope, |lines, _| {
-                    self.worth.add(&mut endings, lines.state());
-                    ControlFlow::Continue(())
-                });
-            endings.close_group();
-            longest = longest.max(1 + searched.statistics.depth);
+        match &mut self.valuation {
+            Valuation::Basic(worth) => {
+                let mut rate = |next| rate(worth, &mut self.search, &self.scope, view, next);
+                highest(moves.iter().map(|&next| (next, rate(next))))
+            }
+            Valuation::Forecast(forecast) => forecast.best_move(view, moves),
         }
-        (longest, self.worth.of(&endings))
     }
+}
+
+/// The longest line that follows the move to `next`, and what its endings are worth.
+fn rate(
+    worth: &Worth,
+    search: &mut Search<State>,
+    scope: &Scope,
+    view: &View,
+    next: State,
+) -> (usize, f64) {
+    let [_, second, later @ ..] = &view.queue[..] else {
+        return (0, worth.of_one(view.bag, next));
+    };
+    let (mut longest, mut endings) = (0, Endings::none(view.bag));
+    for &after in next.successors(*second) {
+        let searched = search.all(&mut Lines::new(after, later), scope, |lines, _| {
+            worth.add(&mut endings, lines.state());
+            ControlFlow::Continue(())
+        });
+        endings.close_group();
+        longest = longest.max(1 + searched.statistics.depth);
+    }
+    (longest, worth.of(&endings))
 }

@@ -1,9 +1,10 @@
 //! 4-wide as a problem to train and a puzzle to solve.
 
 use super::features::Worth;
+use super::forecast::Forecast;
 use super::format::{Queue, Setup};
 use super::game::{Bag, Game, MAX_PREVIEWS};
-use super::player::{Plan, Player};
+use super::player::{Plan, Player, Valuation};
 use super::residuals::Residual;
 use super::solver::Combo;
 use crate::random::seeded;
@@ -16,6 +17,8 @@ use crate::{
 
 /// Pieces in a generated queue: three bags.
 const GENERATED_PIECES: usize = 21;
+/// The previews for which a forecast orders the solver's moves. A small table is enough for that.
+const SOLVING_PREVIEWS: usize = 2;
 
 pub(crate) struct FourWide;
 
@@ -36,6 +39,12 @@ impl Problem for FourWide {
             Setting::integer("previews", previews, "pieces shown after the current one").or(5),
             Setting::integer("pieces", 1..=1_000_000_000, "pieces at which a game is cut off")
                 .or(1_000_000),
+            Setting::choice(
+                "features",
+                &["basic", "forecast"],
+                "what the player weighs (default basic)",
+            )
+            .selecting_genes(),
             Setting::text("field", "to solve: a fumen, or rows such as #.../##.."),
             Setting::text("queue", "to solve: the pieces in order, such as TILSOJZ"),
             Setting::text("hold", "to solve: the held piece, empty, or off"),
@@ -45,6 +54,7 @@ impl Problem for FourWide {
     fn fitness(&self, settings: &Settings) -> Result<Box<dyn Fitness>, SettingError> {
         Ok(Box::new(Endless {
             plan: if settings.get("plan") == Some("line") { Plan::Line } else { Plan::Piece },
+            features: Features::of(settings),
             previews: Setting::value(settings, "previews")?,
             pieces: Setting::value(settings, "pieces")?,
         }))
@@ -88,7 +98,8 @@ impl Solver for FourWide {
             (None, Some(_)) => Err(SettingError::new("queue", "it must be given with a field"))?,
             (None, None) => generated_queue(instance.seed),
         };
-        Ok(Box::new(Combo { board, queue, hold, worth: Worth::new(weights) }))
+        let valuation = Features::of(settings).valuation(weights, SOLVING_PREVIEWS);
+        Ok(Box::new(Combo { board, queue, hold, valuation }))
     }
 }
 
@@ -97,16 +108,46 @@ fn generated_queue(seed: u64) -> Queue {
     Queue((0..GENERATED_PIECES).map(|_| bag.draw(&mut random)).collect())
 }
 
+/// Which genes there are.
+#[derive(Clone, Copy)]
+enum Features {
+    Basic,
+    Forecast,
+}
+
+impl Features {
+    fn of(settings: &Settings) -> Self {
+        if settings.get("features") == Some("forecast") { Self::Forecast } else { Self::Basic }
+    }
+
+    fn valuation(self, weights: &[f64], previews: usize) -> Valuation {
+        match self {
+            Self::Basic => Valuation::Basic(Worth::new(weights)),
+            Self::Forecast => Valuation::Forecast(Forecast::new(weights, previews)),
+        }
+    }
+}
+
 /// The length of a combo between endless walls.
 struct Endless {
     plan: Plan,
+    features: Features,
     previews: usize,
     pieces: u64,
 }
 
+impl Endless {
+    fn player(&self, weights: &[f64]) -> Player {
+        Player::new(self.features.valuation(weights, self.previews), self.plan)
+    }
+}
+
 impl Fitness for Endless {
     fn genes(&self) -> Vec<Gene> {
-        Worth::genes()
+        match self.features {
+            Features::Basic => Worth::genes(),
+            Features::Forecast => Forecast::genes(),
+        }
     }
 
     fn evaluate(
@@ -116,7 +157,7 @@ impl Fitness for Endless {
         stop: &Stop,
     ) -> Result<Outcome, Failure> {
         let mut game = Game::new(instance.seed, self.previews);
-        let mut player = Player::new(weights, self.plan);
+        let mut player = self.player(weights);
         let mut died = false;
         while !died && game.clears() < self.pieces && !stop.is_requested() {
             died = player.step(&mut game).is_none();
@@ -126,7 +167,7 @@ impl Fitness for Endless {
 
     fn replay(&self, weights: &[f64], instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
         let game = Game::new(instance.seed, self.previews);
-        Some(Ok(super::replay::replay(game, Player::new(weights, self.plan), self.pieces)))
+        Some(Ok(super::replay::replay(game, self.player(weights), self.pieces)))
     }
 
     fn advice(&self) -> Advice {

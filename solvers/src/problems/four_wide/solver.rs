@@ -6,10 +6,10 @@ use foldhash::HashSet;
 use serde_json::{Value, json};
 
 use super::board::{Board, Placement, WELL};
-use super::features::Worth;
 use super::format::{Hold, Queue};
 use super::fumen;
 use super::game::Bag;
+use super::player::Valuation;
 use super::residuals::{Residual, State};
 use super::srs::clearing_placements;
 use crate::search::{Branches, Search, Searched, Tree, Valued};
@@ -24,7 +24,7 @@ pub(super) struct Combo {
     pub(super) board: Board,
     pub(super) queue: Queue,
     pub(super) hold: Hold,
-    pub(super) worth: Worth,
+    pub(super) valuation: Valuation,
 }
 
 /// The field, the held piece, and how much of the queue has been drawn.
@@ -79,7 +79,7 @@ impl Combo {
     fn promise(&self, position: &Position) -> f64 {
         let Some(residual) = Residual::of(&position.board.well()) else { return f64::MIN };
         // With nothing held, O stands in as the piece that helps least.
-        self.worth.of_one(Bag::FULL, State::new(residual, position.hold.unwrap_or(Piece::O)))
+        self.valuation.of_one(Bag::FULL, State::new(residual, position.hold.unwrap_or(Piece::O)))
     }
 
     fn solution(&self, line: &[Move]) -> Solution {

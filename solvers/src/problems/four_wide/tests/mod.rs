@@ -1,5 +1,6 @@
 //! The fast code against plain twins, and the known figures.
 
+mod forecasts;
 mod plain;
 mod reading;
 
@@ -9,9 +10,11 @@ use proptest::prelude::*;
 
 use super::FourWide;
 use super::board::{Board, FULL_WIDTH, WELL};
+use super::features::Worth;
+use super::forecast::Forecast;
 use super::game::{Bag, Game};
 use super::outlook::Outlook;
-use super::player::{Plan, Player};
+use super::player::{Plan, Player, Valuation};
 use super::residuals::{Residual, State};
 use super::srs::{clearing_placements, kicks};
 use crate::solve::{End, Merge, Part, Puzzle, Scope};
@@ -98,8 +101,19 @@ fn a_long_queue_needs_no_deep_call_stack() {
 
 #[test]
 fn a_player_sees_whole_bags_and_makes_only_moves_that_clear() {
-    for (plan, previews) in [(Plan::Piece, 0), (Plan::Piece, 6), (Plan::Line, 3)] {
-        let (mut game, mut player) = (Game::new(9, previews), Player::new(&[0.5; 10], plan));
+    let basic = || Valuation::Basic(Worth::new(&[0.5; 10]));
+    let forecast =
+        |weights: [f64; 4], previews| Valuation::Forecast(Forecast::new(&weights, previews));
+    for (plan, previews, valuation) in [
+        (Plan::Piece, 0, basic()),
+        (Plan::Piece, 6, basic()),
+        (Plan::Line, 3, basic()),
+        (Plan::Piece, 0, forecast([0.5; 4], 0)),
+        (Plan::Piece, 5, forecast([0.5; 4], 5)),
+        (Plan::Piece, 6, forecast([f64::MAX, f64::MIN, 0.0, -1.0], 6)),
+        (Plan::Line, 3, forecast([0.0; 4], 3)),
+    ] {
+        let (mut game, mut player) = (Game::new(9, previews), Player::new(valuation, plan));
         let mut drawn = [vec![game.view().state.hold()], game.view().queue.clone()].concat();
         let mut board = Residual::START.board();
         while let Some(placement) = player.step(&mut game) {

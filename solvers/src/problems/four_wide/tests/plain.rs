@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::problems::four_wide::board::{Board, Placement};
 use crate::problems::four_wide::game::Bag;
 use crate::problems::four_wide::outlook::Outlook;
+use crate::problems::four_wide::prospects::Prospects;
 use crate::problems::four_wide::residuals::State;
 use crate::problems::four_wide::srs::kicks;
 use crate::tetromino::{Cell, Piece, Rotation};
@@ -106,4 +107,27 @@ pub(super) fn safety(states: &[State], bag: Bag, draws: u32) -> f64 {
         safety(&next, bag.without(piece), draws - 1)
     };
     bag.pieces().map(after).sum::<f64>() / f64::from(bag.len())
+}
+
+/// The clears to expect from the move to `state`, if each of the next moves may wait for one of
+/// `draws`, and `table` takes over as soon after as it can.
+pub(super) fn forecast(
+    table: &Prospects,
+    state: State,
+    shown: &[Piece],
+    bag: Bag,
+    draws: usize,
+) -> f32 {
+    let best = |queue: &[Piece], bag, draws| {
+        let moves = state.successors(queue[0]).iter();
+        moves.map(|&next| forecast(table, next, &queue[1..], bag, draws)).fold(0.0, f32::max)
+    };
+    if draws > 0 {
+        let after = |piece| best(&[shown, &[piece]].concat(), bag.without(piece), draws - 1);
+        1.0 + bag.pieces().map(after).sum::<f32>() / bag.len() as f32
+    } else if shown.len() > table.sight() {
+        1.0 + best(shown, bag, 0)
+    } else {
+        table.deals(shown, bag).clears(state)[0]
+    }
 }

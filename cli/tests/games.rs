@@ -104,9 +104,59 @@ fn a_cluster_gives_the_answers_of_one_machine() {
 fn tetris_plays_the_same_games_on_every_instruction_set() {
     let folder = Folder::new();
     let play = |set| {
-        let mut command = folder.command("evaluate tetris --set height=7 --games 20 --json");
+        let both = "--weights tuned --weights tuned2";
+        let mut command =
+            folder.command(&format!("evaluate tetris --set height=7 {both} --games 20 --json"));
         let result = folder.start(command.env("GENITOR_SIMD", set)).wait().json();
-        json!([result["mean"], result["steps"]])
+        json!([
+            result["mean"],
+            result["steps"],
+            result["second"]["mean"],
+            result["second"]["steps"]
+        ])
     };
     assert_eq!([play("avx2"), play("avx512")], [play("scalar"), play("scalar")]);
+}
+
+/// The known answers cover the basic features alone, and stored jobs rely on these moves too.
+#[test]
+fn the_moves_of_tuned2_never_change() {
+    let folder = Folder::new();
+    for (games, steps) in [
+        ("tetris --set height=7", 23_309),
+        ("tetris --set width=6 --set height=14", 10_950),
+        ("four-wide --set previews=0", 392),
+        ("four-wide --set previews=4", 5_959),
+        ("four-wide --set previews=5", 17_737),
+        ("four-wide --set previews=6", 28_228),
+        ("four-wide --set plan=line", 1_440),
+    ] {
+        let result =
+            folder.run(&format!("evaluate {games} --weights tuned2 --games 20 --json")).json();
+        assert_eq!(result["steps"], steps, "{games}");
+    }
+}
+
+#[test]
+fn the_features_are_basic_unless_a_setting_or_the_weights_say_otherwise() {
+    let folder = Folder::new();
+    for (games, features, gene) in [
+        ("tetris --set height=5", "extended", "lowest_sz"),
+        ("four-wide --set previews=1", "forecast", "forecast_3"),
+    ] {
+        let play = |flags| {
+            folder.run(&format!("evaluate {games} {flags} --games 20 --json")).json()["steps"]
+                .take()
+        };
+        assert_eq!(play(""), play("--weights tuned2"));
+        assert_eq!(play("--set features=basic"), play("--weights tuned"));
+
+        let train = |flags: &str| {
+            let small = "--population 4 --generations 1 --games 1";
+            folder.run(&format!("train {games} {flags} {small} --json")).json()["weights"].take()
+        };
+        assert!(train("")[gene].is_null() && train("--start tuned")[gene].is_null());
+        assert!(train("--start tuned2")[gene].is_number());
+        assert!(train(&format!("--set features={features}"))[gene].is_number());
+    }
 }

@@ -24,11 +24,13 @@ fn main() -> Result<(), Failure> {
 }
 
 fn tetris() -> Result<(), Failure> {
-    play("tetris", "dellacherie", &[("height", "20")], 5)
+    play("tetris", "dellacherie", &[("height", "20")], 5)?;
+    play("tetris", "tuned2", &[("height", "20")], 5)
 }
 
 fn four_wide() -> Result<(), Failure> {
-    play("four-wide", "tuned", &[("previews", "5")], 500)
+    play("four-wide", "tuned", &[("previews", "5")], 500)?;
+    play("four-wide", "tuned2", &[("previews", "5")], 500)
 }
 
 fn puzzle_2048() -> Result<(), Failure> {

@@ -1,13 +1,17 @@
 //! The features of sixteen placements at once.
 
 use super::board::{Board, MAX_WIDTH, Placement, height};
+use super::extended::{EXTRAS, extras};
 use super::lanes::{LANES, Lanes};
 use super::shape::{Scratch, Shape, clear_lines, wells};
 use crate::Gene;
 
-pub(super) const FEATURES: usize = 25;
+/// How many features there are with `features=basic`.
+pub(super) const BASIC: usize = 25;
+/// And with `features=extended`.
+pub(super) const EXTENDED: usize = BASIC + EXTRAS;
 
-/// The names of the features, in the order of [`Batch::features`].
+/// The names of the basic features, in the order of [`Batch::features`].
 pub(super) fn genes() -> Vec<Gene> {
     let gene = |name, help| Gene::new(name, -10.0, 10.0).help(help);
     let scaled = |name, most: f64, help| Gene::new(name, -most, most).help(help);
@@ -94,10 +98,15 @@ impl<L: Lanes> Batch<L> {
         }
     }
 
-    /// The features of each placement, with the landing height doubled, and the rows by which
-    /// the piece sticks out. The features of one that does stick out mean nothing.
+    /// The [`BASIC`] or [`EXTENDED`] features of each placement, with the landing height doubled,
+    /// and the rows by which the piece sticks out. The features of one that does stick out mean
+    /// nothing.
     #[inline(always)]
-    pub(super) fn features(&self, pile: &Pile, scratch: &mut Scratch<L>) -> ([L; FEATURES], L) {
+    pub(super) fn features<const N: usize>(
+        &self,
+        pile: &Pile,
+        scratch: &mut Scratch<L>,
+    ) -> ([L; N], L) {
         let (zero, one, width) = (L::splat(0), L::splat(1), pile.width.min(MAX_WIDTH));
         let mut row = zero;
         for x in 0..width {
@@ -117,7 +126,7 @@ impl<L: Lanes> Batch<L> {
         }
         let blocks = L::splat(pile.blocks + 4) - lines * L::splat(width as u32);
         let shape = Shape::of(scratch, width, pile.rows);
-        let features = [
+        let basic = [
             row + row + self.heights - one,
             eroded * lines,
             lines,
@@ -144,6 +153,11 @@ impl<L: Lanes> Batch<L> {
             shape.rows_with_holes.filled_down().count_ones(),
             row * row,
         ];
+        let mut features = [zero; N];
+        features[..BASIC].copy_from_slice(&basic);
+        if N == EXTENDED {
+            features[BASIC..].copy_from_slice(&extras(&scratch.columns[..width], pile.rows));
+        }
         (features, (row + self.heights).excess(L::splat(pile.rows)))
     }
 }

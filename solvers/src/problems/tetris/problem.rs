@@ -2,9 +2,9 @@
 
 use super::board::{Board, MAX_HEIGHT, MAX_WIDTH};
 use super::estimate::mean_lines;
-use super::features::genes;
 use super::game::Game;
 use super::player::Player;
+use super::{extended, features};
 use crate::instructions::Instructions;
 use crate::replay::Replay;
 use crate::{
@@ -35,6 +35,12 @@ impl Problem for Tetris {
                 "play a game, or estimate the mean of one",
             )
             .or("game"),
+            Setting::choice(
+                "features",
+                &["basic", "extended"],
+                "what the player weighs (default basic)",
+            )
+            .selecting_genes(),
         ]
     }
 
@@ -44,6 +50,7 @@ impl Problem for Tetris {
             board: Board::new(width, Setting::value(settings, "height")?),
             pieces: Setting::value(settings, "pieces")?,
             estimates: settings.get("measure") == Some("estimate"),
+            is_extended: settings.get("features") == Some("extended"),
             player: Player::new(width, Instructions::allowed()?),
         }))
     }
@@ -60,12 +67,14 @@ struct Lines {
     pieces: u64,
     /// Whether the pieces go to estimating the mean of a game, rather than to playing one.
     estimates: bool,
+    is_extended: bool,
     player: Player,
 }
 
 impl Fitness for Lines {
     fn genes(&self) -> Vec<Gene> {
-        genes()
+        let extras = extended::genes().into_iter().filter(|_| self.is_extended);
+        features::genes().into_iter().chain(extras).collect()
     }
 
     fn evaluate(

@@ -1,7 +1,7 @@
 //! What stands in for `x86.rs` on a processor that has no lanes of its own here.
 
 use super::board::Board;
-use super::player::{Placements, Weights};
+use super::player::Placements;
 use crate::instructions::Instructions;
 use crate::tetromino::Piece;
 
@@ -13,7 +13,12 @@ impl Vectorised {
         None
     }
 
-    pub(super) fn best(&mut self, _: &Board, _: Piece, _: &Weights) -> Option<Option<usize>> {
+    pub(super) fn best<const N: usize>(
+        &mut self,
+        _: &Board,
+        _: Piece,
+        _: &[f32; N],
+    ) -> Option<Option<usize>> {
         match *self {}
     }
 }

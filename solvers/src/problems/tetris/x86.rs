@@ -10,7 +10,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Sub};
 
 use super::board::Board;
 use super::lanes::{LANES, Lanes};
-use super::player::{Batches, Placements, Weights};
+use super::player::{Batches, Placements};
 use crate::instructions::Instructions;
 use crate::tetromino::Piece;
 
@@ -37,11 +37,11 @@ impl Vectorised {
     }
 
     /// What [`Batches::best`] gives, unless the pile is too high for these lanes.
-    pub(super) fn best(
+    pub(super) fn best<const N: usize>(
         &mut self,
         board: &Board,
         piece: Piece,
-        weights: &Weights,
+        weights: &[f32; N],
     ) -> Option<Option<usize>> {
         fits_the_lanes(board).then(|| match &mut self.0 {
             // SAFETY: `new` detected every feature that the function is compiled with.
@@ -60,21 +60,21 @@ fn fits_the_lanes(board: &Board) -> bool {
 }
 
 #[target_feature(enable = "avx2,bmi2,lzcnt,popcnt")]
-fn best_with_avx2(
+fn best_with_avx2<const N: usize>(
     batches: &mut Batches<Narrow<false>>,
     board: &Board,
     piece: Piece,
-    weights: &Weights,
+    weights: &[f32; N],
 ) -> Option<usize> {
     batches.best(board, piece, weights)
 }
 
 #[target_feature(enable = "avx2,bmi2,lzcnt,popcnt,avx512bw,avx512vl,avx512bitalg")]
-fn best_with_avx512(
+fn best_with_avx512<const N: usize>(
     batches: &mut Batches<Narrow<true>>,
     board: &Board,
     piece: Piece,
-    weights: &Weights,
+    weights: &[f32; N],
 ) -> Option<usize> {
     batches.best(board, piece, weights)
 }

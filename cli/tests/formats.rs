@@ -1,5 +1,6 @@
 //! What earlier releases wrote must open, whole, in this one. The files under `formats/` are never
-//! rewritten: a new version of a format adds a folder.
+//! rewritten: each folder has the files of one format of the store, and the fields that the
+//! protocol gained with it.
 
 mod support;
 
@@ -14,9 +15,17 @@ use support::Folder;
 /// `NAME.csv` are what an unbroken run gave.
 const JOBS: [&str; 3] = ["adaptive", "classic", "bricks"];
 
-fn version_1() -> Folder {
-    let folder = Folder::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/1"), &folder.path("."));
+/// The `auto` jobs in the store of format 2, and their commands. The first has finished, and the
+/// second was paused. `NAME.trials.csv` is from an unbroken run too.
+const AUTO_JOBS: [(&str, &str); 2] = [
+    ("exact", "slope='{slope}'; echo $((({size} - 65) * ({size} - 65) + 10 - slope))"),
+    ("noisy", "slope='{slope}'; echo $((({size} - 65) * ({size} - 65) - slope * ({seed} % 7)))"),
+];
+
+/// A copy of what was written when the store had this format.
+fn version(format: u32) -> Folder {
+    let (folder, kept) = (Folder::new(), format!("tests/formats/{format}"));
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join(kept), &folder.path("."));
     folder
 }
 
@@ -46,7 +55,7 @@ fn assert_as_released(folder: &Folder, text: &str, file: &str) {
 
 #[test]
 fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
-    let folder = version_1();
+    let folder = version(1);
     for job in JOBS {
         let status = folder.run(&format!("status {job} --store store --json")).json();
         assert!(
@@ -67,7 +76,7 @@ fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
 
 #[test]
 fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
-    let folder = version_1();
+    let folder = version(1);
     for job in JOBS {
         for store in ["store", "fresh"] {
             folder.run(&format!("train {job}.toml --store {store} --out w.json")).ok();
@@ -78,7 +87,7 @@ fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
 
 #[test]
 fn a_store_gets_the_new_format_only_when_it_is_written_to() {
-    let folder = version_1();
+    let folder = version(1);
     let manifest = folder.read("store/manifest");
     for command in ["jobs", "status adaptive", "history classic", "export bricks"] {
         folder.run(&format!("{command} --store store")).ok();
@@ -94,29 +103,74 @@ fn a_store_gets_the_new_format_only_when_it_is_written_to() {
 /// The first write marks the manifest, adds trials, commits, and then counts the commit.
 #[test]
 fn a_crash_at_any_step_of_the_first_write_loses_nothing() {
-    let written = version_1();
+    let written = version(1);
     written.run("train adaptive.toml --store store").ok();
-    let file = format!("store/db/trials/{}", written.list("store/db/trials")[0]);
-    let trials = |folder: &Folder| fs::read(folder.path(&file)).unwrap();
-    for reached in [&[][..], &["store/db/trials"], &["store/db"]] {
-        let folder = version_1();
+    let trials = format!("store/db/trials/{}", written.list("store/db/trials")[0]);
+    let bytes = |folder: &Folder, file: &str| fs::read(folder.path(file)).unwrap_or_default();
+    let (some, all) = ("store/db/trials", "store/db");
+    for (reached, torn) in [
+        (None, None),
+        (Some(some), Some(&*trials)),
+        (Some(some), None),
+        (Some(all), Some("store/db/db")),
+        (Some(all), None),
+    ] {
+        let folder = version(1);
         let marked = folder.read("store/manifest").replace("format 1", "format 2");
         folder.write("store/manifest", marked);
-        for part in reached {
+        let torn = torn.map(|file| (file, tear(&bytes(&folder, file), &bytes(&written, file))));
+        if let Some(part) = reached {
             fs::remove_dir_all(folder.path(part)).ok();
             copy(&written.path(part), &folder.path(part));
         }
+        torn.into_iter().for_each(|(file, content)| folder.write(file, content));
         for job in JOBS {
             folder.run(&format!("train {job}.toml --store store --out w.json")).ok();
             assert_as_released(&folder, &folder.read("w.json"), &format!("{job}.json"));
         }
-        assert!(trials(&folder) == trials(&written));
+        assert!(bytes(&folder, &trials) == bytes(&written, &trials));
+    }
+}
+
+/// A file whose change from `old` to `new` broke off after a few hundred bytes.
+fn tear(old: &[u8], new: &[u8]) -> Vec<u8> {
+    let end = old.iter().zip(new).take_while(|(old, new)| old == new).count() + 333;
+    [&new[..end], old.get(end..).unwrap_or_default()].concat()
+}
+
+#[test]
+fn auto_jobs_continue_to_the_same_weights_history_and_trials() {
+    let folder = version(2);
+    for ((job, command), state) in AUTO_JOBS.into_iter().zip(["finished", "paused"]) {
+        let status = folder.run(&format!("status {job} --store store --json")).json();
+        assert!(status["state"] == state && status["trials"].as_u64() > Some(0), "{status}");
+        for store in ["store", "fresh"] {
+            let mut train = folder.command(&format!("train {job}.toml --store {store} --command"));
+            folder.start(train.arg(command)).wait().ok();
+            for (show, file) in
+                [("export", "json"), ("history --csv", "csv"), ("trials --csv", "trials.csv")]
+            {
+                let shown = folder.run(&format!("{show} {job} --store {store}")).ok();
+                assert_eq!(shown, folder.read(&format!("{job}.{file}")));
+            }
+        }
+    }
+}
+
+#[test]
+fn weights_files_with_choices_give_the_same_scores() {
+    let (folder, (job, command)) = (version(2), AUTO_JOBS[0]);
+    let kept: serde_json::Value = serde_json::from_str(&folder.read("exact.json")).unwrap();
+    for file in ["exact.json", "exact.weights.toml"] {
+        let mut evaluate = folder.command(&format!("evaluate {job}.toml --weights {file} --json"));
+        let scores = folder.start(evaluate.args(["--command", command])).wait().json();
+        assert_eq!(scores["mean"], kept["test"]["mean"]);
     }
 }
 
 #[test]
 fn weights_files_give_the_same_scores() {
-    let folder = version_1();
+    let folder = version(1);
     let expected: serde_json::Value =
         serde_json::from_str(&folder.read("bricks.scores.json")).unwrap();
     for file in ["bricks.json", "bricks.weights.toml"] {
@@ -128,9 +182,9 @@ fn weights_files_give_the_same_scores() {
 
 #[test]
 fn join_files_are_read() {
-    let access = genitor_worker::read_join_file(&version_1().path("worker.join")).unwrap();
+    let access = genitor_worker::read_join_file(&version(1).path("worker.join")).unwrap();
     assert!(access.url().starts_with("https://127.0.0.1:"));
-    let folder = version_1();
+    let folder = version(1);
     let indented = folder.read("worker.join").replace('\n', " \n\t");
     folder.write("indented.join", indented);
     let retyped = genitor_worker::read_join_file(&folder.path("indented.join")).unwrap();
@@ -164,14 +218,15 @@ fn protocol() -> Vec<String> {
 
 #[test]
 fn the_protocol_keeps_every_call_and_field() {
-    let (released, now) = (include_str!("formats/1/protocol.txt"), protocol());
-    let lost: Vec<_> = released.lines().filter(|line| !now.iter().any(|l| l == line)).collect();
+    let released = [include_str!("formats/1/protocol.txt"), include_str!("formats/2/protocol.txt")];
+    let (released, now) = (released.into_iter().flat_map(str::lines), protocol());
+    let lost: Vec<_> = released.filter(|line| !now.iter().any(|l| l == line)).collect();
     assert_eq!(lost, [""; 0]);
 }
 
 #[test]
 fn newer_files_are_refused() {
-    let folder = version_1();
+    let folder = version(1);
     for (file, command) in [
         ("adaptive.toml", "train"),
         ("bricks.json", "evaluate colour-brick --weights"),

@@ -114,8 +114,15 @@ fn each_wrong_way_in_is_refused_with_its_cause() {
 
 type Issuer = CertifiedIssuer<'static, KeyPair>;
 
-fn issuer(name: &str) -> Issuer {
-    let mut fields = CertificateParams::default();
+fn valid_in(years: Range<i32>, hosts: &[String]) -> CertificateParams {
+    let mut fields = CertificateParams::new(hosts).expect("names");
+    fields.not_before = date_time_ymd(years.start, 1, 1);
+    fields.not_after = date_time_ymd(years.end, 1, 1);
+    fields
+}
+
+fn issuer(name: &str, years: Range<i32>) -> Issuer {
+    let mut fields = valid_in(years, &[]);
     fields.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
     fields.distinguished_name.push(rcgen::DnType::CommonName, name);
     CertifiedIssuer::self_signed(fields, KeyPair::generate().expect("a key")).expect("an issuer")
@@ -124,15 +131,13 @@ fn issuer(name: &str) -> Issuer {
 /// A certificate for `host` that is valid in these `years`, followed by its key.
 fn certificate(issuer: &Issuer, host: &str, years: Range<i32>) -> String {
     let key = KeyPair::generate().expect("a key");
-    let mut fields = CertificateParams::new([host.to_owned()]).expect("a name");
-    [fields.not_before, fields.not_after] =
-        [years.start, years.end].map(|y| date_time_ymd(y, 1, 1));
+    let fields = valid_in(years, &[host.to_owned()]);
     fields.signed_by(&key, issuer).expect("a certificate").pem() + &key.serialize_pem()
 }
 
 #[test]
 fn users_may_bring_a_certificate_and_renew_it_under_its_issuer() {
-    let (folder, issuer) = (Folder::new(), issuer("issuer"));
+    let (folder, issuer) = (Folder::new(), issuer("issuer", CURRENT));
     folder.write("ca.pem", issuer.pem() + &issuer.key().serialize_pem());
     let renew = || {
         folder.write("both.pem", certificate(&issuer, "127.0.0.1", CURRENT));
@@ -151,7 +156,8 @@ fn users_may_bring_a_certificate_and_renew_it_under_its_issuer() {
 
 #[test]
 fn a_certificate_that_workers_would_refuse_is_refused_at_start_up() {
-    let (folder, issuer, stranger) = (Folder::new(), issuer("issuer"), issuer("stranger"));
+    let (folder, issuer, stranger) =
+        (Folder::new(), issuer("issuer", CURRENT), issuer("stranger", CURRENT));
     let sound = certificate(&issuer, "127.0.0.1", CURRENT);
     let others_key = stranger.key().serialize_pem();
     for (both, ca, cause) in [
@@ -179,10 +185,12 @@ fn a_certificate_that_workers_would_refuse_is_refused_at_start_up() {
 
 #[test]
 fn an_expired_certificate_is_called_expired_on_both_sides() {
-    let (folder, issuer) = (Folder::new(), issuer("issuer"));
+    let (folder, issuer) = (Folder::new(), issuer("issuer", 2000..2002));
     folder.write("ca.pem", issuer.pem());
     folder.write("both.pem", certificate(&issuer, "127.0.0.1", CURRENT));
-    drop(folder.coordinator(&format!("{OWN} --tls-ca ca.pem")));
+    let (first, _) = folder.coordinator(&format!("{OWN} --tls-ca ca.pem"));
+    first.wait_for_log("warning: the issuer's certificate has expired");
+    drop(first);
     let old = folder.read("genitor-store/client.join");
     folder.write("both.pem", certificate(&issuer, "127.0.0.1", 2000..2001));
     let (coordinator, url) = folder.coordinator(OWN);

@@ -61,6 +61,12 @@ impl Identity {
         Trust::untimely(&self.first.cert[0]).map(|fault| certificate_fault(&fault, ""))
     }
 
+    /// The same of its issuer, whose dates workers do not look at.
+    pub fn untimely_issuer(&self) -> Option<String> {
+        let faults: Option<Vec<_>> = self.issuers.iter().map(Trust::untimely).collect();
+        faults?.first().map(|fault| certificate_fault(fault, ""))
+    }
+
     /// Why one who has this `trust`, from the place called `source`, would refuse it at `host`.
     pub fn refusal(&self, trust: &Trust, source: &str, host: &str) -> Option<String> {
         let Ok(name) = ServerName::try_from(host) else {

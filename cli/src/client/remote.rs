@@ -16,6 +16,8 @@ use crate::output::note;
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A shorter wait passes without a word.
 const SILENCE: Duration = Duration::from_millis(500);
+/// Any file that has changed this lately may still be changing.
+const SETTLING: Duration = Duration::from_secs(2);
 const RETRY: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Args)]
@@ -58,7 +60,7 @@ async fn await_join_file(path: &Path, patience: Duration) -> Result<Access> {
             last_missed = Instant::now();
             (began.elapsed() < patience, "is not there yet")
         } else {
-            (last_missed.elapsed() < PATIENCE && JoinFile::is_unfinished(path), "is not whole yet")
+            (last_missed.elapsed() < PATIENCE && may_grow(path), "is not whole yet")
         };
         match read_join_file(path) {
             Err(_) if may_come => tokio::time::sleep(RETRY).await,
@@ -68,6 +70,12 @@ async fn await_join_file(path: &Path, patience: Duration) -> Result<Access> {
             note(format_args!("The join file {} {state}; waiting for it.", path.display()));
         }
     }
+}
+
+fn may_grow(path: &Path) -> bool {
+    let file = path.metadata().ok().filter(|found| found.is_file() && path != Path::new("-"));
+    let age = file.and_then(|file| file.modified().ok()?.elapsed().ok());
+    age.is_some_and(|age| age < SETTLING) || JoinFile::is_unfinished(path)
 }
 
 #[cfg(test)]
@@ -80,5 +88,14 @@ mod tests {
         let error = await_join_file(&folder.path().join("a.join"), RETRY).await.unwrap_err();
         assert!(error.is::<genitor_datasets::InputError>());
         assert!(error.to_string().contains("a.join: No such file"), "{error}");
+    }
+
+    #[test]
+    fn a_file_of_another_form_may_grow_only_while_it_is_changing() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, "format = 1\nurl = 'ht").unwrap();
+        assert!(may_grow(file.path()));
+        file.as_file().set_modified(std::time::UNIX_EPOCH).unwrap();
+        assert!(!may_grow(file.path()));
     }
 }

@@ -147,8 +147,13 @@ impl Serve {
         };
         let help =
             "--tls-ca needs a current certificate with its chain, for the name in --advertise";
-        let issued = identity.issued_by(&read_pem(issuer)?, host);
-        Ok(Some(issued.map_err(|e| InputError::in_file(with(issuer), format!("{e}; {help}")))?))
+        let identity = identity
+            .issued_by(&read_pem(issuer)?, host)
+            .map_err(|error| InputError::in_file(with(issuer), format!("{error}; {help}")))?;
+        if let Some(fault) = identity.untimely_issuer() {
+            note(format_args!("warning: the issuer's certificate {fault}; browsers refuse it"));
+        }
+        Ok(Some(identity))
     }
 }
 

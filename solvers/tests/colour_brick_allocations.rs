@@ -32,7 +32,9 @@ unsafe impl GlobalAlloc for Counting {
 #[test]
 fn a_long_game_allocates_no_more_than_a_game_of_one_brick() {
     let problem = find_problem("colour-brick").unwrap();
-    for (player, colours) in [("classic", "3"), ("chain", "3"), ("chain", "6"), ("chain", "9")] {
+    for (player, colours) in
+        [("classic", "3"), ("chain", "3"), ("chain", "6"), ("chain", "9"), ("blueprint", "3")]
+    {
         let allocations = |bricks: &str| {
             let given =
                 [("player", player), ("colours", colours), ("bricks", bricks), ("effort", "3000")];
@@ -46,6 +48,8 @@ fn a_long_game_allocates_no_more_than_a_game_of_one_brick() {
             assert_eq!(outcome.steps.to_string(), bricks);
             made
         };
+        // The first game makes the tables that all share.
+        allocations("1");
         assert_eq!(allocations("300"), allocations("1"), "{player}, {colours} colours");
     }
 }

@@ -139,13 +139,21 @@ impl Weights {
             }
         }
         candidates.sort_by(|(a, ..), (b, ..)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let Some((_, text, file, brought)) = candidates.into_iter().next() else {
+        // A set's player may refuse these settings, and then the next best is wanted.
+        let mut refusal = None;
+        for (_, text, file, brought) in candidates {
+            match Self::fit(problem, &text, file, &brought.overridden_by(&given)) {
+                Ok(weights) => return Ok(weights),
+                Err(error) => refusal = refusal.or(Some(error)),
+            }
+        }
+        Err(refusal.unwrap_or_else(|| {
             let (set, name) = (set.unwrap_or("bundled"), problem.name());
             let help = "pass a weights file with --weights";
-            let cause = format!("there are no {set} weights for {name} with {wanted}; {help}");
-            return Err(WeightsError::NotFound(cause));
-        };
-        Self::fit(problem, &text, file, &brought.overridden_by(&given))
+            WeightsError::NotFound(format!(
+                "there are no {set} weights for {name} with {wanted}; {help}"
+            ))
+        }))
     }
 
     fn fit(

@@ -6,13 +6,12 @@
 use std::array::from_fn;
 
 use super::board::{Board, MAX_PLANES, Stack, planes_for};
-use super::cascade::{Settle, Watcher};
 use super::columns::Columns;
 use super::rules::{BRICK, Brick, MOVES, WIDTH};
 use super::simd::{Engine, Kernel, Lanes, MAX_LANES, Simd};
 
 /// The most boards in a batch.
-pub(super) const CAPACITY: usize = 1024;
+pub(super) const CAPACITY: usize = 512;
 
 /// Has room for a vector that starts at the last slot. That also keeps the rows from all falling
 /// into one set of the cache.
@@ -20,13 +19,44 @@ pub(super) const CAPACITY: usize = 1024;
 #[repr(align(64))]
 struct Row([u32; CAPACITY + MAX_LANES]);
 
+/// `N` words for each slot of a batch.
+pub(super) struct Rows<const N: usize>(Box<[Row; N]>);
+
+impl<const N: usize> Rows<N> {
+    pub(super) fn new() -> Self {
+        Self(vec![Row([0; _]); N].try_into().ok().expect("the length is right"))
+    }
+
+    /// The words of one slot.
+    #[inline]
+    pub(super) fn words(&self, slot: usize) -> [u32; N] {
+        from_fn(|row| self.word(row, slot))
+    }
+
+    // No slot is beyond the capacity. Saying so with `min` spares a bounds check on each row.
+    #[inline(always)]
+    fn word(&self, row: usize, slot: usize) -> u32 {
+        self.0[row].0[slot.min(CAPACITY)]
+    }
+
+    #[inline(always)]
+    pub(super) fn get<L: Lanes>(&self, row: usize, slot: usize) -> L {
+        L::load(&self.0[row].0[slot.min(CAPACITY)..])
+    }
+
+    #[inline(always)]
+    pub(super) fn set<L: Lanes>(&mut self, row: usize, slot: usize, words: L) {
+        words.store(&mut self.0[row].0[slot.min(CAPACITY)..]);
+    }
+}
+
 /// The numbers of the words that are kept beside each board.
 pub(super) struct Note;
 
 impl Note {
     pub(super) const STACK: usize = 0;
     pub(super) const POINTS: usize = 1;
-    /// The first of a [`Watcher`]'s own notes, and the only one of them that outlasts the cascade.
+    /// The first of a watcher's own notes, and the only one of them that outlasts the cascade.
     pub(super) const VERDICT: usize = 2;
     /// Only a settled board has these two.
     pub(super) const STEPS: usize = 3;
@@ -50,15 +80,14 @@ pub(super) struct Cascade {
 }
 
 pub(super) struct Batch {
-    rows: Box<[Row; ROWS]>,
+    rows: Rows<ROWS>,
     len: usize,
     engine: Engine,
 }
 
 impl Batch {
     pub(super) fn new(colours: u8, simd: Simd) -> Self {
-        let rows = vec![Row([0; _]); ROWS].try_into().ok().expect("the length is right");
-        Self { rows, len: 0, engine: Engine { simd, planes: planes_for(colours) } }
+        Self { rows: Rows::new(), len: 0, engine: Engine { simd, planes: planes_for(colours) } }
     }
 
     /// What runs kernels on these boards.
@@ -87,11 +116,20 @@ impl Batch {
     pub(super) fn push(&mut self, parent: &Board, stacks: &[Stack]) {
         let start = self.len;
         self.len += stacks.len();
-        let words = &mut self.rows[FIRST_NOTE + Note::STACK].0[..CAPACITY][start..self.len];
+        let words = &mut self.rows.0[FIRST_NOTE + Note::STACK].0[..CAPACITY][start..self.len];
         for (word, stack) in words.iter_mut().zip(stacks) {
             *word = stack.0;
         }
         self.engine.run(Build { batch: self, parent, start });
+    }
+
+    /// Replaces what this holds with a board of `parents` for each of `stacks`, with that stack on it.
+    /// Its label, modulo [`CAPACITY`], is the parent's slot. Stacks for nearby slots should be neighbours.
+    #[inline]
+    pub(super) fn copy_from(&mut self, parents: &Self, stacks: &[u32]) {
+        self.len = stacks.len();
+        self.rows.0[FIRST_NOTE + Note::STACK].0[..CAPACITY][..self.len].copy_from_slice(stacks);
+        self.engine.run(Gather { batch: self, parents });
     }
 
     /// Adds the board after each move that fits, labelled `first` plus the move's number.
@@ -112,32 +150,22 @@ impl Batch {
         self.push(board, &stacks[..count]);
     }
 
-    /// Plays out every board's cascade, and moves the results to `settled` in place of what it
-    /// held: the shortest cascades first, and otherwise in order.
-    pub(super) fn settle<const NOTES: usize>(
-        &mut self,
-        settled: &mut Self,
-        watcher: &impl Watcher<NOTES>,
-    ) {
-        self.engine.run(Settle { moving: self, settled, watcher });
-    }
-
     #[inline]
     pub(super) fn board(&self, slot: usize) -> Board {
-        Board(from_fn(|x| from_fn(|p| self.rows[x * MAX_PLANES + p].0[slot])))
+        Board(from_fn(|x| from_fn(|p| self.rows.word(x * MAX_PLANES + p, slot))))
     }
 
     /// The height of one column of one board.
     #[inline]
     pub(super) fn height(&self, x: usize, slot: usize) -> usize {
-        let planes = &self.rows[x * MAX_PLANES..][..MAX_PLANES];
+        let planes = &self.rows.0[x * MAX_PLANES..][..MAX_PLANES];
         planes.iter().fold(0, |filled, row| filled | row.0[slot]).trailing_ones() as usize
     }
 
-    /// What came of a board that [`settle`](Self::settle) put here.
+    /// What came of a board that settling put here.
     #[inline(always)]
     pub(super) fn cascade(&self, slot: usize) -> Cascade {
-        let word = |note: usize| self.rows[FIRST_NOTE + note].0[slot];
+        let word = |note: usize| self.rows.word(FIRST_NOTE + note, slot);
         Cascade {
             stack: Stack(word(Note::STACK)),
             points: word(Note::POINTS),
@@ -162,7 +190,7 @@ impl Batch {
     ) -> Columns<L, PLANES> {
         let mut columns = Columns::empty();
         for (p, plane) in columns.0.iter_mut().enumerate() {
-            *plane = self.get(x * MAX_PLANES + p, slot);
+            *plane = self.rows.get(x * MAX_PLANES + p, slot);
         }
         columns
     }
@@ -175,29 +203,18 @@ impl Batch {
         columns: Columns<L, PLANES>,
     ) {
         for (p, plane) in columns.0.into_iter().enumerate() {
-            self.set(x * MAX_PLANES + p, slot, plane);
+            self.rows.set(x * MAX_PLANES + p, slot, plane);
         }
     }
 
     #[inline(always)]
     pub(super) fn note<L: Lanes>(&self, note: usize, slot: usize) -> L {
-        self.get(FIRST_NOTE + note, slot)
+        self.rows.get(FIRST_NOTE + note, slot)
     }
 
     #[inline(always)]
     pub(super) fn set_note<L: Lanes>(&mut self, note: usize, slot: usize, words: L) {
-        self.set(FIRST_NOTE + note, slot, words);
-    }
-
-    // No slot is beyond the capacity. Saying so with `min` spares a bounds check on each row.
-    #[inline(always)]
-    fn get<L: Lanes>(&self, row: usize, slot: usize) -> L {
-        L::load(&self.rows[row].0[slot.min(CAPACITY)..])
-    }
-
-    #[inline(always)]
-    fn set<L: Lanes>(&mut self, row: usize, slot: usize, words: L) {
-        words.store(&mut self.rows[row].0[slot.min(CAPACITY)..]);
+        self.rows.set(FIRST_NOTE + note, slot, words);
     }
 }
 
@@ -222,9 +239,50 @@ impl Kernel for Build<'_> {
                     (Stack::columns(stacks) ^ L::splat(x as u32)).if_zero() & L::splat(0b111);
                 for p in 0..PLANES {
                     let cells = ((stacks >> (BRICK * p)) & chosen) << parent.height(x);
-                    batch.set(x * MAX_PLANES + p, slot, L::splat(parent.0[x][p]) | cells);
+                    batch.rows.set(x * MAX_PLANES + p, slot, L::splat(parent.0[x][p]) | cells);
                 }
             }
+        }
+    }
+}
+
+/// Fills in the boards of all the stacks, as many at a time as have their parents in one vector.
+struct Gather<'a> {
+    batch: &'a mut Batch,
+    parents: &'a Batch,
+}
+
+impl Kernel for Gather<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, const PLANES: usize>(self) {
+        let (Self { batch, parents }, mut slot) = (self, 0);
+        while slot < batch.len {
+            let stacks = batch.note::<L>(Note::STACK, slot);
+            let first = Stack(batch.rows.word(FIRST_NOTE + Note::STACK, slot)).label() % CAPACITY;
+            let source = first - first % L::COUNT;
+            let lanes =
+                (Stack::labels(stacks) & L::splat(CAPACITY as u32 - 1)) - L::splat(source as u32);
+            batch.set_note(Note::POINTS, slot, L::zero());
+            let mut cells = [L::zero(); PLANES];
+            for (p, cells) in cells.iter_mut().enumerate() {
+                *cells = (stacks >> (BRICK * p)) & L::splat(0b111);
+            }
+            for x in 0..WIDTH {
+                let mut columns = parents.columns::<L, PLANES>(x, source);
+                for plane in &mut columns.0 {
+                    *plane = plane.permute(lanes);
+                }
+                let chosen = (Stack::columns(stacks) ^ L::splat(x as u32)).if_zero();
+                let top = (columns.filled() + L::splat(1)) & chosen;
+                for (plane, cells) in columns.0.iter_mut().zip(cells) {
+                    *plane = *plane | (top * cells);
+                }
+                batch.set_columns(x, slot, columns);
+            }
+            let elsewhere = lanes.without(L::splat(L::COUNT as u32 - 1)).nonzero();
+            slot += (elsewhere | 1 << L::COUNT).trailing_zeros() as usize;
         }
     }
 }

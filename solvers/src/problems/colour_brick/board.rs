@@ -9,6 +9,7 @@
 //! plane 1              0 1 1 1 0 0
 //! ```
 
+use super::plain::PlainBoard;
 use super::rules::{BRICK, Colour, HEIGHT, WIDTH};
 use super::simd::Lanes;
 
@@ -55,12 +56,6 @@ impl Stack {
         Self(self.0 & 0xffff | (label << Self::LABEL_SHIFT) as u32)
     }
 
-    /// The number of cells.
-    #[inline]
-    pub(super) fn len(self) -> u32 {
-        ((self.0 | self.0 >> 3 | self.0 >> 6 | self.0 >> 9) & 0b111).trailing_ones()
-    }
-
     #[inline]
     pub(super) fn column(self) -> usize {
         self.0 as usize >> Self::COLUMN_SHIFT & 0xf
@@ -71,10 +66,22 @@ impl Stack {
         self.0 as usize >> Self::LABEL_SHIFT
     }
 
+    /// A stack of no cells in each lane.
+    #[inline(always)]
+    pub(super) fn in_lanes<L: Lanes>(labels: L, columns: L) -> L {
+        (labels << Self::LABEL_SHIFT) | (columns << Self::COLUMN_SHIFT)
+    }
+
     /// The column of the stack in each lane.
     #[inline(always)]
     pub(super) fn columns<L: Lanes>(stacks: L) -> L {
         (stacks >> Self::COLUMN_SHIFT) & L::splat(0xf)
+    }
+
+    /// The number of cells of the stack in each lane.
+    #[inline(always)]
+    pub(super) fn lengths<L: Lanes>(stacks: L) -> L {
+        ((stacks | (stacks >> 3) | (stacks >> 6) | (stacks >> 9)) & L::splat(0b111)).height()
     }
 
     /// The label of the stack in each lane.
@@ -95,6 +102,13 @@ impl Board {
         (a | b | c | d).trailing_ones() as usize
     }
 
+    /// Puts `cells` in column `x`, the lowest first.
+    pub(super) fn set_column(&mut self, x: usize, cells: &[Colour]) {
+        let plane =
+            |p| cells.iter().rev().fold(0, |bits, cell| bits << 1 | u32::from(cell >> p & 1));
+        self.0[x] = std::array::from_fn(plane);
+    }
+
     /// The number of filled cells.
     #[inline]
     pub(super) fn blocks(&self) -> usize {
@@ -112,15 +126,10 @@ impl Board {
     }
 }
 
-#[cfg(test)]
-impl From<&super::plain::PlainBoard> for Board {
-    fn from(plain: &super::plain::PlainBoard) -> Self {
+impl From<&PlainBoard> for Board {
+    fn from(plain: &PlainBoard) -> Self {
         let mut board = Self::default();
-        for (x, y, colour) in plain.cells() {
-            for (p, plane) in board.0[x as usize].iter_mut().enumerate() {
-                *plane |= u32::from(colour >> p & 1) << y;
-            }
-        }
+        (0..WIDTH).for_each(|x| board.set_column(x, &plain.columns[x]));
         board
     }
 }

@@ -4,6 +4,8 @@
 //! packed to the front, which keeps the lanes full however much the cascades differ in length.
 
 use super::batch::{Batch, Note};
+use super::bits::Bits;
+use super::columns::each_column;
 use super::rules::WIDTH;
 use super::runs::Triples;
 use super::simd::{Kernel, Lanes};
@@ -18,12 +20,22 @@ pub(super) trait Watcher<const NOTES: usize> {
     fn watch<L: Lanes>(&self, notes: &mut [L; NOTES], heights: &[L; WIDTH], worth: L, step: u32);
 }
 
-/// Plays out the cascades of `moving`, and puts the results in place of what `settled` held: the
-/// shortest cascades first, and otherwise in order.
-pub(super) struct Settle<'a, W, const NOTES: usize> {
-    pub moving: &'a mut Batch,
-    pub settled: &'a mut Batch,
-    pub watcher: &'a W,
+impl Batch {
+    /// Plays out every board's cascade, and moves the results to `settled` in place of what it
+    /// held: the shortest cascades first, and otherwise in order.
+    pub(super) fn settle<const NOTES: usize>(
+        &mut self,
+        settled: &mut Self,
+        watcher: &impl Watcher<NOTES>,
+    ) {
+        self.engine().run(Settle { moving: self, settled, watcher });
+    }
+}
+
+struct Settle<'a, W, const NOTES: usize> {
+    moving: &'a mut Batch,
+    settled: &'a mut Batch,
+    watcher: &'a W,
 }
 
 impl<W: Watcher<NOTES>, const NOTES: usize> Kernel for Settle<'_, W, NOTES> {
@@ -44,7 +56,7 @@ impl<W: Watcher<NOTES>, const NOTES: usize> Kernel for Settle<'_, W, NOTES> {
                 let in_use = moving.lanes_in_use::<L>(slot);
                 let active = triples.find::<PLANES>(moving, slot).nonzero() & in_use;
                 let worth = if active == 0 { L::zero() } else { triples.worth() };
-                notes[Note::POINTS] = notes[Note::POINTS] + worth.times(step);
+                notes[Note::POINTS] += worth.times(step);
                 watcher.watch(&mut notes, &triples.heights, worth, step);
 
                 let resting = L::select(in_use ^ active);
@@ -69,26 +81,15 @@ impl<W: Watcher<NOTES>, const NOTES: usize> Kernel for Settle<'_, W, NOTES> {
                 for (note, word) in notes.iter().enumerate() {
                     moving.set_note(note, kept, word.pack(selection));
                 }
-                // Which columns need more than one go is hard to predict, so they are noted as bits
-                // and finished in one loop.
-                let mut unfinished = 0u32;
-                for (x, gaps) in gaps.iter_mut().enumerate() {
-                    let (mut columns, gone) =
-                        (moving.columns::<L, PLANES>(x, slot), triples.cells(x));
-                    columns.erase(gone);
-                    *gaps = columns.close_gaps(gone);
-                    moving.set_columns(x, kept, columns.pack(selection));
-                    unfinished |= u32::from(gaps.nonzero() & active != 0) << x;
+                if kept != slot || active != in_use {
+                    each_column!(x, {
+                        let columns = moving.columns::<L, PLANES>(x, slot);
+                        moving.set_columns(x, kept, columns.pack(selection));
+                    });
                 }
-                while unfinished != 0 {
-                    let x = unfinished.trailing_zeros() as usize;
-                    let mut columns = moving.columns::<L, PLANES>(x, kept);
-                    let mut gaps = gaps[x].pack(selection);
-                    while gaps.any() {
-                        gaps = columns.close_gaps(gaps);
-                    }
-                    moving.set_columns(x, kept, columns);
-                    unfinished &= unfinished - 1;
+                for x in Bits(triples.gaps(active, &mut gaps)) {
+                    let columns = moving.columns::<L, PLANES>(x, kept);
+                    moving.set_columns(x, kept, columns.without(gaps[x].pack(selection)));
                 }
                 kept += active.count_ones() as usize;
             }

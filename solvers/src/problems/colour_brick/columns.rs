@@ -1,9 +1,25 @@
 //! A column of cells in each lane of a vector.
 
+use super::board::MAX_PLANES;
 use super::simd::Lanes;
 
 /// How many gaps one call of [`Columns::close_gaps`] closes.
 const GAPS_AT_ONCE: usize = 3;
+
+/// Runs `$body` for each column `$x`, written out ten times. The compiler keeps longer loops rolled,
+/// which costs a kernel a quarter of its time in moves between registers and work beyond the walls.
+macro_rules! each_column {
+    ($x:ident, $body:block) => {
+        each_column!($x, $body, 0 1 2 3 4 5 6 7 8 9)
+    };
+    ($x:ident, $body:block, $($number:literal)*) => {{
+        $({
+            let $x: usize = $number;
+            $body
+        })*
+    }};
+}
+pub(super) use each_column;
 
 /// The planes of a column, as in [`Board`](super::board::Board).
 #[derive(Clone, Copy)]
@@ -13,6 +29,16 @@ impl<L: Lanes, const PLANES: usize> Columns<L, PLANES> {
     #[inline(always)]
     pub(super) fn empty() -> Self {
         Self([L::zero(); PLANES])
+    }
+
+    /// One column, in every lane.
+    #[inline(always)]
+    pub(super) fn splat(planes: [u32; MAX_PLANES]) -> Self {
+        let mut columns = Self::empty();
+        for (lanes, plane) in columns.0.iter_mut().zip(planes) {
+            *lanes = L::splat(plane);
+        }
+        columns
     }
 
     #[inline(always)]
@@ -58,9 +84,20 @@ impl<L: Lanes, const PLANES: usize> Columns<L, PLANES> {
         }
     }
 
+    /// What is left once the `gone` cells have dissolved, and the rest have fallen.
+    #[inline(always)]
+    pub(super) fn without(mut self, gone: L) -> Self {
+        self.erase(gone);
+        let mut gaps = self.close_gaps(gone);
+        while gaps.any() {
+            gaps = self.close_gaps(gaps);
+        }
+        self
+    }
+
     /// Lets cells fall into the lowest few `gaps`, and returns the gaps that are left.
     #[inline(always)]
-    pub(super) fn close_gaps(&mut self, mut gaps: L) -> L {
+    fn close_gaps(&mut self, mut gaps: L) -> L {
         // Adding the cells under the lowest gap to themselves lifts them into it, which is cheaper
         // than lowering the rest. A column without a gap is lifted whole, so one shift brings every
         // lane back to the floor.

@@ -1,4 +1,4 @@
-//! How much the chain player may search.
+//! How much a player may look ahead.
 
 use std::str::FromStr;
 

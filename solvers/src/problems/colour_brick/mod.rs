@@ -5,12 +5,14 @@
 //! - [`rules`] names things, and [`plain`] is the game on an array of cells.
 //! - [`simd`] gives vectors of 32-bit lanes, and [`columns`] puts a column of a [`board`] in each.
 //! - A [`batch`] holds many boards, one to a lane. [`runs`] finds their runs, and [`cascade`] plays
-//!   out hundreds at once.
-//! - [`classic`] and [`chain`] are each a [`player`]: they try every move and value what is left.
-//!   [`effort`] limits the second.
+//!   out hundreds at once. [`lines`] finds where a run is one cell short.
+//! - [`classic`], [`chain`] and [`blueprint`] are each a [`player`]: they try every move and value what
+//!   is left. The last two have many [`weights`], and a [`lookahead`] that [`effort`] limits.
 //! - [`format`] reads files, [`judge`] plays and scores them, and [`problem`] offers it all to training.
 
 mod batch;
+mod bits;
+mod blueprint;
 mod board;
 mod cascade;
 mod chain;
@@ -19,6 +21,8 @@ mod columns;
 mod effort;
 mod format;
 mod judge;
+mod lines;
+mod lookahead;
 mod plain;
 mod player;
 mod problem;
@@ -26,6 +30,7 @@ mod replay;
 mod rules;
 mod runs;
 mod simd;
+mod weights;
 
 pub use judge::{BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick};
 pub(crate) use problem::ColourBrick;

@@ -74,10 +74,7 @@ impl PlainBoard {
         }
         runs
     }
-}
 
-#[cfg(test)]
-impl PlainBoard {
     /// How many cells of `colour` follow on from `place`, against the direction and along it.
     pub(super) fn arms(
         &self,

@@ -1,13 +1,17 @@
 //! Colour Brick as a problem to train.
 
+use std::sync::OnceLock;
+
 use genitor_datasets::{InputError, Settings, Text};
 
+use super::blueprint::{self, Blueprint, Drawing};
 use super::chain::{self, Chain};
 use super::classic::{self, Classic};
 use super::effort::Effort;
 use super::format::{parse_game, write_game};
 use super::player::Player;
-use super::rules::{Brick, COLOURS, MAX_BRICKS, Size};
+use super::replay::replay;
+use super::rules::{Bricks, COLOURS, MAX_BRICKS, Size};
 use super::simd::Simd;
 use crate::instructions::Instructions;
 use crate::replay::Replay;
@@ -35,12 +39,12 @@ impl Problem for ColourBrick {
         vec![
             Setting::integer("colours", colours, "number of colours").or(5),
             Setting::integer("bricks", 1..=MAX_BRICKS.into(), "bricks in a game").or(500),
-            Setting::choice("player", &["chain", "classic"], "how moves are chosen")
+            Setting::choice("player", &["chain", "blueprint", "classic"], "how moves are chosen")
                 .or("chain")
                 .selecting_genes(),
             Setting::text(
                 "effort",
-                "the chain player's work on a brick: a number, or `full` for the judge's 10 s",
+                "the lookahead's work on a brick: a number, or `full` for the judge's 10 s",
             )
             .or(0),
             Setting::real(
@@ -78,9 +82,9 @@ fn size(settings: &Settings) -> Result<Size, SettingError> {
     Ok(Size { bricks, colours })
 }
 
-#[derive(Clone, Copy)]
 enum Kind {
-    Chain(Effort),
+    Chain,
+    Blueprint,
     Classic,
 }
 
@@ -88,17 +92,27 @@ enum Kind {
 pub(super) struct Setup {
     pub size: Size,
     kind: Kind,
+    effort: Effort,
     caution: f64,
     simd: Simd,
 }
 
 impl Setup {
     pub(super) fn new(settings: &Settings) -> Result<Self, SettingError> {
-        let effort = Setting::value(settings, "effort")?;
-        let is_classic = settings.get("player") == Some("classic");
+        let (effort, size) = (Setting::value(settings, "effort")?, size(settings)?);
+        let kind = match settings.get("player") {
+            Some("classic") => Kind::Classic,
+            Some("blueprint") if Drawing::exists(size.colours) => Kind::Blueprint,
+            Some("blueprint") => {
+                let cause = format!("`blueprint` plays 3 or 4 colours, not {}", size.colours);
+                return Err(SettingError::new("player", cause));
+            }
+            _ => Kind::Chain,
+        };
         Ok(Self {
-            size: size(settings)?,
-            kind: if is_classic { Kind::Classic } else { Kind::Chain(effort) },
+            size,
+            kind,
+            effort,
             caution: Setting::value(settings, "caution")?,
             simd: Simd::capped(Instructions::allowed()?),
         })
@@ -106,23 +120,35 @@ impl Setup {
 
     /// A player with these values for its genes, at the start of a game of `size`.
     pub(super) fn player(&self, values: &[f64], size: Size) -> Box<dyn Player> {
+        let effort = self.effort.per_brick(size);
+        let chain = |values| Chain::new(values, size, effort, self.simd);
         match self.kind {
-            Kind::Chain(effort) => {
-                Box::new(Chain::new(values, size, effort.per_brick(size), self.simd))
+            Kind::Chain => Box::new(chain(values)),
+            Kind::Blueprint => {
+                let stand_in = chain(stand_in_weights(size.colours));
+                // A game file may have more colours than the settings.
+                match Drawing::of(size.colours, self.simd) {
+                    Some(drawing) => {
+                        Box::new(Blueprint::new(values, size, effort, drawing, stand_in, self.simd))
+                    }
+                    None => Box::new(stand_in),
+                }
             }
             Kind::Classic => Box::new(Classic::new(values, size, self.simd)),
         }
     }
 
+    /// The game in the instance's file, or else that of its seed.
+    fn game(&self, instance: Instance<'_>) -> Result<(Size, Bricks), InputError> {
+        Ok(match instance.file.map(parse_game).transpose()? {
+            Some(game) => (game.size, Box::new(game.bricks.into_iter())),
+            None => (self.size, Box::new(self.size.deal(instance.seed))),
+        })
+    }
+
     /// A death that ruins a long game is too rare to show in short ones, so `caution` also charges
     /// for coming close: 1 / (n + 1)² of it for each move that leaves room for n more bricks.
-    fn play(
-        &self,
-        values: &[f64],
-        size: Size,
-        bricks: impl Iterator<Item = Brick>,
-        stop: &Stop,
-    ) -> Outcome {
+    fn play(&self, values: &[f64], size: Size, bricks: Bricks, stop: &Stop) -> Outcome {
         let mut player = self.player(values, size);
         let (mut moves, mut points, mut risk) = (0, 0, 0.0);
         for brick in bricks.take_while(|_| !stop.is_requested()) {
@@ -145,10 +171,21 @@ impl Setup {
     }
 }
 
+/// The weights of the chain player that stands in for the blueprint player: the set `tuned`.
+fn stand_in_weights(colours: u8) -> &'static [f64] {
+    static VALUES: [OnceLock<Vec<f64>>; *COLOURS.end() as usize + 1] =
+        [const { OnceLock::new() }; _];
+    VALUES[usize::from(colours)].get_or_init(|| {
+        let settings = Settings::from([("colours", colours)]);
+        Weights::bundled(&ColourBrick, Some("tuned"), &settings).expect("it is bundled").values
+    })
+}
+
 impl Fitness for Setup {
     fn genes(&self) -> Vec<Gene> {
         match self.kind {
-            Kind::Chain(_) => chain::genes(),
+            Kind::Chain => chain::genes(),
+            Kind::Blueprint => blueprint::genes(),
             Kind::Classic => classic::genes(),
         }
     }
@@ -159,20 +196,19 @@ impl Fitness for Setup {
         instance: Instance<'_>,
         stop: &Stop,
     ) -> Result<Outcome, Failure> {
-        Ok(match instance.file.map(parse_game).transpose()? {
-            Some(game) => self.play(values, game.size, game.bricks.into_iter(), stop),
-            None => self.play(values, self.size, self.size.deal(instance.seed), stop),
-        })
+        let (size, bricks) = self.game(instance)?;
+        Ok(self.play(values, size, bricks, stop))
     }
 
     fn replay(&self, values: &[f64], instance: Instance<'_>) -> Option<Result<Replay, Failure>> {
-        Some(super::replay::replay(self, values, instance).map_err(Into::into))
+        let game = self.game(instance).map_err(Into::into);
+        Some(game.map(|(size, bricks)| replay(self.player(values, size), bricks)))
     }
 
     fn advice(&self) -> Advice {
         let advice = Advice { baseline: Some("classic"), test_games: 200, ..Advice::default() };
         match self.kind {
-            Kind::Chain(_) => {
+            Kind::Chain | Kind::Blueprint => {
                 Advice { population: 24, generations: 100, games: 2, mutation: 0.08, ..advice }
             }
             Kind::Classic => {
@@ -215,6 +251,26 @@ mod tests {
     }
 
     #[test]
+    fn the_blueprint_player_refuses_colours_that_it_has_no_drawing_for() {
+        let settings = resolve_settings(&ColourBrick, &[("player", "blueprint")].into()).unwrap();
+        let error = ColourBrick.fitness(&settings).err().unwrap().to_string();
+        assert!(error.ends_with("`blueprint` plays 3 or 4 colours, not 5"), "{error}");
+    }
+
+    #[test]
+    fn each_number_of_colours_gets_its_best_weights_unless_a_player_or_set_is_named() {
+        let chosen = |set, given: &[(&str, &str)]| {
+            let file =
+                Weights::load(&ColourBrick, set, &given.iter().copied().collect()).unwrap().file;
+            ["colours", "player"].map(|name| file.settings.get(name).unwrap().to_owned())
+        };
+        assert_eq!(chosen(None, &[("colours", "3")]), ["3", "blueprint"]);
+        assert_eq!(chosen(None, &[("colours", "5"), ("bricks", "20000")]), ["5", "chain"]);
+        assert_eq!(chosen(None, &[("colours", "3"), ("player", "chain")]), ["3", "chain"]);
+        assert_eq!(chosen(Some("tuned"), &[("colours", "4")]), ["4", "chain"]);
+    }
+
+    #[test]
     fn a_generated_file_plays_as_its_seed_does() {
         let fitness = fitness(&[("bricks", "100")]);
         let values: Vec<_> = fitness.genes().iter().map(|gene| gene.start.unwrap_or(1.0)).collect();
@@ -240,8 +296,13 @@ mod tests {
 
     #[test]
     fn any_finite_weights_play() {
-        for player in ["chain", "classic"] {
-            let fitness = fitness(&[("bricks", "100"), ("player", player), ("effort", "2000")]);
+        for (player, colours) in [("chain", "5"), ("blueprint", "3"), ("classic", "5")] {
+            let fitness = fitness(&[
+                ("bricks", "100"),
+                ("player", player),
+                ("colours", colours),
+                ("effort", "2000"),
+            ]);
             for extremes in [[0.0, 0.0], [f64::MAX, f64::MIN], [f64::MIN, f64::MIN], [-1.0, 1e-300]]
             {
                 let values: Vec<_> =

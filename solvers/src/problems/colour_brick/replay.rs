@@ -1,34 +1,21 @@
 //! A game as frames: each brick as it lands, and each step of a cascade before and after.
 
-use genitor_datasets::InputError;
-
-use super::format::parse_game;
 use super::plain::PlainBoard;
-use super::problem::Setup;
-use super::rules::{BRICK, Brick, Colour, HEIGHT, Move, WIDTH};
-use crate::Instance;
+use super::player::Player;
+use super::rules::{BRICK, Brick, Bricks, Colour, HEIGHT, Move, WIDTH};
 use crate::replay::{Block, Frame, Picture, Replay, Turn, by_turns};
 
 const PALETTE: [u32; 9] =
     [0xf0505a, 0x3ecb6c, 0x4a78f5, 0xf5cf2e, 0xa964f0, 0x22c3e6, 0xf7912f, 0xf58fc8, 0x9c6b45];
 
-pub(super) fn replay(
-    setup: &Setup,
-    values: &[f64],
-    instance: Instance<'_>,
-) -> Result<Replay, InputError> {
-    let (size, mut bricks): (_, Box<dyn Iterator<Item = Brick>>) =
-        match instance.file.map(parse_game).transpose()? {
-            Some(game) => (game.size, Box::new(game.bricks.into_iter())),
-            None => (setup.size, Box::new(setup.size.deal(instance.seed))),
-        };
-    let (mut player, mut board) = (setup.player(values, size), PlainBoard::default());
+pub(super) fn replay(mut player: Box<dyn Player>, mut bricks: Bricks) -> Replay {
+    let mut board = PlainBoard::default();
     let opening = Frame::opening(picture(&board), panels(&[]));
-    Ok(by_turns(opening, move |before| {
+    by_turns(opening, move |before| {
         let Some(brick) = bricks.next() else { return Turn::Complete };
         let Some(turn) = player.play(brick) else { return Turn::Lost };
         Turn::Played(play(&mut board, before, brick, turn.at))
-    }))
+    })
 }
 
 fn play(board: &mut PlainBoard, before: &Frame, brick: Brick, at: Move) -> Vec<Frame> {

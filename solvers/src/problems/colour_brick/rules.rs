@@ -80,6 +80,9 @@ impl Size {
     }
 }
 
+/// The bricks of a game, as they are dealt.
+pub(super) type Bricks = Box<dyn Iterator<Item = Brick>>;
+
 /// A whole game.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Game {

@@ -1,7 +1,7 @@
 //! Finding and scoring the runs of several boards at once.
 
 use super::batch::Batch;
-use super::columns::Columns;
+use super::columns::{Columns, each_column};
 use super::rules::WIDTH;
 use super::simd::Lanes;
 
@@ -34,7 +34,7 @@ impl<L: Lanes> Triples<L> {
     pub(super) fn find<const PLANES: usize>(&mut self, batch: &Batch, slot: usize) -> L {
         let mut any = L::zero();
         let (mut left, mut before) = (Columns::<L, PLANES>::empty(), [L::zero(); 3]);
-        for x in 0..WIDTH {
+        each_column!(x, {
             let column = batch.columns(x, slot);
             let (up, pairs) = (column.matching(column, 1), left.pairs(column));
             let vertical = up & (up >> 1);
@@ -46,7 +46,8 @@ impl<L: Lanes> Triples<L> {
             any = any | vertical | level | rising | falling;
             self.heights[x] = column.filled().height();
             (left, before) = (column, pairs);
-        }
+        });
+        let _ = (left, before);
         any
     }
 
@@ -55,19 +56,31 @@ impl<L: Lanes> Triples<L> {
     pub(super) fn blocks(&self) -> L {
         let mut blocks = L::zero();
         for height in self.heights {
-            blocks = blocks + height;
+            blocks += height;
         }
         blocks
     }
 
     /// The cells of column `x` that are in a run.
     #[inline(always)]
-    pub(super) fn cells(&self, x: usize) -> L {
+    fn cells(&self, x: usize) -> L {
         let [level, rising, falling] = &self.across;
         let lowest = self.vertical[x] | rising[x + 2] | falling[x];
         let middle = self.vertical[x] | rising[x + 1] | falling[x + 1];
         let highest = self.vertical[x] | rising[x] | falling[x + 2];
         level[x] | level[x + 1] | level[x + 2] | lowest | ((middle | (highest << 1)) << 1)
+    }
+
+    /// Puts in `gaps` the cells of each column that are in a run. Returns a bit for each column that
+    /// has any in the `wanted` lanes.
+    #[inline(always)]
+    pub(super) fn gaps(&self, wanted: u32, gaps: &mut [L; WIDTH]) -> u64 {
+        let mut columns = 0;
+        each_column!(x, {
+            gaps[x] = self.cells(x);
+            columns |= u64::from(gaps[x].nonzero() & wanted != 0) << x;
+        });
+        columns
     }
 
     /// The sum of the squared run lengths, times the number of runs.
@@ -77,14 +90,16 @@ impl<L: Lanes> Triples<L> {
     pub(super) fn worth(&self) -> L {
         let mut counts = Counts { threes: L::zero(), fours: L::zero(), beyond: L::zero() };
         counts.add(Vertical(self.vertical));
-        for direction in 0..3 {
+        let [mut level, mut rising, mut falling] = [[L::zero(); STARTS]; 3];
+        for x in 0..STARTS {
             // Sheared, each diagonal lies in one bit, as a row does.
-            let mut line = [L::zero(); STARTS];
-            for (x, triples) in line.iter_mut().enumerate() {
-                *triples = self.across[direction][x + 2] << [0, STARTS - x, x][direction];
-            }
-            counts.add(Across(line));
+            level[x] = self.across[0][x + 2];
+            rising[x] = self.across[1][x + 2] << (STARTS - x);
+            falling[x] = self.across[2][x + 2] << x;
         }
+        counts.add(Across(level));
+        counts.add(Across(rising));
+        counts.add(Across(falling));
         let (runs, fours) = (counts.threes.total(), counts.fours.total());
         (((runs + fours) << 3) + runs - fours + counts.beyond) * runs
     }
@@ -100,9 +115,14 @@ struct Counts<L> {
 impl<L: Lanes> Counts<L> {
     #[inline(always)]
     fn add(&mut self, mut runs: impl Runs<L>) {
-        self.threes = self.threes + runs.shorten().0;
-        let (fours, mut left) = runs.shorten();
-        self.fours = self.fours + fours;
+        let (threes, mut left) = runs.shorten();
+        self.threes += threes;
+        if !left.any() {
+            return;
+        }
+        let fours;
+        (fours, left) = runs.shorten();
+        self.fours += fours;
         let mut growth = 9;
         while left.any() {
             let tally;
@@ -126,7 +146,7 @@ impl<L: Lanes> Runs<L> for Vertical<L> {
     fn shorten(&mut self) -> (L, L) {
         let [mut runs, mut left] = [L::zero(); 2];
         for triples in &mut self.0 {
-            runs = runs + triples.without(*triples >> 1).tally();
+            runs += triples.without(*triples >> 1).tally();
             *triples = *triples & (*triples >> 1);
             left = left | *triples;
         }

@@ -4,21 +4,26 @@
 //! what they cost beside that. The count does not depend on the width of the vectors.
 
 use super::features::Value;
-use super::forecast::{Forecast, Fuse};
+use super::forecast::Forecast;
+use super::fuse::{Fuse, Rate};
 use super::genes::Weights;
+use super::probes::{Before, ListProbes, MAX_PROBES};
 use super::prospects::{Prospects, Survey};
-use super::triggers::{FindTriggers, MAX_COLOURS, ON_TOP, Places, Triggers};
-use crate::problems::colour_brick::batch::{Batch, CAPACITY, Cascade};
+use super::triggers::{FindTriggers, MAX_COLOURS, Triggers};
+use crate::problems::colour_brick::batch::{Batch, CAPACITY, Cascade, Rows};
+use crate::problems::colour_brick::bits::Bits;
 use crate::problems::colour_brick::board::{Board, Stack};
 use crate::problems::colour_brick::cascade::Scorer;
+use crate::problems::colour_brick::lines::ON_TOP;
+use crate::problems::colour_brick::lookahead::Question;
 use crate::problems::colour_brick::player::Turn;
-use crate::problems::colour_brick::rules::{BRICK, Brick, MOVES, Move};
+use crate::problems::colour_brick::rules::{MOVES, Move};
 use crate::problems::colour_brick::simd::{MAX_LANES, Simd};
 
-/// The most triggers that a board can have, and its old fuse.
-const MAX_PROBES: usize = MOVES * MAX_COLOURS + 1;
 /// A move that clears more cells than this has spent its fuse.
 const SPENT: u32 = 15;
+/// The cells on a board that counts as full.
+const FULL: f32 = 180.0;
 
 /// A board, and what is known about it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,8 +33,11 @@ pub(super) struct Position {
     fuse: Fuse,
 }
 
-/// A position, and a brick to play in it.
-pub(super) type Question<'a> = (&'a Position, Brick);
+impl Position {
+    pub(super) fn of(board: Board) -> Self {
+        Self { board, ..Self::default() }
+    }
+}
 
 /// A move, appraised.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +82,7 @@ impl Outlook {
     pub(super) fn new(genes: &[f32], position: &Position) -> Self {
         let (board, blocks) = (position.board, position.board.blocks());
         let junk = blocks - position.fuse.cleared as usize;
-        let weights = Weights::new(genes, blocks).endangered(junk, board.room());
+        let weights = Weights::new(genes, blocks as f32 / FULL).endangered(junk, board.room());
         Self { weights, board, forecast: Forecast::new(&weights, &board) }
     }
 }
@@ -85,14 +93,15 @@ pub(super) struct Appraiser {
     moving: Batch,
     moves: Batch,
     probes: Batch,
-    /// These four have an entry for each slot of `moves`.
-    triggers: Vec<Triggers>,
-    values: Vec<f32>,
+    /// These have an entry for each slot of `moves`.
+    triggers: Rows<MAX_COLOURS>,
+    values: [Vec<f32>; 2],
     choices: Vec<Choice>,
-    ranks: Vec<u64>,
-    /// These two have an entry for each move on the shortlist.
-    shortlist: Vec<Choice>,
+    /// The [ranks](Choice::rank) of the moves on the shortlist, and their prospects.
+    shortlist: Vec<u64>,
     prospects: Prospects,
+    before: Before,
+    stacks: Vec<u32>,
 }
 
 impl Appraiser {
@@ -107,12 +116,13 @@ impl Appraiser {
             moving: batch(),
             moves: batch(),
             probes: batch(),
-            triggers: room(),
-            values: room(),
+            triggers: Rows::new(),
+            values: [room(), room()],
             choices: room(),
-            ranks: room(),
             shortlist: room(),
             prospects: Prospects { values: room(), good_cells: room() },
+            before: Before::default(),
+            stacks: Vec::with_capacity(MAX_PROBES),
         }
     }
 
@@ -122,7 +132,12 @@ impl Appraiser {
     }
 
     /// Finds and values the moves for as many questions as have room in a batch.
-    pub(super) fn appraise(&mut self, outlook: &Outlook, questions: &[Question<'_>], care: Care) {
+    pub(super) fn appraise(
+        &mut self,
+        outlook: &Outlook,
+        questions: &[Question<'_, Position>],
+        care: Care,
+    ) {
         let builds = outlook.weights.fuse > 0.0;
         self.try_moves(outlook, questions);
         if builds {
@@ -135,127 +150,146 @@ impl Appraiser {
     }
 
     /// The best few moves for each question of the last appraisal, the best first.
-    pub(super) fn shortlist(&self) -> &[Choice] {
-        &self.shortlist
+    pub(super) fn shortlist(&self) -> impl Iterator<Item = &Choice> {
+        self.shortlist.iter().map(|&rank| &self.choices[rank as usize & 0xffff])
     }
 
     /// The move of the last appraisal that scores most.
-    pub(super) fn richest(&self) -> Option<Choice> {
-        self.choices.iter().max_by_key(|choice| choice.turn.points).copied()
+    pub(super) fn richest(&self) -> Option<&Choice> {
+        self.choices.iter().max_by_key(|choice| choice.turn.points)
     }
 
     /// The position that a choice of the last appraisal leads to.
     pub(super) fn position(&self, choice: &Choice) -> Position {
-        let (board, triggers) = (self.moves.board(choice.slot), self.triggers[choice.slot]);
+        let (board, triggers) = (self.moves.board(choice.slot), self.triggers.words(choice.slot));
         Position { board, triggers, fuse: choice.fuse }
     }
 
-    fn try_moves(&mut self, outlook: &Outlook, questions: &[Question<'_>]) {
+    fn try_moves(&mut self, outlook: &Outlook, questions: &[Question<'_, Position>]) {
         for (question, &(position, brick)) in questions.iter().enumerate() {
             self.moving.push_moves(&position.board, brick, question * MOVES);
         }
         self.moving.settle(&mut self.moves, &Scorer);
-        let (batch, weights) = (&self.moves, &outlook.weights);
-        batch.engine().run(Value { batch, weights, values: &mut self.values });
+        let (batch, weights, colours) = (&self.moves, &outlook.weights, self.colours);
+        let [board_values, values] = &mut self.values;
+        batch.engine().run(Value { batch, weights, values: board_values });
         batch.engine().run(FindTriggers {
             batch,
-            colours: self.colours,
+            colours,
+            weights,
             found: &mut self.triggers,
+            values,
         });
         self.choices.clear();
-        for (slot, (value, triggers)) in self.values.iter().zip(&self.triggers).enumerate() {
+        self.choices.extend((0..batch.len()).map(|slot| {
             let Cascade { stack, points, steps, .. } = batch.cascade(slot);
-            self.work += u64::from(steps) + 3 + u64::from(self.colours) / 3;
-            self.choices.push(Choice {
+            self.work += u64::from(steps) + 3 + u64::from(colours) / 3;
+            Choice {
                 question: stack.label() / MOVES,
                 slot,
                 turn: Turn { at: Move::numbered(stack.label() % MOVES), points },
-                value: value + triggers.value(weights),
+                value: board_values[slot] + values[slot],
                 fuse: Fuse::default(),
                 good_cells: 0.0,
-            });
-        }
+            }
+        }));
     }
 
     /// Tries on each move's board the fuse that it had before, and the triggers that are new.
-    fn find_fuses(&mut self, outlook: &Outlook, questions: &[Question<'_>], care: Care) {
-        let mut stacks = [Stack::default(); MAX_PROBES];
-        let blocks = outlook.board.blocks() as u32;
-        for slot in 0..self.choices.len() {
-            if !care.old_triggers && self.moves.cascade(slot).blocks + SPENT < blocks {
-                continue;
-            }
-            let (choice, triggers) = (&self.choices[slot], &self.triggers[slot]);
-            let (before, board) = (questions[choice.question].0, self.moves.board(slot));
-            let old = before.fuse.stack.labelled(slot);
-            stacks[0] = old;
-            let mut count = usize::from(old.len() > 0 && board.takes_a_brick(old.column()));
-            let touched: Places = 0b111 << (BRICK * choice.turn.at.column);
-            let again = if care.old_triggers { touched | ON_TOP } else { touched };
-            triggers.for_each_stack(&before.triggers, again, self.colours, |stack| {
-                stacks[count] = stack.labelled(slot);
-                count += usize::from(stacks[count] != old);
-            });
-            if self.moving.len() + count > CAPACITY {
-                self.light(outlook);
-            }
-            self.moving.push(&board, &stacks[..count]);
+    fn find_fuses(&mut self, outlook: &Outlook, questions: &[Question<'_, Position>], care: Care) {
+        for (question, (position, _)) in questions.iter().enumerate() {
+            self.before.set(question, &position.triggers, position.fuse.stack);
         }
-        self.light(outlook);
+        let unspent = (outlook.board.blocks() as u32).saturating_sub(SPENT);
+        let (again, least_blocks) = if care.old_triggers { (ON_TOP, 0) } else { (0, unspent) };
+        self.moves.engine().run(ListProbes {
+            moves: &self.moves,
+            colours: self.colours,
+            triggers: &self.triggers,
+            before: &self.before,
+            again,
+            least_blocks,
+            probes: &mut self.stacks,
+        });
+        for start in (0..self.stacks.len()).step_by(CAPACITY) {
+            let stacks = &self.stacks[start..self.stacks.len().min(start + CAPACITY)];
+            self.moving.copy_from(&self.moves, stacks);
+            self.moving.settle(&mut self.probes, &outlook.forecast);
+            self.rate_probes(outlook);
+        }
         for choice in &mut self.choices {
             choice.value += outlook.weights.fuse * choice.fuse.value;
         }
     }
 
-    /// Plays out the waiting probes, and gives each choice its best.
-    fn light(&mut self, outlook: &Outlook) {
-        self.moving.settle(&mut self.probes, &outlook.forecast);
-        for probe in (0..self.probes.len()).map(|slot| self.probes.cascade(slot)) {
-            self.work += u64::from(probe.steps) + 2;
-            let slot = probe.stack.label();
-            let height = self.moves.height(probe.stack.column(), slot);
-            let fuse = outlook.forecast.fuse(
-                &outlook.weights,
-                probe,
-                height,
-                self.moves.cascade(slot).blocks,
-            );
-            if probe.steps > 0 && fuse.value > self.choices[slot].fuse.value {
-                self.choices[slot].fuse = fuse;
+    /// Gives each choice the best of its settled probes. Of equals, that is the first of the shortest.
+    fn rate_probes(&mut self, outlook: &Outlook) {
+        let (probes, moves, values) = (&self.probes, &self.moves, &mut self.values[0]);
+        let (forecast, weights) = (&outlook.forecast, &outlook.weights);
+        probes.engine().run(Rate { probes, moves, forecast, weights, values });
+        // A probe's value over its place, reversed. Taking the highest of these needs no branch.
+        let best = &mut self.shortlist;
+        best.clear();
+        best.resize(self.choices.len(), 0);
+        for (place, &value) in values[..probes.len()].iter().enumerate() {
+            let Cascade { stack, steps, .. } = probes.cascade(place);
+            let bits = if steps > 0 && value > 0.0 { value.to_bits() } else { 0 };
+            best[stack.label()] =
+                best[stack.label()].max(u64::from(bits) << 32 | u64::from(!(place as u32)));
+            self.work += u64::from(steps) + 2;
+        }
+        for (choice, &best) in
+            self.choices.iter_mut().zip(&*best).filter(|(_, best)| **best >> 32 > 0)
+        {
+            let (probe, value) =
+                (self.probes.cascade(!(best as u32) as usize), f32::from_bits((best >> 32) as u32));
+            if (value, choice.fuse.steps) > (choice.fuse.value, probe.steps) {
+                choice.fuse = Fuse::of(probe, self.moves.cascade(choice.slot).blocks, value);
             }
         }
     }
 
     fn draw_up_shortlist(&mut self, care: Care) {
-        self.ranks.clear();
-        self.ranks.extend(self.choices.iter().map(Choice::rank));
-        self.ranks.sort_unstable();
-        let questions = self.ranks.chunk_by(|a, b| a >> 48 == b >> 48);
-        let best = questions.flat_map(|ranks| ranks.iter().take(care.shortlist));
         self.shortlist.clear();
-        self.shortlist.extend(best.map(|&rank| self.choices[rank as usize & 0xffff]));
+        self.shortlist.extend(self.choices.iter().map(Choice::rank));
+        self.shortlist.sort_unstable();
+        let (mut question, mut place) = (0, 0);
+        self.shortlist.retain(|rank| {
+            place = if rank >> 48 == question { place + 1 } else { 1 };
+            question = rank >> 48;
+            place <= care.shortlist
+        });
     }
 
     fn add_prospects(&mut self, outlook: &Outlook) {
-        for choice in &self.shortlist {
-            let steps = choice.fuse.blast_step.saturating_sub(1);
-            self.moving.push(
-                &self.moves.board(choice.slot),
-                &[choice.fuse.stack.labelled(steps as usize)],
-            );
-            self.work += u64::from((steps + 2) * (4 + u32::from(self.colours)) / 4);
+        // Boards are quickest to copy in the order of their slots.
+        let mut listed = [0u64; CAPACITY / 64];
+        self.shortlist
+            .iter()
+            .for_each(|&rank| listed[(rank & 0xffff) as usize / 64] |= 1 << (rank % 64));
+        self.stacks.clear();
+        for (word, bits) in listed.into_iter().enumerate() {
+            for slot in Bits(bits).map(|bit| 64 * word + bit) {
+                let fuse = &self.choices[slot].fuse;
+                let steps = fuse.blast_step.saturating_sub(1);
+                self.stacks.push(fuse.stack.labelled(steps as usize * CAPACITY + slot).0);
+                self.work += u64::from((steps + 2) * (4 + u32::from(self.colours)) / 4);
+            }
         }
+        self.moving.copy_from(&self.moves, &self.stacks);
         let (Outlook { weights, board, forecast }, engine) = (outlook, self.moving.engine());
         let (batch, prospects) = (&mut self.moving, &mut self.prospects);
         engine.run(Survey { batch, colours: self.colours, weights, board, prospects });
-        for (place, choice) in self.shortlist.iter_mut().enumerate() {
+        for (place, (rank, &stack)) in self.shortlist.iter_mut().zip(&self.stacks).enumerate() {
+            let choice = &mut self.choices[Stack(stack).label() % CAPACITY];
             if choice.fuse.blast_step > 1 {
                 let leverage = forecast.leverage(choice.fuse.blast_step);
                 choice.value +=
                     weights.fuse * weights.prospects * leverage * prospects.values[place];
                 choice.good_cells = prospects.good_cells[place];
             }
+            *rank = choice.rank();
         }
-        self.shortlist.sort_unstable_by_key(Choice::rank);
+        self.shortlist.sort_unstable();
     }
 }

@@ -3,7 +3,7 @@
 use super::genes::Weights;
 use super::sums::append_sums;
 use crate::problems::colour_brick::batch::Batch;
-use crate::problems::colour_brick::columns::Columns;
+use crate::problems::colour_brick::columns::{Columns, each_column};
 use crate::problems::colour_brick::rules::{BRICK, HEIGHT, WIDTH};
 use crate::problems::colour_brick::simd::{Kernel, Lanes};
 
@@ -59,31 +59,32 @@ fn features<L: Lanes, const PLANES: usize>(batch: &Batch, slot: usize) -> [L; FE
     let [mut blocks, mut bumps, mut outer, mut tall, mut closed, mut room] = [L::zero(); 6];
     let (mut left, mut before) = (Columns::<L, PLANES>::empty(), [L::zero(); 3]);
     let mut left_height = batch.columns::<L, PLANES>(0, slot).filled().height();
-    for (x, outwardness) in OUTWARDNESS.into_iter().enumerate() {
+    each_column!(x, {
         let column = batch.columns(x, slot);
         let (up, two_up) = (column.matching(column, 1), column.matching(column, 2));
         let [level, rising, falling] = left.pairs(column);
-        horizontal = horizontal + level.tally();
-        vertical = vertical + up.tally();
-        diagonal = diagonal + rising.tally() + falling.tally();
-        split = split + two_up.tally();
-        knights = knights + left.matching(column, 2).tally() + column.matching(left, 2).tally();
-        broken = broken + (up & (column.matching(column, 3) | (two_up << 2))).tally();
+        horizontal += level.tally();
+        vertical += up.tally();
+        diagonal += rising.tally() + falling.tally();
+        split += two_up.tally();
+        knights += left.matching(column, 2).tally() + column.matching(left, 2).tally();
+        broken += (up & (column.matching(column, 3) | (two_up << 2))).tally();
         let level_first = before[0] & (rising | (falling << 1));
-        bent = bent + level_first.tally() + (level & (before[2] | (before[1] << 1))).tally();
-        exposed = exposed + up.without(column.filled() >> 2).min(L::splat(1));
+        bent += level_first.tally() + (level & (before[2] | (before[1] << 1))).tally();
+        exposed += up.without(column.filled() >> 2).min(L::splat(1));
 
         let height = column.filled().height();
-        blocks = blocks + height;
-        bumps = bumps + height.max(left_height) - height.min(left_height);
-        outer = outer + height * L::splat(outwardness.cast_unsigned());
+        blocks += height;
+        bumps += height.max(left_height) - height.min(left_height);
+        outer += height * L::splat(OUTWARDNESS[x].cast_unsigned());
         let excess = height.max(L::splat(TALL)) - L::splat(TALL);
-        tall = tall + excess * excess;
-        closed = closed + (column.filled() >> (HEIGHT - BRICK)).min(L::splat(1));
+        tall += excess * excess;
+        closed += (column.filled() >> (HEIGHT - BRICK)).min(L::splat(1));
         // For numbers this small, times 11/32 is a division by three.
-        room = room + (((L::splat(HEIGHT as u32) - height) * L::splat(11)) >> 5);
+        room += ((L::splat(HEIGHT as u32) - height) * L::splat(11)) >> 5;
         (left, before, left_height) = (column, [level, rising, falling], height);
-    }
+    });
+    let _ = (left, before, left_height);
     let cramp = L::splat(ROOMY) - room.min(L::splat(ROOMY));
     [
         horizontal.total(),

@@ -9,9 +9,10 @@
 use std::array::from_fn;
 
 use super::genes::Weights;
-use crate::problems::colour_brick::batch::{Cascade, Note};
+use crate::problems::colour_brick::batch::Note;
 use crate::problems::colour_brick::board::{Board, Stack};
 use crate::problems::colour_brick::cascade::Watcher;
+use crate::problems::colour_brick::columns::each_column;
 use crate::problems::colour_brick::rules::WIDTH;
 use crate::problems::colour_brick::simd::Lanes;
 
@@ -20,10 +21,12 @@ pub(super) const WINDOWS: usize = WIDTH - 2;
 const SEEN: usize = Note::VERDICT + 1;
 const NOTES: usize = SEEN + WINDOWS;
 /// Later steps count as this one.
-const LAST_STEP: u32 = 63;
+pub(super) const LAST_STEP: u32 = 63;
+/// Few cascades have more steps than this.
+const COMMON_STEPS: usize = 12;
 /// The fixed-point one of shares, and that of values.
 const SHARE: u32 = 256;
-const VALUE: u32 = 16;
+pub(super) const VALUE: u32 = 16;
 
 /// Three bits that stand for the level, rising and falling lines through the tops of a window.
 ///
@@ -45,22 +48,13 @@ pub(super) fn holds_trigger<L: Lanes>(stacks: L, window: usize) -> L {
     (offset.min(L::splat(2)) ^ offset).if_zero()
 }
 
-/// A way to set a board off.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Fuse {
-    /// The cells that light it; none if there is no fuse.
-    pub stack: Stack,
-    pub points: u32,
-    pub cleared: u32,
-    pub blast_step: u32,
-    pub value: f32,
-}
-
 /// Gives each cascade a verdict on its best step: the value in bits 31..16, twice the root of what
 /// the step scores before it is multiplied in bits 15..6, and the step's number below.
 pub(super) struct Forecast {
-    /// What each step's number multiplies its value by.
-    leverage: [u32; LAST_STEP as usize + 1],
+    /// What the number of each of the first steps multiplies its value by, and the terms of that.
+    leverage: [u32; COMMON_STEPS],
+    step_offset: f32,
+    scale: f32,
     /// The empty cells of each window, up to the horizon.
     room: [u32; WINDOWS],
     fresh: u32,
@@ -73,13 +67,12 @@ impl Forecast {
     /// The room is that of `board`, before the move: filling a window must not cost hope, or the
     /// player would put it off for ever.
     pub(super) fn new(weights: &Weights, board: &Board) -> Self {
-        let fixed = |value: f32, one: u32, most: f32| (value.min(most) * one as f32) as u32;
         let scale = 1.0 + weights.aftermath.max(0.0);
         let used = |window| (window..window + 3).map(|x| board.height(x)).sum::<usize>() as f32;
         Self {
-            leverage: from_fn(|step| {
-                fixed((step as f32 + weights.step_offset).max(0.1).sqrt() * scale, SHARE, 32.0)
-            }),
+            leverage: from_fn(|step| leverage(step as u32, weights.step_offset, scale)),
+            step_offset: weights.step_offset,
+            scale,
             room: from_fn(|window| fixed(3.0 * weights.horizon - used(window), 1, 120.0)),
             fresh: fixed(weights.fresh_lines / 3.0, VALUE * SHARE, 2.0),
             twin: fixed(weights.twin_lines / 3.0, VALUE * SHARE, 2.0),
@@ -87,28 +80,26 @@ impl Forecast {
         }
     }
 
-    /// Rates a cascade that this has watched. It was set off on a column of `height`, on a board of
-    /// `blocks` cells.
+    /// What a blast at this step is multiplied by.
     #[inline]
-    pub(super) fn fuse(&self, w: &Weights, probe: Cascade, height: usize, blocks: u32) -> Fuse {
-        let Cascade { stack, points, verdict, .. } = probe;
-        let (root, blast_step) = ((verdict >> 6 & 1023) as f32 / 2.0, verdict & LAST_STEP);
-        let aftermath = (points as f32).sqrt() - root * (blast_step as f32).sqrt();
-        let cleared = blocks.saturating_sub(probe.blocks);
-        let value = (verdict >> 16) as f32 / VALUE as f32
-            + w.trigger_lift * (stack.len() as f32 - 1.0) * self.leverage(blast_step)
-            + w.steps * blast_step as f32
-            + w.aftermath.max(0.0) * aftermath
-            + w.cleared * cleared as f32
-            + w.trigger_height * (height as f32 - blocks as f32 / WIDTH as f32)
-            + w.trigger_outward * (stack.column() as f32 - (WIDTH - 1) as f32 / 2.0).abs();
-        Fuse { stack, points, cleared, blast_step, value }
+    pub(super) fn leverage(&self, step: u32) -> f32 {
+        self.fixed_leverage(step) as f32 / SHARE as f32
     }
 
-    /// What a blast at this step is multiplied by.
-    pub(super) fn leverage(&self, step: u32) -> f32 {
-        self.leverage[step as usize] as f32 / SHARE as f32
+    #[inline(always)]
+    fn fixed_leverage(&self, step: u32) -> u32 {
+        let known = self.leverage.get(step as usize).copied();
+        known.unwrap_or_else(|| leverage(step, self.step_offset, self.scale))
     }
+}
+
+/// `value`, up to `most`, as a fixed-point number in which `one` is 1.
+fn fixed(value: f32, one: u32, most: f32) -> u32 {
+    (value.min(most) * one as f32) as u32
+}
+
+fn leverage(step: u32, offset: f32, scale: f32) -> u32 {
+    fixed((step as f32 + offset).max(0.1).sqrt() * scale, SHARE, 32.0)
 }
 
 impl Watcher<NOTES> for Forecast {
@@ -125,18 +116,21 @@ impl Watcher<NOTES> for Forecast {
             }
         } else {
             let [mut fresh, mut twins, mut previous] = [L::zero(); 3];
-            for (window, seen) in notes[SEEN..].iter_mut().enumerate() {
-                let before = seen.tally().total();
-                *seen = *seen | lines(heights, window);
-                let lost = (before - L::splat(3)).times(self.crowding).min(L::splat(SHARE));
-                let empty = (seen.tally().total() - before).times(self.room[window]);
-                let lines = empty * (L::splat(SHARE) - lost);
-                (fresh, twins, previous) = (fresh + lines, twins + lines.min(previous), lines);
-            }
+            each_column!(window, {
+                if let Some(seen) = notes.get_mut(SEEN + window) {
+                    let before = seen.tally().total();
+                    *seen = *seen | lines(heights, window);
+                    let lost = (before - L::splat(3)).times(self.crowding).min(L::splat(SHARE));
+                    let empty = (seen.tally().total() - before).times(self.room[window % WINDOWS]);
+                    let lines = empty * (L::splat(SHARE) - lost);
+                    (fresh, twins, previous) = (fresh + lines, twins + lines.min(previous), lines);
+                }
+            });
+            let _ = previous;
             hope = ((fresh >> 8).times(self.fresh) + (twins >> 8).times(self.twin)) >> 8;
         }
         let (root, step) = ((worth << 8).sqrt(), step.min(LAST_STEP));
-        let value = ((root + hope).times(self.leverage[step as usize]) >> 8).min(L::splat(0xffff));
+        let value = ((root + hope).times(self.fixed_leverage(step)) >> 8).min(L::splat(0xffff));
         let verdict = (value << 16) | ((root >> 3).min(L::splat(1023)) << 6) | L::splat(step);
         notes[Note::VERDICT] = notes[Note::VERDICT].max(verdict);
     }
@@ -181,7 +175,7 @@ pub(super) mod tests {
                 / SHARE;
             let worth = board.dissolve();
             let root = ((worth.unwrap_or(0) * 256) as f32).sqrt() as u32;
-            let value = ((root + hope) * forecast.leverage[step as usize] / SHARE).min(0xffff);
+            let value = ((root + hope) * forecast.fixed_leverage(step) / SHARE).min(0xffff);
             best = best.max(value << 16 | (root / 8).min(1023) << 6 | step);
             if worth.is_none() {
                 break;

@@ -1,54 +1,6 @@
 //! The chain player's genes, and the weights that they give on a board of some fullness.
 
-use crate::Gene;
-
-/// The cells on a board that counts as full.
-const FULL: f32 = 180.0;
-
-/// Declares [`Weights`] and its genes. `start +- reach` is a gene's first value and range, `start in
-/// low..high` one on a log scale, and `empty => full +- reach` a pair of genes for one weight. A
-/// `fixed` gene matters too rarely to be trained in most jobs, and is left alone unless one frees it.
-macro_rules! weights {
-    ($(#[doc = $help:literal] $name:ident: ($($spec:tt)*),)*) => {
-        /// Every constant that the player uses for one move.
-        #[derive(Clone, Copy, Debug)]
-        pub(super) struct Weights {
-            $(#[doc = $help] pub $name: f32,)*
-        }
-
-        impl Weights {
-            /// `values` has a number for each of the [`genes`].
-            pub(super) fn new(values: &[f32], blocks: usize) -> Self {
-                let (mut values, fullness) = (values.iter().copied(), blocks as f32 / FULL);
-                let mut next = || values.next().unwrap_or_default();
-                Self { $($name: weights!(@value next, fullness, $($spec)*),)* }
-            }
-        }
-
-        pub(in crate::problems::colour_brick) fn genes() -> Vec<Gene> {
-            [$(weights!(@genes stringify!($name), $help.trim(), $($spec)*),)*].concat()
-        }
-    };
-    (@value $next:ident, $fullness:ident, $empty:literal => $($rest:tt)*) => {
-        $next() * (1.0 - $fullness) + $next() * $fullness
-    };
-    (@value $next:ident, $fullness:ident, $($spec:tt)*) => { $next() };
-    (@genes $name:expr, $help:expr, fixed $start:literal $($range:tt)*) => {
-        weights!(@genes $name, $help, $start $($range)*).into_iter().map(|gene| gene.fixed_at($start)).collect()
-    };
-    (@genes $name:expr, $help:expr, $empty:literal => $full:literal +- $reach:literal) => {
-        vec![
-            around(format!("{}_empty", $name), $empty, $reach).help(format!("{}, on an empty board", $help)),
-            around(format!("{}_full", $name), $full, $reach).help(format!("{}, on a full board", $help)),
-        ]
-    };
-    (@genes $name:expr, $help:expr, $start:literal +- $reach:literal) => {
-        vec![around($name.into(), $start, $reach).help($help)]
-    };
-    (@genes $name:expr, $help:expr, $start:literal in $range:expr) => {
-        vec![Gene::new($name, $range.start, $range.end).log_scale().starting_at($start).help($help)]
-    };
-}
+use crate::problems::colour_brick::weights::weights;
 
 impl Weights {
     /// Moves the weights towards those of a rescue, as far as is called for by a board that has
@@ -76,11 +28,6 @@ impl Weights {
         self.rescue_colours *= danger;
         self
     }
-}
-
-fn around(name: String, start: f64, reach: f64) -> Gene {
-    let tidy = |bound: f64| (bound * 1000.0).round() / 1000.0;
-    Gene::new(name, tidy(start - reach), tidy(start + reach)).starting_at(start)
 }
 
 weights! {
@@ -221,13 +168,13 @@ weights! {
 #[cfg(test)]
 impl Weights {
     pub(super) fn at_the_start() -> Self {
-        Self::new(&genes().iter().map(|gene| gene.start.unwrap() as f32).collect::<Vec<_>>(), 0)
+        Self::new(&genes().iter().map(|gene| gene.start.unwrap() as f32).collect::<Vec<_>>(), 0.0)
     }
 
     /// Weights whose sums are exact in any order.
     pub(super) fn whole_numbers() -> impl proptest::strategy::Strategy<Value = Self> {
         use proptest::strategy::Strategy;
         let values = proptest::collection::vec((-9..9i8).prop_map(f32::from), genes().len());
-        values.prop_map(|values| Self::new(&values, 0))
+        values.prop_map(|values| Self::new(&values, 0.0))
     }
 }

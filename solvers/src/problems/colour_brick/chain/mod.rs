@@ -8,11 +8,11 @@
 //! The [`appraiser`] values each move as the sum of three things:
 //!
 //! 1. the [`features`] of the board that it leaves;
-//! 2. the best fuse on that board. Cells are imagined wherever they are [`triggers`] of a run, each
+//! 2. the best [`fuse`] on that board. Its [`probes`] imagine cells that are [`triggers`] of a run, each
 //!    cascade is played out, and the [`forecast`] rates it by its blast and the room to enlarge that;
 //! 3. the [`prospects`] of the empty cells, which may add to the blast or spoil it.
 //!
-//! Close calls go to the [`lookahead`], which tries imagined bricks for as long as the effort lasts.
+//! Close calls go to the [`Lookahead`], which tries imagined bricks for as long as the effort lasts.
 //! A move is *fired*, whatever its value, once it scores most of what the fuse would and waiting
 //! promises little more. When the fuse would leave much behind, rescue weights take over, which care
 //! only about clearing cells. Every weight is one of the [`genes`].
@@ -20,8 +20,9 @@
 mod appraiser;
 mod features;
 mod forecast;
+mod fuse;
 mod genes;
-mod lookahead;
+mod probes;
 mod prospects;
 mod sums;
 mod triggers;
@@ -29,24 +30,24 @@ mod triggers;
 use self::appraiser::{Appraiser, Care, Choice, Outlook, Position};
 use self::genes::Weights;
 pub(super) use self::genes::genes;
-use self::lookahead::Lookahead;
+use super::board::Board;
+use super::lookahead::{Judge, Lookahead, Question, Temper};
 use super::player::{Player, Turn};
 use super::rules::{BRICK, Brick, Size};
 use super::simd::Simd;
 
 /// How many of a real brick's moves have their prospects surveyed.
 const SHORTLIST: usize = 16;
+/// The care for an imagined brick.
+const GLANCE: Care = Care { old_triggers: false, shortlist: 4 };
 
 pub(super) struct Chain {
     genes: Vec<f32>,
-    /// The work that each brick adds to the allowance.
-    effort: u64,
-    allowance: u64,
     bricks_left: u32,
     bricks_since_firing: u32,
     position: Position,
     appraiser: Appraiser,
-    lookahead: Lookahead,
+    lookahead: Lookahead<Position>,
 }
 
 impl Chain {
@@ -55,14 +56,23 @@ impl Chain {
     pub(super) fn new(values: &[f64], size: Size, effort: u32, simd: Simd) -> Self {
         Self {
             genes: values.iter().map(|&value| value as f32).collect(),
-            effort: effort.into(),
-            allowance: 0,
             bricks_left: size.bricks,
             bricks_since_firing: 0,
             position: Position::default(),
             appraiser: Appraiser::new(size.colours, simd),
-            lookahead: Lookahead::new(size.colours),
+            lookahead: Lookahead::new(size.colours, effort),
         }
+    }
+
+    /// Goes on from a `board` that another player has left.
+    pub(super) fn take_over(&mut self, board: Board, bricks_left: u32) {
+        (self.position, self.bricks_left, self.bricks_since_firing) =
+            (Position::of(board), bricks_left, 0);
+    }
+
+    /// The board, if the last move was fired.
+    pub(super) fn after_firing(&self) -> Option<Board> {
+        (self.bricks_since_firing == 0).then_some(self.position.board)
     }
 
     /// The points above which a move is fired, when `best` is the move that would be made otherwise.
@@ -87,29 +97,52 @@ impl Chain {
 
 impl Player for Chain {
     fn play(&mut self, brick: Brick) -> Option<Turn> {
-        self.allowance += self.effort;
+        self.lookahead.earn();
         self.bricks_left = self.bricks_left.saturating_sub(1);
         self.bricks_since_firing += 1;
         let outlook = Outlook::new(&self.genes, &self.position);
-        let care =
-            Care { old_triggers: self.allowance > self.appraiser.work(), shortlist: SHORTLIST };
+        let old_triggers = self.lookahead.credit(self.appraiser.work()) > 0;
+        let care = Care { old_triggers, shortlist: SHORTLIST };
         self.appraiser.appraise(&outlook, &[(&self.position, brick)], care);
 
-        let (best, richest) = (*self.appraiser.shortlist().first()?, self.appraiser.richest()?);
+        let (best, richest) = (self.appraiser.shortlist().next()?, self.appraiser.richest()?);
         let turn;
-        (turn, self.position) =
-            if richest.turn.points as f32 > self.firing_threshold(&outlook.weights, &best) {
-                self.bricks_since_firing = 0;
-                (richest.turn, self.appraiser.position(&richest))
-            } else {
-                let credit = self.allowance.saturating_sub(self.appraiser.work());
-                self.lookahead.choose(&mut self.appraiser, &outlook, credit, self.effort)
-            };
+        (turn, self.position) = if richest.turn.points as f32
+            > self.firing_threshold(&outlook.weights, best)
+        {
+            self.bricks_since_firing = 0;
+            (richest.turn, self.appraiser.position(richest))
+        } else {
+            let Weights { margin, doubt, .. } = outlook.weights;
+            self.lookahead.choose(&mut (&mut self.appraiser, &outlook), Temper { margin, doubt })
+        };
         Some(turn)
     }
 
     fn room(&self) -> usize {
         self.position.board.room()
+    }
+}
+
+impl Judge<Position> for (&mut Appraiser, &Outlook) {
+    fn work(&self) -> u64 {
+        self.0.work()
+    }
+
+    fn value(&self, place: usize) -> Option<f32> {
+        Some(self.0.shortlist().nth(place)?.value)
+    }
+
+    fn outcome(&self, place: usize) -> (Turn, Position) {
+        let choice = self.0.shortlist().nth(place).expect("it has a value");
+        (choice.turn, self.0.position(choice))
+    }
+
+    fn answer(&mut self, questions: &[Question<'_, Position>], answers: &mut [f32]) {
+        self.0.appraise(self.1, questions, GLANCE);
+        for choice in self.0.shortlist() {
+            answers[choice.question] = answers[choice.question].max(choice.value);
+        }
     }
 }
 

@@ -7,10 +7,13 @@
 use super::forecast::{WINDOWS, holds_trigger, lines};
 use super::genes::Weights;
 use super::sums::append_sums;
-use super::triggers::{ColourCells, MAX_COLOURS, completing};
-use crate::problems::colour_brick::batch::{Batch, Note};
+use super::triggers::MAX_COLOURS;
+use crate::problems::colour_brick::batch::{Batch, CAPACITY, Note};
+use crate::problems::colour_brick::bits::Bits;
 use crate::problems::colour_brick::board::{Board, Stack};
-use crate::problems::colour_brick::rules::{BRICK, HEIGHT, WIDTH};
+use crate::problems::colour_brick::columns::each_column;
+use crate::problems::colour_brick::lines::{ColourCells, completing};
+use crate::problems::colour_brick::rules::{BRICK, Colour, HEIGHT, WIDTH};
 use crate::problems::colour_brick::runs::Triples;
 use crate::problems::colour_brick::simd::{Kernel, Lanes};
 
@@ -19,6 +22,14 @@ const COUNTS: usize = 10;
 const GOOD_CELLS: usize = 6;
 /// The rows that can be counted on to fill. A column ends 18, 19 or 20 high.
 const USEFUL_ROWS: usize = HEIGHT - 1;
+const ALL_COLUMNS: u64 = (1 << WIDTH) - 1;
+
+/// The cells of one colour, and the empty cells that may still take it.
+#[derive(Clone, Copy)]
+struct ColourState<L> {
+    cells: ColourCells<L>,
+    allowed: [L; WIDTH],
+}
 
 /// For each board, the weighted sum of its counts, and its number of cells with a chance.
 #[derive(Default)]
@@ -27,7 +38,8 @@ pub(super) struct Prospects {
     pub good_cells: Vec<f32>,
 }
 
-/// Empties `batch`, whose boards carry their triggers, labelled with the steps before the blast.
+/// Empties `batch`, whose boards carry their triggers, labelled with the steps before the blast
+/// times [`CAPACITY`], plus any less.
 pub(super) struct Survey<'a> {
     pub batch: &'a mut Batch,
     pub colours: u8,
@@ -61,23 +73,25 @@ impl Kernel for Survey<'_> {
         }
         prospects.values.clear();
         prospects.good_cells.clear();
-        let (mut triples, mut cells) = (Triples::<L>::new(), ColourCells::<L>::new());
-        let mut allowed = [[L::zero(); WIDTH]; MAX_COLOURS];
-        let allowed = &mut allowed[..colours.into()];
+        let mut triples = Triples::<L>::new();
+        let mut states =
+            [ColourState { cells: ColourCells::new(), allowed: [L::zero(); WIDTH] }; MAX_COLOURS];
+        let colours = &mut states[..colours.into()];
         for slot in (0..batch.len()).step_by(L::COUNT) {
             let stacks = batch.note::<L>(Note::STACK, slot);
             triples.find::<PLANES>(batch, slot);
             let (start, empty) = (triples.heights, empty_cells(&triples.heights, stacks));
-            allowed.fill(empty);
-            let seen = burn::<L, PLANES>(batch, slot, &mut triples, &mut cells, allowed);
+            for state in &mut *colours {
+                state.allowed = empty;
+            }
+            let seen = burn::<L, PLANES>(batch, slot, &mut triples, colours);
 
-            let mut counts =
-                count::<L, PLANES>(batch, slot, &triples.heights, &mut cells, allowed, &empty);
+            let mut counts = count(&triples.heights, colours, &empty);
             for (window, seen) in seen.into_iter().enumerate() {
                 let fresh =
                     lines(&triples.heights, window).without(seen | holds_trigger(stacks, window));
                 let rise = median(&start, window) - median(&earlier, window);
-                counts[0] = counts[0] + rise * fresh.tally().total();
+                counts[0] += rise * fresh.tally().total();
             }
             append_sums(&counts, &weights, &mut prospects.values);
             append_sums(&[counts[GOOD_CELLS]], &[1.0], &mut prospects.good_cells);
@@ -104,105 +118,94 @@ fn empty_cells<L: Lanes>(heights: &[L; WIDTH], stacks: L) -> [L; WIDTH] {
     empty
 }
 
-/// Takes each board to just before its blast, and strikes from `allowed` what would have made a run
+/// Takes each board to just before its blast, and strikes from the allowed cells what would have made a run
 /// on the way. Returns the lines that each window has had.
 #[inline(always)]
 fn burn<L: Lanes, const PLANES: usize>(
     batch: &mut Batch,
     slot: usize,
     triples: &mut Triples<L>,
-    cells: &mut ColourCells<L>,
-    allowed: &mut [[L; WIDTH]],
+    colours: &mut [ColourState<L>],
 ) -> [L; WINDOWS] {
-    let mut seen = [L::zero(); WINDOWS];
-    let mut steps_left = Stack::labels(batch.note::<L>(Note::STACK, slot));
-    while steps_left.nonzero() & batch.lanes_in_use::<L>(slot) != 0 {
+    let (mut seen, mut gaps) = ([L::zero(); WINDOWS], [L::zero(); WIDTH]);
+    let mut steps_left =
+        Stack::labels(batch.note::<L>(Note::STACK, slot)) >> CAPACITY.ilog2() as usize;
+    let mut changed = ALL_COLUMNS;
+    loop {
+        for x in Bits(changed) {
+            let columns = batch.columns::<L, PLANES>(x, slot);
+            // Written out, each colour's test of the planes is two or three instructions.
+            each_column!(index, {
+                if let Some(state) = colours.get_mut(index) {
+                    state.cells.set(x, index as Colour + 1, columns);
+                }
+            });
+        }
+        let lanes = steps_left.nonzero() & batch.lanes_in_use::<L>(slot);
+        if lanes == 0 {
+            return seen;
+        }
         let burning = L::splat(u32::MAX).without(steps_left.if_zero());
         for (window, seen) in seen.iter_mut().enumerate() {
             *seen = *seen | (lines(&triples.heights, window) & burning);
         }
-        for (colour, allowed) in (1..).zip(&mut *allowed) {
-            cells.load::<PLANES>(colour, batch, slot);
-            for (x, allowed) in allowed.iter_mut().enumerate() {
-                *allowed =
-                    allowed.without(cells.completing(x).shift_right(triples.heights[x]) & burning);
+        // Only a column within two of a change can have new bans.
+        let near = changed | changed << 1 | changed >> 1;
+        for x in Bits((near | near << 1 | near >> 1) & ALL_COLUMNS) {
+            // Shifted that far, the lanes that have stopped get none.
+            let height = triples.heights[x] | (L::splat(31).without(burning));
+            for ColourState { cells, allowed } in &mut *colours {
+                allowed[x] = allowed[x].without(cells.completing(x).shift_right(height));
             }
         }
-        for x in 0..WIDTH {
-            let (mut columns, mut gaps) =
-                (batch.columns::<L, PLANES>(x, slot), triples.cells(x) & burning);
-            columns.erase(gaps);
-            while gaps.any() {
-                gaps = columns.close_gaps(gaps);
-            }
-            batch.set_columns(x, slot, columns);
+        changed = triples.gaps(lanes, &mut gaps);
+        for x in Bits(changed) {
+            batch.set_columns(
+                x,
+                slot,
+                batch.columns::<L, PLANES>(x, slot).without(gaps[x] & burning),
+            );
         }
         triples.find::<PLANES>(batch, slot);
-        steps_left = steps_left + burning;
+        steps_left += burning;
     }
-    seen
-}
-
-/// The empty cells of one column, by what the colours so far can do there.
-#[derive(Clone, Copy)]
-struct Outlook<L> {
-    one_allowed: L,
-    two_allowed: L,
-    good: L,
-    starting: L,
-    crossing: L,
 }
 
 /// All the counts but the first, for boards that are about to blast.
 #[inline(always)]
-fn count<L: Lanes, const PLANES: usize>(
-    batch: &Batch,
-    slot: usize,
+fn count<L: Lanes>(
     heights: &[L; WIDTH],
-    cells: &mut ColourCells<L>,
-    allowed: &[[L; WIDTH]],
+    colours: &[ColourState<L>],
     empty: &[L; WIDTH],
 ) -> [L; COUNTS] {
-    let (zero, near) = (L::zero(), L::splat(0b111));
-    let mut counts = [zero; COUNTS];
-    let mut outlooks = [Outlook {
-        one_allowed: zero,
-        two_allowed: zero,
-        good: zero,
-        starting: zero,
-        crossing: zero,
-    }; WIDTH];
-    for (colour, allowed) in (1..).zip(allowed) {
-        cells.load::<PLANES>(colour, batch, slot);
-        let [mut bans, mut chances] = [zero; 2];
-        for (x, outlook) in outlooks.iter_mut().enumerate() {
-            let [mut good, mut starting, mut crossing] = [zero; 3];
-            for line in cells.lines(x) {
+    let (mut counts, near) = ([L::zero(); COUNTS], L::splat(0b111));
+    for (x, (&height, &empty)) in heights.iter().zip(empty).enumerate() {
+        // The empty cells of this column, by what the colours so far can do there.
+        let [mut one_allowed, mut two_allowed, mut good, mut starting, mut crossing] =
+            [L::zero(); 5];
+        let [mut bans, mut chances] = [L::zero(); 2];
+        for state in colours {
+            let [mut runs, mut new_runs, mut two_runs] = [L::zero(); 3];
+            for line in state.cells.lines(x) {
                 let run = completing(line);
                 let old_run = (line[0] & line[1] & line[2]) | (line[3] & line[4] & line[5]);
-                (good, crossing) = (good | run, crossing | (good & run));
-                starting = starting | run.without(old_run);
+                (runs, two_runs) = (runs | run, two_runs | (runs & run));
+                new_runs = new_runs | run.without(old_run);
             }
-            let (allowed, height) = (allowed[x], heights[x]);
-            let good = good.shift_right(height) & allowed;
-            *outlook = Outlook {
-                one_allowed: outlook.one_allowed | allowed,
-                two_allowed: outlook.two_allowed | (outlook.one_allowed & allowed),
-                good: outlook.good | good,
-                starting: outlook.starting | (starting.shift_right(height) & allowed),
-                crossing: outlook.crossing | (crossing.shift_right(height) & allowed),
-            };
-            (bans, chances) = (bans + empty[x].without(allowed).tally(), chances + good.tally());
+            let allowed = state.allowed[x];
+            let runs = runs.shift_right(height) & allowed;
+            (one_allowed, two_allowed) =
+                (one_allowed | allowed, two_allowed | (one_allowed & allowed));
+            good = good | runs;
+            starting = starting | (new_runs.shift_right(height) & allowed);
+            crossing = crossing | (two_runs.shift_right(height) & allowed);
+            (bans, chances) = (bans + empty.without(allowed).tally(), chances + runs.tally());
         }
         (counts[1], counts[2]) = (counts[1] + bans.total(), counts[2] + chances.total());
-    }
-    for (outlook, empty) in outlooks.into_iter().zip(empty) {
-        let Outlook { good, starting, crossing, .. } = outlook;
-        let (tight, dead) =
-            (empty.without(outlook.two_allowed), empty.without(outlook.one_allowed));
+        let (tight, dead) = (empty.without(two_allowed), empty.without(one_allowed));
         let kinds = [tight, dead, dead & near, good, good & near, starting, crossing];
         for (count, cells) in counts[3..].iter_mut().zip(kinds) {
-            *count = *count + cells.tally();
+            *count += cells.tally();
         }
     }
     for count in &mut counts[3..] {

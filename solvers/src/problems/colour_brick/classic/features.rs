@@ -48,9 +48,9 @@ pub(super) fn count<L: Lanes, const PLANES: usize>(
     let [mut well, mut blocks, mut pile] = [zero; 3];
     for part in parts::<L>() {
         let (column, far) = (board.part(part), far.part(part));
-        horizontal = horizontal + level[part].tally();
-        vertical = vertical + up[part].tally();
-        diagonal = diagonal + rising[part].tally() + falling[part].tally();
+        horizontal += level[part].tally();
+        vertical += up[part].tally();
+        diagonal += rising[part].tally() + falling[part].tally();
         possible = possible
             + broken(column).tally()
             + (level[part] & next[1][part]).tally()
@@ -245,8 +245,8 @@ impl<L: Lanes, const PLANES: usize> Surroundings<L, PLANES> {
                 runs = runs
                     | (self.same(near, rise) & (self.same(far, 2 * rise) | self.same(back, -rise)));
             }
-            horizontal = horizontal + ones(self.same(near, 0));
-            diagonal = diagonal + ones(self.same(near, 1)) + ones(self.same(near, -1));
+            horizontal += ones(self.same(near, 0));
+            diagonal += ones(self.same(near, 1)) + ones(self.same(near, -1));
             // A possible dissolve is cells at heights 0, 0, 1 or 0, 1, 3. The brick may hold any.
             for [second, third] in [[0, 1], [1, 3]] {
                 possible = possible

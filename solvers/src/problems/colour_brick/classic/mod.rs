@@ -10,6 +10,7 @@ mod tests;
 
 use self::features::{Counts, FEATURES, Moves, Table, count, count_quiet_moves};
 use self::strip::{Stored, Strip};
+use super::bits::Bits;
 use super::board::{Stack, planes_for, room};
 use super::player::{Player, Turn};
 use super::rules::{BRICK, Brick, CELLS, MOVES, Move, Size, WIDTH};
@@ -67,7 +68,7 @@ impl Classic {
     fn settle<L: Lanes, const PLANES: usize>(&mut self, mut moving: u32) {
         let mut step = 1;
         while moving != 0 {
-            for number in Bits(moving) {
+            for number in Bits(moving.into()) {
                 let board = Strip::<L, PLANES>::load(&self.boards[number]);
                 let pairs = board.pairs();
                 let triples = pairs.longer();
@@ -146,7 +147,7 @@ impl Kernel for Answer<'_> {
         if fit == 0 {
             return None;
         }
-        for number in Bits(dissolve) {
+        for number in Bits(dissolve.into()) {
             let at = Move::numbered(number);
             board.store_under(stacks[at.rotation], at.column, &mut player.boards[number]);
         }
@@ -165,20 +166,6 @@ impl Kernel for Answer<'_> {
         }
         player.bricks_left = player.bricks_left.saturating_sub(1);
         Some(Turn { at, points })
-    }
-}
-
-/// The places of the set bits, from the lowest.
-struct Bits(u32);
-
-impl Iterator for Bits {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
-        self.0 &= self.0.wrapping_sub(1);
-        lowest
     }
 }
 

@@ -147,15 +147,8 @@ impl<L: Lanes, const PLANES: usize> Strip<L, PLANES> {
         let from_the_left = from_left(second, L::zero());
         for part in parts::<L>() {
             let above = (vertical[part] << 1) | ((vertical[part] | falling[part]) << 2);
-            let mut gaps =
-                level[part] | rising[part] | vertical[part] | above | from_the_left[part];
-            let mut columns = self.part(part);
-            columns.erase(gaps);
-            gaps = columns.close_gaps(gaps);
-            while gaps.any() {
-                gaps = columns.close_gaps(gaps);
-            }
-            store(columns, part, board);
+            let gone = level[part] | rising[part] | vertical[part] | above | from_the_left[part];
+            store(self.part(part).without(gone), part, board);
         }
     }
 }
@@ -207,7 +200,7 @@ impl<L: Lanes> Lines<L> {
         let mut count = L::zero();
         for direction in &self.0 {
             for part in parts::<L>() {
-                count = count + direction[part].tally();
+                count += direction[part].tally();
             }
         }
         count.total()

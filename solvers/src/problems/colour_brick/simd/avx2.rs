@@ -23,13 +23,13 @@ impl Lanes for Vector {
 
     plain_methods! {
         _mm256_set1_epi32, _mm256_loadu_si256, _mm256_storeu_si256, _mm256_andnot_si256,
-        min = _mm256_min_epu32, max = _mm256_max_epu32, shift_right = _mm256_srlv_epi32
+        min = _mm256_min_epu32, max = _mm256_max_epu32, shift_right = _mm256_srlv_epi32,
+        shift_left = _mm256_sllv_epi32, permute = _mm256_permutevar8x32_epi32
     }
 
     #[inline(always)]
     fn rotate_left(self, bits: Self) -> Self {
-        Self(registers!(_mm256_sllv_epi32(self.0, bits.0)))
-            | self.shift_right(Self::splat(32) - bits)
+        self.shift_left(bits) | self.shift_right(Self::splat(32) - bits)
     }
 
     #[inline(always)]
@@ -56,13 +56,18 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
+    fn any(self) -> bool {
+        registers!(_mm256_testz_si256(self.0, self.0)) == 0
+    }
+
+    #[inline(always)]
     fn select(lanes: u32) -> __m256i {
         Self::load(&SELECTED_LANES[lanes as usize & 0xff]).0
     }
 
     #[inline(always)]
     fn pack(self, selection: __m256i) -> Self {
-        Self(registers!(_mm256_permutevar8x32_epi32(self.0, selection)))
+        self.permute(Self(selection))
     }
 
     #[inline(always)]

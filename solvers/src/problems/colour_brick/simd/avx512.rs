@@ -23,7 +23,8 @@ impl Lanes for Vector {
 
     plain_methods! {
         _mm512_set1_epi32, _mm512_loadu_si512, _mm512_storeu_si512, _mm512_andnot_si512,
-        min = _mm512_min_epu32, max = _mm512_max_epu32, shift_right = _mm512_srlv_epi32
+        min = _mm512_min_epu32, max = _mm512_max_epu32, shift_right = _mm512_srlv_epi32,
+        shift_left = _mm512_sllv_epi32
     }
 
     #[inline(always)]
@@ -70,6 +71,11 @@ impl Lanes for Vector {
     fn pack(self, selection: __mmask16) -> Self {
         // Merging into the source avoids a false dependency that the zeroing form has on Zen.
         Self(registers!(_mm512_mask_compress_epi32(self.0, selection, self.0)))
+    }
+
+    #[inline(always)]
+    fn permute(self, lanes: Self) -> Self {
+        Self(registers!(_mm512_permutexvar_epi32(lanes.0, self.0)))
     }
 
     #[inline(always)]

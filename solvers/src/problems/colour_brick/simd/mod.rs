@@ -20,7 +20,7 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
+use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use crate::instructions::Instructions;
 
@@ -31,6 +31,7 @@ pub(super) const MAX_LANES: usize = 16;
 pub(super) trait Lanes:
     Copy
     + Add<Output = Self>
+    + AddAssign
     + Sub<Output = Self>
     + Mul<Output = Self>
     + BitAnd<Output = Self>
@@ -53,6 +54,8 @@ pub(super) trait Lanes:
     fn without(self, other: Self) -> Self;
     /// Shifts each lane by its own number of bits, which must be under 32.
     fn shift_right(self, bits: Self) -> Self;
+    /// The same, to the left.
+    fn shift_left(self, bits: Self) -> Self;
     /// Rotates each lane by its own number of bits, which must be under 32.
     fn rotate_left(self, bits: Self) -> Self;
     /// The square root of lanes under 2³¹, as a single-precision float has it, rounded down.
@@ -69,6 +72,8 @@ pub(super) trait Lanes:
     fn select(lanes: u32) -> Self::Selection;
     /// Moves the selected lanes to the front, in order. The rest hold a copy of some lane.
     fn pack(self, selection: Self::Selection) -> Self;
+    /// Gives each lane the one that it has the number of in `lanes`, modulo their count.
+    fn permute(self, lanes: Self) -> Self;
     /// The first half of counting set bits. Up to 31 results may be added before the second half.
     fn tally(self) -> Self;
     /// The second half of counting set bits.
@@ -94,6 +99,36 @@ pub(super) trait Lanes:
     #[inline(always)]
     fn if_zero(self) -> Self {
         self.min(Self::splat(1)) - Self::splat(1)
+    }
+
+    /// The entry of `table` that each lane numbers, or 0 if there is none.
+    #[inline(always)]
+    fn look_up(self, table: &[u32]) -> Self {
+        let mut lanes = [0; MAX_LANES];
+        self.store(&mut lanes);
+        for lane in &mut lanes[..Self::COUNT] {
+            *lane = table.get(*lane as usize).copied().unwrap_or(0);
+        }
+        Self::load(&lanes)
+    }
+
+    /// The same for a short table, in which there must be such an entry.
+    #[inline(always)]
+    fn look_up_few(self, table: &[u32; MAX_LANES]) -> Self {
+        let mut entries = Self::load(table).permute(self);
+        for part in 1..MAX_LANES / Self::COUNT {
+            let here =
+                ((self >> Self::COUNT.ilog2() as usize) ^ Self::splat(part as u32)).if_zero();
+            entries = entries.without(here)
+                | (Self::load(&table[part * Self::COUNT..]).permute(self) & here);
+        }
+        entries
+    }
+
+    /// Each lane's own number.
+    #[inline(always)]
+    fn numbers() -> Self {
+        Self::load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
     }
 
     /// The sum of the lanes.

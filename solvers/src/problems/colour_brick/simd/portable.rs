@@ -39,6 +39,13 @@ operators! {
     Shr::shr(bits: usize) = bits as u32;
 }
 
+impl std::ops::AddAssign for Vector {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
 impl Lanes for Vector {
     const COUNT: usize = 4;
     type Selection = &'static [u32; 8];
@@ -66,6 +73,11 @@ impl Lanes for Vector {
     #[inline(always)]
     fn shift_right(self, bits: Self) -> Self {
         Self(self.0 >> bits.0)
+    }
+
+    #[inline(always)]
+    fn shift_left(self, bits: Self) -> Self {
+        Self(self.0 << bits.0)
     }
 
     #[inline(always)]
@@ -115,8 +127,13 @@ impl Lanes for Vector {
 
     #[inline(always)]
     fn pack(self, selection: Self::Selection) -> Self {
-        let lanes = self.0.to_array();
-        Self(u32x4::from_array(from_fn(|place| lanes[selection[place] as usize % Self::COUNT])))
+        self.permute(Self::load(selection))
+    }
+
+    #[inline(always)]
+    fn permute(self, lanes: Self) -> Self {
+        let words = self.0.to_array();
+        Self(u32x4::from_array(lanes.0.to_array().map(|lane| words[lane as usize % Self::COUNT])))
     }
 
     #[inline(always)]

@@ -36,6 +36,13 @@ macro_rules! vector {
         #[derive(Clone, Copy)]
         struct Vector($register);
 
+        impl std::ops::AddAssign for Vector {
+            #[inline(always)]
+            fn add_assign(&mut self, other: Self) {
+                *self = *self + other;
+            }
+        }
+
         $(impl std::ops::$name<$type> for Vector {
             type Output = Self;
 

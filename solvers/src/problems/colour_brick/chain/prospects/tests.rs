@@ -70,7 +70,7 @@ proptest! {
         for simd in Simd::available() {
             let (mut batch, mut found) = (Batch::new(colours, simd), Prospects::default());
             for (slot, board) in boards.iter().enumerate() {
-                batch.push(&board.into(), &[Stack::default().labelled(steps(slot))]);
+                batch.push(&board.into(), &[Stack::default().labelled(steps(slot) * CAPACITY + slot)]);
             }
             let (engine, board) = (batch.engine(), &Board::default());
             engine.run(Survey { batch: &mut batch, colours, weights: &weights, board, prospects: &mut found });

@@ -23,7 +23,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// Train the weights of game players with a genetic algorithm, on one machine or many.
+/// Tune your own program, or a game player, on one machine or many.
 ///
 /// One job and one seed give one result, on any number of workers and through any crash, unless
 /// the job asks for `--order arrival`.
@@ -35,12 +35,17 @@ struct Cli {
 }
 
 const EXAMPLES: &str = "\
-Examples:
+Tune your own program:
+  genitor new                           write job.toml, and name the parameters there
+  genitor train job.toml --command './solver --depth={depth} --mode={mode}'
+
+Train a built-in game:
   genitor problems                      what can be trained
   genitor train colour-brick            train a player on this machine
   genitor export colour-brick           print its weights
-  genitor new                           write a job file for tuning your own program
-  genitor help train                    more about one command";
+
+More about one command:
+  genitor help train";
 
 fn main() -> ExitCode {
     let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };

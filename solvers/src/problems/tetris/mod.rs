@@ -11,6 +11,7 @@
 //! One game says little about a player, and on a tall board it lasts for hours. `estimate` gets the
 //! mean of a game from far fewer pieces.
 
+mod batches;
 mod board;
 mod estimate;
 mod extended;

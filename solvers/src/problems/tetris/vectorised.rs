@@ -1,7 +1,7 @@
 //! What stands in for `x86.rs` on a processor that has no lanes of its own here.
 
+use super::batches::Placements;
 use super::board::Board;
-use super::player::Placements;
 use crate::instructions::Instructions;
 use crate::tetromino::Piece;
 

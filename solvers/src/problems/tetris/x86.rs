@@ -8,9 +8,9 @@ use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Sub};
 
+use super::batches::{Batches, Placements};
 use super::board::Board;
 use super::lanes::{LANES, Lanes};
-use super::player::{Batches, Placements};
 use crate::instructions::Instructions;
 use crate::tetromino::Piece;
 

@@ -144,7 +144,7 @@ impl Weights {
         for (_, text, file, brought) in candidates {
             match Self::fit(problem, &text, file, &brought.overridden_by(&given)) {
                 Ok(weights) => return Ok(weights),
-                Err(error) => refusal = refusal.or(Some(error)),
+                Err(error) => refusal = Some(error),
             }
         }
         Err(refusal.unwrap_or_else(|| {
@@ -225,8 +225,9 @@ mod tests {
             for bundled in Bundled::of(problem.name()) {
                 let whole = Weights::parse(problem, &bundled.text().unwrap(), &none).unwrap();
                 let bare = serde_json::to_string(&whole.file.weights).unwrap();
+                let colours = whole.settings.iter().filter(|setting| setting.0 == "colours");
                 assert_eq!(
-                    load(problem, &bare, &none).unwrap().values,
+                    load(problem, &bare, &colours.collect()).unwrap().values,
                     whole.values,
                     "{bundled:?}"
                 );

@@ -6,11 +6,16 @@ use super::simd::Lanes;
 /// How many gaps one call of [`Columns::close_gaps`] closes.
 const GAPS_AT_ONCE: usize = 3;
 
-/// Runs `$body` for each column `$x`, written out ten times. The compiler keeps longer loops rolled,
-/// which costs a kernel a quarter of its time in moves between registers and work beyond the walls.
+/// Runs `$body` for each column `$x`, in a kernel over `L`. For wide vectors it is written out ten
+/// times: the compiler keeps such long loops rolled, and so moves registers and works beyond the
+/// walls. For portable vectors that would cost too much time to compile.
 macro_rules! each_column {
     ($x:ident, $body:block) => {
-        each_column!($x, $body, 0 1 2 3 4 5 6 7 8 9)
+        if const { L::COUNT > 4 } {
+            each_column!($x, $body, 0 1 2 3 4 5 6 7 8 9)
+        } else {
+            for $x in 0..10usize $body
+        }
     };
     ($x:ident, $body:block, $($number:literal)*) => {{
         $({

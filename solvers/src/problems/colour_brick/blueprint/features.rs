@@ -60,6 +60,7 @@ pub(super) struct Value<'a> {
 
 impl Kernel for Value<'_> {
     type Output = ();
+    const MOST_PLANES: usize = 3;
 
     #[inline(always)]
     fn run<L: Lanes, const PLANES: usize>(self) {

@@ -40,6 +40,7 @@ pub(super) struct Rate<'a> {
 
 impl Kernel for Rate<'_> {
     type Output = ();
+    const MOST_PLANES: usize = 2;
 
     #[inline(always)]
     fn run<L: Lanes, const PLANES: usize>(self) {

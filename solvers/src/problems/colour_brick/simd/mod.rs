@@ -157,6 +157,8 @@ pub(super) trait Lanes:
 /// Work that is compiled for each vector type and each number of colour planes.
 pub(super) trait Kernel {
     type Output;
+    /// It is not compiled for more planes than this. Either it meets none, or it reads none.
+    const MOST_PLANES: usize = 4;
 
     fn run<L: Lanes, const PLANES: usize>(self) -> Self::Output;
 }
@@ -199,12 +201,20 @@ pub(super) struct Engine {
 }
 
 impl Engine {
+    // Only a branch on a constant alone keeps the other one from being compiled.
+    #[allow(clippy::collapsible_if)]
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        match self.planes {
-            2 => self.run_with::<K, 2>(kernel),
-            3 => self.run_with::<K, 3>(kernel),
-            _ => self.run_with::<K, 4>(kernel),
+        if const { K::MOST_PLANES >= 4 } {
+            if self.planes >= 4 {
+                return self.run_with::<K, 4>(kernel);
+            }
         }
+        if const { K::MOST_PLANES >= 3 } {
+            if self.planes >= 3 {
+                return self.run_with::<K, 3>(kernel);
+            }
+        }
+        self.run_with::<K, 2>(kernel)
     }
 
     fn run_with<K: Kernel, const PLANES: usize>(self, kernel: K) -> K::Output {

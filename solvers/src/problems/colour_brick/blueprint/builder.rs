@@ -16,7 +16,7 @@ use crate::problems::colour_brick::rules::{Brick, MOVES, Move};
 use crate::problems::colour_brick::simd::Simd;
 
 /// What it costs to value one board, in the chain player's units of work.
-const WORK: u64 = 5;
+const WORK: u64 = 8;
 
 pub(super) struct Builder {
     genes: Vec<f32>,

@@ -14,6 +14,7 @@ macro_rules! each_column {
         if const { L::COUNT > 4 } {
             each_column!($x, $body, 0 1 2 3 4 5 6 7 8 9)
         } else {
+            #[allow(clippy::needless_range_loop)]
             for $x in 0..10usize $body
         }
     };

@@ -144,7 +144,7 @@ impl Weights {
         for (_, text, file, brought) in candidates {
             match Self::fit(problem, &text, file, &brought.overridden_by(&given)) {
                 Ok(weights) => return Ok(weights),
-                Err(error) => refusal = Some(error),
+                Err(error) => refusal = refusal.or(Some(error)),
             }
         }
         Err(refusal.unwrap_or_else(|| {

@@ -100,6 +100,7 @@ pub(super) struct Setup {
 impl Setup {
     pub(super) fn new(settings: &Settings) -> Result<Self, SettingError> {
         let (effort, size) = (Setting::value(settings, "effort")?, size(settings)?);
+        let simd = Simd::capped(Instructions::allowed()?);
         let kind = match settings.get("player") {
             Some("classic") => Kind::Classic,
             Some("blueprint") if Drawing::exists(size.colours) => Kind::Blueprint,
@@ -109,13 +110,7 @@ impl Setup {
             }
             _ => Kind::Chain,
         };
-        Ok(Self {
-            size,
-            kind,
-            effort,
-            caution: Setting::value(settings, "caution")?,
-            simd: Simd::capped(Instructions::allowed()?),
-        })
+        Ok(Self { size, kind, effort, caution: Setting::value(settings, "caution")?, simd })
     }
 
     /// A player with these values for its genes, at the start of a game of `size`.

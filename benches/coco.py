@@ -208,6 +208,7 @@ def print_rows(arguments: argparse.Namespace) -> None:
     with_preset = partial(with_genitor, arguments.genitor.resolve(), arguments.parallel)
     optimisers: dict[str, Callable[[Landscape, int], Point]] = {
         "genitor": partial(with_preset, "auto"),
+        "cma-es": partial(with_preset, "cma-es"),
         "random": partial(with_preset, "random"),
         "pycma": partial(with_pycma, False),
         "lq-cma": partial(with_pycma, True),
@@ -233,7 +234,7 @@ def main() -> None:
     formatter = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=formatter)
     parser.add_argument("rows", nargs="*", metavar="SUITE:BUDGET")
-    others = "or pycma, lq-cma, catcma, optuna"
+    others = "or cma-es, pycma, lq-cma, catcma, optuna"
     parser.add_argument("--optimisers", default="genitor,random", help=others)
     parser.add_argument("--genes", type=int, default=10)
     parser.add_argument("--instances", default="1,2")

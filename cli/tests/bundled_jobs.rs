@@ -16,6 +16,8 @@ use support::Folder;
 /// Two generations are bred from what the first has taught.
 const GENERATIONS: u32 = 3;
 
+/// The examples leave the choice to `auto`, which chose this.
+const AS_RELEASED: &str = "--preset=cma-es";
 const FEW_BRICKS: &[&str] = &["--set=bricks=20"];
 /// The blueprint player leaves a shorter game to the chain player.
 const ONE_CYCLE: &[&str] = &["--set=bricks=250"];
@@ -42,11 +44,15 @@ const PINS: &[(&str, &[&str], &str)] = &[
     ("colour-brick/k9", FEW_BRICKS, "d91b0ab0c6e6a682"),
     ("colour-brick/tuned2.k3", ONE_CYCLE, "af1fc6ec6156a498"),
     ("colour-brick/tuned2.k4", ONE_CYCLE, "8a851d6e6935de67"),
-    ("examples/cadical", &["--command=echo $(({reduceint} + {scorefactor}))"], "e2647ac06d26d455"),
-    ("examples/cannon", &["--command=echo {lift}"], "980901fea9a177e5"),
-    ("examples/every-key", FEW_BRICKS, "f992621cc1619a66"),
+    (
+        "examples/cadical",
+        &[AS_RELEASED, "--command=echo $(({reduceint} + {scorefactor}))"],
+        "e2647ac06d26d455",
+    ),
+    ("examples/cannon", &[AS_RELEASED, "--command=echo {lift}"], "980901fea9a177e5"),
+    ("examples/every-key", &[AS_RELEASED, FEW_BRICKS[0]], "f992621cc1619a66"),
     ("examples/sphere", &[], "b8a4d50e5af40bb4"),
-    ("examples/xz", &["--command=echo $(({nice} * {lc}))"], "f27d3a5975cdc1ac"),
+    ("examples/xz", &[AS_RELEASED, "--command=echo $(({nice} * {lc}))"], "f27d3a5975cdc1ac"),
     ("four-wide/tuned", SHORT_COMBOS, "c97483733df83856"),
     ("four-wide/tuned.line", SHORT_COMBOS, "f2d679864905adda"),
     ("four-wide/tuned2", SHORT_COMBOS, "001032eeaeabf609"),

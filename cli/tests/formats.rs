@@ -144,8 +144,10 @@ fn auto_jobs_continue_to_the_same_weights_history_and_trials() {
     for ((job, command), state) in AUTO_JOBS.into_iter().zip(["finished", "paused"]) {
         let status = folder.run(&format!("status {job} --store store --json")).json();
         assert!(status["state"] == state && status["trials"].as_u64() > Some(0), "{status}");
-        for store in ["store", "fresh"] {
-            let mut train = folder.command(&format!("train {job}.toml --store {store} --command"));
+        // For a new job, `auto` now chooses another preset.
+        for (store, preset) in [("store", "auto"), ("fresh", "cma-es")] {
+            let flags = format!("--store {store} --preset {preset}");
+            let mut train = folder.command(&format!("train {job}.toml {flags} --command"));
             folder.start(train.arg(command)).wait().ok();
             for (show, file) in
                 [("export", "json"), ("history --csv", "csv"), ("trials --csv", "trials.csv")]

@@ -95,7 +95,7 @@ fn another_programs_folder_is_not_taken_over() {
 /// Starts a job whose best `x` is `best`. Its tasks wait until `gate` exists, after the first few.
 fn gated(folder: &Folder, best: u32, flags: &str) -> Process {
     let program = format!(
-        "echo >> played{best}; until [ -e gate{best} ] || [ $(wc -l < played{best}) -lt 12 ]; \
+        "echo >> played{best}; until [ -e gate{best} ] || [ $(wc -l < played{best}) -lt 24 ]; \
          do sleep 0.05; done; echo $((({{x}} - {best}) * ({{x}} - {best})))"
     );
     let train = format!("train job.toml --name to{best} --threads 1 --json {flags} --command");

@@ -27,7 +27,7 @@ class Options(TypedDict, total=False):
     # The rest are the keys of a job file.
     name: str | None
     objective: str | None
-    preset: Literal["auto", "cma-es", "adaptive", "classic", "random"] | None
+    preset: Literal["auto", "hybrid", "cma-es", "adaptive", "classic", "random"] | None
     seed: int | None
     evaluations: int | None
     generations: int | None

@@ -42,6 +42,10 @@ class Result:
     """Each gene's share, the largest first. It is empty when there is too little to tell."""
     importance_note: str = field(repr=False)
     """Why `importance` is empty, or how far to trust it."""
+    challenger: Weights | None = field(default=None, kw_only=True)
+    """The search's best weights, if they did not beat the start, which is then the champion."""
+    games_to_settle: int | None = field(default=None, kw_only=True)
+    """The games of each that would probably tell them from the start, if the test did not."""
     _trials: list[dict[str, Any]] = field(repr=False)
     _report: str = field(repr=False, compare=False)
 
@@ -62,6 +66,7 @@ class Result:
     @classmethod
     def _parse(cls, status_json: str, trials_json: str, report: str) -> Self:
         status, trials = json.loads(status_json), json.loads(trials_json)
+        challenger = status["challenger"]
         return cls(
             name=status["name"],
             state=status["state"],
@@ -73,6 +78,10 @@ class Result:
             failures=status["invalid"],
             importance=trials["importance"],
             importance_note=trials["importance_note"],
+            challenger=challenger["weights"]
+            if status["champion"] == "start" and challenger
+            else None,
+            games_to_settle=status["games_to_settle"],
             _trials=[_row(trial, trials["columns"]) for trial in trials["trials"]],
             _report=report,
         )

@@ -4,6 +4,7 @@ use genitor_datasets::{count, plural};
 use genitor_proto::{Champion, Explanation, Games, JobStatus, Score, values};
 use serde_json::{Value, json};
 
+use crate::challenge::{challenge_text, waiting_challenger};
 use crate::comparison::{Rival, Verdict, is_exact};
 use crate::importance::{importance_json, importance_text};
 use crate::statistics::{difference_text, score_json};
@@ -68,7 +69,9 @@ impl Answer {
             genes.iter().map(|gene| gene.start.map(|start| gene.value(start))).collect()
         });
         let has_start = places.iter().any(|&at| starts[at].is_some());
-        let tuned = values(genes, &self.champion().weights);
+        let challenger = waiting_challenger(&self.status).map(|challenger| &challenger.weights);
+        let tuned = values(genes, challenger.unwrap_or(&self.champion().weights));
+        let heading = if challenger.is_some() { "challenger" } else { "tuned" };
         let row = |name: &str, start: String, tuned: String| {
             [Some(format!("  {name}")), has_start.then_some(start), Some(tuned)]
                 .into_iter()
@@ -77,7 +80,7 @@ impl Answer {
         let rows = places
             .iter()
             .map(|&at| row(&genes[at].name, value(starts[at].as_ref()), value(tuned[at].as_ref())));
-        table([row("gene", "start".into(), "tuned".into())].into_iter().chain(rows)) + &more
+        table([row("gene", "start".into(), heading.into())].into_iter().chain(rows)) + &more
     }
 
     fn test_text(&self) -> String {
@@ -89,7 +92,9 @@ impl Answer {
             let score = if score.mean.is_nan() { "failed".to_owned() } else { text::score(score) };
             [format!("  {name}"), score, deaths]
         };
-        let rivals = || Rival::start(&champion).into_iter().chain(self.baseline);
+        let is_start = self.status.job().start().as_ref() == Some(&champion.weights);
+        let start = Rival::start(&champion).filter(|_| !is_start);
+        let rivals = || start.into_iter().chain(self.baseline);
         let rows =
             [row("champion", test)].into_iter().chain(rivals().map(|r| row(r.name, r.score)));
         let heading = match is_exact(&self.status) {
@@ -100,15 +105,16 @@ impl Answer {
         for Rival { name, gain, .. } in rivals().filter(|rival| !rival.gain.mean.is_nan()) {
             text += &format!("\nChampion minus {name}, game by game: {}", difference_text(gain));
         }
-        text + match Verdict::of(&self.status) {
-            _ if self.status.job().start().as_ref() == Some(&champion.weights) => {
-                "\nNothing beat the start, so it is the champion."
-            }
-            Some(Verdict::Better) => "\nThe champion is better than the start.",
-            Some(Verdict::Worse) => "\nThe champion is clearly worse than the start.",
-            Some(Verdict::Undecided) => "\nThe test does not tell the champion from the start.",
-            None => "",
-        }
+        let verdict = match Verdict::of(&self.status) {
+            _ if waiting_challenger(&self.status).is_some() => None,
+            _ if is_start => Some("Nothing beat the start, so it is the champion."),
+            Some(Verdict::Better) => Some("The champion is better than the start."),
+            Some(Verdict::Worse) => Some("The champion is clearly worse than the start."),
+            Some(Verdict::Undecided) => Some("The test does not tell the champion from the start."),
+            None => None,
+        };
+        let lines = [text].into_iter().chain(verdict.map(str::to_owned));
+        lines.chain(challenge_text(&self.status)).collect::<Vec<_>>().join("\n")
     }
 
     /// For programs.
@@ -132,6 +138,9 @@ impl Answer {
         json["warnings"] = warnings.into();
         if Rival::start(&self.champion()).is_some() {
             ["start", "gain", "verdict"].iter().for_each(|key| json[key] = form[key].clone());
+        }
+        for key in ["champion", "challenger", "games_to_settle"] {
+            json[key] = form[key].clone();
         }
         if let Some(command) = &self.command {
             json["command"] = command.as_str().into();

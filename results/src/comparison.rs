@@ -40,7 +40,11 @@ pub(crate) enum Verdict {
 impl Verdict {
     /// There is none until the start has played, nor from a single noisy game.
     pub(crate) fn of(status: &JobStatus) -> Option<Self> {
-        let gain = Rival::start(status.champion.as_ref()?)?.gain;
+        Self::on(status, Rival::start(status.champion.as_ref()?)?.gain)
+    }
+
+    /// The same of any weights, given their `gain` over the start.
+    pub(crate) fn on(status: &JobStatus, gain: Score) -> Option<Self> {
         let exact = is_exact(status).then_some((gain.mean, gain.mean));
         let (low, high) = confidence_interval(gain).or(exact)?;
         let better = if status.job().minimise { Ordering::Less } else { Ordering::Greater };

@@ -7,6 +7,7 @@
 #![cfg_attr(not(clippy), doc(hidden))]
 
 mod answer;
+mod challenge;
 mod comparison;
 mod evaluation;
 mod export;
@@ -17,10 +18,11 @@ pub mod text;
 mod warnings;
 
 pub use self::answer::Answer;
+pub use self::challenge::waiting_challenger;
 pub use self::comparison::{Rival, is_exact};
 pub use self::evaluation::{Entrant, evaluation_json, evaluation_text};
 pub use self::export::*;
 pub use self::importance::{importance_json, importance_text};
-pub use self::statistics::Tally;
+pub use self::statistics::{Tally, confidence_interval};
 pub use self::status::*;
 pub use self::warnings::warnings;

@@ -55,7 +55,7 @@ pub(crate) fn difference_text(difference: Score) -> String {
 }
 
 /// The 95% confidence interval of a mean, by Student's t. One game gives none.
-pub(crate) fn confidence_interval(score: Score) -> Option<(f64, f64)> {
+pub fn confidence_interval(score: Score) -> Option<(f64, f64)> {
     let t = match score.games {
         0 | 1 => return None,
         2 => 12.706,

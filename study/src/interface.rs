@@ -97,5 +97,6 @@ pub enum Purpose {
     Playoff { generation: u64, finalist: usize },
     Test { generation: u64 },
     TestOfStart { generation: u64 },
+    Repeat { generation: u64 },
     Survey,
 }

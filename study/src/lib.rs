@@ -7,6 +7,7 @@
 //! | `presets` | the names that a job can give, and which study each opens |
 //! | `evolution` | the study that trains one champion, from an optimiser and a finale |
 //! | `optimisers` | ways to breed |
+//! | `challenge` | a finale in which the job's start stands until it is beaten |
 //! | `released` | the optimisers and the finale that stored jobs depend on, frozen |
 //! | [`importance`] | which genes mattered |
 //!
@@ -18,6 +19,7 @@
 #[cfg(test)]
 extern crate self as genitor_study;
 
+mod challenge;
 mod evolution;
 pub mod importance;
 mod interface;

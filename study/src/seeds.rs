@@ -18,6 +18,8 @@ pub enum Stream {
     Test = 6,
     Mirrored = 7,
     Model = 8,
+    Design = 9,
+    Scout = 10,
 }
 
 /// The seed for item `index` of a stream, unrelated to that of any other item, stream or job.
@@ -34,6 +36,12 @@ pub fn generator(seed: u64, stream: Stream, index: u64) -> Random {
 /// differ between machines; rounding to single precision discards that bit.
 pub fn gaussian(random: &mut Random) -> f64 {
     f64::from(random.sample::<f64, _>(StandardNormal) as f32)
+}
+
+/// The same by the Box-Muller transform, which owes nothing to the platform.
+pub(crate) fn normal(random: &mut Random) -> f64 {
+    let radius = (-2.0 * libm::log(1.0 - random.random::<f64>())).sqrt();
+    radius * libm::cos(std::f64::consts::TAU * random.random::<f64>())
 }
 
 /// SplitMix64's output function: a bijection in which each input bit flips half the output bits.

@@ -46,13 +46,18 @@ fn throughput() {
     for (label, place) in
         [("one process", String::new()), ("three processes", format!("--coordinator {url}"))]
     {
-        for (population, generations) in [(16, 6000), (256, 2000)] {
-            let (seconds, result) = timed(|| {
-                folder.run(&format!("train sphere --population {population} --generations {generations} --json {place}")).json()
-            });
+        let noisy = "--set dimensions=50 --set noise=100 --parallel 256 --evaluations 400000";
+        let jobs = [
+            ("population 16", "--population 16 --generations 6000"),
+            ("population 256", "--population 256 --generations 2000"),
+            ("`auto` under noise", noisy),
+        ];
+        for (job, flags) in jobs {
+            let (seconds, result) =
+                timed(|| folder.run(&format!("train sphere {flags} --json {place}")).json());
             let rate = result["evaluations"].as_f64().unwrap() / seconds;
             println!(
-                "  {label}, population {population}: {rate:.0} evaluations/s, {:.2} per bare round trip",
+                "  {label}, {job}: {rate:.0} evaluations/s, {:.2} per bare round trip",
                 rate / baseline
             );
         }

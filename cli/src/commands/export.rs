@@ -6,8 +6,8 @@ use anyhow::{Result, anyhow};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use genitor_datasets::WeightsFile;
-use genitor_proto::{Champion, Generation};
-use genitor_results::{FORMATS, Format, weights_file};
+use genitor_proto::{Challenger, Champion, Generation, JobStatus};
+use genitor_results::{FORMATS, Format, waiting_challenger, weights_file};
 
 use crate::client::{Client, Place};
 use crate::failure::usage;
@@ -28,6 +28,9 @@ pub(crate) struct Export {
     /// Export this generation's leader in place of the champion
     #[arg(long, value_name = "N")]
     generation: Option<u64>,
+    /// Export the search's best weights, even if the job's start stands as champion
+    #[arg(long, conflicts_with = "generation")]
+    challenger: bool,
     /// The form to write
     #[arg(long, default_value = "json", ignore_case = true, value_parser = formats())]
     format: Format,
@@ -59,17 +62,33 @@ impl Export {
                     client.next(&mut history).await?.ok_or_else(|| usage(missing))?;
                 Champion { weights, generation, validation, ..Champion::default() }
             }
-            None => status
-                .champion
-                .clone()
-                .ok_or_else(|| anyhow!("job {name} has not completed a generation yet"))?,
+            None => self.champion(&status)?,
         };
-        if self.generation.is_none() && champion.test.is_none() {
+        Ok(weights_file(status.job(), &champion))
+    }
+
+    fn champion(&self, status: &JobStatus) -> Result<Champion> {
+        let name = &self.name;
+        let none = || anyhow!("job {name} has not completed a generation with a score yet");
+        let champion = status.champion.clone().ok_or_else(none)?;
+        if champion.test.is_none() {
             note(format_args!(
                 "Job {name} has not finished, so these are its best weights so far, with no test score."
             ));
         }
-        Ok(weights_file(status.job(), &champion))
+        match waiting_challenger(status).cloned() {
+            Some(Challenger { weights, generation, .. }) if self.challenger => {
+                return Ok(Champion { weights, generation, ..Champion::default() });
+            }
+            Some(_) => {
+                note("The start stands; --challenger exports the weights that have not beaten it.")
+            }
+            None if self.challenger => {
+                note("No challenger is waiting, so these are the champion's.")
+            }
+            None => {}
+        }
+        Ok(champion)
     }
 }
 

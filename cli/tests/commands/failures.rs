@@ -53,7 +53,7 @@ fn a_failure_gives_the_very_task_ready_to_paste() {
             let again = paste(&folder, &failed.stderr);
             let task = again.stdout + &again.stderr;
             assert!(again.status == Some(3) && task.contains("it's"), "{task}");
-            assert!(seen.lines().count() < 50 && seen.contains(&task), "{task} is not in {seen}");
+            assert!(seen.lines().count() < 80 && seen.contains(&task), "{task} is not in {seen}");
             assert!(!folder.path("x").exists());
         }
     }

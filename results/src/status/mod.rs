@@ -8,6 +8,7 @@ use genitor_proto::{JobSpec, JobState, JobStatus, WorkerStatus};
 use serde_json::{Value, json};
 
 pub use self::text::*;
+use crate::challenge::{challenger_json, games_to_settle, winner};
 use crate::comparison::Verdict;
 use crate::export::weights_json;
 use crate::statistics::{difference_json, score_json};
@@ -23,6 +24,7 @@ fn form(status: &JobStatus, weights: Option<Value>) -> Value {
     let spec = status.job();
     let latest = status.latest.as_ref();
     let champion = status.champion.as_ref();
+    let challenger = challenger_json(status, weights.is_some());
     json!({
         "name": spec.name,
         "problem": spec.problem_name(),
@@ -55,6 +57,9 @@ fn form(status: &JobStatus, weights: Option<Value>) -> Value {
         "start": champion.and_then(|champion| champion.start).map(score_json),
         "gain": champion.and_then(|champion| champion.gain).map(difference_json),
         "verdict": Verdict::of(status).map(Verdict::word),
+        "champion": winner(status),
+        "challenger": challenger,
+        "games_to_settle": games_to_settle(status),
         "warnings": warnings(status),
         "reason": reason(status),
     })

@@ -5,12 +5,14 @@ use genitor_proto::{Effect, Explanation, Gene, Generation, JobStatus, Order, Siz
 use serde_json::{Value, json};
 
 use super::{form, share_done, sized_for};
+use crate::challenge::challenge_text;
 use crate::export::FORMATS;
 
 /// The status form, with what a page adds to it. The list of jobs asks for it every
 /// second, so it goes without the weights.
 pub fn job_summary(status: &JobStatus) -> Value {
     let mut form = form(status, None);
+    form["challenge"] = challenge_text(status).into();
     form["done"] = share_done(status).into();
     form["last_generation"] = status.generation_limit().into();
     form["champion_generation"] = status.champion.as_ref().map(|best| best.generation).into();

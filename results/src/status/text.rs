@@ -4,6 +4,7 @@ use genitor_datasets::{count, plural};
 use genitor_proto::{Ending, Generation, JobState, JobStatus, WorkerStatus};
 
 use super::sized_for;
+use crate::challenge::challenge_text;
 use crate::comparison::is_exact;
 use crate::statistics::difference_text;
 use crate::text::{duration, number, score, table, table_under};
@@ -38,6 +39,9 @@ pub fn plan_text(status: &JobStatus) -> Option<String> {
     let stages = match sizes.noisy {
         Some(false) => "no noise, so each point is played once".to_owned(),
         Some(true) => stages.join(", "),
+        None if sizes.playoff_games == 0 && sizes.test_games <= 1 => {
+            "each point is played once, unless repeats show noise".to_owned()
+        }
         None => format!("{}, if the first games show noise", stages.join(", ")),
     };
     Some(format!(
@@ -122,7 +126,8 @@ pub fn status_text(status: &JobStatus) -> String {
     let gain = status.champion.as_ref().and_then(|champion| champion.gain);
     let gain = gain.filter(|gain| gain.mean.is_finite());
     rows.extend(gain.map(|gain| ("minus start", difference_text(gain))));
-    rows.extend(status.notes.iter().map(|note| ("note", note.clone())));
+    let notes = challenge_text(status).into_iter().chain(status.notes.iter().cloned());
+    rows.extend(notes.map(|note| ("note", note)));
     rows.extend(warnings(status).into_iter().map(|warning| ("warning", warning)));
     table(rows.into_iter().map(|(label, text)| [label.to_owned(), text]))
 }

@@ -99,3 +99,16 @@ pub(crate) fn summarise(plan: &Plan, number: u64, ranked: &[Chromosome]) -> Gene
         ..Generation::default()
     }
 }
+
+/// A generation's whole record, given the part that describes the `search`.
+pub(crate) fn summarise_search(
+    plan: &Plan,
+    number: u64,
+    ranked: &[Chromosome],
+    search: Generation,
+) -> Generation {
+    let Generation { best, mean, worst, deviation, invalid, dropped, .. } =
+        summarise(plan, number, ranked);
+    let fittest = ranked[0].point.clone();
+    Generation { number, best, mean, worst, deviation, invalid, dropped, fittest, ..search }
+}

@@ -2,11 +2,8 @@
 
 use genitor_proto::Generation;
 
+use super::Rules;
 use super::chromosome::Chromosome;
-
-/// A program that has crashed for this many children, and worked for none, is taken to be broken. A
-/// judgement: one that crashes on half of all points gets there once in 4,096 jobs.
-const MOST_CRASHES: u32 = 12;
 
 #[derive(Clone, Copy, PartialEq, prost::Message)]
 pub(super) struct Health {
@@ -28,16 +25,16 @@ pub(super) struct Health {
 
 impl Health {
     /// Notes a child, and says whether it is the one that shows the program to be broken.
-    pub(super) fn see_child(&mut self, child: &Chromosome) -> bool {
+    pub(super) fn see_child(&mut self, child: &Chromosome, rules: &Rules) -> bool {
         self.has_answered |= !child.sheet.has_only_crashed();
         self.crashes = if self.has_answered { 0 } else { self.crashes + 1 };
-        self.crashes == MOST_CRASHES
+        self.crashes == rules.most_crashes
     }
 
-    pub(super) fn see_generation(&mut self, generation: &Generation, most_barren: u32) {
+    pub(super) fn see_generation(&mut self, generation: &Generation, rules: &Rules) {
         self.has_worked |= !generation.best.is_nan();
         self.barren = if generation.best.is_nan() { self.barren + 1 } else { 0 };
-        if self.barren < most_barren && self.crashes < MOST_CRASHES {
+        if self.barren < rules.most_barren && self.crashes < rules.most_crashes {
             self.excused = generation.number;
         }
     }

@@ -13,6 +13,8 @@
 
 mod births;
 mod chromosome;
+mod disasters;
+mod evidence;
 mod finale;
 mod health;
 mod noise;
@@ -27,7 +29,10 @@ mod stored;
 
 use genitor_proto::{Ending, Generation, JobStatus, Limits, Outcome, Trial};
 
-pub(crate) use self::chromosome::{Chromosome, pass_over_failed_games, summarise};
+pub(crate) use self::chromosome::{
+    Chromosome, pass_over_failed_games, summarise, summarise_search,
+};
+pub(crate) use self::evidence::{Evidence, is_beyond_chance};
 pub(crate) use self::finale::Finale;
 pub(crate) use self::noise::{agreement, rank_weights};
 pub(crate) use self::optimiser::{Optimiser, Turn};
@@ -93,8 +98,14 @@ impl Study for Evolution {
                 .iter_mut()
                 .find(|waiting| waiting.generation.number == generation)
                 .is_some_and(|waiting| waiting.sheet.record(id.game, outcome)),
-            _ => return self.finale.tell(&self.plan, id, outcome),
+            _ => {
+                self.finale.tell(&self.plan, id, outcome);
+                false
+            }
         };
+        if self.finale.has_found_noise() {
+            self.go_on_with_noise();
+        }
         if is_news {
             self.advance_soon();
         }
@@ -125,10 +136,11 @@ impl Study for Evolution {
             detail: detail.to_owned(),
             ending: self.finale.ending().into(),
             latest: self.state.latest.clone(),
-            champion: self.finale.champion(&self.plan),
+            champion: self.finale.champion(&self.plan, self.state.latest.as_ref()),
+            disasters: self.state.disasters,
             evaluations: self.evaluations(),
             invalid: self.state.invalid,
-            sizes: Some(self.finale.resize(self.rules().sizes)),
+            sizes: Some(self.finale.resize(&self.plan, self.rules().sizes)),
             ..JobStatus::default()
         }
     }

@@ -3,7 +3,7 @@
 use genitor_proto::Generation;
 
 use super::stored::Part;
-use super::{Chromosome, Plan, Rules};
+use super::{Chromosome, Evidence, Plan, Rules};
 
 /// The birth that is due.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +67,14 @@ pub(crate) trait Optimiser: Part {
     fn start_score(&self) -> Option<f64> {
         None
     }
+
+    /// What its leaders have shown against the job's start, if it compares them under noise.
+    fn evidence(&self) -> Option<Evidence> {
+        None
+    }
+
+    /// Goes on as a search under noise, which the finale has found.
+    fn assume_noise(&mut self, _: &Plan) {}
 
     /// Forgets children that all failed, since the program may have been mended.
     fn forget_failures(&mut self, _: &Plan) {}

@@ -17,13 +17,19 @@ pub(crate) struct Rules {
     /// The job stops after this many generations in a row with no finite fitness. Fewer happen to a
     /// sound program, as when a game fails for everyone.
     pub(crate) most_barren: u32,
+    /// It also stops once its program has crashed for this many children, and worked for none.
+    pub(crate) most_crashes: u32,
     /// The playoff's games, for all finalists together. With none, the last leader is champion.
+    /// Without noise, those in which the champion must repeat its score.
     pub(crate) playoff_total: u64,
     /// Whether the job's start is tested beside the champion.
     pub(crate) tests_start: bool,
 }
 
 impl Rules {
+    /// A judgement: a program that crashes on half of all points gets there once in 4,096 jobs.
+    pub(crate) const MOST_CRASHES: u32 = 12;
+
     /// The sizes that the spec gives, with a playoff for this many finalists, or none. The
     /// playoff's quarter of the test games and the two limits are judgements, which stored jobs
     /// depend on.
@@ -48,6 +54,7 @@ impl Rules {
             generation_games: Some((plan.population * plan.training.count) as u64),
             most_validating: 4,
             most_barren: 5,
+            most_crashes: Self::MOST_CRASHES,
             playoff_total: finalists * playoff_games as u64,
             tests_start: false,
         }

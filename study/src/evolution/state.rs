@@ -1,11 +1,12 @@
 //! What a job has learnt apart from its optimiser and finale, outcomes that wait their turn
 //! included. Its field numbers are part of the store's format.
 
-use genitor_proto::{Generation, Trial};
+use genitor_proto::{Disasters, Generation, Trial};
 
 use super::births::Births;
+use super::disasters::Watch;
 use super::health::Health;
-use super::{Plan, Sheet};
+use super::{Evidence, Plan, Sheet};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct State {
@@ -29,6 +30,14 @@ pub(super) struct State {
     /// called off. Absent in a store of format 1.
     #[prost(uint64, optional, tag = "10")]
     pub(super) other_games: Option<u64>,
+    /// Over all children that have been folded in, and as of the last generation recorded.
+    #[prost(message, required, tag = "11")]
+    pub(super) watch: Watch,
+    #[prost(message, optional, tag = "12")]
+    pub(super) disasters: Option<Disasters>,
+    /// The generations up to this one mistook noise for signal, and so reach no target.
+    #[prost(uint64, tag = "13")]
+    pub(super) disbelieved: u64,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -39,6 +48,11 @@ pub(super) struct Validating {
     pub(super) sheet: Sheet,
     #[prost(message, repeated, tag = "3")]
     pub(super) trials: Vec<Trial>,
+    /// As they were when it was bred.
+    #[prost(message, optional, tag = "4")]
+    pub(super) evidence: Option<Evidence>,
+    #[prost(message, optional, tag = "5")]
+    pub(super) disasters: Option<Disasters>,
 }
 
 impl State {

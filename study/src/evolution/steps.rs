@@ -45,9 +45,10 @@ impl Evolution {
                 + u64::from(rules.sizes.validation_games)
                 + rules.finale_games()
         });
-        if limits.target.is_some_and(|target| validation >= plan.merit(target)) {
+        let is_believed = latest.number > self.state.disbelieved;
+        if is_believed && limits.target.is_some_and(|target| validation >= plan.merit(target)) {
             Some(Ending::Target)
-        } else if latest.diversity < limits.convergence {
+        } else if is_believed && latest.diversity < limits.convergence {
             Some(Ending::Converged)
         } else if latest.number >= limits.generations {
             Some(Ending::Generations)
@@ -74,19 +75,32 @@ impl Evolution {
         true
     }
 
+    /// Calls off a finale that has found noise, and goes on as a noisy job as far as the limits allow.
+    pub(super) fn go_on_with_noise(&mut self) {
+        self.optimiser.assume_noise(&self.plan);
+        self.state.disbelieved = self.state.generations();
+        self.state.charge(&self.plan, self.finale.evaluations());
+        self.finale.call_off();
+        self.ask_again();
+        self.advance_soon();
+    }
+
     pub(super) fn record_generation(&mut self) -> bool {
         if !self.state.validating.first().is_some_and(|waiting| waiting.sheet.is_complete()) {
             return false;
         }
         let rules = self.rules();
         let state = &mut self.state;
-        let Validating { mut generation, sheet, trials } = state.validating.remove(0);
+        let Validating { mut generation, sheet, trials, evidence, disasters } =
+            state.validating.remove(0);
         if sheet.games() > 0 {
             generation.validation = Some(sheet.score());
         }
         state.invalid += u64::from(generation.invalid);
-        state.health.see_generation(&generation, rules.most_barren);
+        state.health.see_generation(&generation, &rules);
         self.finale.consider(&self.plan, state.latest.as_ref(), &generation);
+        self.finale.weigh(evidence);
+        state.disasters = disasters;
         state.latest = Some(generation.clone());
         self.records.push(generation);
         self.trials.extend(trials);
@@ -102,7 +116,11 @@ impl Evolution {
         }
         let Some(child) = state.births.take_next(plan) else { return false };
         let generation = state.generations() + 1;
-        let is_broken = state.health.see_child(&child);
+        let is_broken = state.health.see_child(&child, &rules);
+        // The start may be far worse than anything that the search now plays.
+        if plan.start.as_ref() != Some(&child.point) {
+            child.sheet.scores().iter().for_each(|score| state.watch.see(plan.loss(*score)));
+        }
         state.trials.push(child.trial(generation, optimiser.weights(plan, &child)));
         optimiser.fold(plan, child).into_iter().for_each(|generation| self.validate(generation));
         if is_broken {
@@ -137,7 +155,9 @@ impl Evolution {
         generation.evaluations = state.births.games_folded + state.other_games();
         let sheet = Sheet::new(games as usize);
         let trials = std::mem::take(&mut state.trials);
-        state.validating.push(Validating { generation, sheet, trials });
+        let evidence = self.optimiser.evidence();
+        let disasters = state.watch.disasters(&self.plan);
+        state.validating.push(Validating { generation, sheet, trials, evidence, disasters });
     }
 
     fn breed(&mut self) {

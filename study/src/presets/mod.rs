@@ -13,6 +13,7 @@ use crate::{Study, optimisers, released};
 /// Every preset, in the order that help shows them.
 pub const PRESETS: &[Preset] = &[
     Preset::AUTO,
+    optimisers::hybrid::PRESET,
     released::cma_es::PRESET,
     released::adaptive::PRESET,
     released::classic::PRESET,
@@ -131,7 +132,7 @@ pub fn resolve(spec: JobSpec) -> JobSpec {
     if !spec.sizes_itself() || !spec.preset.is_empty() {
         return spec;
     }
-    JobSpec { preset: released::cma_es::PRESET.name.to_owned(), chosen_by_auto: true, ..spec }
+    JobSpec { preset: optimisers::hybrid::PRESET.name.to_owned(), chosen_by_auto: true, ..spec }
 }
 
 /// Starts a job, or continues it from what it `saved`. Every task with no outcome is asked for.

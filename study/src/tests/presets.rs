@@ -57,7 +57,7 @@ fn the_state_of_another_preset_is_refused_and_not_run() {
 fn auto_is_resolved_once_and_a_job_from_before_that_is_cma_es() {
     let old = auto(2, 100, None);
     let new = resolve(old.clone());
-    assert_eq!((new.preset.as_str(), new.preset_word()), ("cma-es", "auto"));
+    assert_eq!((new.preset.as_str(), new.preset_word()), ("hybrid", "auto"));
     assert_eq!(check(&old).unwrap().name, "cma-es");
     let named = random(old);
     assert_eq!(resolve(named.clone()), named);

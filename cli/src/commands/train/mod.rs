@@ -171,7 +171,7 @@ impl Train {
             compared = trained.compare(job, self.threads.get()) => compared?,
             exit = interrupt => return Err(exit.into()),
         }
-        trained.print(self.json, "")
+        trained.print(self.json, &self.place.command("export", &trained.answer.status.job().name))
     }
 }
 

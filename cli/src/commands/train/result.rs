@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use genitor_job::Job;
 use genitor_proto::JobStatus;
-use genitor_results::{Answer, Rival, Tally, warnings, weights_file};
+use genitor_results::{Answer, Rival, Tally, waiting_challenger, warnings, weights_file};
 use genitor_solvers::{Weights, find_problem, game_settings};
 
 use crate::output::{note, plural, print, print_json, save, warn};
@@ -68,7 +68,8 @@ impl Trained {
         Ok(())
     }
 
-    /// `export` is the command that gives the weights, for when they were not written.
+    /// `export` is the command that gives the weights, for when they were not written and for
+    /// the challenger's.
     pub(super) fn print(&self, as_json: bool, export: &str) -> Result<()> {
         let Self { answer, weights, out } = self;
         warnings(&answer.status).iter().for_each(warn);
@@ -78,7 +79,13 @@ impl Trained {
             Some(out) => format!("The weights are in {}", out.display()),
             None => format!("`{export}` prints the weights."),
         };
-        print(format_args!("{}\n\n{last_line}", answer.to_text()))
+        let challenger = waiting_challenger(&answer.status).map(|_| {
+            format!(
+                "\n`{}` prints the challenger's.",
+                export.replacen("export", "export --challenger", 1)
+            )
+        });
+        print(format_args!("{}\n\n{last_line}{}", answer.to_text(), challenger.unwrap_or_default()))
     }
 
     /// The start, if the job has one and its preset does not test it.

@@ -217,6 +217,8 @@ impl Job {
 
     /// Queues the tasks that have become playable.
     pub(super) fn refill(&mut self) {
+        // A finale that finds noise gives way to more breeding.
+        self.queue_is_for_breeding |= self.is_breeding();
         self.source.take_tasks().into_iter().for_each(|task| self.queue.push(task));
     }
 

@@ -42,7 +42,10 @@ impl Job {
                     OnFailure::Stop => {
                         "no child of its last generation had a finite fitness (NaN or infinity)"
                     }
-                    OnFailure::Worst => "every child that it lately tried has failed",
+                    OnFailure::Worst => {
+                        "every child that it lately tried has failed; mend the program, give a \
+                         `start` that works or narrow the ranges, or run it again to try more points"
+                    }
                 };
                 format!("{cause}\n{}", self.metadata.invalid_cause).trim_end().to_owned()
             }

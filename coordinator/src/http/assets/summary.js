@@ -98,7 +98,7 @@ function championTile({ summary: { champion_generation: generation, test, valida
   if (generation === null) return tile("Champion", ["–"], "None yet");
   const from = generation > 0 ? `generation\u00a0${count(generation)}` : "the start";
   if (!score) return tile("Champion", ["–"], `From ${from}, and not yet tested.`);
-  if (leaderScore(plan) === "exact" && score.games === 1)
+  if (leaderScore(plan) === "exact" && (score.games === 1 || score.stderr === 0))
     return tile("Champion", [number(score.mean)], `Exact, as there is no noise. From ${from}.`);
   const games = plural(score.games, test ? "unseen test game" : "validation game");
   const deaths = score.deaths > 0 ? `, with ${plural(score.deaths, "death")}` : "";
@@ -106,7 +106,12 @@ function championTile({ summary: { champion_generation: generation, test, valida
 }
 
 /** @param {Job} job */
-function gainTile({ summary: { gain, start, verdict } }) {
+function gainTile({ summary: { gain, start, verdict, champion, challenger, challenge } }) {
+  if (champion === "start" && challenger) {
+    const lead = challenger.gain ?? challenger.lead;
+    const sign = Number(lead?.mean) > 0 && "+";
+    return tile("Challenger", lead ? [sign, ...withError(lead)] : ["–"], challenge.join(" "));
+  }
   if (!gain || !start) return undefined;
   const [tone, words] = VERDICTS[verdict ?? "undecided"];
   const [mean, error] = withError(gain);
@@ -115,6 +120,7 @@ function gainTile({ summary: { gain, start, verdict } }) {
     [html("span", { class: tone }, Number(gain.mean) > 0 && "+", mean), error],
     words,
     `, which scores ${number(start.mean)} on the same ${gain.games > 1 ? "games" : "game"}.`,
+    verdict === "undecided" && ` ${challenge.join(" ")}`,
   );
 }
 

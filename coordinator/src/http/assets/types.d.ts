@@ -35,6 +35,10 @@ interface JobSummary {
   notes: string[];
   warnings: string[];
   verdict: Verdict | null;
+  champion: "start" | "challenger" | null;
+  challenger: { lead: Score | null; gain: Score | null } | null;
+  /** Whole sentences on why the start stands or gave way. */
+  challenge: string[];
   champion_generation: number | null;
   validation: Score | null;
   test: Score | null;

@@ -6,24 +6,24 @@ use crate::evolution::{Axis, Space, reflect};
 pub(super) const UNUSED: u32 = u32::MAX;
 
 #[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Point {
+pub(crate) struct Point {
     /// For each ordered gene, a share of its range.
     #[prost(double, repeated, tag = "1")]
-    pub(super) shares: Vec<f64>,
+    pub(crate) shares: Vec<f64>,
     /// For each other gene, the place of its choice.
     #[prost(uint32, repeated, tag = "2")]
-    pub(super) picks: Vec<u32>,
+    pub(crate) picks: Vec<u32>,
 }
 
 #[derive(Debug)]
-pub(super) struct Genome<'a> {
-    pub(super) space: &'a Space,
-    pub(super) ordered: Vec<&'a Axis>,
-    pub(super) choices: Vec<&'a Axis>,
+pub(crate) struct Genome<'a> {
+    pub(crate) space: &'a Space,
+    pub(crate) ordered: Vec<&'a Axis>,
+    pub(crate) choices: Vec<&'a Axis>,
 }
 
 impl<'a> Genome<'a> {
-    pub(super) fn new(space: &'a Space) -> Self {
+    pub(crate) fn new(space: &'a Space) -> Self {
         let (choices, ordered) = space.axes().iter().partition(|axis| is_choice(axis));
         Self { space, ordered, choices }
     }
@@ -33,18 +33,18 @@ impl<'a> Genome<'a> {
     }
 
     /// The numbers that describe a point, with one for each choice of a gene that has them.
-    pub(super) fn coordinates(&self) -> usize {
+    pub(crate) fn coordinates(&self) -> usize {
         self.ordered.len() + self.choices.iter().map(|axis| axis.choices()).sum::<usize>()
     }
 
-    pub(super) fn weights(&self, point: &Point) -> Vec<f64> {
+    pub(crate) fn weights(&self, point: &Point) -> Vec<f64> {
         let shares = self.ordered.iter().zip(&point.shares).map(|(axis, share)| axis.value(*share));
         let values = self.interleave(shares, point.picks.iter().map(|pick| f64::from(*pick)));
         self.space.tidy(self.space.weights_at_values(&values))
     }
 
     /// A number for each ordered gene and for each choice, in the order of the space's axes.
-    pub(super) fn interleave(
+    pub(crate) fn interleave(
         &self,
         mut ordered: impl Iterator<Item = f64>,
         mut choices: impl Iterator<Item = f64>,

@@ -38,7 +38,8 @@ mod tried;
 
 use genitor_proto::{Generation, Score};
 
-use self::genome::Genome;
+use self::distribution::Distribution;
+pub(crate) use self::genome::{Genome, Point};
 use self::noise_detection::NoiseDetector;
 use self::restarts::Restarts;
 use self::roster::{Role, Roster};
@@ -48,7 +49,7 @@ pub(crate) use self::sizing::Sizing;
 use self::tried::Tried;
 use super::Playoff;
 use crate::evolution::{
-    Chromosome, Optimiser, Plan, Rules, Turn, open, pass_over_failed_games, summarise,
+    Chromosome, Optimiser, Plan, Rules, Turn, open, pass_over_failed_games, summarise_search,
 };
 use crate::presets::Preset;
 use crate::seeds::{Stream, generator};
@@ -62,7 +63,7 @@ pub(crate) const PRESET: Preset = Preset {
 };
 
 #[derive(Clone, PartialEq, prost::Message)]
-struct CmaEs {
+pub(crate) struct CmaEs {
     #[prost(message, required, tag = "1")]
     search: Search,
     #[prost(message, required, tag = "2")]
@@ -88,6 +89,68 @@ struct CmaEs {
     is_start_due: bool,
     #[prost(uint64, tag = "11")]
     generations: u64,
+}
+
+/// For an optimiser that runs this one for a part of its job.
+impl CmaEs {
+    /// A search around the `best` child so far, or else around the job's start.
+    pub(crate) fn without_noise(plan: &Plan, best: Option<&Chromosome>) -> Self {
+        let mut new = Self { noisy: Some(false), ..Self::default() };
+        new.begin_at_start(plan);
+        if let Some(best) = best {
+            new.move_to(plan, &best.point, new.search.distribution.gaussian.sigma);
+            new.search
+                .anchor(&(Genome::new(&plan.space).point(&best.point), plan.loss(best.fitness)));
+            new.remember(plan, best);
+        }
+        new
+    }
+
+    /// Takes note, without noise, of a child that it has not bred.
+    pub(crate) fn remember(&mut self, plan: &Plan, child: &Chromosome) {
+        self.tried.insert(&plan.space, &child.point);
+        let record = self.best.as_ref().map_or(f64::INFINITY, |best| plan.loss(best.fitness));
+        if plan.loss(child.fitness) < record {
+            self.best = Some(child.clone());
+        }
+    }
+
+    /// A search `around` some weights with a step size, or else around the job's start.
+    pub(crate) fn under_noise(plan: &Plan, around: Option<(&[f64], f64)>) -> Self {
+        let mut new = Self { noisy: Some(true), ..Self::default() };
+        new.begin_at_start(plan);
+        around.inspect(|(weights, sigma)| new.move_to(plan, weights, *sigma));
+        new
+    }
+
+    /// The part of a generation's record that describes the search.
+    pub(crate) fn outline(&self, plan: &Plan) -> Generation {
+        let genome = &Genome::new(&plan.space);
+        let best = self.best.as_ref();
+        let leader = || genome.weights(&self.search.leader());
+        Generation {
+            leader: best.map_or_else(leader, |best| best.point.clone()),
+            validation: best.map(|best| Score::of(&[best.fitness], 0)),
+            spread: plan.space.per_gene(&self.search.distribution.spreads(genome)),
+            diversity: self.search.distribution.diversity(genome),
+            restarts: self.restarts.count,
+            ..Generation::default()
+        }
+    }
+
+    /// The ordered genes' standard deviations, as shares of their ranges.
+    pub(crate) fn spreads(&self) -> Vec<f64> {
+        self.search.distribution.gaussian.spreads().collect()
+    }
+
+    fn move_to(&mut self, plan: &Plan, weights: &[f64], sigma: f64) {
+        let genome = Genome::new(&plan.space);
+        let Point { shares, picks } = genome.point(weights);
+        let distribution = Distribution::new(&genome, shares, picks.into_iter().map(Some), sigma);
+        self.search =
+            Search::new(distribution, self.sizing(plan).population(0, 0), self.is_noisy());
+        self.is_start_due = false;
+    }
 }
 
 impl CmaEs {
@@ -152,18 +215,12 @@ impl CmaEs {
         let pace = self.sizing(plan).pace(self.search.population(), self.roster.games_spent);
         self.search.close_generation(genome, pace);
         self.generations += 1;
-        let best = self.best.as_ref();
-        let leader = || genome.weights(&self.search.leader());
-        Generation {
-            leader: best.map_or_else(leader, |best| best.point.clone()),
-            validation: best.map(|best| Score::of(&[best.fitness], 0)),
-            fittest: ranked[0].point.clone(),
-            spread: plan.space.per_gene(&self.search.distribution.spreads(genome)),
-            diversity: self.search.distribution.diversity(genome),
-            restarts: self.restarts.count,
-            passed_over,
-            ..summarise(plan, self.generations, &ranked)
-        }
+        summarise_search(
+            plan,
+            self.generations,
+            &ranked,
+            Generation { passed_over, ..self.outline(plan) },
+        )
     }
 }
 

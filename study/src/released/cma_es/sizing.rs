@@ -62,8 +62,13 @@ impl<'a> Sizing<'a> {
 
     /// The children in play.
     pub(super) fn window(self) -> usize {
+        self.window_for(self.games())
+    }
+
+    /// The same, if each plays this many `games`.
+    pub(crate) fn window_for(self, games: u32) -> usize {
         let Plan { parallel, order, window, limits, .. } = self.plan;
-        let games = f64::from(self.games());
+        let games = f64::from(games);
         let slack = match order {
             // The slowest of more tasks is slower, and the other threads need work meanwhile.
             Order::Birth => libm::log2(*parallel as f64) * 2.0 / 3.0,
@@ -162,6 +167,7 @@ impl<'a> Sizing<'a> {
             most_validating: (16 + 32 * window / population) as usize,
             // Finding a feasible region, or contracting into one, takes a while.
             most_barren: 20,
+            most_crashes: Rules::MOST_CRASHES,
             playoff_total: FINALISTS * u64::from(sizes.playoff_games),
             tests_start,
         }

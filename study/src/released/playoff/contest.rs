@@ -1,6 +1,6 @@
 //! The playoff among the finalists, and the test of its winner.
 
-use genitor_proto::{Champion, Ending, Generation, Outcome, Score};
+use genitor_proto::{Barred, Champion, Ending, Generation, Outcome, Score};
 
 use super::elite::Elite;
 use crate::Purpose;
@@ -134,10 +134,23 @@ impl Contest {
         self.winner = Some(Finalist { candidate, sheet: Sheet::new(games) });
     }
 
+    /// The last leader, if its failures cost it the playoff.
+    fn barred(&self) -> Option<Barred> {
+        let fewest = self.finalists.iter().map(|finalist| finalist.sheet.failures()).min()?;
+        let Finalist { candidate, sheet } = self.finalists.first()?;
+        (sheet.failures() > fewest).then(|| Barred {
+            generation: candidate.generation,
+            games: sheet.games() as u32,
+            failures: sheet.failures() as u32,
+            rival_failures: fewest as u32,
+        })
+    }
+
     /// The winner, with its test if that is complete. Games that failed are left out of its scores.
     pub(super) fn champion(&self, plan: &Plan) -> Option<Champion> {
         let Finalist { candidate, sheet } = self.winner.as_ref()?;
-        let mut champion = candidate.clone();
+        let mut champion =
+            Champion { barred: self.barred().into_iter().collect(), ..candidate.clone() };
         if self.is_over() {
             let stage = if self.is_exact { Stage::Training { first: 0 } } else { Stage::Test };
             let start = self.start.as_ref().map(|start| &start.sheet);

@@ -45,8 +45,10 @@ impl Elite {
         }
     }
 
-    pub(super) fn best(&self) -> Option<&Champion> {
-        self.leaders.first()
+    /// A score from before noise was found says nothing against a `latest` leader that has none.
+    pub(super) fn best(&self, latest: Option<&Generation>) -> Option<Champion> {
+        let unscored = latest.filter(|latest| latest.validation.is_none());
+        unscored.map(leader_of).or_else(|| self.leaders.first().cloned())
     }
 
     pub(super) fn fittest_generation(&self) -> u64 {

@@ -82,9 +82,9 @@ impl Finale for Playoff {
         }
     }
 
-    fn champion(&self, plan: &Plan) -> Option<Champion> {
+    fn champion(&self, plan: &Plan, latest: Option<&Generation>) -> Option<Champion> {
         let winner = self.contest.as_ref().and_then(|contest| contest.champion(plan));
-        winner.or_else(|| self.elite.best().cloned())
+        winner.or_else(|| self.elite.best(latest))
     }
 
     fn evaluations(&self) -> u64 {
@@ -93,7 +93,7 @@ impl Finale for Playoff {
         all.map(|finalist| finalist.sheet.scores().len() as u64).sum()
     }
 
-    fn resize(&self, sizes: Sizes) -> Sizes {
+    fn resize(&self, _: &Plan, sizes: Sizes) -> Sizes {
         let Some(Contest { finalists, test_games, .. }) = &self.contest else { return sizes };
         let playoff_games = finalists.first().map_or(0, |first| first.sheet.games() as u32);
         Sizes { playoff_games, test_games: test_games.unwrap_or(sizes.test_games), ..sizes }

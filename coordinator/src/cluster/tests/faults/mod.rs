@@ -3,7 +3,7 @@
 
 mod chaos;
 
-use genitor_proto::{Algorithm, Champion, Order, Trial};
+use genitor_proto::{Algorithm, Champion, Choice, Gene, Order, Trial, choice};
 use genitor_study::{Purpose, Study, Task};
 
 use self::chaos::{Seen, endure};
@@ -13,12 +13,21 @@ use super::*;
 type Fitness = fn(&[f64], Instance) -> f64;
 
 /// All that a job leaves behind.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 struct Stored {
     champion: Option<Champion>,
     evaluations: u64,
     history: Vec<Generation>,
     trials: Vec<Trial>,
+}
+
+/// A figure that is not a number equals itself here.
+impl PartialEq for Stored {
+    fn eq(&self, other: &Self) -> bool {
+        let text =
+            |stored: &Self| format!("{:?}", (&stored.champion, &stored.history, &stored.trials));
+        self.evaluations == other.evaluations && text(self) == text(other)
+    }
 }
 
 impl From<Box<dyn Study>> for Stored {
@@ -40,11 +49,34 @@ fn patient(name: &str, mut spec: JobSpec) -> JobSpec {
     JobSpec { name: name.to_owned(), ..spec }
 }
 
-/// Small `auto` jobs that find out about noise, fit models, restart and validate.
-fn auto_jobs(order: Order) -> [(JobSpec, Fitness); 2] {
-    let [mut quiet, mut noisy] = [170, 130].map(|budget| {
-        patient("auto", JobSpec { parallel: 4, order: order.into(), ..auto(2, budget, None) })
-    });
+fn sized(preset: &str, order: Order, budget: u64) -> JobSpec {
+    let (preset, order) = (preset.to_owned(), order.into());
+    patient("sized", JobSpec { preset, parallel: 4, order, ..auto(2, budget, None) })
+}
+
+/// Small `hybrid` jobs: with pairs, surveys, a bandit, duels and failures; with noise that only the
+/// finale finds; with noise that fades; and without.
+fn hybrid_jobs(order: Order) -> [(JobSpec, Fitness); 4] {
+    let [mut mixed, mut late, fading, quiet] =
+        [220, 120, 100, 80].map(|n| sized("hybrid", order, n));
+    let choices = [0, 1, 2].map(|n| Choice { value: Some(choice::Value::Whole(n)) }).into();
+    let name = "choice".to_owned();
+    mixed.genes.push(Gene { name, max: 2.0, integer: true, choices, ..Gene::default() });
+    mixed.genes.iter_mut().for_each(|gene| gene.start = Some(1.0));
+    mixed.limits.as_mut().unwrap().target = Some(-1e9);
+    late.genes.truncate(1);
+    (late.genes[0].integer, late.genes[0].start, late.noisy) = (true, Some(2.0), Some(false));
+    [
+        (mixed, |x, at| if at.seed.is_multiple_of(19) { f64::INFINITY } else { noisy_bowl(x, at) }),
+        (late, noisy_bowl),
+        (fading, |x, at| bowl(x, at) * (1.0 + (at.seed % 7) as f64)),
+        (quiet, bowl),
+    ]
+}
+
+/// Small `cma-es` jobs that find out about noise, fit models, restart and validate.
+fn cma_es_jobs(order: Order) -> [(JobSpec, Fitness); 2] {
+    let [mut quiet, mut noisy] = [170, 130].map(|budget| sized("cma-es", order, budget));
     (quiet.genes[0].start, quiet.genes[1].start) = (Some(2.0), Some(3.0));
     quiet.genes[1].integer = true;
     noisy.limits.as_mut().unwrap().target = Some(-1e9);
@@ -72,9 +104,9 @@ fn every_schedule_gives_the_older_presets_the_same_weights_and_history() {
 }
 
 #[test]
-fn every_schedule_gives_auto_the_same_weights_and_history() {
+fn every_schedule_gives_cma_es_the_same_weights_and_history() {
     let (mut seen, mut restarts) = (Seen::default(), 0);
-    for (spec, fitness) in auto_jobs(Order::Birth) {
+    for (spec, fitness) in cma_es_jobs(Order::Birth) {
         let expected = [Stored::from(run(&spec, fitness))];
         restarts += expected[0].history.last().unwrap().restarts;
         for schedule in 0..150 {
@@ -86,6 +118,19 @@ fn every_schedule_gives_auto_the_same_weights_and_history() {
         }
     }
     assert!(restarts > 0 && seen.restarts_before_a_fit > 300, "{restarts} {seen:?}");
+    seen.assert_each_over(300);
+}
+
+#[test]
+fn every_schedule_gives_hybrid_the_same_weights_and_history() {
+    let mut seen = Seen::default();
+    for (spec, fitness) in hybrid_jobs(Order::Birth) {
+        let expected = [Stored::from(run(&spec, fitness))];
+        for schedule in 0..75 {
+            let stored = endure(schedule, &[&spec], fitness, &mut seen);
+            assert_eq!(stored, expected, "schedule {schedule}");
+        }
+    }
     seen.assert_each_over(300);
 }
 
@@ -107,8 +152,10 @@ fn every_schedule_gives_random_search_and_a_large_job_the_same_weights_and_histo
 #[test]
 fn in_arrival_order_only_the_order_of_arrivals_matters() {
     let (mut seen, mut orders) = (Seen::default(), BTreeSet::new());
-    for (spec, fitness) in auto_jobs(Order::Arrival) {
-        for schedule in 0..150 {
+    for (spec, fitness) in
+        cma_es_jobs(Order::Arrival).into_iter().chain(hybrid_jobs(Order::Arrival))
+    {
+        for schedule in 0..75 {
             let stored = endure(schedule, &[&spec], fitness, &mut seen).remove(0);
             let arrivals: Vec<u64> = stored.trials.iter().map(|trial| trial.number - 1).collect();
             let mut births = arrivals.clone();
@@ -118,8 +165,8 @@ fn in_arrival_order_only_the_order_of_arrivals_matters() {
             orders.insert(arrivals);
         }
     }
-    assert_eq!(orders.len(), 300);
-    seen.assert_each_over(300);
+    assert_eq!(orders.len(), 450);
+    seen.assert_each_over(450);
 }
 
 /// Runs a job with no faults, whose children arrive in the given order.

@@ -142,3 +142,15 @@ scenario("idle threads are shown with the flag that mends them", async (desk) =>
   const metrics = await (await page.request.get(`${dashboard}metrics`)).text();
   assert.match(metrics, /^genitor_job_busy_ratio\{name="narrow"\} 0\.[0-4]/m);
 });
+
+scenario("a start that stands is shown with its challenger", async (desk) => {
+  const job = 'objective = "flat"\ndirection = "minimise"\nevaluations = 200\n';
+  await writeFile(desk.path("flat.toml"), `${job}genes.x = { min = -5, max = 5, start = 0 }`);
+  const answer = "return { fitness: (w.x === 0 ? 0 : 5) + Math.random() };";
+  await writeFile(desk.path("flat.cjs"), program(answer));
+  await desk.run("train flat.toml --objective", "node flat.cjs");
+  await desk.run("report flat --out report.html");
+  const page = await desk.open("report.html");
+  await shows(page.locator("#tile-champion"), "From the start");
+  await shows(page.locator("#tile-challenger"), "The start stands");
+});

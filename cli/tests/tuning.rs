@@ -289,3 +289,37 @@ fn a_champion_that_fails_a_test_game_is_warned_of() {
     assert_has(&ran.stderr, &["warning: the champion had no finite score in 1 test game"]);
     assert_eq!(ran.json()["test"]["games"], 1);
 }
+
+#[test]
+fn a_start_that_is_not_beaten_stands_and_its_challenger_can_be_exported() {
+    let folder = with_job("evaluations = 200\ngenes.x = { min = -5, max = 5, start = 0 }\n");
+    // Any other value is worse by 3, and the noise differs with the value.
+    let program = "awk 'BEGIN { srand({seed} + {x} * 1e6); print 3 * ({x} != 0) + rand() }'";
+    let said = run(&folder, "train job.toml --command", program).ok();
+    assert!(
+        said.contains("The start stands") && said.contains("export --challenger job"),
+        "{said}"
+    );
+    let result = run(&folder, "train job.toml --json --command", program).json();
+    assert_eq!((&result["champion"], &result["weights"]["x"]), (&json!("start"), &json!(0.0)));
+    assert!(result["challenger"]["gain"]["low"].as_f64() > Some(2.0), "{result}");
+    assert_eq!(result["games_to_settle"], Value::Null);
+
+    let champion = folder.run("export job");
+    assert!(champion.stderr.contains("--challenger"));
+    assert_eq!(champion.json()["weights"], result["weights"]);
+    let challenger = folder.run("export job --challenger").json();
+    assert_eq!(challenger["weights"], result["challenger"]["weights"]);
+    assert_ne!(challenger["weights"], result["weights"]);
+    folder.run("export job --challenger --generation 1").fails(2, "cannot be used with");
+}
+
+#[test]
+fn every_preset_names_the_range_that_an_optimum_lies_beyond() {
+    let folder = with_job("evaluations = 400\ngenes.x = { min = 0, max = 20, integer = true }\n");
+    for preset in ["auto", "cma-es", "adaptive"] {
+        let train = format!("train job.toml --preset {preset} --json --command");
+        let warnings = run(&folder, &train, "echo $((50 - {x}))").json()["warnings"].to_string();
+        assert!(warnings.contains("widen `x` (max = 20)"), "{preset}: {warnings}");
+    }
+}

@@ -38,7 +38,7 @@ def test_the_readmes_example_runs(desk):
     assert "'x': " in desk.python(example)
 
 
-@pytest.mark.parametrize("preset", ["auto", "cma-es", "random"])
+@pytest.mark.parametrize("preset", ["auto", "hybrid", "cma-es", "random"])
 def test_a_preset_that_sizes_itself_takes_every_kind_of_gene(preset):
     tuned = genitor.minimise(lambda w: w["size"], MIXED, evaluations=30, preset=preset)
     assert tuned.weights["fixed text"] == MIXED["fixed text"]
@@ -46,9 +46,21 @@ def test_a_preset_that_sizes_itself_takes_every_kind_of_gene(preset):
 
 def test_a_call_continues_its_stored_job_under_auto_and_under_that_presets_name(desk):
     store = desk.folder / "store"
-    for preset, budget in [(None, 40), ("auto", 60), ("cma-es", 80)]:
+    for preset, budget in [(None, 40), ("auto", 60), ("hybrid", 80)]:
         tuned = genitor.minimise(bowl, X, evaluations=budget, preset=preset, store=store)
         assert (tuned.evaluations, genitor.jobs(store)) == (budget, ["bowl"])
+
+
+def test_a_start_that_stands_comes_with_its_challenger():
+    genes = {"x": {"min": -5, "max": 5, "start": 0}}
+
+    def best_at_the_start(w, seed):
+        return 3 * (w["x"] != 0) + w["x"] ** 2 + random.Random(repr((seed, w))).gauss(0, 1)
+
+    stood = genitor.minimise(best_at_the_start, genes, evaluations=300, seed=1)
+    assert stood.weights == {"x": 0} and stood.challenger["x"] != 0 and stood.gain.mean == 0
+    beaten = genitor.minimise(lambda w: (w["x"] - 1) ** 2, genes, evaluations=60)
+    assert (beaten.challenger, beaten.games_to_settle) == (None, None)
 
 
 def test_either_direction_and_spelling_finds_the_optimum_and_leaves_nothing(desk):

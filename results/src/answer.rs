@@ -89,7 +89,11 @@ impl Answer {
         let row = |name: &str, score: Score| {
             let deaths =
                 if score.deaths > 0 { plural(score.deaths, "death") } else { String::new() };
-            let score = if score.mean.is_nan() { "failed".to_owned() } else { text::score(score) };
+            let score = match score.mean {
+                mean if mean.is_nan() => "failed".to_owned(),
+                mean if is_exact(&self.status) => text::number(mean),
+                _ => text::score(score),
+            };
             [format!("  {name}"), score, deaths]
         };
         let is_start = self.status.job().start().as_ref() == Some(&champion.weights);

@@ -81,7 +81,7 @@ pub(super) fn reason(status: &JobStatus) -> Option<&str> {
 fn champion_text(status: &JobStatus) -> Option<String> {
     let champion = status.champion.as_ref()?;
     if is_exact(status) {
-        return champion.test.or(champion.validation).map(score);
+        return champion.test.or(champion.validation).map(|score| number(score.mean));
     }
     let test = champion
         .test

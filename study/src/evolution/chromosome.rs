@@ -35,7 +35,7 @@ pub(crate) struct Chromosome {
 }
 
 impl Chromosome {
-    pub(crate) fn trial(&self, generation: u64, weights: Vec<f64>) -> Trial {
+    pub(crate) fn trial(&self, generation: u64, cohort: u32, weights: Vec<f64>) -> Trial {
         let state = match (self.fitness.is_finite(), self.dropped) {
             (false, _) => TrialState::Failed,
             (true, true) => TrialState::Dropped,
@@ -48,6 +48,7 @@ impl Chromosome {
             games: self.sheet.scores().len() as u32,
             state: state.into(),
             weights,
+            cohort,
         }
     }
 

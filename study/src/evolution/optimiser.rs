@@ -42,6 +42,11 @@ pub(crate) trait Optimiser: Part {
         0
     }
 
+    /// A number for the children that share a child's games, or 0 if its whole generation does.
+    fn cohort(&self, _: &Chromosome) -> u32 {
+        0
+    }
+
     /// Takes in a child that has played, and returns the generation's record if that completes one.
     fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation>;
 

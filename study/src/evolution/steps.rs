@@ -121,7 +121,11 @@ impl Evolution {
         if plan.start.as_ref() != Some(&child.point) {
             child.sheet.scores().iter().for_each(|score| state.watch.see(plan.loss(*score)));
         }
-        state.trials.push(child.trial(generation, optimiser.weights(plan, &child)));
+        state.trials.push(child.trial(
+            generation,
+            optimiser.cohort(&child),
+            optimiser.weights(plan, &child),
+        ));
         optimiser.fold(plan, child).into_iter().for_each(|generation| self.validate(generation));
         if is_broken {
             self.cut_short();

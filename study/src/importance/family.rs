@@ -2,7 +2,7 @@
 
 use genitor_proto::{JobSpec, Trial, TrialState, genes_in_use};
 
-/// The children of one generation.
+/// The children of one generation that played the same games.
 pub(super) type Family = Vec<Child>;
 
 pub(super) struct Child {
@@ -14,16 +14,41 @@ pub(super) struct Child {
     pub(super) percentile: f64,
 }
 
-/// The generations in which some children did better than others.
+/// The families in which some children did better than others.
 pub(super) fn families(spec: &JobSpec, trials: &[Trial]) -> Vec<Family> {
-    let generations = trials.chunk_by(|a, b| a.generation == b.generation);
-    let is_telling = |family: &Family| family.iter().any(|child| child.percentile != 0.5);
-    generations.map(|siblings| family(spec, siblings)).filter(is_telling).collect()
+    let start = spec.start();
+    let mut families = Vec::new();
+    for generation in trials.chunk_by(|a, b| a.generation == b.generation) {
+        // In a duel, the start differs from its sibling in every gene that has drifted.
+        let is_sibling =
+            |trial: &&Trial| trial.cohort == 0 || start.as_ref() != Some(&trial.weights);
+        let mut siblings: Vec<&Trial> = generation.iter().filter(is_sibling).collect();
+        siblings.sort_by_key(|trial| trial.cohort);
+        let mut pairs = Vec::new();
+        for cohort in siblings.chunk_by(|a, b| a.cohort == b.cohort) {
+            match cohort {
+                [a, b] if a.cohort != 0 => pairs.push(as_one(a, b)),
+                _ => families.push(family(spec, cohort)),
+            }
+        }
+        families.push(family(spec, &Vec::from_iter(&pairs)));
+    }
+    families.retain(|family| family.iter().any(|child| child.percentile != 0.5));
+    families
 }
 
-fn family(spec: &JobSpec, siblings: &[Trial]) -> Family {
+/// A mirrored pair is too small a family, and gives one difference. So it counts as one child, whose
+/// fitness is measured from the pair's mean, and a generation's pairs are a family.
+fn as_one(first: &Trial, second: &Trial) -> Trial {
+    match second.fitness.is_finite() {
+        true => Trial { fitness: first.fitness / 2.0 - second.fitness / 2.0, ..first.clone() },
+        false => second.clone(),
+    }
+}
+
+fn family(spec: &JobSpec, siblings: &[&Trial]) -> Family {
     let merits: Vec<_> = siblings.iter().map(|trial| merit(spec, trial)).collect();
-    let child = |(trial, percentile): (&Trial, f64)| {
+    let child = |(trial, percentile): (&&Trial, f64)| {
         let in_use = genes_in_use(&spec.genes, &trial.weights).into_iter().enumerate();
         let weight = |(gene, is_used): (usize, bool)| {
             trial.weights.get(gene).copied().filter(|weight| is_used && weight.is_finite())

@@ -1,8 +1,8 @@
 //! Which genes matter and how, judged from a job's children. It is pure, and its cost is bounded.
 //!
 //! In a search, time confounds every gene: fitness improves while the genes that do not matter
-//! drift. Under noise each generation also plays other games. So each generation is a block with a
-//! fixed effect, and children are compared only within it (`family`).
+//! drift. Under noise each generation also plays other games, or each cohort within it does. So each
+//! is a block with a fixed effect, and children are compared only within it (`family`).
 //!
 //! The search is cut into segments, each short enough for a low polynomial (`terms`). In each, a
 //! sparse `regression` gives each gene's partial variance and Bayes factor. A gene counts once

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use super::*;
 use crate::tests::{spec, start, tasks_of};
 
-const PRESETS: [Algorithm; 2] = [Algorithm::Adaptive, Algorithm::Auto];
+const PRESETS: [&str; 2] = ["adaptive", "cma-es"];
 /// The three of twelve genes that matter.
 const MATTER: [u32; 3] = [2, 7, 9];
 
@@ -37,13 +37,19 @@ fn game_noise(weights: &[f64], seed: u64) -> f64 {
     10.0 * draw(seed) + draw(own)
 }
 
-fn job(preset: Algorithm, genes: usize, seed: u64, trials: usize) -> JobSpec {
+fn job(preset: &str, genes: usize, seed: u64, trials: usize) -> JobSpec {
     let mut job = JobSpec { seed, ..spec(genes, 1, 10_000) };
-    if preset == Algorithm::Auto {
+    if preset != "adaptive" {
+        preset.clone_into(&mut job.preset);
+        job.set_algorithm(Algorithm::Auto);
         job = JobSpec { population: 0, window: 0, mutation: 0.0, parallel: 8, ..job };
         job.limits.as_mut().unwrap().evaluations = Some(2 * trials as u64);
     }
-    job.set_algorithm(preset);
+    if preset == "hybrid" {
+        // With a start, noise is searched by pairs.
+        job.genes.iter_mut().for_each(|gene| gene.start = Some(0.0));
+        job.training = None;
+    }
     job
 }
 
@@ -94,6 +100,13 @@ fn three_genes_of_twelve_are_ranked_first() {
             }
         }
     }
+}
+
+#[test]
+fn pairs_are_compared_only_on_the_games_that_they_share() {
+    let job = job("hybrid", 12, 1, 600);
+    let trials = search(&job, 600, |x, game| shaped(SHAPES[0].1, x) + game_noise(x, game));
+    assert_eq!(first(&explain(&job, &trials), 3), MATTER);
 }
 
 #[test]
@@ -211,7 +224,8 @@ fn three_genes_are_found_among_five_hundred_from_a_bounded_number_of_trials() {
 #[ignore = "a benchmark"]
 fn how_often_the_three_are_found() {
     let seeds = 1_000..1_010;
-    for (preset, noise) in PRESETS.into_iter().flat_map(|p| [(p, 0.0), (p, 1.0)]) {
+    for (preset, noise) in PRESETS.into_iter().chain(["hybrid"]).flat_map(|p| [(p, 0.0), (p, 1.0)])
+    {
         for count in [50, 100, 300] {
             let mut right = [0; SHAPES.len()];
             let mut silent = 0;
@@ -234,7 +248,7 @@ fn how_often_the_three_are_found() {
             );
         }
     }
-    for preset in PRESETS {
+    for preset in PRESETS.into_iter().chain(["hybrid"]) {
         let is_fooled = |seed: &u64| {
             let job = job(preset, 12, *seed, 300);
             !explain(&job, &search(&job, 300, game_noise)).effects.is_empty()

@@ -190,3 +190,24 @@ fn adaptive_and_classic() {
         ],
     );
 }
+
+/// These were taken when the preset was written.
+#[test]
+fn hybrid_with_each_of_its_searches() {
+    let hybrid = |spec| JobSpec { preset: "hybrid".to_owned(), ..spec };
+    let open = |genes, budget| hybrid(on_threads(8, Order::Birth, auto(genes, budget, None)));
+    assert_pinned(
+        [
+            (starting_at(open(6, 3000), 2.0), noisy_bowl),
+            (mixed(starting_at(open(3, 2000), 1.0)), crashing),
+            (on_threads(256, Order::Arrival, open(12, 9000)), survival),
+            (open(4, 600), forbidding),
+        ],
+        [
+            0x9efc_8b80_9112_7d35,
+            0x5873_048a_532d_4d38,
+            0xb6eb_732c_04fc_8c94,
+            0x4246_5b0f_8f11_843e,
+        ],
+    );
+}

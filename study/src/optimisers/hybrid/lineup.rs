@@ -103,6 +103,11 @@ impl Lineup {
         self.cohorts[self.place(birth)].first_game()
     }
 
+    /// 0 for CMA-ES's children. Other numbers come round again, but not within a generation.
+    pub(super) fn cohort(&self, birth: u64) -> u32 {
+        self.first_game(birth).checked_sub(FIRST_GAME).map_or(0, |game| game as u32 % (1 << 28) + 1)
+    }
+
     /// Takes in a child, and returns its cohort's role, its place there, and the cohort if that is
     /// now complete.
     pub(super) fn fold(&mut self, plan: &Plan, child: &Chromosome) -> (Role, u64, Option<Cohort>) {

@@ -164,6 +164,10 @@ impl Optimiser for Hybrid {
         self.lineup.first_game(child.number)
     }
 
+    fn cohort(&self, child: &Chromosome) -> u32 {
+        self.lineup.cohort(child.number)
+    }
+
     fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
         let (role, place, complete) = self.lineup.fold(plan, &child);
         let sizing = self.sizing(plan);

@@ -16,8 +16,8 @@
 //! A *loss* is a score turned so that less is better, and is infinite for a failure. A *deviation*
 //! is the standard deviation of one game's loss. Ordered genes are shares of their ranges.
 //!
-//! A number that is called *tuned* was set on our own families of noisy functions, and rounded.
-//! `docs/benchmarks/optimisers.md` says which, and measures the numbers only all together.
+//! A number that is called *tuned* was set by trial, as `docs/benchmarks/optimisers.md` describes.
+//! That page measures the numbers only all together.
 
 mod bandit;
 mod ceiling;
@@ -46,7 +46,8 @@ use crate::seeds::Random;
 const FIRST_WIDTH: f64 = 0.06;
 const OFF_CENTRE: f64 = 0.45;
 
-/// The pairs among which surveys are most frequent, even once the widths have settled. Tuned.
+/// The pairs among which surveys are most frequent, even once the widths have settled, unless that
+/// is more than a twenty-fifth of the job's. Tuned.
 const FIRST_PAIRS: u64 = 20;
 
 /// What a failure counts for beside a sibling that has a score, in the usual pair's differences. A
@@ -192,8 +193,9 @@ impl Mirrored {
         };
         self.pairs_bred += 1;
         let memory = self.descent.clock().min(self.pairs_bred as f64);
-        let is_early = !self.widths.have_settled() || self.pairs_bred <= FIRST_PAIRS;
-        self.owed += 2.0 * Survey::share(genome.ordered.len(), memory, is_early);
+        let first_pairs = FIRST_PAIRS.min(pace.pairs as u64 / 25);
+        let is_early = !self.widths.have_settled() || self.pairs_bred <= first_pairs;
+        self.owed += 2.0 * Survey::share(genome.ordered.len(), memory, is_early, pace);
         (children.into(), Design { pair: Some(pair), survey: None })
     }
 

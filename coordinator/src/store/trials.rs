@@ -111,10 +111,11 @@ mod tests {
     fn batch(first: u64, count: u64) -> NewTrials {
         let largest = |number| Trial {
             number: u64::MAX - number,
-            generation: u64::MAX,
+            generation: genitor_proto::limits::GENERATIONS,
             fitness: f64::MIN,
             games: u32::MAX,
             state: 2,
+            cohort: 1 << 28,
             weights: vec![number as f64; 500],
         };
         NewTrials { first, genes: 500, trials: (first..first + count).map(largest).collect() }

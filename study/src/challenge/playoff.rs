@@ -122,7 +122,9 @@ impl Playoff {
             self.entrants[RESERVE].sheet.games() > 0 && (is_beaten || leader_barred.is_some());
         let at = if stands_in { RESERVE } else { LEADER };
         let own = self.compare(at, START, Evidence::default());
-        let evidence = if stands_in { own } else { self.compare(at, START, self.earlier) };
+        // What the leaders have shown also speaks for a reserve that has beaten the last of them.
+        let inherits = !stands_in || leader_barred.is_none();
+        let evidence = if inherits { self.compare(at, START, self.earlier) } else { own };
         let challenger_barred = if stands_in { self.bar(RESERVE, START) } else { leader_barred };
         let start_barred = self.bar(START, at);
         // Earlier leaders' games cannot outweigh a clear loss of this one.

@@ -9,6 +9,7 @@
 
 use genitor_proto::Generation;
 
+use super::fading::Fading;
 use super::lineup::{Cohort, Role};
 use super::sizing::Sizing;
 use crate::evolution::{Axis, Chromosome, Optimiser, Plan, Rules, Turn};
@@ -16,19 +17,7 @@ use crate::optimisers::mirrored::Mirrored;
 use crate::released::CmaEs;
 use crate::seeds::{Stream, generator};
 
-/// CMA-ES takes over once the pairs' differences are this many times smaller than their geometric
-/// mean so far.
-/// Set, with the next four, on generated jobs with noise of every kind.
-const FADED: f64 = 4.0;
-
-/// It hands back if the spread of its scores grows by this factor before it has ever halved. It also
-/// does once that has not halved for this many games for each gene, nor for as many as the job had
-/// played until then. Each halving earns it that long again, up to some times in all.
-const GROWN: f64 = 2.0;
-const PATIENCE: f64 = 60.0;
-const MOST_PATIENCE: f64 = 6.0;
-
-/// Its first step size, in the pairs' last widths.
+/// CMA-ES's first step size when it takes over, in the pairs' last widths. A judgement.
 const STEP_SIZE: f64 = 2.0;
 
 /// One of its two searches is present.
@@ -45,21 +34,10 @@ pub(super) struct Engine {
     born: u64,
     #[prost(uint64, tag = "5")]
     in_play: u64,
-    /// The games spent when the spread of CMA-ES's scores last halved.
-    #[prost(uint64, tag = "6")]
-    since: u64,
-    /// The spread of scores that a fall is measured from, and CMA-ES's latest, smoothed.
-    #[prost(double, tag = "7")]
-    benchmark: f64,
-    #[prost(double, tag = "8")]
-    spread: f64,
-    /// Those that the pairs' mean difference is taken over.
-    #[prost(uint64, tag = "9")]
-    generations: u64,
-    #[prost(uint32, tag = "10")]
-    halvings: u32,
+    #[prost(message, required, tag = "6")]
+    fading: Fading,
     /// The games spent when it began.
-    #[prost(uint64, tag = "11")]
+    #[prost(uint64, tag = "7")]
     began: u64,
 }
 
@@ -73,8 +51,7 @@ impl Engine {
     ) -> Self {
         let weights = around.map(|child| &child.point[..]);
         let has_start = plan.space.axes().iter().any(|axis| axis.gene.start.is_some());
-        let mut new =
-            Self { is_noisy, began: sizing.spent, since: sizing.spent, ..Self::default() };
+        let mut new = Self { is_noisy, began: sizing.spent, ..Self::default() };
         if !is_noisy {
             new.cma_es = Some(Box::new(CmaEs::without_noise(plan, around)));
         } else if weights.is_none() && !has_start && suits_cma_es(plan) {
@@ -160,10 +137,7 @@ impl Engine {
         self.in_play -= 1;
         let child = Chromosome { number: cohort.inner_birth, ..child.clone() };
         let Some(Generation { deviation, .. }) = cma_es.fold(plan, child) else { return false };
-        if deviation > 0.0 {
-            // About the last four generations count.
-            self.spread = blend(self.spread, deviation, 0.25);
-        }
+        self.fading.see(deviation);
         true
     }
 
@@ -178,36 +152,18 @@ impl Engine {
             return None;
         }
         let pace = sizing.pace(0);
-        let next =
-            Self { is_noisy: true, began: sizing.spent, since: sizing.spent, ..Self::default() };
+        let next = Self { is_noisy: true, began: sizing.spent, ..Self::default() };
         if let Some(mirrored) = &self.mirrored {
-            let difference = mirrored.usual_difference();
-            if difference > 0.0 {
-                self.generations += 1;
-                self.benchmark = blend(self.benchmark, difference, 1.0 / self.generations as f64);
-            }
-            return (FADED * difference < self.benchmark && mirrored.is_travelling()).then(|| {
+            let has_faded = self.fading.has_faded(mirrored.usual_difference());
+            return (has_faded && mirrored.is_travelling()).then(|| {
                 let sigma = STEP_SIZE * mirrored.usual_width(plan, pace);
                 let cma_es = CmaEs::under_noise(plan, Some((&mirrored.leader(plan, pace), sigma)));
                 Self { cma_es: Some(Box::new(cma_es)), ..next }
             });
         }
-        if self.benchmark == 0.0 || 2.0 * self.spread < self.benchmark {
-            self.halvings += u32::from(self.benchmark > 0.0);
-            self.benchmark = self.spread;
-            self.since = sizing.spent;
-            return None;
-        }
         let cma_es = self.cma_es.as_ref()?;
-        let least = PATIENCE * plan.space.axes().len() as f64;
-        let patience =
-            least.max(self.since as f64) * f64::from(1 + self.halvings).min(MOST_PATIENCE);
-        let has_stalled = (sizing.spent - self.since) as f64 > patience + pace.window as f64;
-        let has_grown = self.halvings == 0 && self.spread > GROWN * self.benchmark;
-        // Pairs need some games to find their widths.
-        let is_worth_it =
-            2.0 * pace.pairs * f64::from(sizing.games()) > sizing.spent as f64 + least;
-        ((has_stalled || has_grown) && is_worth_it).then(|| {
+        let genes = plan.space.axes().len();
+        self.fading.has_stopped(genes, pace.window, sizing.spent, sizing.horizon()).then(|| {
             let leader = cma_es.outline(plan).leader;
             let mirrored = Mirrored::new(plan, Some(&leader), Some(cma_es.spreads()), pace);
             Self { mirrored: Some(mirrored), ..next }
@@ -233,9 +189,4 @@ fn suits_cma_es(plan: &Plan) -> bool {
     let axes = plan.space.axes();
     axes.iter().any(Axis::is_real)
         && axes.iter().all(|axis| axis.choices() == 0 && !axis.has_conditions())
-}
-
-/// A running geometric mean, which is 0 before its first value.
-fn blend(mean: f64, value: f64, weight: f64) -> f64 {
-    if mean > 0.0 { libm::pow(mean, 1.0 - weight) * libm::pow(value, weight) } else { value }
 }

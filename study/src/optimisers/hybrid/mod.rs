@@ -3,7 +3,7 @@
 //!
 //! | part | its job |
 //! | --- | --- |
-//! | [`engine`] | the search that is running, and when the other takes over |
+//! | [`engine`] | the search that is running; [`fading`] says when the other takes over |
 //! | [`lineup`] | the children in play, in cohorts that share their games |
 //! | [`audit`] | whether there is noise, by playing children again |
 //! | [`duels`] | the leader against the job's start |
@@ -13,6 +13,7 @@
 mod audit;
 mod duels;
 mod engine;
+mod fading;
 mod lineup;
 mod scouts;
 mod sizing;
@@ -62,6 +63,9 @@ struct Hybrid {
     /// Without noise: the score of the job's start.
     #[prost(double, optional, tag = "8")]
     start_score: Option<f64>,
+    /// The start's latest duel in this generation, which is no member of it unless nothing else is.
+    #[prost(message, optional, tag = "9")]
+    aside: Option<Chromosome>,
 }
 
 impl Hybrid {
@@ -186,7 +190,9 @@ impl Optimiser for Hybrid {
             self.audit(plan, &child, role);
         }
         // The start's games say nothing of how the search is doing.
-        if (role, place) != (Role::Duel, 1) {
+        if (role, place) == (Role::Duel, 1) {
+            self.aside = Some(child);
+        } else {
             child.join(plan, &mut self.members);
         }
         let population = self.rules(plan, None).sizes.population as usize;
@@ -200,6 +206,8 @@ impl Optimiser for Hybrid {
     }
 
     fn cut_short(&mut self, plan: &Plan) -> Option<Generation> {
+        let aside = self.aside.take().filter(|_| self.members.is_empty());
+        self.members.extend(aside);
         (!self.members.is_empty()).then(|| self.close_generation(plan))
     }
 

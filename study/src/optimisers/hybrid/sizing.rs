@@ -41,9 +41,13 @@ impl<'a> Sizing<'a> {
         self.plan.training.count.max(1) as u32
     }
 
+    /// The games that the whole job is expected to play.
+    pub(super) fn horizon(self) -> f64 {
+        self.plan.limits.evaluations.unwrap_or(self.budget().max(2 * self.spent)) as f64
+    }
+
     pub(super) fn pace(self, children_left: u64) -> Pace {
-        let games = self.plan.limits.evaluations.unwrap_or(self.budget().max(2 * self.spent));
-        let pairs = games as f64 / f64::from(2 * self.games());
+        let pairs = self.horizon() / f64::from(2 * self.games());
         Pace { pairs, window: self.window(), children_left }
     }
 

@@ -144,7 +144,7 @@ scenario("idle threads are shown with the flag that mends them", async (desk) =>
 });
 
 scenario("a start that stands is shown with its challenger", async (desk) => {
-  const job = 'objective = "flat"\ndirection = "minimise"\nevaluations = 200\n';
+  const job = 'objective = "flat"\ndirection = "minimise"\nevaluations = 600\n';
   await writeFile(desk.path("flat.toml"), `${job}genes.x = { min = -5, max = 5, start = 0 }`);
   const answer = "return { fitness: (w.x === 0 ? 0 : 5) + Math.random() };";
   await writeFile(desk.path("flat.cjs"), program(answer));

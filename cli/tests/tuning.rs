@@ -292,9 +292,9 @@ fn a_champion_that_fails_a_test_game_is_warned_of() {
 
 #[test]
 fn a_start_that_is_not_beaten_stands_and_its_challenger_can_be_exported() {
-    let folder = with_job("evaluations = 200\ngenes.x = { min = -5, max = 5, start = 0 }\n");
+    let folder = with_job("evaluations = 600\ngenes.x = { min = -5, max = 5, start = 0 }\n");
     // Any other value is worse by 3, and the noise differs with the value.
-    let program = "awk 'BEGIN { srand({seed} + {x} * 1e6); print 3 * ({x} != 0) + rand() }'";
+    let program = "echo {seed} {x} | cksum | awk '{ print 3 * ({x} != 0) + $1 % 100 / 100 }'";
     let said = run(&folder, "train job.toml --command", program).ok();
     assert!(
         said.contains("The start stands") && said.contains("export --challenger job"),

@@ -57,7 +57,7 @@ def test_a_start_that_stands_comes_with_its_challenger():
     def best_at_the_start(w, seed):
         return 3 * (w["x"] != 0) + w["x"] ** 2 + random.Random(repr((seed, w))).gauss(0, 1)
 
-    stood = genitor.minimise(best_at_the_start, genes, evaluations=300, seed=1)
+    stood = genitor.minimise(best_at_the_start, genes, evaluations=600, seed=1)
     assert stood.weights == {"x": 0} and stood.challenger["x"] != 0 and stood.gain.mean == 0
     beaten = genitor.minimise(lambda w: (w["x"] - 1) ** 2, genes, evaluations=60)
     assert (beaten.challenger, beaten.games_to_settle) == (None, None)

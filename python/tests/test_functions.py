@@ -125,7 +125,7 @@ def test_a_crash_and_a_hang_rank_last_too():
         return 0
 
     genes = {"how": {"choices": ["crash", "hang", "work", "work too"]}}
-    result = genitor.minimise(score, genes, evaluations=20, task_seconds=2)
+    result = genitor.minimise(score, genes, evaluations=20, task_seconds=2, noisy=False)
     assert result.weights["how"].startswith("work") and result.failures == 2
 
 

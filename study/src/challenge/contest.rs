@@ -204,6 +204,11 @@ impl Contest {
         champion.test_scores = own.scores().to_vec();
         champion.start = start.map(Sheet::finite_score).filter(played);
         champion.gain = start.map(|start| gain(own, start)).filter(played);
+        if self.repeated.is_some() && !self.is_refuted {
+            // The mean of equal scores may be rounded to another.
+            champion.test.iter_mut().zip(own.scores()).for_each(|(test, score)| test.mean = *score);
+            champion.start = champion.start.and(champion.test);
+        }
         if let Some(score) = self.start_score {
             champion.start = Some(Score::of_finite(&[score], 0)).filter(played);
             champion.gain = Some(Score::of_difference(own.scores(), &[score])).filter(played);

@@ -4,7 +4,7 @@ use genitor_datasets::{count, plural};
 use genitor_proto::{Champion, Explanation, Games, JobStatus, Score, values};
 use serde_json::{Value, json};
 
-use crate::challenge::{challenge_text, waiting_challenger};
+use crate::challenge::{challenge_text, waiting_challenger, winner};
 use crate::comparison::{Rival, Verdict, is_exact};
 use crate::importance::{importance_json, importance_text};
 use crate::statistics::{difference_text, score_json};
@@ -96,7 +96,7 @@ impl Answer {
             };
             [format!("  {name}"), score, deaths]
         };
-        let is_start = self.status.job().start().as_ref() == Some(&champion.weights);
+        let is_start = winner(&self.status) == Some("start");
         let start = Rival::start(&champion).filter(|_| !is_start);
         let rivals = || start.into_iter().chain(self.baseline);
         let rows =

@@ -5,7 +5,7 @@ use genitor_proto::{Champion, Ending, Generation, Score, Sizes};
 use super::playoff::{Decision, Playoff, Rounds};
 use super::{Standing, crown, decide};
 use crate::Purpose;
-use crate::evolution::{Plan, Rules, Sheet, Stage};
+use crate::evolution::{Entry, Finalist, Plan, Rules, Sheet, Stage};
 
 /// A playoff may grow to this many times its first round, where the budget has room. A judgement:
 /// about a sixth of what the job has played.
@@ -16,20 +16,6 @@ const FIRST_REPEATS: usize = 2;
 
 /// Repeats play the training instances from here on, which no child reaches.
 const REPEATS: Stage = Stage::Training { first: 1 << 56 };
-
-#[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Entrant {
-    #[prost(message, required, tag = "1")]
-    pub(super) candidate: Champion,
-    #[prost(message, required, tag = "2")]
-    pub(super) sheet: Sheet,
-}
-
-impl Entrant {
-    pub(super) fn new(candidate: Champion, games: usize) -> Self {
-        Self { candidate, sheet: Sheet::new(games) }
-    }
-}
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Contest {
@@ -46,7 +32,7 @@ pub(super) struct Contest {
     winner: Option<Champion>,
     /// With their test games: the challenger, and the job's start if that is another.
     #[prost(message, repeated, tag = "15")]
-    tested: Vec<Entrant>,
+    tested: Vec<Finalist>,
     /// The games for each test or for the repeats, and those that the budget has left for all.
     #[prost(uint64, tag = "16")]
     games: u64,
@@ -54,7 +40,7 @@ pub(super) struct Contest {
     room: u64,
     /// In place of a test: the champion with its repeats, and what the job's start scored.
     #[prost(message, optional, tag = "18")]
-    repeated: Option<Entrant>,
+    repeated: Option<Finalist>,
     #[prost(double, optional, tag = "19")]
     start_score: Option<f64>,
     /// Whether those repeats are from an earlier contest, and showed noise.
@@ -75,7 +61,7 @@ impl Contest {
         Self {
             generation: last.number,
             winner: Some(champion.clone()),
-            repeated: Some(Entrant::new(champion, FIRST_REPEATS.min(games as usize))),
+            repeated: Some(Finalist::new(champion, FIRST_REPEATS.min(games as usize))),
             games,
             start_score,
             ..Self::default()
@@ -110,11 +96,12 @@ impl Contest {
         };
         let mut finalists =
             [&standing.leader, &standing.reserve].map(|f| f.clone().unwrap_or_default());
-        if standing.is_exact {
+        if standing.evidence.is_none() {
             // That score was taken for the only one.
             finalists[0].validation = None;
         }
-        let playoff = Playoff::new(plan, finalists, standing.evidence, last.evaluations, rounds);
+        let evidence = standing.evidence.unwrap_or_default();
+        let playoff = Playoff::new(plan, finalists, evidence, last.evaluations, rounds);
         let mut contest = Self { playoff: Some(playoff), games, ..contest };
         contest.advance(plan);
         contest
@@ -125,13 +112,13 @@ impl Contest {
     }
 
     pub(super) fn is_over(&self) -> bool {
-        let is_complete = |entrant: &Entrant| entrant.sheet.is_complete();
+        let is_complete = |entrant: &Finalist| entrant.sheet.is_complete();
         self.winner.is_some() && self.tested.iter().chain(&self.repeated).all(is_complete)
     }
 
     /// Whether a champion that seemed to have no noise has had another score, or none.
     pub(super) fn has_found_noise(&self) -> bool {
-        let differs = |Entrant { candidate, sheet }: &Entrant| {
+        let differs = |Finalist { candidate, sheet }: &Finalist| {
             let trained = candidate.validation.map(|score| score.mean);
             sheet.is_complete() && sheet.scores().iter().any(|score| Some(*score) != trained)
         };
@@ -139,12 +126,11 @@ impl Contest {
     }
 
     /// The champion with its repeats, if they showed noise.
-    pub(super) fn into_refuted(self) -> Option<Entrant> {
+    pub(super) fn into_refuted(self) -> Option<Finalist> {
         self.has_found_noise().then_some(self.repeated)?
     }
 
-    /// Everyone who plays, with the purpose and the instances of their games.
-    pub(super) fn entries(&mut self) -> impl Iterator<Item = (Purpose, Stage, &mut Entrant)> {
+    pub(super) fn entries(&mut self) -> impl Iterator<Item = Entry<'_>> {
         let generation = self.generation;
         let finalists = self.playoff.iter_mut().flat_map(|playoff| &mut playoff.entrants);
         let playoff = finalists.enumerate().map(move |(finalist, entrant)| {
@@ -160,7 +146,7 @@ impl Contest {
     /// Goes on to the next games, if those that were out are complete.
     pub(super) fn advance(&mut self, plan: &Plan) {
         let has_found_noise = self.has_found_noise();
-        if let Some(Entrant { sheet, .. }) = &mut self.repeated
+        if let Some(Finalist { sheet, .. }) = &mut self.repeated
             && sheet.is_complete()
             && !has_found_noise
         {
@@ -180,7 +166,7 @@ impl Contest {
         }
         self.games = self.games.min(left / tested.len() as u64);
         self.tested =
-            tested.into_iter().map(|who| Entrant::new(who, self.games as usize)).collect();
+            tested.into_iter().map(|who| Finalist::new(who, self.games as usize)).collect();
         self.winner = Some(winner);
     }
 
@@ -234,7 +220,7 @@ impl Contest {
     /// `sizes`, with the games that it really plays, and what its repeats have shown.
     pub(super) fn resize(&self, sizes: Sizes) -> Sizes {
         let finalist = self.playoff.as_ref().map(|playoff| &playoff.entrants[0]);
-        let games = |entrant: &Entrant| entrant.sheet.games() as u32;
+        let games = |entrant: &Finalist| entrant.sheet.games() as u32;
         let has_repeated = self.repeated.is_some() && self.is_over() && !self.is_refuted;
         Sizes {
             playoff_games: finalist.map_or(0, games),

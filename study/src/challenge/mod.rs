@@ -8,11 +8,11 @@
 mod contest;
 mod playoff;
 
-use genitor_proto::{Challenger, Champion, Ending, Generation, Outcome, Sizes};
+use genitor_proto::{Challenger, Champion, Ending, Generation, Sizes};
 
-use self::contest::{Contest, Entrant};
-use crate::evolution::{Evidence, Finale, Plan, Rules};
-use crate::{Phase, Task, TaskId};
+use self::contest::Contest;
+use crate::Phase;
+use crate::evolution::{Entry, Evidence, Finale, Finalist, Plan, Rules};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(crate) struct Challenge {
@@ -33,19 +33,24 @@ struct Standing {
     reserve: Option<Champion>,
     #[prost(double, tag = "16")]
     record: f64,
-    #[prost(message, required, tag = "13")]
-    evidence: Evidence,
-    /// Whether that leader is the best child of a search without noise.
-    #[prost(bool, tag = "14")]
-    is_exact: bool,
+    /// Absent while the leader is the best child of a search without noise.
+    #[prost(message, optional, tag = "13")]
+    evidence: Option<Evidence>,
     /// A champion that did not repeat its score, with the games that showed it.
     #[prost(message, optional, tag = "15")]
-    refuted: Option<Entrant>,
+    refuted: Option<Finalist>,
 }
 
 impl Finale for Challenge {
-    fn consider(&mut self, plan: &Plan, _: Option<&Generation>, new: &Generation) {
+    fn consider(
+        &mut self,
+        plan: &Plan,
+        _: Option<&Generation>,
+        new: &Generation,
+        evidence: Option<Evidence>,
+    ) {
         let standing = &mut self.standing;
+        standing.evidence = evidence;
         let candidate = |weights: &[f64], generation| Champion {
             weights: weights.to_vec(),
             generation,
@@ -63,11 +68,6 @@ impl Finale for Challenge {
             let validation = new.validation;
             standing.leader = Some(Champion { validation, ..candidate(&new.leader, since) });
         }
-    }
-
-    fn weigh(&mut self, evidence: Option<Evidence>) {
-        self.standing.is_exact = evidence.is_none();
-        self.standing.evidence = evidence.unwrap_or_default();
     }
 
     fn begin(&mut self, plan: &Plan, rules: &Rules, last: &Generation, start_score: Option<f64>) {
@@ -103,32 +103,20 @@ impl Finale for Challenge {
         if is_choosing { "choosing the champion" } else { "testing the champion" }
     }
 
-    fn ask(&mut self, plan: &Plan, tasks: &mut Vec<Task>) {
-        for (purpose, stage, entrant) in self.contest.iter_mut().flat_map(Contest::entries) {
-            let Entrant { candidate, sheet } = entrant;
-            sheet.offer(plan, purpose, stage, || candidate.weights.clone(), tasks);
-        }
+    fn entries(&mut self) -> Vec<Entry<'_>> {
+        self.contest.iter_mut().flat_map(Contest::entries).collect()
     }
 
-    fn ask_again(&mut self) {
-        let entries = self.contest.iter_mut().flat_map(Contest::entries);
-        entries.for_each(|(.., entrant)| entrant.sheet.offer_again());
-    }
-
-    fn tell(&mut self, plan: &Plan, id: TaskId, outcome: &Outcome) {
-        let Some(contest) = &mut self.contest else { return };
-        let entry = contest.entries().find(|(purpose, ..)| *purpose == id.purpose);
-        if entry.is_some_and(|(.., entrant)| entrant.sheet.record(id.game, outcome)) {
-            contest.advance(plan);
-        }
+    fn advance(&mut self, plan: &Plan) {
+        self.contest.iter_mut().for_each(|contest| contest.advance(plan));
     }
 
     fn champion(&self, plan: &Plan, _: Option<&Generation>) -> Option<Champion> {
-        let Standing { leader, evidence, is_exact, .. } = &self.standing;
+        let Standing { leader, evidence, .. } = &self.standing;
         let winner = self.contest.as_ref().and_then(|contest| contest.champion(plan));
-        let so_far = |leader: &Champion| match is_exact {
-            true => crown(plan, leader),
-            false => decide(plan, leader, evidence, evidence.is_enough(plan)),
+        let so_far = |leader: &Champion| match evidence {
+            None => crown(plan, leader),
+            Some(evidence) => decide(plan, leader, evidence, evidence.is_enough(plan)),
         };
         winner.or_else(|| leader.as_ref().map(so_far))
     }

@@ -5,14 +5,13 @@
 
 use genitor_proto::{Barred, Champion};
 
-use super::contest::Entrant;
-use crate::evolution::{Evidence, Plan, is_beyond_chance};
+use crate::evolution::{Evidence, Finalist, Plan, is_beyond_chance};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Playoff {
     /// The last leader, the job's start and the reserve. One that does not play has no games.
     #[prost(message, repeated, tag = "1")]
-    pub(super) entrants: Vec<Entrant>,
+    pub(super) entrants: Vec<Finalist>,
     /// From training, where the leader met the start, and the games that the job had then played.
     #[prost(message, required, tag = "2")]
     earlier: Evidence,
@@ -57,7 +56,7 @@ impl Playoff {
     ) -> Self {
         let start =
             Champion { weights: plan.start.clone().unwrap_or_default(), ..Champion::default() };
-        let entrants = [leader, start, reserve].map(|candidate| Entrant::new(candidate, 0)).into();
+        let entrants = [leader, start, reserve].map(|candidate| Finalist::new(candidate, 0)).into();
         let mut new = Self { entrants, earlier, spent, room, most_each };
         let plays = |at: &usize| new.is_distinct(*at) && (*at != RESERVE || has_reserve);
         let playing: Vec<usize> = [LEADER, START, RESERVE].into_iter().filter(plays).collect();

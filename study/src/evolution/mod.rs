@@ -33,7 +33,7 @@ pub(crate) use self::chromosome::{
     Chromosome, pass_over_failed_games, summarise, summarise_search,
 };
 pub(crate) use self::evidence::{Evidence, is_beyond_chance};
-pub(crate) use self::finale::Finale;
+pub(crate) use self::finale::{Entry, Finale, Finalist};
 pub(crate) use self::noise::{agreement, rank_weights};
 pub(crate) use self::optimiser::{Optimiser, Turn};
 pub(crate) use self::plan::{Games, Plan, Stage};
@@ -100,12 +100,12 @@ impl Study for Evolution {
                 .is_some_and(|waiting| waiting.sheet.record(id.game, outcome)),
             _ => {
                 self.finale.tell(&self.plan, id, outcome);
+                if self.finale.has_found_noise() {
+                    self.go_on_with_noise();
+                }
                 false
             }
         };
-        if self.finale.has_found_noise() {
-            self.go_on_with_noise();
-        }
         if is_news {
             self.advance_soon();
         }

@@ -98,8 +98,7 @@ impl Evolution {
         }
         state.invalid += u64::from(generation.invalid);
         state.health.see_generation(&generation, &rules);
-        self.finale.consider(&self.plan, state.latest.as_ref(), &generation);
-        self.finale.weigh(evidence);
+        self.finale.consider(&self.plan, state.latest.as_ref(), &generation, evidence);
         state.disasters = disasters;
         state.latest = Some(generation.clone());
         self.records.push(generation);

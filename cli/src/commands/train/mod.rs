@@ -117,7 +117,7 @@ impl Train {
             let mut trained = Trained::new(status, self.out.clone(), is_stale)?;
             trained.consult(job, crew).await;
             trained.compare(job, self.threads.get()).await?;
-            trained.print(self.json, &again("export"))
+            trained.print(self.json, &self.place)
         };
         let advice = format!("the job goes on; `{}` stops it", again("cancel"));
         tokio::select! {
@@ -171,7 +171,7 @@ impl Train {
             compared = trained.compare(job, self.threads.get()) => compared?,
             exit = interrupt => return Err(exit.into()),
         }
-        trained.print(self.json, &self.place.command("export", &trained.answer.status.job().name))
+        trained.print(self.json, &self.place)
     }
 }
 

@@ -9,6 +9,7 @@ use genitor_proto::JobStatus;
 use genitor_results::{Answer, Rival, Tally, waiting_challenger, warnings, weights_file};
 use genitor_solvers::{Weights, find_problem, game_settings};
 
+use crate::client::Place;
 use crate::output::{note, plural, print, print_json, save, warn};
 use crate::survey::{Crew, Survey, Venue};
 
@@ -68,23 +69,19 @@ impl Trained {
         Ok(())
     }
 
-    /// `export` is the command that gives the weights, for when they were not written and for
-    /// the challenger's.
-    pub(super) fn print(&self, as_json: bool, export: &str) -> Result<()> {
+    /// `place` is where the job is kept, for the commands that give its weights.
+    pub(super) fn print(&self, as_json: bool, place: &Place) -> Result<()> {
         let Self { answer, weights, out } = self;
+        let command = |verb| place.command(verb, &answer.status.job().name);
         warnings(&answer.status).iter().for_each(warn);
         let last_line = match out {
             _ if as_json => return print_json(&answer.to_json()),
             Some(out) if out == Path::new("-") => return print(weights),
             Some(out) => format!("The weights are in {}", out.display()),
-            None => format!("`{export}` prints the weights."),
+            None => format!("`{}` prints the weights.", command("export")),
         };
-        let challenger = waiting_challenger(&answer.status).map(|_| {
-            format!(
-                "\n`{}` prints the challenger's.",
-                export.replacen("export", "export --challenger", 1)
-            )
-        });
+        let challenger = waiting_challenger(&answer.status)
+            .map(|_| format!("\n`{}` prints the challenger's.", command("export --challenger")));
         print(format_args!("{}\n\n{last_line}{}", answer.to_text(), challenger.unwrap_or_default()))
     }
 

@@ -114,6 +114,7 @@ impl Descent {
         self.feasible.copy_from_slice(step.from);
         let size = GAIN / self.clock.sqrt();
         let lag = (pace.window / 2) as f64;
+        let inwards = INWARDS * pace.ampleness();
         for (gene, share) in self.centre.iter_mut().enumerate() {
             // On a parabola, how a pair's difference grows with the widths that the centre moves.
             let curvature = 2.0 * std::f64::consts::SQRT_2 * losses[gene];
@@ -122,7 +123,7 @@ impl Descent {
             let late = curvature * (*share - step.from[gene]);
             let offset = step.offsets[gene];
             let beyond = (offset.abs() - *share).max(0.0) - (offset.abs() + *share - 1.0).max(0.0);
-            let slope = step.difference * offset + late - INWARDS * size * beyond;
+            let slope = step.difference * offset + late - inwards * size * beyond;
             *share = (*share - size * slope).clamp(self.lows[gene], self.highs[gene]);
         }
         let kept = 1.0 - 1.0 / (PATH_MEMORY * self.clock);

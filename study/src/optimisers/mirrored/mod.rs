@@ -58,6 +58,11 @@ const FAILURE: f64 = 1.5;
 /// alone. The later half are drawn ever wider, until they span any range.
 const REDRAWS: u32 = 90;
 
+/// A job with fewer pairs than this cannot learn much of each gene's width, nor show the slope that
+/// holds a start at its bound. Set on CaDiCaL and on generated programs, with other instances than
+/// those reported.
+const AMPLE_PAIRS: f64 = 500.0;
+
 /// How the job stands, which the search's sizes follow.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
@@ -66,6 +71,14 @@ pub(super) struct Pace {
     /// The children that may be in play at once, and that the budget still has room for.
     pub(super) window: usize,
     pub(super) children_left: u64,
+}
+
+impl Pace {
+    /// From 0 to 1: how much the job affords of surveys, and of the pull away from bounds.
+    fn ampleness(self) -> f64 {
+        let share = (self.pairs / AMPLE_PAIRS).min(1.0);
+        share * share
+    }
 }
 
 /// What some children that play the same games are meant to measure.
@@ -225,7 +238,6 @@ impl Mirrored {
         let difference = match losses.map(f64::is_finite) {
             [true, true] => {
                 let mut signs: Vec<f64> = pair.offsets.iter().copied().map(path::sign).collect();
-                signs.reserve(genome.coordinates() - signs.len());
                 self.bandits.iter().zip(picks).for_each(|(b, picks)| signs.extend(b.signs(*picks)));
                 self.differences.learn(losses, &signs, memory)
             }

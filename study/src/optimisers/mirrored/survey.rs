@@ -23,10 +23,6 @@ const MOST_SHARE: f64 = 0.5;
 const FIRST_SHARE: f64 = 1.2;
 const EFFORT: f64 = 14.0;
 
-/// A job with fewer pairs than this could not learn much of each gene's width, and has fewer surveys
-/// in proportion. Set on CaDiCaL, with other instances than those reported.
-const AMPLE_PAIRS: f64 = 500.0;
-
 /// As shares of a range: the furthest that a gene goes in the pair of all genes and in a probe, and
 /// the furthest that a probe goes when a bound is nearer. Tuned.
 const FURTHEST: f64 = 0.35;
@@ -81,8 +77,7 @@ impl Survey {
 
     /// The children that surveys get for each of a pair's.
     pub(super) fn share(genes: usize, memory: f64, is_early: bool, pace: Pace) -> f64 {
-        let afforded = (pace.pairs / AMPLE_PAIRS).min(1.0);
-        let most = if is_early { FIRST_SHARE } else { afforded * MOST_SHARE };
+        let most = if is_early { FIRST_SHARE } else { pace.ampleness() * MOST_SHARE };
         let share = LEAST_SHARE + EFFORT * (genes as f64).sqrt() / (memory + 10.0);
         if genes == 0 { 0.0 } else { share.min(most) }
     }

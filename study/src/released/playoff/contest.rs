@@ -4,19 +4,11 @@ use genitor_proto::{Barred, Champion, Ending, Generation, Outcome, Score};
 
 use super::elite::Elite;
 use crate::Purpose;
-use crate::evolution::{Plan, Rules, Sheet, Stage};
+use crate::evolution::{Entry, Finalist, Plan, Rules, Sheet, Stage};
 
 /// The last leader has learnt from the most games, so it loses the playoff only to a finalist that
 /// is ahead by this many standard errors. A judgement: a one-sided paired test at about 7%.
 const WINNING_MARGIN: f64 = 1.5;
-
-#[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Finalist {
-    #[prost(message, required, tag = "1")]
-    pub(super) candidate: Champion,
-    #[prost(message, required, tag = "2")]
-    pub(super) sheet: Sheet,
-}
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Contest {
@@ -51,13 +43,12 @@ impl Contest {
             1 => 0,
             finalists => u64::from(rules.sizes.playoff_games).min(rules.playoff_total / finalists),
         };
-        let enter = |candidate, games| Finalist { candidate, sheet: Sheet::new(games) };
         let test_games = rules.sizes.test_games;
         let start = start_of(plan).filter(|_| rules.tests_start);
         let mut contest = Self {
             generation: last.number,
-            finalists: candidates.into_iter().map(|c| enter(c, games as usize)).collect(),
-            start: start.map(|start| enter(start, test_games as usize)),
+            finalists: candidates.into_iter().map(|c| Finalist::new(c, games as usize)).collect(),
+            start: start.map(|start| Finalist::new(start, test_games as usize)),
             test_games: Some(test_games),
             ..Self::default()
         };
@@ -96,8 +87,7 @@ impl Contest {
             && self.winner.iter().chain(&self.start).all(|f| f.sheet.is_complete())
     }
 
-    /// Everyone who plays, with the purpose and the instances of their games.
-    pub(super) fn entries(&mut self) -> impl Iterator<Item = (Purpose, Stage, &mut Finalist)> {
+    pub(super) fn entries(&mut self) -> impl Iterator<Item = Entry<'_>> {
         let generation = self.generation;
         let playoff = self.finalists.iter_mut().enumerate().map(move |(finalist, entry)| {
             (Purpose::Playoff { generation, finalist }, Stage::Playoff, entry)
@@ -131,7 +121,7 @@ impl Contest {
             candidate.validation = Some(winner.sheet.finite_score());
         }
         let games = self.test_games.map_or(plan.test.count, |games| games as usize);
-        self.winner = Some(Finalist { candidate, sheet: Sheet::new(games) });
+        self.winner = Some(Finalist::new(candidate, games));
     }
 
     /// The last leader, if its failures cost it the playoff.

@@ -8,12 +8,12 @@
 mod contest;
 mod elite;
 
-use genitor_proto::{Champion, Ending, Generation, Outcome, Sizes};
+use genitor_proto::{Champion, Ending, Generation, Sizes};
 
-use self::contest::{Contest, Finalist};
+use self::contest::Contest;
 use self::elite::Elite;
-use crate::evolution::{Finale, Plan, Rules};
-use crate::{Phase, Task, TaskId};
+use crate::Phase;
+use crate::evolution::{Entry, Evidence, Finale, Plan, Rules};
 
 #[derive(Clone, PartialEq, prost::Message)]
 pub(crate) struct Playoff {
@@ -29,7 +29,13 @@ impl Playoff {
 }
 
 impl Finale for Playoff {
-    fn consider(&mut self, plan: &Plan, previous: Option<&Generation>, new: &Generation) {
+    fn consider(
+        &mut self,
+        plan: &Plan,
+        previous: Option<&Generation>,
+        new: &Generation,
+        _: Option<Evidence>,
+    ) {
         self.elite.consider(plan, previous, new);
     }
 
@@ -62,24 +68,12 @@ impl Finale for Playoff {
         if has_winner { "testing the champion" } else { "choosing the champion" }
     }
 
-    fn ask(&mut self, plan: &Plan, tasks: &mut Vec<Task>) {
-        let Some(contest) = &mut self.contest else { return };
-        for (purpose, stage, Finalist { candidate, sheet }) in contest.entries() {
-            sheet.offer(plan, purpose, stage, || candidate.weights.clone(), tasks);
-        }
+    fn entries(&mut self) -> Vec<Entry<'_>> {
+        self.contest.iter_mut().flat_map(Contest::entries).collect()
     }
 
-    fn ask_again(&mut self) {
-        let entries = self.contest.iter_mut().flat_map(Contest::entries);
-        entries.for_each(|(.., finalist)| finalist.sheet.offer_again());
-    }
-
-    fn tell(&mut self, plan: &Plan, id: TaskId, outcome: &Outcome) {
-        let Some(contest) = &mut self.contest else { return };
-        let entry = contest.entries().find(|(purpose, ..)| *purpose == id.purpose);
-        if entry.is_some_and(|(.., finalist)| finalist.sheet.record(id.game, outcome)) {
-            contest.advance(plan);
-        }
+    fn advance(&mut self, plan: &Plan) {
+        self.contest.iter_mut().for_each(|contest| contest.advance(plan));
     }
 
     fn champion(&self, plan: &Plan, latest: Option<&Generation>) -> Option<Champion> {

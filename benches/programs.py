@@ -131,7 +131,7 @@ def main() -> None:
     parser.add_argument("--genitor", default="target/release/genitor", help="the binary")
     parser.add_argument("--only", choices=["genitor", "optuna"], help="run one optimiser alone")
     parser.add_argument("--runs", type=int, nargs="+", default=[300, 1000])
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(1, 11))
     arguments = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
 

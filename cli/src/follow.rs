@@ -9,7 +9,7 @@ use genitor_results::{busy_text, games, generation, is_exact, share_done};
 
 use crate::client::{Client, Unreachable};
 use crate::events::{self, Event};
-use crate::output::{count, duration, number, plural};
+use crate::output::{count, duration, note, number, plural, warn};
 use crate::progress::Progress;
 
 /// After this many notes, there is a pause between one and the next.
@@ -50,6 +50,7 @@ struct View {
     has_announced: bool,
     noted: HashSet<String>,
     last_note: Instant,
+    doubts: usize,
 }
 
 impl View {
@@ -60,15 +61,19 @@ impl View {
             has_announced: false,
             noted: HashSet::new(),
             last_note: Instant::now(),
+            doubts: 0,
         }
     }
 
     fn show(&mut self, status: &JobStatus) {
         self.done = share_done(status);
         if let Some(ending) = announcement(status).filter(|_| !self.has_announced) {
-            self.progress.note(&ending);
+            self.progress.aside(|| note(&ending));
             self.has_announced = true;
         }
+        let doubts = status.doubts.iter().skip(self.doubts);
+        doubts.for_each(|doubt| self.progress.aside(|| warn(doubt)));
+        self.doubts = self.doubts.max(status.doubts.len());
         status.notes.iter().for_each(|text| self.note(text));
         if *events::ARE_WANTED {
             let job = &status.job().name;
@@ -84,7 +89,7 @@ impl View {
     fn note(&mut self, text: &str) {
         let has_room = self.noted.len() < PROMPT_NOTES || self.last_note.elapsed() > NOTE_PAUSE;
         if has_room && self.noted.insert(text.to_owned()) {
-            self.progress.note(&format!("note: {text}"));
+            self.progress.aside(|| note(format_args!("note: {text}")));
             self.last_note = Instant::now();
         }
     }

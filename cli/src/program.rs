@@ -16,7 +16,7 @@ pub(crate) struct Program {
     /// Run this once for each task of the job's `objective`, with {GENE}, {seed} and {file} filled in
     #[arg(long, value_name = "TEMPLATE", conflicts_with_all = ["remote", "objective"])]
     command: Option<String>,
-    /// The command's score: a regular expression's first group, `cpu-time` or `wall-time`
+    /// The command's score: a regular expression's first group, `cpu-time`, `wall-time` or `irace`
     /// [default: the last number that it prints]
     #[arg(long, value_name = "REGEX", requires = "command", allow_hyphen_values = true)]
     score: Option<String>,
@@ -55,7 +55,7 @@ impl Program {
         let prefix = format!("{name}=");
         if let Some(template) = &self.command {
             let template = template.strip_prefix(&prefix).unwrap_or(template);
-            let command = Command::new(template, self.score.as_deref())?;
+            let command = Command::new(template, self.score.as_deref())?.allowing_text(true);
             command.check(&job.spec)?.iter().for_each(warn);
             return Ok(Player::Command(command));
         }

@@ -44,11 +44,11 @@ impl Progress {
         if self.bar.is_some() { self.show(done, line) } else { self.print(line) }
     }
 
-    /// Writes a line that stays, above the bar.
-    pub(crate) fn note(&self, text: &str) {
+    /// Lets `write` write lines that stay, above the bar.
+    pub(crate) fn aside(&self, write: impl FnOnce()) {
         match &self.bar {
-            Some(bar) => bar.suspend(|| note(text)),
-            None => note(text),
+            Some(bar) => bar.suspend(write),
+            None => write(),
         }
     }
 

@@ -119,3 +119,13 @@ fn weights_trained_on_a_game_file_score_there_what_training_reported() {
     let (moves, score) = play_and_score(&folder, "--weights w.json --set effort=0");
     assert_eq!((moves, Some(score as f64)), (90, trained["test"]["mean"].as_f64()));
 }
+
+#[test]
+fn an_empty_file_of_moves_gets_a_note() {
+    let folder = Folder::new();
+    folder.write("game", folder.run("generate colour-brick --set bricks=5").ok());
+    folder.write("moves", "\r\n");
+    let scored = folder.run("score colour-brick game moves --json");
+    assert!(scored.stderr.contains("moves holds no moves"), "{scored:?}");
+    assert_eq!(scored.json()["score"], 0);
+}

@@ -160,3 +160,24 @@ fn the_features_are_basic_unless_a_setting_or_the_weights_say_otherwise() {
         assert!(train(&format!("--set features={features}"))[gene].is_number());
     }
 }
+
+#[test]
+fn every_file_argument_may_be_a_pipe() {
+    let folder = Folder::new();
+    folder.run("train tetris --set height=6 --set pieces=50 --generations 1 --out w.json").ok();
+    folder.write("job.toml", "problem = 'tetris'\nstart = 'w.json'\nsettings.pieces = 50");
+    let mean = |command: &str| {
+        let script = format!("{command} --games 3 --json");
+        let mut bash = folder.program("bash");
+        folder.start(bash.args(["-c", &script, support::GENITOR])).wait().json()["mean"].clone()
+    };
+    let expected = mean("$0 evaluate tetris --weights w.json");
+    for command in [
+        "$0 export tetris | $0 evaluate tetris --weights -",
+        "$0 evaluate tetris --weights <(cat w.json) --weights w.json",
+        "$0 evaluate tetris --weights /dev/stdin --weights /dev/stdin < <(cat w.json)",
+        "$0 evaluate <(cat job.toml)",
+    ] {
+        assert_eq!(mean(command), expected, "{command}");
+    }
+}

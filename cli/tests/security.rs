@@ -282,6 +282,45 @@ async fn malformed_and_oversized_requests_are_refused() {
 }
 
 #[tokio::test]
+async fn a_workers_token_gets_only_the_files_of_the_jobs_that_it_plays() {
+    let folder = Folder::new();
+    let (_coordinator, _) = folder.coordinator("--secure");
+    folder.write(
+        "job.toml",
+        "objective = 'o'\ndirection = 'minimise'\ngenes.x = { min = 0, max = 1 }",
+    );
+    ["1", "2", "3"].iter().for_each(|name| folder.write(&format!("files/{name}"), name));
+    let mut worker = folder.command(&format!("worker {WORKER} --command"));
+    let _worker = folder.start(worker.arg("o=cat {file} > seen; sleep 1000"));
+    folder.run(&format!("train job.toml --files files --evaluations 30 --detach {CLIENT}")).ok();
+    support::wait_until("it plays", || {
+        folder.path("seen").metadata().is_ok_and(|seen| seen.len() > 0)
+    });
+    let hash = genitor_datasets::content_hash(folder.read("seen").as_bytes());
+    for (join, refusal) in [("worker", Some(Code::PermissionDenied)), ("client", None)] {
+        let join = folder.path(&format!("genitor-store/{join}.join"));
+        let connection = genitor_worker::read_join_file(&join).unwrap().connection();
+        let file = genitor_proto::File { raw: false, hash: hash.clone(), name: "x".to_owned() };
+        let download = genitor_proto::work_client::WorkClient::new(connection).download(file).await;
+        assert_eq!(download.err().map(|status| status.code()), refusal);
+    }
+}
+
+#[test]
+fn a_stores_database_is_private_even_if_an_older_release_made_it() {
+    let folder = Folder::new();
+    let shared = || {
+        let mut find = folder.program("find");
+        folder.start(find.args(["genitor-store/db", "-perm", "/077"])).wait().ok()
+    };
+    folder.run("train sphere --generations 2").ok();
+    assert_eq!(shared(), "");
+    folder.start(folder.program("chmod").args(["-R", "a+rX", "genitor-store/db"])).wait().ok();
+    folder.run("jobs").ok();
+    assert_eq!(shared(), "");
+}
+
+#[tokio::test]
 async fn health_needs_no_credential_and_reflection_lists_the_services() {
     let folder = Folder::new();
     let (_secure, url) = folder.coordinator("--secure");

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use genitor_proto::{Explanation, Hello, SurveyRequest, SurveyUpdate, ToWorker};
+use genitor_proto::{Explanation, Hello, Stopwatch, SurveyRequest, SurveyUpdate, ToWorker};
 use genitor_study::importance;
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
@@ -34,8 +34,9 @@ const TURN: Duration = Duration::from_millis(20);
 type Outbox<T> = UnboundedSender<Result<T, Status>>;
 pub(crate) type Feed<T> = UnboundedReceiver<Result<T, Status>>;
 
-#[derive(Default)]
 struct Shared {
+    /// The cluster's time. Neither a worker's silence nor a lease's age grows while it stands.
+    clock: Stopwatch,
     cluster: Cluster,
     workers: BTreeMap<WorkerId, Outbox<ToWorker>>,
     surveys: BTreeMap<JobId, Outbox<SurveyUpdate>>,
@@ -43,7 +44,6 @@ struct Shared {
 
 pub(crate) struct Engine {
     shared: Mutex<Shared>,
-    started: Instant,
     keeper: Keeper,
     pub(crate) files: Files,
     /// Wakes those who watch a job when one starts or stops.
@@ -69,8 +69,12 @@ impl Engine {
         let cluster = Cluster::new(store.boot, store.jobs.running, worker_timeout)
             .with_evicted(store.jobs.stopped);
         Self {
-            shared: Mutex::new(Shared { cluster, ..Shared::default() }),
-            started: Instant::now(),
+            shared: Mutex::new(Shared {
+                clock: Stopwatch::start(),
+                cluster,
+                workers: BTreeMap::new(),
+                surveys: BTreeMap::new(),
+            }),
             keeper: store.keeper,
             files: Files::new(&store.folder),
             jobs_changed: Notify::new(),
@@ -251,7 +255,8 @@ impl Engine {
     fn step<T>(&self, step: impl FnOnce(&mut Shared, Time) -> T) -> T {
         let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
         let running = shared.cluster.running_jobs();
-        let result = step(&mut shared, self.started.elapsed());
+        let now = shared.clock.read();
+        let result = step(&mut shared, now);
         shared.send_actions();
         if shared.cluster.running_jobs() != running {
             self.jobs_changed.notify_waiters();

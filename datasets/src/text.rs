@@ -1,10 +1,17 @@
 //! A decoded file and its numbered lines.
 
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::fmt::Display;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use crate::{InputError, Line, LineReader};
+
+/// Whether a file can be read only once: standard input, or a pipe such as `<(...)`.
+pub fn is_stream(path: &Path) -> bool {
+    path == Path::new("-") || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir())
+}
 
 /// A whole file, decoded, with every line ended by `\n`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,9 +21,19 @@ pub struct Text {
 }
 
 impl Text {
-    /// Reads a file of at most `limit` bytes; `-` is standard input.
+    /// Reads a file of at most `limit` bytes; `-` is standard input. A [stream](is_stream) is read
+    /// once, and gives the same text whenever it is named again.
     pub fn read(path: &Path, limit: usize) -> Result<Self, InputError> {
-        Self::collect(LineReader::open(path, limit)?)
+        static STREAMS: Mutex<BTreeMap<PathBuf, Text>> = Mutex::new(BTreeMap::new());
+        let read = || Self::collect(LineReader::open(path, limit)?);
+        if !is_stream(path) {
+            return read();
+        }
+        let mut streams = STREAMS.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(match streams.entry(path.to_owned()) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => new.insert(read()?).clone(),
+        })
     }
 
     /// Decodes bytes that errors will call `name`.

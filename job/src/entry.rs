@@ -20,9 +20,9 @@ pub(crate) enum Scale {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Table {
-    pub(crate) fixed: Option<f64>,
-    pub(crate) min: Option<f64>,
-    pub(crate) max: Option<f64>,
+    pub(crate) fixed: Option<Number>,
+    pub(crate) min: Option<Number>,
+    pub(crate) max: Option<Number>,
     pub(crate) start: Option<Weight>,
     #[serde(deserialize_with = "word")]
     pub(crate) scale: Option<Scale>,
@@ -30,6 +30,37 @@ pub(crate) struct Table {
     pub(crate) choices: Option<Vec<Weight>>,
     pub(crate) step: Option<f64>,
     pub(crate) when: Option<BTreeMap<String, OneOrSeveral>>,
+}
+
+/// A number as it is written. A double holds every whole number only up to 2^53.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a number")]
+pub(crate) enum Number {
+    Whole(i64),
+    Real(f64),
+}
+
+impl Number {
+    pub(crate) fn nearest(self) -> f64 {
+        match self {
+            Self::Whole(number) => number as f64,
+            Self::Real(number) => number,
+        }
+    }
+
+    /// The nearest doubles that are not above it, and not below it.
+    pub(crate) fn neighbours(self) -> [f64; 2] {
+        let nearest = self.nearest();
+        match self {
+            Self::Whole(number) if nearest as i128 > number.into() => {
+                [nearest.next_down(), nearest]
+            }
+            Self::Whole(number) if (nearest as i128) < number.into() => {
+                [nearest, nearest.next_up()]
+            }
+            _ => [nearest; 2],
+        }
+    }
 }
 
 /// The values that a condition waits for. One alone needs no brackets.
@@ -76,11 +107,11 @@ impl<'de> Deserialize<'de> for GeneEntry {
             }
 
             fn visit_i64<E: de::Error>(self, value: i64) -> Result<Table, E> {
-                self.visit_f64(value as f64)
+                Ok(Table { fixed: Some(Number::Whole(value)), ..Table::default() })
             }
 
             fn visit_f64<E: de::Error>(self, value: f64) -> Result<Table, E> {
-                Ok(Table { fixed: Some(value), ..Table::default() })
+                Ok(Table { fixed: Some(Number::Real(value)), ..Table::default() })
             }
 
             fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Table, A::Error> {

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use genitor_datasets::{InputError, Text, content_hash, stream_hash};
+use genitor_datasets::{InputError, Text, content_hash, is_stream, stream_hash};
 use genitor_proto::{File, limits};
 use genitor_solvers::Fitness;
 
@@ -89,8 +89,7 @@ pub(crate) fn read_bytes(stages: [&[PathBuf]; 3]) -> Result<[Vec<InstanceFile>; 
 }
 
 fn read_one(path: &Path) -> Result<(InstanceFile, u64), InputError> {
-    // Standard input or a pipe can be read only once.
-    if path == Path::new("-") || !path.is_file() {
+    if is_stream(path) {
         let text = Text::read(path, limits::FILE_BYTES)?;
         let size = text.content().len() as u64;
         return Ok((InstanceFile::of_text(text), size));

@@ -4,27 +4,30 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::Result;
-use genitor_proto::{Condition, Gene, genes_in_use};
+use genitor_datasets::{Text, WeightsFile};
+use genitor_proto::{Condition, Gene, WHOLE_NUMBERS, genes_in_use};
 use genitor_solvers::Gene as Declared;
 
-use crate::entry::{GeneEntry, Scale, Table};
+use crate::entry::{GeneEntry, Number, Scale, Table};
 use crate::fault_at;
-use crate::values::{any_weight, by_gene, choice, read_weights, weight_of};
+use crate::values::{any_weight, by_gene, choice, weight_of, weights_in};
 
 type Entries = BTreeMap<String, GeneEntry>;
 
 /// The classic GA knows no ranges.
 const UNBOUNDED: f64 = 1e100;
 
-/// A job's genes, and a note on each whose start had to move.
+/// A job's genes, and notes on those whose start had to move, or was not given.
 pub(crate) type Genes = (Vec<Gene>, Vec<String>);
 
 /// The genes of an objective, which only its job file can declare.
 pub(crate) fn of_objective(entries: &Entries, start: Option<&Path>) -> Result<Genes> {
     let declare = |(name, GeneEntry(table)): (&String, &GeneEntry)| match (table.min, table.max) {
-        (Some(min), Some(max)) => apply(&Declared::new(name, min, max), table),
+        (Some(min), Some(max)) => apply(&Declared::new(name, min.nearest(), max.nearest()), table),
         _ if table.fixed.is_some() || table.choices.is_some() => {
-            apply(&Declared::new(name, 0.0, 0.0), table)
+            let mut declared = Declared::new(name, 0.0, 0.0);
+            declared.integer = matches!(table.fixed, Some(Number::Whole(_)));
+            apply(&declared, table)
         }
         _ => Err(fault_at(
             &["genes", name],
@@ -36,10 +39,15 @@ pub(crate) fn of_objective(entries: &Entries, start: Option<&Path>) -> Result<Ge
         genes[place].when =
             conditions(table, &genes).map_err(|cause| fault(&genes[place].name, &cause))?;
     }
-    let starts = start.map(|path| read_weights(path, &genes)).transpose()?;
-    let starts = starts.into_iter().flatten().zip(entries.values());
-    let notes =
+    let text = start.map(|path| Text::read(path, WeightsFile::SIZE_LIMIT)).transpose()?;
+    let (starts, missing) =
+        text.map(|text| weights_in(&text, &genes)).transpose()?.unwrap_or_default();
+    let starts = starts.into_iter().zip(entries.values());
+    let mut notes =
         fill_starts(&mut genes, starts.map(|(at, entry)| entry.0.fixed.is_none().then_some(at)));
+    let value = |gene: &Gene| format!("`{}` at {}", gene.name, gene.value(any_weight(gene)));
+    let defaults = missing.iter().map(|at| value(&genes[*at])).reduce(|all, one| all + ", " + &one);
+    notes.extend(defaults.map(|list| format!("The start lacks some genes, so it has {list}.")));
     complete_start(&mut genes);
     Ok((genes, notes))
 }
@@ -52,7 +60,10 @@ pub(crate) fn of_problem(declared: &[Declared], entries: &Entries) -> Result<Gen
     let mut genes = Vec::new();
     let mut starts = Vec::new();
     for (gene, entry) in declared.iter().zip(given) {
-        let unchanged = Table { fixed: gene.start.filter(|_| gene.fixed), ..Table::default() };
+        let unchanged = Table {
+            fixed: gene.start.filter(|_| gene.fixed).map(Number::Real),
+            ..Table::default()
+        };
         let table = entry.map_or(&unchanged, |entry| &entry.0);
         if table.choices.is_some() || table.when.is_some() {
             return Err(fault(&gene.name, "`choices` and `when` are for an objective's genes"));
@@ -131,7 +142,7 @@ fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
     let name = &declared.name;
     let integer = table.integer.unwrap_or(declared.integer);
     let named = Gene { name: name.clone(), integer, ..Gene::default() };
-    let has_range = table.min.or(table.max).or(table.step).is_some();
+    let has_range = table.min.or(table.max).is_some() || table.step.is_some();
     let mut gene = match (table.fixed, &table.choices) {
         (Some(_), choices) if has_range || table.start.is_some() || choices.is_some() => {
             let cause = format!(
@@ -139,7 +150,16 @@ fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
             );
             return Err(fault_at(&["genes", name], cause));
         }
-        (Some(value), _) => Gene { min: value, max: value, ..named },
+        (Some(value), _) => {
+            let [min, max] = value.neighbours();
+            if min != max {
+                return Err(fault(
+                    name,
+                    "a gene cannot hold so long a number; make it its one choice",
+                ));
+            }
+            Gene { min, max, ..named }
+        }
         (None, Some(_)) if has_range || table.scale.is_some() || table.integer.is_some() => {
             return Err(fault(
                 name,
@@ -155,8 +175,8 @@ fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
             return Err(fault(name, "`step` must be above 0"));
         }
         (None, None) => Gene {
-            min: table.min.unwrap_or(declared.min),
-            max: table.max.unwrap_or(declared.max),
+            min: table.min.map_or(declared.min, Number::nearest),
+            max: table.max.map_or(declared.max, Number::nearest),
             log_scale: table.scale.map_or(declared.log_scale, |s| s == Scale::Log),
             step: table.step.unwrap_or(0.0),
             ..named
@@ -164,7 +184,19 @@ fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
     };
     let start = table.start.as_ref().map(|start| weight_of(&gene, start)).transpose();
     gene.start = start.map_err(|cause| fault_at(&["genes", name, "start"], cause))?;
-    Ok(gene)
+    if gene.is_whole() { within_bounds(gene, table) } else { Ok(gene) }
+}
+
+/// A whole-numbered gene whose every value is a whole number within the bounds as they are written.
+fn within_bounds(gene: Gene, table: &Table) -> Result<Gene> {
+    if gene.integer && ![gene.min, gene.max].iter().all(|end| WHOLE_NUMBERS.contains(end)) {
+        return Err(fault(&gene.name, "an integer gene must fit in 64 bits, with its sign"));
+    }
+    let min = table.min.map_or(gene.min, |min| min.neighbours()[1]);
+    let max = table.max.map_or(gene.max, |max| max.neighbours()[0]);
+    let is_inside = |start: &f64| (gene.min..=gene.max).contains(start);
+    let start = gene.start.filter(is_inside).map(|start| start.max(min).min(max)).or(gene.start);
+    Ok(Gene { min, max, start, ..gene })
 }
 
 fn conditions(table: &Table, genes: &[Gene]) -> Result<Vec<Condition>, String> {

@@ -22,7 +22,7 @@ mod word;
 use std::path::Path;
 
 use anyhow::Result;
-use genitor_datasets::{Text, TomlFile};
+use genitor_datasets::{Text, TomlFile, is_stream};
 use genitor_proto::SpecError;
 use genitor_solvers::find_problem;
 
@@ -36,7 +36,8 @@ pub use self::values::read_weights;
 
 /// Whether a command's `PROBLEM|JOB.toml` is a job file.
 pub fn is_job_file(what: &str) -> bool {
-    let is_file = what == "-" || what.contains(['.', '/', '\\']) || Path::new(what).is_file();
+    let path = Path::new(what);
+    let is_file = what.contains(['.', '/', '\\']) || path.is_file() || is_stream(path);
     is_file && find_problem(what).is_err()
 }
 
@@ -56,8 +57,11 @@ impl Job {
     pub fn parse(text: &Text, path: &Path, flags: &Flags) -> Result<Self> {
         let text = &text.without_title(TomlFile::is_key_of::<JobFile>);
         let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "settings", "when"])?;
+        // `-`, `/dev/stdin` and `<(...)` have neither a folder nor a name of their own.
+        let is_nameless = is_stream(path) && path.extension().is_none();
+        let path = if is_nameless { Path::new("") } else { path };
         let mut file = toml.read::<JobFile>()?.relative_to(path.parent().unwrap_or(Path::new("")));
-        let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|stem| *stem != "-");
+        let stem = path.file_stem().and_then(|stem| stem.to_str());
         let given = flags.lay_over(&mut file);
         let is_flag = |keys: &[String]| match keys {
             [key] => given.contains(&key.as_str()),

@@ -36,6 +36,32 @@ fn genes_can_be_fixed_or_given_a_range_and_a_start() {
 }
 
 #[test]
+fn a_whole_gene_is_a_whole_number_within_its_bounds_or_is_refused() {
+    use genitor_datasets::Weight::{Real, Whole};
+    let job = |gene: &str| {
+        plan(&format!(
+            "objective = 'o'\ndirection = 'minimise'\n[genes]\nz = {{ min = 0, max = 1 }}\nn = {gene}"
+        ))
+    };
+    let ends = |gene| {
+        let gene = job(gene).unwrap().genes.remove(0);
+        [gene.min, gene.max].map(|end| gene.value(end))
+    };
+    let widest =
+        "{ min = 0, max = 9223372036854775807, start = 9223372036854775807, integer = true }";
+    assert_eq!(ends(widest), [Whole(0), Whole(i64::MAX - 1023)]);
+    let odd = "{ min = 9007199254740993, max = 9007199254740999, integer = true }";
+    assert_eq!(ends(odd), [Whole(9_007_199_254_740_994), Whole(9_007_199_254_740_998)]);
+    assert_eq!(
+        ["7", "{ fixed = 7 }", "7.0"].map(|gene| ends(gene)[0].clone()),
+        [Whole(7), Whole(7), Real(7.0)]
+    );
+    assert!(job("7").unwrap().differences(&job("7.0").unwrap()).is_empty());
+    assert!(job("{ min = 0, max = 1e19, integer = true }").unwrap_err().contains("64 bits"));
+    assert!(job("9007199254740993").unwrap_err().contains("make it its one choice"));
+}
+
+#[test]
 fn flags_override_the_file_and_their_faults_are_not_blamed_on_it() {
     let flags = Flags { seed: Some(0), settings: [("Dimensions", 4)].into(), ..Flags::default() };
     let spec = plan_with(FULL, &flags).unwrap();

@@ -57,8 +57,23 @@ pub(crate) fn any_weight(gene: &Gene) -> f64 {
 /// its other values put out of use.
 pub fn read_weights(path: &Path, genes: &[Gene]) -> Result<Vec<f64>, InputError> {
     let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
-    let file = WeightsFile::parse(&text)?;
-    let at_key = |key: &str, cause: String| WeightsFile::error_at_key(&text, key, cause);
+    match weights_in(&text, genes)? {
+        (weights, missing) if missing.is_empty() => Ok(weights),
+        (_, missing) => {
+            let cause = format!("gene `{}` is missing", genes[missing[0]].name);
+            Err(WeightsFile::error_at_key(&text, "weights", cause))
+        }
+    }
+}
+
+/// The weights in a file, with [any](any_weight) for a gene that it lacks; and the places of those
+/// that it lacks though they matter.
+pub(crate) fn weights_in(
+    text: &Text,
+    genes: &[Gene],
+) -> Result<(Vec<f64>, Vec<usize>), InputError> {
+    let file = WeightsFile::parse(text)?;
+    let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
     let given = by_gene(genes, file.weights.keys().map(|name| (name, name)))
         .map_err(|(name, cause)| at_key(name, cause))?;
     let weight = |(gene, value): (&Gene, &Option<&String>)| match value {
@@ -72,9 +87,7 @@ pub fn read_weights(path: &Path, genes: &[Gene]) -> Result<Vec<f64>, InputError>
         None => Ok(any_weight(gene)),
     };
     let weights = genes.iter().zip(&given).map(weight).collect::<Result<Vec<_>, _>>()?;
-    let mut needed = genes.iter().zip(&given).zip(genes_in_use(genes, &weights));
-    match needed.find(|((gene, value), used)| *used && value.is_none() && gene.min < gene.max) {
-        Some(((gene, _), _)) => Err(at_key("weights", format!("gene `{}` is missing", gene.name))),
-        None => Ok(weights),
-    }
+    let used = genes_in_use(genes, &weights);
+    let is_missing = |&at: &usize| used[at] && given[at].is_none() && genes[at].min < genes[at].max;
+    Ok((weights, (0..genes.len()).filter(is_missing).collect()))
 }

@@ -1,8 +1,13 @@
 //! What a chromosome's weights mean: which genes are in use, and the value of each.
 
+use std::ops::RangeInclusive;
+
 use genitor_datasets::{Settings, Weight};
 
 use crate::{Gene, JobSpec, choice};
+
+/// The doubles that stand for an `i64`. The last is the nearest to its greatest value.
+pub const WHOLE_NUMBERS: RangeInclusive<f64> = i64::MIN as f64..=i64::MAX as f64;
 
 impl Gene {
     /// Whether its range holds whole numbers only.
@@ -17,7 +22,7 @@ impl Gene {
             Some(choice::Value::Whole(number)) => Weight::Whole(*number),
             Some(choice::Value::Real(number)) => Weight::Real(*number),
             Some(choice::Value::Flag(flag)) => Weight::Flag(*flag),
-            None if self.is_whole() && weight.fract() == 0.0 && weight.abs() < 1e15 => {
+            None if self.is_whole() && weight.fract() == 0.0 && WHOLE_NUMBERS.contains(&weight) => {
                 Weight::Whole(weight as i64)
             }
             None => Weight::Real(weight),

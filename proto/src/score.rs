@@ -2,18 +2,22 @@
 
 use crate::Score;
 
-/// 2^600: dividing by it is exact, and leaves room to square the largest double.
+/// 2^600: scaling by it is exact, and leaves room to square the largest double, or the smallest.
 const SCALE: f64 = f64::from_bits((1023 + 600) << 52);
+
+/// Below this standard error, squares may have underflowed: it is a little over 2^-511.
+const TINY: f64 = 1e-150;
 
 impl Score {
     /// Summarises `scores`, adding them in order. One game has a standard error of 0. Finite
     /// scores of any size give finite figures.
     pub fn of(scores: &[f64], deaths: u32) -> Self {
         let plain = Self::of_plain_sums(scores, deaths);
-        plain.or_rescaled(scores.iter().map(|score| score / SCALE))
+        plain.or_rescaled(|scale| scores.iter().map(|score| score / scale).collect())
     }
 
-    /// Like [`of`](Self::of), but its sums overflow for scores beyond about 1e154.
+    /// Like [`of`](Self::of), but its sums overflow for scores beyond about 1e154, and underflow
+    /// for those within 1e-154 of each other.
     pub fn of_plain_sums(scores: &[f64], deaths: u32) -> Self {
         let count = scores.len() as f64;
         let mean = scores.iter().sum::<f64>() / count;
@@ -31,7 +35,8 @@ impl Score {
 
     /// Summarises `ours - theirs`, over the games in which both have a finite score.
     pub fn of_difference(ours: &[f64], theirs: &[f64]) -> Self {
-        let scaled = finite_pairs(ours, theirs).map(|(a, b)| a / SCALE - b / SCALE);
+        let scaled =
+            |scale| finite_pairs(ours, theirs).map(|(a, b)| a / scale - b / scale).collect();
         Self::of_plain_difference(ours, theirs).or_rescaled(scaled)
     }
 
@@ -40,12 +45,16 @@ impl Score {
         Self::of_plain_sums(&finite_pairs(ours, theirs).map(|(a, b)| a - b).collect::<Vec<_>>(), 0)
     }
 
-    /// Replaces a figure that has overflowed, given the scores divided by [`SCALE`].
-    fn or_rescaled(self, scaled: impl Iterator<Item = f64>) -> Self {
+    /// Replaces a figure that has overflowed or underflowed, given the scores divided by any scale.
+    fn or_rescaled(self, scaled: impl Fn(f64) -> Vec<f64>) -> Self {
+        if self.stderr < TINY && self.mean.abs() < SCALE.sqrt() {
+            let stderr = Self::of_plain_sums(&scaled(1.0 / SCALE), 0).stderr / SCALE;
+            return if stderr.is_finite() { Self { stderr, ..self } } else { self };
+        }
         if self.mean.is_finite() && self.stderr.is_finite() {
             return self;
         }
-        let small = Self::of_plain_sums(&scaled.collect::<Vec<_>>(), 0);
+        let small = Self::of_plain_sums(&scaled(SCALE), 0);
         let mend = |plain: f64, small: f64| {
             let has_overflowed = !plain.is_finite() && small.is_finite();
             if has_overflowed { (small * SCALE).clamp(f64::MIN, f64::MAX) } else { plain }
@@ -77,6 +86,18 @@ mod tests {
         assert_eq!((gap.mean, gap.stderr), (f64::MAX, f64::MAX));
         assert!(Score::of(&[1.0, f64::NAN], 0).mean.is_nan());
         assert_eq!(Score::of(&[1.0, f64::INFINITY], 0).mean, f64::INFINITY);
+    }
+
+    #[test]
+    fn tiny_scores_keep_their_error() {
+        for scale in [1e-155, 1e-200, 1e-305] {
+            let scores = [scale, 5.0 * scale];
+            for score in [Score::of(&scores, 0), Score::of_difference(&scores, &[0.0, 0.0])] {
+                assert!((score.stderr / scale - 2.0).abs() < 1e-14, "{score:?}");
+            }
+        }
+        assert_eq!(Score::of(&[1e-200; 3], 0).stderr, 0.0);
+        assert_eq!(Score::of_difference(&[1e300; 2], &[1e300; 2]).stderr, 0.0);
     }
 
     #[test]

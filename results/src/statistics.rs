@@ -18,6 +18,8 @@ pub struct Tally {
     pub failed: u32,
     /// What a worker said of the first of those.
     pub cause: String,
+    /// The first doubt that a worker had about one of the others.
+    pub doubt: Option<String>,
 }
 
 impl Tally {
@@ -25,11 +27,13 @@ impl Tally {
     pub fn of(outcomes: &[Outcome]) -> Self {
         let scores: Vec<f64> = outcomes.iter().map(|outcome| outcome.score).collect();
         let score = Score::of_finite(&scores, outcomes.iter().filter(|o| o.died).count() as u32);
-        let failure = outcomes.iter().find(|outcome| !outcome.score.is_finite());
-        let cause = failure.map(|outcome| printable(&String::from_utf8_lossy(&outcome.detail)));
+        let detail = |outcome: &Outcome| printable(&String::from_utf8_lossy(&outcome.detail));
+        let cause = outcomes.iter().find(|outcome| !outcome.score.is_finite()).map(detail);
+        let doubt =
+            outcomes.iter().find(|o| o.score.is_finite() && !o.detail.is_empty()).map(detail);
         let steps = outcomes.iter().map(|outcome| outcome.steps).sum();
         let failed = scores.len() as u32 - score.games;
-        Self { scores, score, steps, failed, cause: cause.unwrap_or_default() }
+        Self { scores, score, steps, failed, cause: cause.unwrap_or_default(), doubt }
     }
 }
 

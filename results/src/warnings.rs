@@ -35,6 +35,12 @@ pub fn warnings(status: &JobStatus) -> Vec<String> {
     let untested = format!("the champion had no finite score in {}", plural(failed, "test game"));
     let faults = [(status.invalid, invalid), (failed, untested), (status.disagreements, differ)];
     let faults = faults.into_iter().filter_map(|(times, text)| (times > 0).then_some(text));
+    let equal = status.never_differs.then(|| {
+        "the scores never differ, whatever the weights, so no champion is better than another; make \
+         sure that the genes reach the objective, and that its score is what is read"
+            .to_owned()
+    });
+    let faults = faults.chain(status.doubts.iter().cloned()).chain(equal);
     faults.chain(status.champion.iter().flat_map(|champion| doubts(status, champion))).collect()
 }
 

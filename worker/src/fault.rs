@@ -15,6 +15,8 @@ pub(crate) enum Fault {
     Unplayable(String),
     /// The worker has run out of something of its own.
     Shortage(String),
+    /// The machine may have spoilt it, as by a suspension, so it is played again at once.
+    Disturbed,
     /// It is no longer wanted, or must be leased afresh, which is nobody's fault.
     Interrupted,
 }

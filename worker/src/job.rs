@@ -140,6 +140,7 @@ impl Job {
                         path: file.and_then(|file| file.copy.as_ref()).map(LocalCopy::path),
                         time_limit,
                         is_retried: self.on_failure == OnFailure::Stop,
+                        is_last_attempt: false,
                         watch,
                     };
                     offer.play(&task, &self.library.cache)?

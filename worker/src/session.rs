@@ -11,7 +11,7 @@ use genitor_proto::{
 };
 use tokio::runtime::Handle;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
-use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio::time::{MissedTickBehavior, interval, sleep_until, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Status, Streaming};
 
@@ -119,19 +119,21 @@ impl<'a> Session<'a> {
                 idle.since = Instant::now();
             }
             tokio::select! {
-                message = self.inbox.message() => match message {
-                    Ok(Some(message)) => self.obey(message, pool),
-                    Ok(None) => break Ending::Lost(Status::unavailable("it has shut down")),
-                    Err(status) => break Ending::Lost(status),
-                },
-                Some(lease) = self.finished.1.recv() => self.report(lease, pool),
+                // First, since it may be why a task has ended.
+                biased;
+                () = &mut shutdown => break Ending::Left,
                 _ = ticks.tick() => {
                     self.tick(pool);
                     if self.shifts.is_empty() && idle.is_over() {
                         break Ending::Left;
                     }
                 }
-                () = &mut shutdown => break Ending::Left,
+                Some(lease) = self.finished.1.recv() => self.report_in_time(lease, pool),
+                message = self.inbox.message() => match message {
+                    Ok(Some(message)) => self.obey(message, pool),
+                    Ok(None) => break Ending::Lost(Status::unavailable("it has shut down")),
+                    Err(status) => break Ending::Lost(status),
+                },
             }
         };
         self.close(&ending, pool).await;
@@ -167,6 +169,18 @@ impl<'a> Session<'a> {
         let shift = Arc::new(Shift::new(lease, job, self.finished.0.clone()));
         self.shifts.insert(shift.lease.id, Arc::clone(&shift));
         pool.begin(shift);
+    }
+
+    /// Reports a lease that has ended, once its results are no longer held.
+    fn report_in_time(&mut self, lease: u64, pool: &mut Pool) {
+        let Some(until) = self.shifts.get(&lease).and_then(|shift| shift.watch.held_until()) else {
+            return self.report(lease, pool);
+        };
+        let finished = self.finished.0.clone();
+        tokio::spawn(async move {
+            sleep_until(until.into()).await;
+            finished.send(lease)
+        });
     }
 
     fn report(&mut self, lease: u64, pool: &mut Pool) {

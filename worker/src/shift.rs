@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use genitor_proto::{Instance, Lease, OnFailure, Outcome, Report, printable};
+use genitor_proto::{Instance, Lease, OnFailure, Outcome, Report, Stopwatch, printable};
 use tokio::sync::mpsc::UnboundedSender;
 
 use crate::fault::Fault;
@@ -35,8 +35,8 @@ struct Progress {
     /// Whether a thread is on it, and whether that thread has been replaced.
     is_taken: bool,
     is_written_off: bool,
-    /// When the task in play began.
-    playing_since: Option<Instant>,
+    /// The time of the task in play.
+    playing: Option<Stopwatch>,
 }
 
 impl Shift {
@@ -58,23 +58,29 @@ impl Shift {
         }
         let file = self.job.check_player().and_then(|()| self.job.borrow_file(task.1, &self.watch));
         let result = file.and_then(|file| {
-            lock(&self.progress).playing_since = Some(Instant::now());
+            lock(&self.progress).playing = Some(Stopwatch::start());
             self.job.play(task, file.as_ref(), self.time_limit(), &self.watch)
         });
         let mut progress = lock(&self.progress);
-        let took = progress.playing_since.take().map(|since| since.elapsed());
+        let took = progress.playing.take().as_mut().map(Stopwatch::read);
         // An evaluation that was asked to stop may return anything.
         if self.watch.is_cancelled() {
             return ControlFlow::Break(());
         }
         progress.report.seconds += took.unwrap_or_default().as_secs_f64();
+        let doubt = self.watch.take_doubt().filter(|_| progress.report.outcomes.len() < EXPLAINED);
+        let result = result.map(|outcome| match doubt {
+            Some(doubt) => Outcome { detail: printable(&doubt).into(), ..outcome },
+            None => outcome,
+        });
         record(&mut progress.report, result, self.job.on_failure)
     }
 
-    /// Fails the task in play and stops, if that has run well past the lease's time limit.
+    /// Fails the task in play and stops, if that has run well past the lease's time limit. It must
+    /// be called a few times a second.
     pub(crate) fn stop_if_overdue(&self) {
         let mut progress = lock(&self.progress);
-        let Some(took) = progress.playing_since.map(|since| since.elapsed()) else { return };
+        let Some(took) = progress.playing.as_mut().map(Stopwatch::read) else { return };
         if took.saturating_sub(GRACE) > self.time_limit()
             && !self.job.runs_processes()
             && !self.watch.is_cancelled()
@@ -90,12 +96,14 @@ impl Shift {
         }
     }
 
-    /// Stops it if it is still playing, and returns what it has done.
+    /// Stops it if it is still playing, and returns what it has done, unless that is still held.
     pub(crate) fn end(&self) -> Report {
         let mut progress = lock(&self.progress);
         self.watch.stop.request();
         let unplayable = self.job.is_unplayable();
-        Report { lease: self.lease.id, unplayable, ..std::mem::take(&mut progress.report) }
+        let done = std::mem::take(&mut progress.report);
+        let done = if self.watch.held_until().is_some() { Report::default() } else { done };
+        Report { lease: self.lease.id, unplayable, ..done }
     }
 
     pub(crate) fn is_taken(&self) -> bool {
@@ -159,7 +167,7 @@ fn record(
             report.shortage = Some(cause);
             return ControlFlow::Break(());
         }
-        Err(Fault::Interrupted) => return ControlFlow::Break(()),
+        Err(Fault::Disturbed | Fault::Interrupted) => return ControlFlow::Break(()),
     };
     if !outcome.score.is_finite()
         && let Some(later) = report.outcomes.get_mut(EXPLAINED..)

@@ -1,16 +1,22 @@
 //! What the session and the thread that plays a lease tell each other meanwhile.
 
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use genitor_solvers::Stop;
 
 use crate::sync::lock;
+
+/// The resolution of tokio's timers.
+const SHORTEST_HOLD: Duration = Duration::from_millis(1);
 
 #[derive(Debug, Default)]
 pub(crate) struct Watch {
     /// Requested when the lease is no longer wanted.
     pub(crate) stop: Stop,
     notice: Mutex<Option<String>>,
+    doubt: Mutex<Option<String>>,
+    held_until: Mutex<Option<Instant>>,
 }
 
 impl Watch {
@@ -25,5 +31,26 @@ impl Watch {
 
     pub(crate) fn take_notice(&self) -> Option<String> {
         lock(&self.notice).take()
+    }
+
+    /// Says why the score of the task in play may mislead. The first line names the kind of doubt,
+    /// and is the same for every task.
+    pub(crate) fn doubt(&self, doubt: String) {
+        *lock(&self.doubt) = Some(doubt);
+    }
+
+    pub(crate) fn take_doubt(&self) -> Option<String> {
+        lock(&self.doubt).take()
+    }
+
+    /// Keeps the lease's results from counting for so long, or at all if the worker stops meanwhile.
+    pub(crate) fn hold(&self, time: Duration) {
+        let mut until = lock(&self.held_until);
+        *until = until.max((time >= SHORTEST_HOLD).then(|| Instant::now() + time));
+    }
+
+    /// The end of that time, unless it has passed.
+    pub(crate) fn held_until(&self) -> Option<Instant> {
+        lock(&self.held_until).filter(|until| *until > Instant::now())
     }
 }

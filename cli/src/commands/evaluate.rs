@@ -229,6 +229,7 @@ impl Evaluate {
             let warning = format!("{failed}, which the figures leave out\n{}", tally.cause);
             warn(warning.trim_end());
         }
+        entrants.iter().find_map(|entrant| entrant.tally.doubt.as_ref()).into_iter().for_each(warn);
         if self.json {
             print_json(&evaluation_json(entrants))
         } else {

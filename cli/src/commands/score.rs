@@ -43,6 +43,9 @@ impl Score {
             let number = count(scored.moves + 1);
             note(format_args!("move {number} does not fit, so the game ends before it"));
         }
+        if scored.moves == 0 && !scored.blocked && scored.bricks > 0 {
+            note(format_args!("note: {} holds no moves, so the score is 0", moves.display()));
+        }
         if json {
             print_json(
                 &json!({ "moves": scored.moves, "score": scored.score, "bricks": scored.bricks }),

@@ -4,7 +4,10 @@
 mod examples;
 mod failures;
 mod files;
+mod irace;
+mod scores;
 mod shortages;
+mod signals;
 #[path = "../support/mod.rs"]
 mod support;
 mod templates;
@@ -17,6 +20,10 @@ const GENE: &str = "genes.n = { min = 0, max = 99, integer = true, start = 40 }"
 /// A command and a program whose scores are lowest at n = 70.
 const PARABOLA: &str = "echo $((({n} - 70) * ({n} - 70)))";
 const ANSWER: &str = r#"echo "{\"fitness\": $(((n - 70) * (n - 70)))}""#;
+
+/// A job that plays a few games, and stops at the first failure.
+const BRIEF: &str = "preset = 'adaptive'\npopulation = 4\ngenerations = 1\ngames = 1\nvalidation_games = 1\n\
+                     test_games = 2\nretries = 0";
 
 /// A folder whose `job.toml` has these lines, and minimises the objective `mine`.
 fn with_job(lines: &[&str]) -> Folder {

@@ -1,7 +1,7 @@
 //! A worker that runs out of something of its own.
 
 use crate::support::{Folder, GENITOR, Process, wait_until};
-use crate::{ANSWER, GENE, PARABOLA, program, start, train, with_job};
+use crate::{ANSWER, BRIEF, GENE, PARABOLA, program, start, train, with_job};
 
 /// A job that has a task for each of 256 threads, and stops at the first failure.
 const WIDE: &str =
@@ -59,6 +59,15 @@ fn a_shell_that_cannot_fork_has_neither_failed_nor_scored() {
         };
         assert_eq!(trials(&format!("{refused}; {PARABOLA}")), trials(PARABOLA));
     }
+}
+
+#[test]
+fn a_program_that_only_says_so_fails_or_scores_like_any_other() {
+    let folder = with_job(&[BRIEF, GENE]);
+    let words = "echo \"app: can't fork\" >&2";
+    train(&folder, &["--command", &format!("{words}; exit 1")]).fails(1, "exit status: 1");
+    train(&folder, &["--objective", &format!("{words}; exit 1")]).fails(1, "exit status: 1");
+    train(&folder, &["--command", &format!("{words}; echo {{n}}")]).ok();
 }
 
 #[test]

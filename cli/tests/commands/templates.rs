@@ -3,11 +3,7 @@
 use serde_json::json;
 
 use crate::support::{Folder, wait_until};
-use crate::{GENE, PARABOLA, program, start, train, with_job};
-
-/// A job that plays a few games, and stops at the first failure.
-const BRIEF: &str = "preset = 'adaptive'\npopulation = 4\ngenerations = 1\ngames = 1\nvalidation_games = 1\n\
-                     test_games = 2\nretries = 0";
+use crate::{BRIEF, GENE, PARABOLA, program, start, train, with_job};
 
 fn score(folder: &Folder, flags: &[&str]) -> f64 {
     train(folder, flags).json()["test"]["mean"].as_f64().unwrap()
@@ -77,6 +73,38 @@ fn awkward_choices_and_file_names_arrive_unchanged_and_run_nothing() {
 }
 
 #[test]
+fn on_a_worker_text_goes_only_to_a_program_unless_its_owner_allows_more() {
+    let text = "a[$(touch RAN)]";
+    let folder = with_job(&[BRIEF, GENE, &format!("settings.limit = '{text}'")]);
+    folder.write("run.sh", r#"printf '%s\n' "$1" >> seen; echo "$2""#);
+    let (_coordinator, url) = folder.coordinator("");
+    let train_with = |template: &str, flags: &str| {
+        let arguments = format!("worker --coordinator {url} {flags} --command");
+        let _worker = start(&folder, &arguments, &[&format!("mine={template}")]);
+        folder.run(&format!("train job.toml --restart --coordinator {url}"))
+    };
+    train_with("m={limit}; echo $((m * {n})) | tail -1", "").fails(1, "such as `./run.sh {limit}`");
+    for (template, flags) in
+        [("sh run.sh {limit} {n}", ""), ("sh run.sh {limit} {n} | cat", "--allow-text mine")]
+    {
+        folder.write("seen", "");
+        train_with(template, flags).ok();
+        assert!(folder.read("seen").starts_with(text));
+    }
+    assert!(!folder.path("RAN").exists());
+}
+
+#[test]
+fn dollar_quotes_and_indices_leave_a_value_whole() {
+    let folder = with_job(&[BRIEF, GENE, "settings.word = 'a  b'\ngenes.'Shield[0][1]' = 7"]);
+    let template =
+        r"printf '<%s>' $'it\'s' {word} $'\t{word}\'' {Shield[0][1]} '{a[0]}' >> seen; echo {n}";
+    let result = train(&folder, &["--command", template]).json();
+    assert!(folder.read("seen").starts_with("<it's><a  b><\ta  b'><7><{a[0]}>"));
+    assert_eq!(result["weights"]["Shield[0][1]"].to_string(), "7");
+}
+
+#[test]
 fn a_number_counts_only_if_the_command_succeeds() {
     let folder = with_job(&[BRIEF, GENE]);
     for success in [
@@ -86,6 +114,7 @@ fn a_number_counts_only_if_the_command_succeeds() {
         "(echo 5; exit 1) || true",
         "echo 5; yes ........ | head -c 1500000",
         "cat; sleep 1000 & echo 5",
+        "echo 1 | (grep -c 2 || true) | sed s/0/5/",
     ] {
         assert_eq!(score(&folder, &["--command", success]), 5.0, "{success}");
     }
@@ -93,6 +122,8 @@ fn a_number_counts_only_if_the_command_succeeds() {
         ("echo 5; exit 1", "failed (exit status: 1); if that is no failure, end it with `|| true`"),
         ("echo 5; kill -s SEGV $$", "failed (signal: 11"),
         ("false | wc -c", "failed (exit status: 1)"),
+        ("echo 1 | grep -c 2", "write the stage as `(STAGE || true)`"),
+        ("(trap '' PIPE; yes 5) | head -n 1", "write the stage as `(STAGE || true)`"),
         ("no-such-program", "failed (exit status: 127)"),
         ("echo done; echo 5 >&2", "printed no number on standard output"),
     ] {
@@ -130,6 +161,7 @@ fn a_template_that_does_not_fit_its_job_is_refused_before_anything_runs() {
     worker("--command a=true --score b=x").fails(2, "no --command has that name");
     worker("--command a=true --score a=(").fails(2, "unclosed group");
     worker("--command a=true --objective a=true").fails(2, "`a` is given twice");
+    worker("--command a=true --allow-text b").fails(2, "no --command has that name");
     worker("--function model").fails(2, "as in model:loss");
 }
 
@@ -140,8 +172,8 @@ fn all_that_a_command_starts_ends_at_its_time_limit_or_with_its_worker() {
         let folder = with_job(&[BRIEF, &format!("task_seconds = {limit}"), GENE]);
         folder.start(folder.program("mkfifo").arg("alive")).wait().ok();
         let holder = folder.start(folder.program("cat").arg("alive"));
-        let template =
-            "exec 3> alive; trap '' TERM; sleep 1000 | sleep 1000 & echo > playing; wait";
+        let template = "exec 3> alive; trap '' TERM; sleep 1000 | sleep 1000 & timeout 600 sleep 1000 & \
+                        (env -i setsid sh -c 'echo > playing; sleep 1000 &' &); wait";
         let training = start(&folder, "train job.toml --threads 1 --command", &[template]);
         wait_until("the command runs", || folder.path("playing").exists());
         if limit < 1.0 {
@@ -150,5 +182,22 @@ fn all_that_a_command_starts_ends_at_its_time_limit_or_with_its_worker() {
             training.signal("KILL");
         }
         holder.wait().ok();
+    }
+}
+
+#[test]
+fn nor_does_anything_outlive_a_task_that_succeeds_or_a_program_that_crashes() {
+    let escape = "setsid sleep 1000 & echo $! >> escaped; sleep 0.1";
+    let crashing = program(&format!("{escape}; exit 3"));
+    for (flags, status) in
+        [(["--command", &format!("{escape}; echo {{n}}")], 0), (["--objective", &crashing], 1)]
+    {
+        let folder = with_job(&[BRIEF, GENE]);
+        assert_eq!(train(&folder, &flags).status, Some(status));
+        // A zombie has no command line.
+        let is_alive = |id: &str| {
+            std::fs::read(format!("/proc/{id}/cmdline")).is_ok_and(|line| !line.is_empty())
+        };
+        wait_until("all have ended", || !folder.read("escaped").lines().any(is_alive));
     }
 }

@@ -127,6 +127,7 @@ fn the_systemd_units_are_valid_and_their_command_lines_train_a_job() {
     let verified = head.try_shell(&format!("systemd-analyze verify '{DEPLOY}'/systemd/*"));
     assert!(!verified.stderr.contains("genitor"), "{}", verified.stderr);
     verified.ok();
+    assert_eq!(value(&worker, "OOMPolicy="), "continue");
     // A name with a dash would put the slice inside another, away from the users'.
     let slice = value(&worker, "Slice=");
     assert!(!slice.contains('-') && value(&format!("systemd/{slice}"), "CPUWeight=") == "1");

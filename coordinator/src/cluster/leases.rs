@@ -178,7 +178,9 @@ impl Cluster {
             late > job.task_limit() * lease.tickets.len() as u32 + extra
         };
         for id in self.leases_where(is_overdue) {
-            if self.leases[&id].tickets.len() == 1 {
+            let Lease { tickets, worker, issued, .. } = &self.leases[&id];
+            // The time may have passed while its worker was suspended.
+            if tickets.len() == 1 && self.workers[worker].stalled < Some(*issued) {
                 let cause = "it ran past the time limit".to_owned();
                 self.fail(id, 0, Failure { cause, ..Failure::default() }, now);
             } else {

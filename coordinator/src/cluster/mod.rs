@@ -192,6 +192,9 @@ impl Cluster {
             self.actions.push(Action::Disconnect(id));
             self.on_departure(id, false, now);
         }
+        let missed = 2 * self.heartbeat();
+        let stalled = self.workers.values_mut().filter(|w| now.saturating_sub(w.seen) > missed);
+        stalled.for_each(|worker| worker.stalled = Some(now));
         self.end_overdue_leases(now);
         self.workers.values_mut().for_each(|worker| worker.tick(now));
         let of_all: Usage = self.workers.values().map(|worker| worker.lately).sum();
@@ -207,6 +210,15 @@ impl Cluster {
         }
         self.dispatch(now);
         self.copy_stragglers(now);
+    }
+
+    /// Whether the worker whose connection has this address plays a job that has this file.
+    pub(crate) fn is_playing(&self, address: &str, hash: &str) -> bool {
+        self.active.iter().map(|job| &self.jobs[job]).any(|job| {
+            let is_briefed = |id| job.pool.member(id).is_some_and(|member| member.briefed);
+            job.pool.workers().any(|id| self.workers[&id].address == address && is_briefed(id))
+                && job.briefing.files.iter().any(|file| file.hash == hash)
+        })
     }
 
     fn new_id(&mut self) -> u64 {

@@ -88,4 +88,7 @@ pub(super) struct Metadata {
     /// How many of its children are stored.
     #[prost(uint64, tag = "7")]
     pub(super) trials: u64,
+    /// The first of each kind that workers have had about its scores.
+    #[prost(string, repeated, tag = "8")]
+    pub(super) doubts: Vec<String>,
 }

@@ -20,6 +20,8 @@ pub(super) struct Worker {
     pub(super) threads: usize,
     pub(super) leases: BTreeSet<LeaseId>,
     pub(super) seen: Time,
+    /// When it was last found to have missed a heartbeat, as it does while it is suspended.
+    pub(super) stalled: Option<Time>,
     /// Its usage between the last two ticks.
     pub(super) lately: Usage,
     /// Its usage since then, up to `clocked`.
@@ -28,7 +30,7 @@ pub(super) struct Worker {
     /// The leases that wait for one of its threads, in order.
     ahead: VecDeque<LeaseId>,
     meter: Meter,
-    address: String,
+    pub(super) address: String,
     pub(super) features: Features,
     /// Its known answer for each problem that it offers.
     problems: BTreeMap<String, Option<u64>>,

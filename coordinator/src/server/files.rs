@@ -24,8 +24,8 @@ pub(super) async fn receive(
     blocking(|| draft.finish()).await?.map_err(unstored)
 }
 
+/// The file has been [checked](File::check).
 pub(super) async fn send(files: Files, file: File) -> Reply<Replies<Chunk>> {
-    file.check()?;
     let unopened = |error: io::Error| match error.kind() {
         ErrorKind::NotFound => {
             Status::not_found("the coordinator has no copy; submit the job again")

@@ -13,8 +13,16 @@ pub(super) struct Guard {
     pub(super) role: Role,
 }
 
+/// Added to a request that has no right but a worker's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WorkerOnly;
+
 impl Guard {
-    fn check(&self, request: &Request<()>, peer: Option<&Peer>) -> Result<(), Status> {
+    fn check(
+        &self,
+        request: &Request<()>,
+        peer: Option<&Peer>,
+    ) -> Result<Option<WorkerOnly>, Status> {
         let header = |name| request.metadata().get(name).map(|value| value.to_str().unwrap_or("?"));
         // General tools such as grpcurl send no version, and get this one through reflection.
         if let Some(theirs) =
@@ -30,17 +38,21 @@ impl Guard {
         self.security.check(self.role, encrypted, token).map_err(|denial| match denial {
             Denial::WorkerOnly => Status::permission_denied(denial.to_string()),
             _ => Status::unauthenticated(denial.to_string()),
-        })
+        })?;
+        Ok(self.security.check(Role::Client, encrypted, token).is_err().then_some(WorkerOnly))
     }
 }
 
 impl Interceptor for Guard {
-    fn call(&mut self, request: Request<()>) -> Result<Request<()>, Status> {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
         let peer = request.extensions().get::<Peer>();
-        self.check(&request, peer).inspect_err(|refusal| {
+        let limit = self.check(&request, peer).inspect_err(|refusal| {
             let peer = peer.map(|peer| peer.address.to_string());
             tracing::warn!(peer, cause = refusal.message(), "refused a call");
         })?;
+        if let Some(limit) = limit {
+            request.extensions_mut().insert(limit);
+        }
         Ok(request)
     }
 }

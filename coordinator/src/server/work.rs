@@ -9,6 +9,7 @@ use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Status, Streaming};
 
 use super::files;
+use super::guard::WorkerOnly;
 use super::replies::{Replies, Reply, reply_with};
 use crate::cluster::WorkerId;
 use crate::engine::Engine;
@@ -22,21 +23,35 @@ impl Work for Service {
     type DownloadStream = Replies<Chunk>;
 
     async fn join(&self, request: Request<Streaming<FromWorker>>) -> Reply<Self::JoinStream> {
-        let address = request.extensions().get::<Peer>().map(|peer| peer.address.to_string());
+        let address = address(&request);
         let mut inbox = request.into_inner();
         let Some(FromWorker { message: Some(Message::Hello(hello)) }) = inbox.message().await?
         else {
             return Err(Status::invalid_argument("a worker must open with Hello"));
         };
         hello.check()?;
-        let (id, feed) = self.0.admit(hello, address.unwrap_or_default());
+        let (id, feed) = self.0.admit(hello, address);
         tokio::spawn(listen(Arc::clone(&self.0), id, inbox));
         reply_with(UnboundedReceiverStream::new(feed))
     }
 
     async fn download(&self, request: Request<File>) -> Reply<Self::DownloadStream> {
+        let file = request.get_ref();
+        file.check()?;
+        let is_playing =
+            || self.0.with(|cluster, _| cluster.is_playing(&address(&request), &file.hash));
+        if request.extensions().get::<WorkerOnly>().is_some() && !is_playing() {
+            return Err(Status::permission_denied(
+                "a worker gets only the files of the jobs that it plays, on the connection that it \
+                 joined by",
+            ));
+        }
         files::send(self.0.files.clone(), request.into_inner()).await
     }
+}
+
+fn address<T>(request: &Request<T>) -> String {
+    request.extensions().get::<Peer>().map(|peer| peer.address.to_string()).unwrap_or_default()
 }
 
 async fn listen(engine: Arc<Engine>, id: WorkerId, mut inbox: Streaming<FromWorker>) {

@@ -24,7 +24,7 @@ use super::chunks;
 use super::error::StoreError;
 use super::manifest::{self, Manifest};
 use super::names::FOLDERS;
-use super::owner::{Owner, sync_folder};
+use super::owner::{Owner, make_private, sync_folder};
 use super::recovery::{explain, open_sled};
 use super::trials::Trials;
 use crate::cluster::{Changes, Job, JobId, JobRecord};
@@ -83,7 +83,8 @@ impl Database {
     pub(super) fn open(folder: &Path, owner: Owner) -> Result<(Self, Contents), StoreError> {
         let manifest = Manifest::open(folder)?;
         let sled = open_sled(folder);
-        // sled makes its files as it opens, even if it then fails.
+        // sled makes its files as it opens, even if it then fails, and for all to read.
+        FOLDERS.iter().for_each(|name| make_private(&folder.join(name)));
         let given = FOLDERS.iter().try_for_each(|name| owner.give(&folder.join(name)));
         let sled = sled.and_then(|sled| given.map(|()| sled).map_err(StoreError::io(folder)))?;
         let log = File::open(folder.join("db/db")).map_err(StoreError::io(folder))?;

@@ -3,9 +3,9 @@
 //! root can open any store, and sled writes even for a command that only reads. What root left
 //! behind would lock the owner out, so each new file and folder is handed over as it is made.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, DirBuilder, Permissions};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown, lchown};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown, lchown};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
@@ -46,7 +46,11 @@ impl Owner {
         if folder.is_dir() {
             return Ok(());
         }
-        fs::create_dir_all(folder).and_then(|()| self.give(folder))
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(folder)
+            .and_then(|()| self.give(folder))
     }
 
     /// A new file in `folder` that only the owner can read, and that vanishes unless it is
@@ -80,6 +84,17 @@ pub(super) fn put_in_place(file: NamedTempFile, path: &Path) -> io::Result<()> {
     // The folder may be as new as the file.
     [folder, &folder.join("..")].into_iter().for_each(sync_folder);
     Ok(())
+}
+
+/// Closes what is at `path`, and below it, to all but its owner. Some file systems cannot.
+pub(super) fn make_private(path: &Path) {
+    let Ok(found) = fs::symlink_metadata(path) else { return };
+    if found.mode() & 0o077 != 0 && (found.is_dir() || (found.is_file() && found.nlink() == 1)) {
+        let _ = fs::set_permissions(path, Permissions::from_mode(found.mode() & 0o7700));
+    }
+    if found.is_dir() {
+        fs::read_dir(path).into_iter().flatten().flatten().for_each(|e| make_private(&e.path()));
+    }
 }
 
 /// Makes the names in a folder outlast a power cut. Some file systems cannot, which is no

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use genitor_proto::Trial;
@@ -55,7 +55,9 @@ impl Trials {
             tail.copy_from_slice(&check(content));
         }
         self.owner.make_folder(&self.folder)?;
-        let file = File::options().create(true).truncate(false).write(true).open(self.path(job))?;
+        let mut options = File::options();
+        let file =
+            options.create(true).truncate(false).write(true).mode(0o600).open(self.path(job))?;
         self.owner.give(&self.path(job))?;
         file.write_all_at(&slots, new.first * size as u64)?;
         file.sync_data()?;

@@ -1,5 +1,6 @@
 //! The weights file: named values, and where they came from.
 
+mod guard;
 mod json;
 mod numbers;
 mod sheet;
@@ -12,6 +13,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
+pub use self::guard::{guarded, is_formula};
+pub use self::numbers::grouped_number;
 use crate::named::each_name_once;
 use crate::toml_file::{read_as_written, with_one_line_strings};
 use crate::version::check_version;
@@ -121,18 +124,24 @@ impl WeightsFile {
         let is_key = |key: &str| !key.contains([',', ';']) || key.trim_end().ends_with('"');
         let is_toml = first.split_once('=').is_some_and(|(key, _)| is_key(key))
             || first.starts_with('[') && data.any(|line| line.contains('='));
-        if first.starts_with('{') {
+        if sheet::is_export(text) {
+            Self::from_sheet(text)
+        } else if first.starts_with('{') {
             Self::from_json(keyed)
         } else if is_toml && !sheet::has_heading(text) {
             Self::from_toml(keyed)
         } else if first.starts_with('[') && !is_toml {
             Err(keyed.error("weights need their genes' names, as in {\"x\": 1}"))
         } else {
-            let (weights, cells): (Vec<_>, _) = (sheet::read(text)?.into_iter())
-                .map(|(name, (weight, cell))| ((name.clone(), weight), (name, cell)))
-                .unzip();
-            Ok(Self { cells, ..Self::bare(weights) })
+            Self::from_sheet(text)
         }
+    }
+
+    fn from_sheet(text: &Text) -> Result<Self, InputError> {
+        let (weights, cells): (Vec<_>, _) = (sheet::read(text)?.into_iter())
+            .map(|(name, (weight, cell))| ((name.clone(), weight), (name, cell)))
+            .unzip();
+        Ok(Self { cells, ..Self::bare(weights) })
     }
 
     fn from_json(text: &Text) -> Result<Self, InputError> {

@@ -19,7 +19,9 @@ impl Marks {
         has_semicolons: bool,
     ) -> Self {
         let shows = |mark, other| {
-            cells.clone().any(|cell| number(cell, mark).is_some() && number(cell, other).is_none())
+            cells.clone().any(|cell| {
+                grouped_number(cell, mark).is_some() && grouped_number(cell, other).is_none()
+            })
         };
         let (point, comma) = (shows('.', ','), shows(',', '.'));
         Self {
@@ -30,7 +32,7 @@ impl Marks {
 
     /// A cell's value. The error goes after the gene's name.
     pub(super) fn weight(self, cell: &str) -> Result<Weight, String> {
-        let weight = match (number(cell, '.'), number(cell, ',')) {
+        let weight = match (grouped_number(cell, '.'), grouped_number(cell, ',')) {
             (Some(by_point), Some(by_comma)) if by_point != by_comma => {
                 // A spreadsheet that wants commas may have taken our points for thousands.
                 match (cell.contains('.'), self.point, self.comma) {
@@ -56,7 +58,7 @@ impl Marks {
 }
 
 /// The finite number that a cell is, if `mark` is its decimal mark.
-fn number(cell: &str, mark: char) -> Option<Weight> {
+pub fn grouped_number(cell: &str, mark: char) -> Option<Weight> {
     let cell = cell.trim().replace('−', "-");
     let (whole, fraction) = cell.split_at(cell.find([mark, 'e', 'E']).unwrap_or(cell.len()));
     let is_grouper = |c: char| c == '.' || c == ',' || GROUPERS.contains(&c);

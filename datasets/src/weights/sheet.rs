@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::guard::{COMMENTS, is_string, unguarded};
 use super::numbers::Marks;
 use crate::{InputError, Text, Weight};
 
@@ -26,11 +27,18 @@ pub(super) fn has_heading(text: &Text) -> bool {
         .any(|&delimiter| records(text, delimiter).iter().any(|r| columns(r).is_some()))
 }
 
+/// Whether it begins as an export does, whatever its genes' names and choices look like.
+pub(super) fn is_export(text: &Text) -> bool {
+    text.lines().next().is_some_and(|first| first.text() == "gene,weight")
+}
+
 /// Each gene's value, and its cell as it was written.
 pub(super) fn read(text: &Text) -> Result<IndexMap<String, (Weight, String)>, InputError> {
     text.exact_content()?;
     let tables = DELIMITERS.map(|delimiter| (delimiter, records(text, delimiter)));
-    let headed = tables.iter().find(|(_, rows)| rows.iter().any(|row| columns(row).is_some()));
+    let heading = |rows: &[Record]| rows.iter().find(|row| columns(row).is_some()).map(|r| r.line);
+    let headed = tables.iter().filter(|(_, rows)| heading(rows).is_some());
+    let headed = headed.min_by_key(|(_, rows)| heading(rows));
     let paired =
         || tables.iter().find(|(_, rows)| rows.last().is_some_and(|r| r.filled().count() > 1));
     let (delimiter, rows) = headed.or_else(paired).ok_or_else(|| text.error(super::NO_WEIGHTS))?;
@@ -39,10 +47,12 @@ pub(super) fn read(text: &Text) -> Result<IndexMap<String, (Weight, String)>, In
     let marks = Marks::of(entries.iter().map(|&(.., cell)| cell), *delimiter == b';');
     let mut weights = IndexMap::new();
     for (line, name, cell) in entries {
+        let is_text = is_string(cell);
         let (name, cell) = (unguarded(name), unguarded(cell));
         let refuse = |cause: &str| at(line, format!("gene `{name}` {cause}"));
-        let weight = marks.weight(cell).map_err(|cause| refuse(&cause))?;
-        if weights.insert(name.to_owned(), (weight, cell.to_owned())).is_some() {
+        let weight = if is_text { Ok(Weight::Text(cell.clone())) } else { marks.weight(&cell) };
+        let weight = weight.map_err(|cause| refuse(&cause))?;
+        if weights.insert(name.clone(), (weight, cell)).is_some() {
             return Err(refuse("is given twice"));
         }
     }
@@ -68,7 +78,7 @@ fn records(text: &Text, delimiter: u8) -> Vec<Record> {
         line += content[counted..start].iter().filter(|&&byte| byte == b'\n').count();
         counted = start;
         let record = Record { line, cells: record.iter().map(unquoted).collect() };
-        let is_data = |first: &str| !["#", "//", "```"].iter().any(|mark| first.starts_with(mark));
+        let is_data = |first: &str| !COMMENTS.iter().any(|mark| first.starts_with(mark));
         let is_kept = record.filled().next().is_some_and(is_data);
         is_kept.then_some(record)
     });
@@ -140,10 +150,4 @@ fn pair(row: &Record) -> Result<Entry<'_>, (usize, String)> {
 fn not_a_pair(row: &Record) -> (usize, String) {
     let cause = "a row is a gene's name and one value; put a number with a comma in quotes";
     (row.line, cause.to_owned())
-}
-
-/// Text without the `'` that keeps a spreadsheet from taking it for a formula.
-fn unguarded(cell: &str) -> &str {
-    let is_formula = |text: &&str| text.trim_start().starts_with(['=', '+', '-', '@']);
-    cell.strip_prefix('\'').filter(is_formula).unwrap_or(cell)
 }

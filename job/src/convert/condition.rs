@@ -20,11 +20,47 @@ pub(super) enum Condition {
     Compare {
         name: String,
         orders: &'static [Ordering],
-        values: Vec<String>,
+        values: Vec<Constant>,
+        /// `%in%` is false for a parameter that is not in use, where the others are `NA`.
+        is_membership: bool,
     },
     Not(Box<Self>),
     All(Vec<Self>),
     Any(Vec<Self>),
+}
+
+#[derive(Debug)]
+pub(super) struct Constant {
+    text: String,
+    is_quoted: bool,
+}
+
+/// How a parameter is compared with a constant.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Manner {
+    /// By value, wherever both look like numbers.
+    AsItReads,
+    /// As text if either is text, which every choice is: `"10" < 5` holds.
+    AsInR { is_choice: bool },
+}
+
+impl Constant {
+    fn order(&self, value: &str, manner: Manner) -> Ordering {
+        let is_text = matches!(manner, Manner::AsInR { is_choice } if is_choice || self.is_quoted);
+        match (parse_number(value), parse_number(&self.text)) {
+            (Some(value), Some(own)) if !is_text => (value + 0.0).total_cmp(&(own + 0.0)),
+            (_, Some(own)) if !self.is_quoted => value.cmp(&as_character(own)),
+            _ => value.cmp(&self.text),
+        }
+    }
+}
+
+/// A number as R writes it, which is with an exponent if that is shorter: 100000 is `1e+05`.
+fn as_character(number: f64) -> String {
+    let (plain, scientific) = (number.to_string(), format!("{number:e}"));
+    let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
+    let scientific = format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or_default());
+    if scientific.len() < plain.len() { scientific } else { plain }
 }
 
 impl Condition {
@@ -57,19 +93,23 @@ impl Condition {
         }
     }
 
-    /// Whether it holds when the one parameter that it looks at has this value.
-    pub(super) fn holds(&self, value: &str) -> bool {
-        let order = |other: &String| match (parse_number(value), parse_number(other)) {
-            (Some(value), Some(other)) => (value + 0.0).total_cmp(&(other + 0.0)),
-            _ => value.cmp(other),
+    /// Whether it holds when the one parameter that it looks at has this value, or is not in use. The
+    /// result may then be R's `NA`.
+    pub(super) fn holds(&self, value: Option<&str>, manner: Manner) -> Option<bool> {
+        // One part with this result decides, and failing that one that is `NA`.
+        let join = |parts: &[Self], deciding: bool| {
+            let results: Vec<_> = parts.iter().map(|part| part.holds(value, manner)).collect();
+            let otherwise = (!results.contains(&None)).then_some(!deciding);
+            if results.contains(&Some(deciding)) { Some(deciding) } else { otherwise }
         };
-        match self {
-            Self::Compare { orders, values, .. } => {
-                values.iter().any(|v| orders.contains(&order(v)))
+        match (self, value) {
+            (Self::Compare { orders, values, .. }, Some(value)) => {
+                Some(values.iter().any(|other| orders.contains(&other.order(value, manner))))
             }
-            Self::Not(inner) => !inner.holds(value),
-            Self::All(parts) => parts.iter().all(|part| part.holds(value)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(value)),
+            (Self::Compare { is_membership, .. }, None) => is_membership.then_some(false),
+            (Self::Not(inner), _) => inner.holds(value, manner).map(|holds| !holds),
+            (Self::All(parts), _) => join(parts, false),
+            (Self::Any(parts), _) => join(parts, true),
         }
     }
 }
@@ -78,7 +118,8 @@ impl Condition {
 enum Token<'a> {
     Sign(&'static str),
     Name(&'a str),
-    Value(&'a str),
+    /// Its text, and whether that is in quotes.
+    Value(&'a str, bool),
 }
 
 fn tokens(mut text: &str) -> Option<Vec<Token<'_>>> {
@@ -92,12 +133,12 @@ fn tokens(mut text: &str) -> Option<Vec<Token<'_>>> {
         (token, text) = if let Some(sign) = SIGNS.into_iter().find(|sign| text.starts_with(sign)) {
             (Token::Sign(sign), &text[sign.len()..])
         } else if matches!(first, '"' | '\'') {
-            text[1..].split_once(first).map(|(inner, rest)| (Token::Value(inner), rest))?
+            text[1..].split_once(first).map(|(inner, rest)| (Token::Value(inner, true), rest))?
         } else {
             let end = text.find(|c: char| !c.is_alphanumeric() && !"._+-".contains(c));
             match text.split_at(end.unwrap_or(text.len())) {
-                (word, rest) if parse_number(word).is_some() => (Token::Value(word), rest),
-                (word @ ("TRUE" | "FALSE"), rest) => (Token::Value(word), rest),
+                (word, rest) if parse_number(word).is_some() => (Token::Value(word, false), rest),
+                (word @ ("TRUE" | "FALSE"), rest) => (Token::Value(word, false), rest),
                 (word, _) if word.is_empty() || word.contains(['+', '-']) => return None,
                 (word, rest) => (Token::Name(word), rest),
             }
@@ -148,17 +189,25 @@ impl Parser<'_> {
             ">=" => &[Greater, Equal],
             _ => return None,
         };
-        let values = if sign == "%in%" && self.0.next_if_eq(&Token::Name("c")).is_some() {
-            self.take(&["("]).then_some(())?;
+        let is_membership = sign == "%in%";
+        if is_membership {
+            self.0.next_if_eq(&Token::Name("c"));
+        }
+        let values = if self.take(&["("]) {
             self.list(&[","], Self::value).filter(|_| self.take(&[")"]))?
         } else {
             vec![self.value()?]
         };
-        Some(Condition::Compare { name: name.to_owned(), orders, values })
+        (is_membership || values.len() == 1).then(|| Condition::Compare {
+            name: name.to_owned(),
+            orders,
+            values,
+            is_membership,
+        })
     }
 
-    fn value(&mut self) -> Option<String> {
-        let Token::Value(value) = self.0.next()? else { return None };
-        Some(value.to_owned())
+    fn value(&mut self) -> Option<Constant> {
+        let Token::Value(text, is_quoted) = self.0.next()? else { return None };
+        Some(Constant { text: text.to_owned(), is_quoted })
     }
 }

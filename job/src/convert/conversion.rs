@@ -15,6 +15,8 @@ pub struct Conversion {
     pub(super) genes: Vec<Converted>,
     /// The command that passes the genes to a program, which the user has yet to name.
     pub template: String,
+    /// The `--score` that reads what such a program prints.
+    pub score: Option<&'static str>,
     /// What a job file cannot say.
     pub losses: Vec<InputError>,
 }

@@ -1,8 +1,10 @@
 //! irace's parameter file: a line of `name "switch" type (values) | condition` for each parameter.
 
-use genitor_datasets::{InputError, Line, Text, shell_word, toml_string, unknown_name};
+use genitor_datasets::{
+    InputError, Line, Text, is_plain_word, shell_word, toml_string, unknown_name,
+};
 
-use super::condition::Condition;
+use super::condition::{Condition, Manner};
 use super::conversion::{Conversion, Converted, inline_table, number, parse_number};
 
 /// The widest integer range whose values a condition can list.
@@ -53,18 +55,21 @@ pub(super) fn convert(text: &Text) -> Result<Conversion, InputError> {
         }
     }
     let mut genes = Vec::new();
-    let mut template = "PROGRAM {file}".to_owned();
+    let (mut assignments, mut command) = (String::new(), "PROGRAM {file}".to_owned());
     for parameter in &parameters {
         let Parameter { line, name, .. } = parameter;
         let mut lose = |loss: &str| losses.push(line.error(format!("`{name}` {loss}")));
         let Some(mut keys) = parameter.domain.keys(&mut lose) else { continue };
         let when = parameter.when(&parameters, &mut lose)?;
-        template += &parameter.words(when.is_some(), &mut lose);
+        let (assignment, words) = parameter.words(when.is_some());
+        assignments += &assignment;
+        command = format!("{command} {words}");
         keys.extend(when.map(|when| ("when", when)));
         genes.push(Converted { line: line.number(), name: (*name).to_owned(), keys });
     }
     losses.sort_by_key(InputError::line);
-    Ok(Conversion { direction: "minimise", genes, template, losses })
+    let template = assignments + &command;
+    Ok(Conversion { direction: "minimise", genes, template, score: Some("irace"), losses })
 }
 
 impl<'a> Parameter<'a> {
@@ -108,40 +113,72 @@ impl<'a> Parameter<'a> {
         let mut when = Vec::new();
         for part in &parts {
             let others = part.names().into_iter().map(find).collect::<Result<Vec<_>, _>>()?;
-            let Self { name, domain, .. } = others[0];
+            let Self { name, .. } = others[0];
             let is_on_it = |part: &&&Condition| part.names().iter().all(|other| other == name);
             if !is_on_it(&part) {
                 lose("loses the part of its condition that joins several parameters by `|` or `!`");
             } else if !seen.contains(name) {
                 seen.push(name);
-                match domain.list(|value| parts.iter().filter(is_on_it).all(|p| p.holds(value))) {
-                    Some(list) if list == "[]" => {
-                        return Err(self
-                            .line
-                            .error(format!("no value of `{name}` meets this condition")));
+                let own: Vec<_> = parts.iter().filter(is_on_it).copied().collect();
+                match others[0].values_that_meet(&own) {
+                    Ok(list) if list == "[]" => {
+                        let cause = format!("no value of `{name}` meets this condition");
+                        return Err(self.line.error(cause));
                     }
-                    Some(list) => when.push((*name, list)),
-                    None => lose(&format!(
-                        "loses its condition on `{name}`, which has too many values to list"
-                    )),
+                    Ok(list) => when.push((*name, list)),
+                    Err(why) => lose(&format!("loses its condition on `{name}`, {why}")),
                 }
             }
         }
         Ok((!when.is_empty()).then(|| inline_table(when.iter().map(|(name, list)| (*name, list)))))
     }
 
-    /// Its part of the command's template.
-    fn words(&self, is_conditional: bool, lose: &mut impl FnMut(&str)) -> String {
+    /// The list of `when` for some conditions on it alone, or why there is none.
+    fn values_that_meet(&self, conditions: &[&Condition]) -> Result<String, &'static str> {
+        let meets = |value: Option<&str>, manner| {
+            conditions.iter().all(|condition| condition.holds(value, manner) == Some(true))
+        };
+        let in_r = Manner::AsInR { is_choice: matches!(self.domain, Domain::Choices { .. }) };
+        let list = |manner| self.domain.list(|value| meets(Some(value), manner));
+        match list(in_r) {
+            None => Err("which has too many values to list"),
+            _ if !self.condition.is_empty() && meets(None, in_r) => {
+                Err("which also holds while that is not in use")
+            }
+            found if found != list(Manner::AsItReads) => {
+                Err("which irace compares as text, and not as numbers")
+            }
+            Some(list) => Ok(list),
+        }
+    }
+
+    /// What the template needs before the program for it, and its words after the program. irace
+    /// joins its switch to its value, and a shell splits that into words.
+    fn words(&self, is_conditional: bool) -> (String, String) {
         let mut words: Vec<_> = self.switch.split_whitespace().map(shell_word).collect();
         let is_joined = !self.switch.ends_with(char::is_whitespace);
         let prefix = if is_joined { words.pop().unwrap_or_default() } else { String::new() };
         // A gene that is not in use takes with it its own word, or one option just before.
-        let leaves = words.len() > usize::from(!is_joined && self.switch.trim().starts_with('-'));
-        if is_conditional && leaves {
-            lose(&format!("leaves `{}` in the command while it is not in use", self.switch.trim()));
+        let goes_whole = match &words[..] {
+            [] => prefix.is_empty() || is_plain_word(&prefix),
+            [option] if !is_joined => {
+                option.starts_with('-')
+                    && option.contains(char::is_alphabetic)
+                    && !option.contains('=')
+            }
+            _ => false,
+        };
+        let name = self.name;
+        if self.domain.has_single_words() && (goes_whole || !is_conditional) {
+            words.push(format!("{prefix}{{{name}}}"));
+            return (String::new(), words.join(" "));
         }
-        words.push(format!("{prefix}{{{}}}", self.name));
-        format!(" {}", words.join(" "))
+        // An unquoted variable is split as irace's value is, and is not set while that is not in use.
+        let variable = format!("irace_{}", self.line.number());
+        words.push(format!("{prefix}${variable}"));
+        let words = words.join(" ");
+        let words = if is_conditional { format!("${{{variable}+{words}}}") } else { words };
+        (format!("{variable}={{{name}}}; "), words)
     }
 }
 
@@ -165,20 +202,18 @@ impl<'a> Domain<'a> {
         }
     }
 
+    /// Whether each value is one word, but for spaces after it.
+    fn has_single_words(&self) -> bool {
+        let is_word = |value: &str| !value.is_empty() && !value.contains(char::is_whitespace);
+        !matches!(self, Self::Choices { values, .. } if !values.iter().all(|v| is_word(v.trim_end())))
+    }
+
     /// The keys of its gene, if it can have one.
     fn keys(&self, lose: &mut impl FnMut(&str)) -> Option<Vec<(&'static str, String)>> {
         match *self {
             Self::Choices { ref values, is_ordered } => {
                 if is_ordered && values.len() > 2 {
                     lose("loses the order of its values");
-                }
-                if values
-                    .iter()
-                    .any(|value| value.is_empty() || value.contains(char::is_whitespace))
-                {
-                    lose(
-                        "has a value that is blank or holds a space, and is still passed as one word",
-                    );
                 }
                 Some(vec![("choices", self.list(|_| true)?)])
             }
@@ -211,7 +246,7 @@ impl<'a> Domain<'a> {
         let are_numbers = values.iter().all(is_plain);
         let values = values.into_iter().filter(|value| wanted(value));
         let values: Vec<_> =
-            values.map(|v| if are_numbers { v } else { toml_string(&v) }).collect();
+            values.map(|v| if are_numbers { v } else { toml_string(v.trim_end()) }).collect();
         Some(format!("[{}]", values.join(", ")))
     }
 }
@@ -222,14 +257,23 @@ fn quoted(text: &str) -> Option<(&str, &str)> {
     text[1..].split_once(quote)
 }
 
+/// The value that `text` starts with, which may be a call such as `min(n, 10)`, and what follows it.
+fn unquoted(text: &str) -> Option<(&str, &str)> {
+    let mut depth = 0;
+    let end = text.find(|c| {
+        let is_end = depth == 0 && matches!(c, ',' | ')');
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        is_end
+    })?;
+    Some((text[..end].trim(), &text[end..]))
+}
+
 /// The values up to the bracket that closes a list, and what follows it.
 fn bracketed(mut text: &str) -> Option<(Vec<&str>, &str)> {
     let mut values = Vec::new();
     loop {
         let start = text.trim_start();
-        let unquoted =
-            || Some(start.split_at(start.find([',', ')'])?)).map(|(v, rest)| (v.trim(), rest));
-        let (value, rest) = quoted(start).or_else(unquoted)?;
+        let (value, rest) = quoted(start).or_else(|| unquoted(start))?;
         values.push(value);
         match rest.trim_start().split_at_checked(1)? {
             (",", rest) => text = rest,

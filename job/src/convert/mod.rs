@@ -10,7 +10,7 @@ use genitor_datasets::Text;
 
 pub use self::conversion::Conversion;
 
-/// Reads irace's parameter file, or OpenBench's SPSA lines.
+/// Reads irace's parameter file, or OpenBench's or Fishtest's SPSA lines.
 pub fn convert(text: &Text) -> Result<Conversion> {
     let conversion = if spsa::is_spsa(text) { spsa::convert(text) } else { irace::convert(text) }?;
     conversion.check(text)?;
@@ -59,10 +59,10 @@ noise = { min = 0, max = 0.01 }
         assert_eq!(genes(&conversion), expected);
         assert_eq!(
             conversion.template,
-            "PROGRAM {file} --{search} --width {width} --cooling={cool.off} -l {level} {noise}"
+            "irace_2={search}; PROGRAM {file} --$irace_2 --width {width} --cooling={cool.off} -l {level} {noise}"
         );
         let lines: Vec<_> = conversion.losses.iter().filter_map(|loss| loss.line()).collect();
-        assert_eq!(lines, [2, 5, 6, 7, 9]);
+        assert_eq!(lines, [5, 6, 7, 9]);
     }
 
     #[test]
@@ -74,6 +74,43 @@ noise = { min = 0, max = 0.01 }
             genes(&converted(&format!("My tune\n{}", SPSA.replace(", ", ";"))).unwrap()),
             expected
         );
+    }
+
+    #[test]
+    fn fishtests_lines_have_no_type_and_a_parameter_that_spsa_never_moves_is_fixed() {
+        let expected = "\"Shield[0][1]\" = { min = 50, max = 150, integer = true, start = 100 }\n\
+                        Scale = { min = 0, max = 1, start = 0.25 }\nPawn = { fixed = 7 }\n";
+        let lines =
+            "Shield[0][1],100.4,50,150,5,0.002\nScale,0.25,0,1,0.05,0.002\nPawn,7,1,9,0,0.002";
+        for source in [lines.to_owned(), lines.replace(',', ";").replace('.', ",")] {
+            assert_eq!(genes(&converted(&source).unwrap()), expected);
+        }
+        let typed = converted(&format!("{SPSA}A, float, 0.5, 0, 1, 0.0, 0.002")).unwrap();
+        assert!(genes(&typed).ends_with("A = { fixed = 0.5 }\n"));
+    }
+
+    #[test]
+    fn a_condition_is_as_in_irace_or_else_is_named() {
+        let others = "t \"\" c (double, float, tour)\na \"\" c (x, y) | t == 'tour'\n\
+                      k \"\" c (2, 10, 100000)\nn \"\" i (1, 12)\nm \"\" i (1, min(n, 10))\n";
+        for (condition, outcome) in [
+            ("t %in% (\"tour\")", r#"when = { t = ["tour"] }"#),
+            ("!(t %in% c('tour'))", r#"when = { t = ["double", "float"] }"#),
+            ("!(a == 'x')", r#"when = { a = ["y"] }"#),
+            ("!(a %in% c('x')) & a != 'z'", r#"when = { a = ["y"] }"#),
+            ("k == 10", "when = { k = [10] }"),
+            ("n > 10", "when = { n = [11, 12] }"),
+            ("!(a %in% c('x'))", "`a`, which also holds while that is not in use"),
+            ("k < 5", "`k`, which irace compares as text"),
+            ("k == 100000", "`k`, which irace compares as text"),
+            ("n > '2'", "`n`, which irace compares as text"),
+        ] {
+            let toml =
+                converted(&format!("{others}z \"\" r (0, 1) | {condition}")).unwrap().to_toml("");
+            let is_kept = toml.lines().last().unwrap().contains("when");
+            assert!(toml.contains(outcome) && is_kept == outcome.starts_with("when"), "{toml}");
+            assert!(toml.contains("p:5: `m` is left out"), "{toml}");
+        }
     }
 
     #[test]

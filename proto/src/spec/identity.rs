@@ -1,6 +1,13 @@
 //! Whether two specs are of one job.
 
-use crate::{Games, JobSpec, Problem};
+use crate::{Games, Gene, JobSpec, Problem};
+
+impl Gene {
+    /// A fixed gene is `integer` only to be shown without a point, which an older job's may not be.
+    fn identity(&self) -> Self {
+        Self { integer: self.integer && self.min < self.max, ..self.clone() }
+    }
+}
 
 impl JobSpec {
     /// Each way in which `new` would give another result. Names and limits do not count.
@@ -22,6 +29,7 @@ impl JobSpec {
         Self {
             name: String::new(),
             limits: None,
+            genes: self.genes.iter().map(Gene::identity).collect(),
             // An older job lacks it, so `named_differences` compares it only where both have one.
             problem: self.problem.clone().map(|problem| Problem { player_answer: None, ..problem }),
             // One preset has several spellings, which `named_differences` compares.
@@ -80,7 +88,9 @@ impl JobSpec {
         } else if self.files().zip(new.files()).any(|(was, is)| was.raw != is.raw) {
             found.push("which of its files are text".to_owned());
         }
-        if let Some((_, gene)) = self.genes.iter().zip(&new.genes).find(|(was, is)| was != is) {
+        if let Some((_, gene)) =
+            self.genes.iter().zip(&new.genes).find(|(was, is)| was.identity() != is.identity())
+        {
             found.push(format!("gene {}", gene.name));
         }
         let is_other_player = was.player_answer.zip(is.player_answer).is_some_and(|(a, b)| a != b);

@@ -71,7 +71,9 @@ pub fn weights_json(spec: &JobSpec, weights: &[f64]) -> Value {
 
 #[cfg(test)]
 mod tests {
-    use genitor_datasets::Weight;
+    use genitor_datasets::{Text, Weight};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -103,6 +105,37 @@ mod tests {
             r#"WEIGHTS: &[(&str, f64)] = &[ ("n", 7.0), ]; pub const CHOICES: &[(&str, &str)] = &[ ("t", "=\u{22}"), ]; pub const FLAGS: &[(&str, bool)] = &[ ("f", true), ];"#,
         );
         ends("cpp", r#"constexpr Flag FLAGS[] = { {"f", true}, };"#);
+    }
+
+    fn loads_back(name: &str, choice: &str) {
+        let values =
+            [(name.to_owned(), Weight::Text(choice.into())), ("z".into(), Weight::Whole(1))];
+        let csv = render(&WeightsFile::new("p", Default::default(), values), "csv");
+        let file = WeightsFile::parse(&Text::decode("w", &csv).unwrap()).expect(&csv);
+        assert_eq!(
+            Vec::from_iter(file.cells),
+            [(name, choice), ("z", "1")].map(|(a, b)| (a.into(), b.into()))
+        );
+    }
+
+    #[test]
+    fn csv_loads_back() {
+        for name in ["#n", "//n", "{n", "[n]", "a=b", "'=n", "'#n"] {
+            for choice in
+                ["'=x", "=x", "a\rb", "a\r\n\nb", "", " \"a\"", "'\"a\"", "gene\tweight", "1,234"]
+            {
+                loads_back(name, choice);
+            }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn whatever_its_text(name in "[!-/:-@\\[-`{-~a]{1,4}", choice in "[ -/:-@`a1\t\r\n\x1a\u{feff}\u{fffd}]{0,5}") {
+            loads_back(&name, &choice);
+        }
     }
 
     #[test]

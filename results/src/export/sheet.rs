@@ -1,6 +1,6 @@
 //! Weights, history and trials as CSV.
 
-use genitor_datasets::{Weight, WeightsFile};
+use genitor_datasets::{Weight, WeightsFile, guarded, is_formula};
 use genitor_proto::{Gene, Generation, Trial, values};
 use serde_json::Value;
 
@@ -35,8 +35,8 @@ pub fn trial_figures(trial: &Trial) -> [(&'static str, Value); 5] {
 
 pub(super) fn weights(file: &WeightsFile) -> String {
     let row = |(name, value): (&String, &Weight)| match value {
-        Weight::Text(text) => line([spreadsheet_text(name), spreadsheet_text(text)]),
-        other => line([spreadsheet_text(name), other.to_string()]),
+        Weight::Text(text) => line([guarded(name), guarded(text)]),
+        other => line([guarded(name), other.to_string()]),
     };
     file.weights.iter().map(row).fold("gene,weight\n".to_owned(), |csv, row| csv + &row)
 }
@@ -80,7 +80,8 @@ fn row(figures: &[(&str, Value)], genes: &[Gene], weights: &[f64]) -> String {
     let values = values(genes, weights).into_iter().map(|value| serde_json::json!(value));
     let cell = |value: Value| match value {
         Value::Null => String::new(),
-        Value::String(text) => spreadsheet_text(&text),
+        Value::String(text) if is_formula(&text) => format!("'{text}"),
+        Value::String(text) => text,
         other => other.to_string(),
     };
     line(figures.iter().map(|(_, value)| value.clone()).chain(values).map(cell))
@@ -90,13 +91,4 @@ fn line(fields: impl IntoIterator<Item = String>) -> String {
     let mut line = Vec::new();
     csv::Writer::from_writer(&mut line).write_record(fields).expect("memory can be written");
     String::from_utf8_lossy(&line).into_owned()
-}
-
-fn is_formula(text: &str) -> bool {
-    text.trim_start().starts_with(['=', '+', '-', '@'])
-}
-
-/// Text that a spreadsheet will not take for a formula.
-fn spreadsheet_text(text: &str) -> String {
-    if is_formula(text) { format!("'{text}") } else { text.to_owned() }
 }

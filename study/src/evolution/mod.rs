@@ -26,6 +26,7 @@ mod space;
 mod state;
 mod steps;
 mod stored;
+mod ties;
 
 use genitor_proto::{Ending, Generation, JobStatus, Limits, Outcome, Trial};
 
@@ -42,6 +43,7 @@ pub(crate) use self::sheet::Sheet;
 pub(crate) use self::space::{Axis, Space, reflect};
 use self::state::{State, Validating};
 pub(crate) use self::stored::open;
+use self::ties::Ties;
 use crate::{Phase, Purpose, Study, Task, TaskId};
 
 /// From this many genes on, folding and breeding count as long calculations: one Cholesky
@@ -140,6 +142,7 @@ impl Study for Evolution {
             disasters: self.state.disasters,
             evaluations: self.evaluations(),
             invalid: self.state.invalid,
+            never_differs: self.state.ties.as_ref().is_some_and(Ties::are_all),
             sizes: Some(self.finale.resize(&self.plan, self.rules().sizes)),
             ..JobStatus::default()
         }

@@ -6,6 +6,7 @@ use genitor_proto::{Disasters, Generation, Trial};
 use super::births::Births;
 use super::disasters::Watch;
 use super::health::Health;
+use super::ties::Ties;
 use super::{Evidence, Plan, Sheet};
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -38,6 +39,9 @@ pub(super) struct State {
     /// The generations up to this one mistook noise for signal, and so reach no target.
     #[prost(uint64, tag = "13")]
     pub(super) disbelieved: u64,
+    /// Absent in a job that began before they were counted.
+    #[prost(message, optional, tag = "14")]
+    pub(super) ties: Option<Ties>,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]

@@ -120,11 +120,11 @@ impl Evolution {
         if plan.start.as_ref() != Some(&child.point) {
             child.sheet.scores().iter().for_each(|score| state.watch.see(plan.loss(*score)));
         }
-        state.trials.push(child.trial(
-            generation,
-            optimiser.cohort(&child),
-            optimiser.weights(plan, &child),
-        ));
+        let weights = optimiser.weights(plan, &child);
+        if let Some(ties) = &mut state.ties {
+            ties.see(&child, &weights, optimiser.first_game(plan, &child));
+        }
+        state.trials.push(child.trial(generation, optimiser.cohort(&child), weights));
         optimiser.fold(plan, child).into_iter().for_each(|generation| self.validate(generation));
         if is_broken {
             self.cut_short();

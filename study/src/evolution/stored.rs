@@ -2,7 +2,7 @@
 //! stand end to end, so each part writes and reads its own:
 //!
 //! ```text
-//! 1, 3, 4, 7 to 13   State
+//! 1, 3, 4, 7 to 14   State
 //! 2                  the optimiser, inside a Population
 //! 5, 6               the finale
 //! ```
@@ -12,7 +12,7 @@ use std::fmt::Debug;
 use genitor_proto::{Algorithm, JobSpec};
 use prost::Message;
 
-use super::{Evolution, Finale, Optimiser, Plan, State};
+use super::{Evolution, Finale, Optimiser, Plan, State, Ties};
 use crate::Study;
 
 /// A part of an evolution whose whole state is a message.
@@ -63,7 +63,8 @@ where
     let Some(saved) = saved else {
         let mut optimiser = Box::new(O::default());
         optimiser.begin(&plan);
-        let mut new = Evolution::new(plan, State::default(), optimiser, Box::new(F::default()));
+        let state = State { ties: Some(Ties::default()), ..State::default() };
+        let mut new = Evolution::new(plan, state, optimiser, Box::new(F::default()));
         new.advance_soon();
         return Ok(Box::new(new));
     };

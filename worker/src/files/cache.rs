@@ -61,6 +61,10 @@ impl Cache {
     /// A cache that cannot be written only costs a built-in problem another download.
     pub(super) fn keep(&self, hash: &str, content: &[u8]) {
         let Some(folder) = &self.folder else { return };
+        // Another worker may have kept it meanwhile, and be reading it over NFS.
+        if self.read(hash).as_deref() == Some(content) {
+            return;
+        }
         match make_folder(folder).and_then(|()| save_private(&folder.join(hash), content)) {
             Ok(()) => self.grew(content.len() as u64, &folder.join("objectives")),
             Err(error) => tracing::warn!(cache = %folder.display(), %error, "cannot cache a file"),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use genitor_datasets::stream_hash;
+use tempfile::NamedTempFile;
 
 use super::cache;
 
@@ -28,8 +29,19 @@ impl Stamp {
 }
 
 impl LocalCopy {
+    /// Puts a file that has this hash at `path`, unless another worker has done so meanwhile. Over
+    /// NFS, to replace a file is to take it from the programs on other machines that have it open.
+    pub(super) fn put(download: NamedTempFile, path: &Path, hash: &str) -> io::Result<Self> {
+        let download = match download.persist_noclobber(path) {
+            Ok(file) => return Self::new(path.to_owned(), &file),
+            Err(refusal) => refusal.file,
+        };
+        Self::find(path, hash)
+            .map_or_else(|| Self::new(path.to_owned(), &download.persist(path)?), Ok)
+    }
+
     /// `file` is the one at `path`, and is known to be right.
-    pub(super) fn new(path: PathBuf, file: &fs::File) -> io::Result<Self> {
+    fn new(path: PathBuf, file: &fs::File) -> io::Result<Self> {
         Ok(Self { checked: Stamp::of(&file.metadata()?)?, path })
     }
 
@@ -71,6 +83,23 @@ mod tests {
         }
         assert_eq!(["/etc/..", "a/", ".", ""].map(own_name), ["instance"; 4]);
         assert_eq!(own_name("a\0\nb"), "a__b");
+    }
+
+    #[test]
+    fn a_good_copy_is_never_replaced_and_a_damaged_one_is() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, hash) = (folder.path().join("game"), genitor_datasets::content_hash(b"right"));
+        let put = || {
+            let download = NamedTempFile::new_in(&folder).unwrap();
+            fs::write(&download, "right").unwrap();
+            assert!(LocalCopy::put(download, &path, &hash).unwrap().hold().is_some());
+            path.metadata().unwrap().ino()
+        };
+        assert_eq!(put(), put());
+        fs::write(&path, "wrong").unwrap();
+        put();
+        assert_eq!(fs::read(&path).unwrap(), b"right");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 
     #[test]

@@ -111,7 +111,7 @@ impl Library {
         let settle = || {
             partial.as_file().set_permissions(Permissions::from_mode(0o400))?;
             path.parent().map_or(Ok(()), cache::make_folder)?;
-            LocalCopy::new(path.to_owned(), &partial.persist(path)?)
+            LocalCopy::put(partial, path, &file.hash)
         };
         settle().map_err(disk_fault)
     }

@@ -1,9 +1,13 @@
-//! Whether a process group is doing anything, as far as Linux's `/proc` tells.
+//! Whether a family of processes is doing anything, as far as Linux's `/proc` tells.
 
 use std::fs;
 use std::path::Path;
 
-/// A group at one moment. Without `/proc`, every group seems to be waiting.
+use rustix::process::Pid;
+
+use crate::process::Family;
+
+/// A family at one moment. Without `/proc`, every one seems to be waiting.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Activity {
     /// The processor time used so far, in hundredths of a second.
@@ -14,9 +18,8 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    pub(super) fn of_group(group: u32) -> Self {
-        let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-        let members = processes.filter_map(|process| Self::of_member(&process.path(), group));
+    pub(super) fn of(family: &Family) -> Self {
+        let members = family.members().filter_map(Self::of_member);
         members.fold(Self::default(), |all, one| Self {
             ticks: all.ticks + one.ticks,
             is_running: all.is_running || one.is_running,
@@ -24,13 +27,11 @@ impl Activity {
         })
     }
 
-    fn of_member(process: &Path, group: u32) -> Option<Self> {
+    fn of_member(id: Pid) -> Option<Self> {
+        let process = Path::new("/proc").join(id.as_raw_pid().to_string());
         let stat = fs::read_to_string(process.join("stat")).ok()?;
-        // After the name: the state, the parent, the group and, from the twelfth, four times.
+        // After the name: the state and, from the twelfth, four times.
         let fields: Vec<_> = stat.rsplit_once(')')?.1.split_whitespace().collect();
-        if fields.get(2)?.parse() != Ok(group) {
-            return None;
-        }
         let waits_in = fs::read_to_string(process.join("wchan")).unwrap_or_default();
         Some(Self {
             ticks: fields.get(11..15)?.iter().filter_map(|time| time.parse::<u64>().ok()).sum(),

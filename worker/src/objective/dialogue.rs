@@ -2,11 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use genitor_proto::Stopwatch;
+
 use super::silence::Silence;
 use super::task::Task;
 use super::wire::{self, Answer, Request};
 use crate::fault::Fault;
-use crate::process::{POLL, Process, Stream, Tail};
+use crate::process::{POLL, Process, Stream};
 
 /// A longer line is cut, and so cannot be an answer.
 const LINE_BYTES: usize = 64 << 10;
@@ -36,7 +38,7 @@ impl Dialogue {
 
     /// Whether it has neither ended nor spoken since its last answer.
     pub(super) fn is_ready(&mut self) -> bool {
-        self.line(Duration::ZERO).is_none() && self.process.has_output()
+        self.line(Duration::ZERO).is_none() && !self.has_ended()
     }
 
     /// After a fault it is no longer running. `longest` is the longest that an answer has taken.
@@ -47,8 +49,7 @@ impl Dialogue {
         longest: Option<Duration>,
     ) -> Result<Answer, Fault> {
         self.asked += 1;
-        // Only what it says about this task is quoted.
-        self.process.errors = Tail::default();
+        self.process.begin_task();
         self.process.send(&(request.line(self.asked) + "\n"));
         let answer = self.await_line(task, longest).and_then(|line| {
             let answer = wire::answer(&line, self.asked).ok_or_else(|| stray(&line))?;
@@ -59,8 +60,13 @@ impl Dialogue {
             self.line(patience).map_or(Ok(answer), |line| Err(stray(&line)))
         });
         answer.map_err(|cause| {
+            let was_suspended = self.process.clock.was_suspended();
+            self.took = self.process.clock.read();
             self.process.finish(task.watch, |_, _| {});
-            self.process.shortage().unwrap_or(Fault::Failed(cause))
+            let is_disturbed =
+                !task.is_last_attempt && (was_suspended || self.process.cannot_fork());
+            let fault = if is_disturbed { Fault::Disturbed } else { Fault::Failed(cause) };
+            self.process.shortage().unwrap_or(fault)
         })
     }
 
@@ -68,13 +74,13 @@ impl Dialogue {
         if self.asked == 1 {
             self.await_start(task)?;
         }
-        let (began, mut silence) = (Instant::now(), Silence::new(longest, true));
-        while !task.is_cancelled() && began.elapsed() <= task.time_limit {
+        let (mut clock, mut silence) = (Stopwatch::start(), Silence::new(longest, true));
+        while !task.is_cancelled() && clock.read() <= task.time_limit {
             if let Some(line) = self.line(POLL) {
-                self.took = began.elapsed();
+                self.took = clock.read();
                 return Ok(line);
             }
-            if !self.process.has_output() {
+            if self.has_ended() {
                 return Err(format!("the program {} without answering", self.ending()));
             }
             if silence.is_suspicious(&self.process) {
@@ -91,9 +97,8 @@ impl Dialogue {
     /// A program has started once it reads its input, or writes or closes its output.
     fn await_start(&mut self, task: &Task<'_>) -> Result<(), String> {
         let (limit, mut has_told) = (task.time_limit.max(START_LIMIT), false);
-        while !self.process.has_read() && self.process.has_output() && !self.unread.contains(&b'\n')
-        {
-            let waited = self.process.began.elapsed();
+        while !self.process.has_read() && !self.has_ended() && !self.unread.contains(&b'\n') {
+            let waited = self.process.clock.read();
             if task.is_cancelled() || waited > limit {
                 let limit = limit.as_secs_f64();
                 return Err(format!("the program did not read its first task within {limit} s"));
@@ -104,6 +109,10 @@ impl Dialogue {
             self.listen(POLL);
         }
         Ok(())
+    }
+
+    fn has_ended(&self) -> bool {
+        !self.process.has_output() || self.process.has_crashed()
     }
 
     fn tell(&self, task: &Task<'_>, what: &str) {

@@ -6,6 +6,7 @@
 mod activity;
 mod command;
 mod dialogue;
+mod habits;
 mod program;
 mod rerun;
 mod silence;
@@ -21,6 +22,9 @@ pub(crate) use self::program::Program;
 pub use self::task::Task;
 use crate::fault::Fault;
 use crate::files::{Cache, Form};
+
+/// How often a task that was disturbed is played again. A judgement.
+const REPLAYS: usize = 2;
 
 /// Your own fitness function. Give it to [`Worker::objective`](crate::Worker::objective), and
 /// train it with a job file whose `objective` is the same name.
@@ -45,6 +49,12 @@ pub(crate) enum Offer {
 
 impl Offer {
     pub(crate) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
+        let mut attempts = (0..REPLAYS).map(|_| self.attempt(task, cache));
+        let undisturbed = attempts.find(|result| *result != Err(Fault::Disturbed));
+        undisturbed.unwrap_or_else(|| self.attempt(&Task { is_last_attempt: true, ..*task }, cache))
+    }
+
+    fn attempt(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
         match self {
             Self::Rust(objective) => {
                 objective.evaluate(task).map_err(|error| Fault::Failed(error.to_string()))

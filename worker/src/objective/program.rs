@@ -7,6 +7,7 @@ use genitor_datasets::shell_word;
 use genitor_solvers::Outcome;
 
 use super::dialogue::Dialogue;
+use super::habits::Habits;
 use super::rerun::{self, LINE_BYTES};
 use super::task::Task;
 use super::wire::{Answer, Request};
@@ -37,7 +38,7 @@ struct State {
     idle: Vec<Dialogue>,
     /// The quickest task to have had a finite answer.
     proven: Option<(Request, Duration)>,
-    longest: Option<Duration>,
+    habits: Habits,
     doubts: usize,
 }
 
@@ -58,6 +59,8 @@ impl Program {
         let ready = idle.find_map(|mut copy| copy.is_ready().then_some(copy));
         let mut copy = ready.map_or_else(|| Dialogue::start(&self.command), Ok)?;
         let answer = self.believed_answer(&mut copy, &request, task);
+        task.watch.hold(lock(&self.state).habits.see(&copy.process, copy.took, answer.is_ok()));
+        let was_suspended = copy.process.clock.was_suspended();
 
         let with_task = |cause| {
             if self.is_temporary {
@@ -70,8 +73,13 @@ impl Program {
         let result = match answer {
             Err(_) if task.is_cancelled() => return Err(Fault::Interrupted),
             Err(fault) => return Err(fault.explained(explain)),
-            Ok(Answer::Scored(outcome)) if outcome.score.is_finite() => Ok(outcome),
-            Ok(Answer::Scored(_)) => Err(Fault::NotFinite(explain(
+            Ok(Answer::Scored(outcome, doubt)) if outcome.score.is_finite() => {
+                doubt.into_iter().for_each(|doubt| task.watch.doubt(doubt));
+                Ok(outcome)
+            }
+            // A time limit of its own may have passed.
+            Ok(_) if was_suspended && !task.is_last_attempt => Err(Fault::Disturbed),
+            Ok(Answer::Scored(..)) => Err(Fault::NotFinite(explain(
                 "the program's answer was not a finite number".into(),
             ))),
             Ok(Answer::Error(error)) => {
@@ -80,7 +88,6 @@ impl Program {
             }
         };
         let mut state = lock(&self.state);
-        state.longest = state.longest.max(Some(copy.took));
         if result.is_ok() && state.proven.as_ref().is_none_or(|(_, took)| copy.took < *took) {
             state.proven = Some((request, copy.took));
         }
@@ -96,10 +103,10 @@ impl Program {
         request: &Request,
         task: &Task<'_>,
     ) -> Result<Answer, Fault> {
-        let longest = lock(&self.state).longest;
+        let longest = lock(&self.state).habits.longest;
         let mut answer = copy.ask(request, task, longest)?;
         for attempt in 0..if task.is_retried { NAN_ATTEMPTS } else { 0 } {
-            if !matches!(&answer, Answer::Scored(outcome) if !outcome.score.is_finite()) {
+            if !matches!(&answer, Answer::Scored(outcome, _) if !outcome.score.is_finite()) {
                 break;
             }
             if attempt == 0 && self.may_have_gone_bad(copy, task) {
@@ -117,9 +124,9 @@ impl Program {
             state.doubts += 1;
             return state.doubts <= FIRST_DOUBTS;
         };
-        let longest = state.longest;
+        let longest = state.habits.longest;
         drop(state);
         let answer = copy.ask(&proven, task, longest);
-        !matches!(answer, Ok(Answer::Scored(outcome)) if outcome.score.is_finite())
+        !matches!(answer, Ok(Answer::Scored(outcome, _)) if outcome.score.is_finite())
     }
 }

@@ -65,7 +65,7 @@ impl Silence {
         if self.has_told || quiet < FIRST_LOOK || !is_due {
             return false;
         }
-        let activity = Activity::of_group(process.group);
+        let activity = Activity::of(&process.family);
         let Some((_, earlier)) = self.last_look.replace((Instant::now(), activity)) else {
             return false;
         };

@@ -22,6 +22,8 @@ pub struct Task<'a> {
     pub(crate) time_limit: Duration,
     /// Whether the job retries a failure and then stops, in place of ranking its weights last.
     pub(crate) is_retried: bool,
+    /// Whether its result counts even if it was [disturbed](crate::fault::Fault::Disturbed).
+    pub(crate) is_last_attempt: bool,
     pub(crate) watch: &'a Watch,
 }
 
@@ -131,6 +133,7 @@ mod tests {
                 path: None,
                 time_limit,
                 is_retried: false,
+                is_last_attempt: false,
                 watch,
             }
         }

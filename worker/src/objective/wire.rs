@@ -37,7 +37,8 @@ impl Request {
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Answer {
-    Scored(Outcome),
+    /// With any [doubt](crate::watch::Watch::doubt) that the Python package has about it.
+    Scored(Outcome, Option<String>),
     /// The program's own account of why it has no score.
     Error(String),
 }
@@ -54,6 +55,7 @@ pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
         died: bool,
         #[serde(default)]
         error: Value,
+        genitor_doubt: Option<String>,
     }
 
     // JSON has no words for these, but Python's and C's printers use them anyway.
@@ -62,7 +64,7 @@ pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
     let object: Map<_, _> =
         serde_json::from_str(line).or_else(|_| serde_json::from_str(&repaired())).ok()?;
     let fields = serde_json::from_value::<Fields>(object.into()).ok();
-    let Fields { fitness, steps, died, error, .. } =
+    let Fields { fitness, steps, died, error, genitor_doubt, .. } =
         fields.filter(|fields| fields.id.is_none_or(|echo| echo == id))?;
     let score = match (fitness, error) {
         (Value::Null, Value::String(error)) if !error.is_empty() => {
@@ -71,7 +73,7 @@ pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
         (Value::Null, _) => f64::NAN,
         (fitness, _) => fitness.as_f64()?,
     };
-    Some(Answer::Scored(Outcome::new(score).steps(steps.unwrap_or(1)).died(died)))
+    Some(Answer::Scored(Outcome::new(score).steps(steps.unwrap_or(1)).died(died), genitor_doubt))
 }
 
 /// Whether an answer says which task it is for.
@@ -111,7 +113,7 @@ mod tests {
     #[test]
     fn only_an_object_with_a_fitness_is_an_answer() {
         let answer = |line: &str| answer(line, 4);
-        let scored = |outcome| Some(Answer::Scored(outcome));
+        let scored = |outcome| Some(Answer::Scored(outcome, None));
         assert_eq!(
             answer(r#"{"id": 4, "fitness": 1, "error": "small"}"#),
             scored(Outcome::new(1.0))
@@ -123,7 +125,7 @@ mod tests {
         assert!(echoes_id(r#"{"id": 4, "fitness": 1}"#) && !echoes_id(r#"{"fitness": 1}"#));
         for word in ["NaN", "-Infinity", "null", "-nan", "inf"] {
             let answer = answer(&format!("{{\"fitness\": {word}}}"));
-            assert!(matches!(answer, Some(Answer::Scored(outcome)) if outcome.score.is_nan()));
+            assert!(matches!(answer, Some(Answer::Scored(outcome, _)) if outcome.score.is_nan()));
         }
         for stray in ["3", "[3]", "loading", "{}", "{\"fitness\": \"3\"}", "{\"fitness\": 1} x"] {
             assert_eq!(answer(stray), None, "{stray}");

@@ -30,9 +30,12 @@ impl Exit {
         })
     }
 
-    /// Whether SIGTERM ended it. A shell reports its child's signal as 128 more.
-    pub(crate) fn was_terminated(&self) -> bool {
-        self.status.signal() == Some(libc::SIGTERM)
-            || self.status.code() == Some(128 + libc::SIGTERM)
+    /// The signal that ended it. A shell reports its child's signal as 128 more.
+    pub(super) fn signal(&self) -> Option<i32> {
+        self.status.signal().or(self
+            .status
+            .code()
+            .filter(|code| *code > 128)
+            .map(|code| code - 128))
     }
 }

@@ -1,7 +1,8 @@
 //! The shell that kills the programs of a worker that has died.
 //!
 //! It is told of each process group that begins or ends, and when its input closes it kills those
-//! that remain. Only the worker holds that pipe, so this works after `kill -9` too.
+//! that remain, and every process that bears a [mark](super::family) of the worker's. Only the worker
+//! holds that pipe, so this works after `kill -9` too.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -9,9 +10,13 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
 
+use rustix::process::Pid;
+
+use super::family::{COUNT_DIGITS, WORKER_NUMBER, disown};
 use crate::sync::lock;
 
-/// Its set of groups is its set of variables.
+/// Its set of groups is its set of variables, and `$1` matches the limits of a marked process. A zombie
+/// keeps its mark, so it goes on only until nothing changes.
 const SCRIPT: &str = r#"
 trap '' HUP INT TERM
 while read -r change group; do
@@ -21,7 +26,12 @@ while read -r change group; do
     esac
 done
 for word in $(export -p); do
-    case $word in group_*) word=${word%%=*}; kill -s KILL -- "-${word#group_}" ;; esac
+    case $word in group_*) word=${word%%=*}; kill -s KILL -- "-${word#group_}"; any=yes ;; esac
+done
+[ "$any" ] && [ /proc/self -ef "/proc/$$" ] || exit
+while found=$(grep -ls "$1" /proc/[0-9]*/limits); [ "$found" != "$killed" ]; do
+    killed=$found
+    for id in $found; do id=${id#/proc/}; kill -s KILL "${id%/limits}"; done
 done
 "#;
 
@@ -43,10 +53,14 @@ impl Guardian {
         if let Some(mut dead) = self.shell.take() {
             let _ = dead.wait();
         }
+        let marked = format!(r"^Max file locks *{}[0-9]\{{{COUNT_DIGITS}\}} ", *WORKER_NUMBER);
         let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", SCRIPT]).env_clear().process_group(0);
-        self.shell =
-            Some(shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?);
+        shell.args(["-c", SCRIPT, "sh", &marked]).env_clear().process_group(0);
+        shell.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
+        let shell =
+            shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+        // It must outlive a worker that is itself some task's descendant.
+        disown(Pid::from_child(self.shell.insert(shell)));
         self.groups.clone().into_iter().try_for_each(|group| self.tell("begin", group))
     }
 }

@@ -1,11 +1,13 @@
 //! Running a user's shell command, which can neither block the worker nor outlive it.
 //!
-//! Each [`Process`] leads a process group of its own, which is killed as a whole. Its pipes never
+//! Each [`Process`] leads a `family` of its own, which is killed as a whole. Its pipes never
 //! block, so the thread that plays its task serves all three and no other thread is needed. It
 //! starts by waiting for one line, which it is sent once the `guardian` knows of its group.
 
 mod descriptors;
 mod exit;
+mod family;
+mod forking;
 mod guardian;
 mod tail;
 
@@ -18,13 +20,15 @@ use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use genitor_proto::Stopwatch;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{ioctl_fionbio, ioctl_fionread};
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
 
 pub use self::descriptors::raise_descriptor_limit;
 use self::descriptors::{Allowance, inherited_limit};
 pub(crate) use self::exit::Exit;
+pub(crate) use self::family::Family;
 pub(crate) use self::tail::Tail;
 use crate::fault::Fault;
 use crate::watch::Watch;
@@ -33,8 +37,13 @@ use crate::watch::Watch;
 pub(crate) const POLL: Duration = Duration::from_millis(50);
 
 /// Slurm and systemd send SIGTERM to a worker and its programs at once. A program that ends so has
-/// not failed if the worker hands its task back within this time.
+/// not failed if the worker hands its task back within this time, which its descendants get too.
 const SHUTDOWN_RACE: Duration = Duration::from_secs(1);
+
+/// A task is first searched for a handler of SIGTERM at this age. Later searches grow rarer, and take
+/// at most this share of the time. Judgements.
+const FIRST_SEARCH: Duration = Duration::from_millis(3);
+const SEARCH_SHARE: f64 = 0.01;
 
 /// The most that is read from a pipe at once, and the most such reads that can empty one.
 const READ_BYTES: usize = 64 << 10;
@@ -43,15 +52,6 @@ const LAST_READS: usize = 16;
 /// Three pipes and a lock on its instance file; and the pipes' other ends, while it starts.
 const DESCRIPTORS: u64 = 4;
 const STARTING_DESCRIPTORS: u64 = 3;
-
-/// What dash, bash and BusyBox say when the system refuses them a process.
-const CANNOT_FORK: [&str; 5] = [
-    ": Cannot fork",
-    ": fork: retry",
-    ": fork: Resource temporarily",
-    ": fork: Cannot allocate",
-    ": can't fork",
-];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Stream {
@@ -62,14 +62,18 @@ pub(crate) enum Stream {
 pub(crate) struct Process {
     /// A pipe is taken out of it when it closes.
     child: Child,
-    pub(crate) group: u32,
+    pub(crate) family: Family,
     exit: Option<Exit>,
     is_killed: bool,
     unsent: VecDeque<u8>,
     /// How much has gone into its input since the line that started it.
     sent: u64,
     pub(crate) errors: Tail,
-    pub(crate) began: Instant,
+    /// The time of its present task.
+    pub(crate) clock: Stopwatch,
+    /// Whether it, or a descendant, has been seen to have a handler for SIGTERM.
+    pub(crate) catches_sigterm: bool,
+    next_search: Instant,
     /// When it last wrote anything.
     pub(crate) heard: Instant,
     _allowance: Allowance,
@@ -87,14 +91,16 @@ impl Process {
         shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let started = shell.spawn().and_then(|child| {
             let mut process = Self {
-                group: child.id(),
+                family: Family::of(Pid::from_child(&child)),
                 child,
                 exit: None,
                 is_killed: false,
                 unsent: VecDeque::new(),
                 sent: 0,
                 errors: Tail::default(),
-                began: Instant::now(),
+                clock: Stopwatch::start(),
+                catches_sigterm: false,
+                next_search: Instant::now(),
                 heard: Instant::now(),
                 _allowance: allowance,
             };
@@ -104,12 +110,19 @@ impl Process {
     }
 
     fn let_go(&mut self) -> io::Result<()> {
-        guardian::guard(self.group)?;
+        guardian::guard(self.child.id())?;
         self.pipes(true).try_for_each(|(pipe, _)| ioctl_fionbio(pipe, true))?;
-        self.began = Instant::now();
+        self.begin_task();
         // A shell that cannot parse its script has gone already, and says why.
         let _ = self.child.stdin.as_mut().map(|input| input.write(b"\n"));
         Ok(())
+    }
+
+    /// Starts its clock afresh, and forgets what it has said of earlier tasks.
+    pub(crate) fn begin_task(&mut self) {
+        self.errors = Tail::default();
+        self.clock = Stopwatch::start();
+        self.next_search = self.next_search.max(Instant::now() + FIRST_SEARCH);
     }
 
     /// The pipes that are open, and what to wait for on each.
@@ -158,12 +171,14 @@ impl Process {
         patience: Duration,
         mut take: impl FnMut(Stream, &[u8]),
     ) -> bool {
+        let age = self.clock.read();
+        let patience = if patience.is_zero() { patience } else { patience.min(self.search(age)) };
         let pipes = self.pipes(!self.unsent.is_empty());
         let mut pipes: Vec<_> =
             pipes.map(|(pipe, event)| PollFd::from_borrowed_fd(pipe, event)).collect();
         if pipes.is_empty() {
             // It is about to end, or has closed its pipes. Its time is then known to a hundredth.
-            thread::sleep((self.began.elapsed() / 100).min(patience));
+            thread::sleep((age / 100).min(patience));
             return false;
         }
         if poll(&mut pipes, Timespec::try_from(patience).ok().as_ref()) == Ok(0) {
@@ -185,20 +200,42 @@ impl Process {
 
     /// How it ended, if it has.
     pub(crate) fn exit(&mut self) -> Option<Exit> {
-        self.exit = self.exit.or_else(|| Exit::of(self.group));
+        self.exit = self.exit.or_else(|| Exit::of(self.child.id()));
         self.exit
+    }
+
+    /// Whether it has failed, though a descendant may still hold its pipes.
+    pub(crate) fn has_crashed(&self) -> bool {
+        // It is not reaped, so that the number of its group stays its own.
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let ended = waitid(WaitId::Pid(Pid::from_child(&self.child)), options);
+        ended.is_ok_and(|status| status.is_some_and(|status| status.exit_status() != Some(0)))
+    }
+
+    /// The signal that had ended it before it was [finished](Self::finish), if any.
+    pub(crate) fn fatal_signal(&self) -> Option<i32> {
+        self.exit?.signal()
+    }
+
+    /// Looks for a handler of SIGTERM if that is due, and returns the time until the next search.
+    fn search(&mut self, age: Duration) -> Duration {
+        let now = Instant::now();
+        if !self.catches_sigterm && now >= self.next_search {
+            self.catches_sigterm = self.family.catches_sigterm();
+            self.next_search = now + (age / 4).max(now.elapsed().div_f64(SEARCH_SHARE));
+        }
+        if self.catches_sigterm { Duration::MAX } else { self.next_search - now }
     }
 
     /// Ends it and all that it has started, and gives what is left in its pipes to `take`.
     pub(crate) fn finish(&mut self, watch: &Watch, mut take: impl FnMut(Stream, &[u8])) {
-        let (began, was_terminated) =
-            (Instant::now(), self.exit.is_some_and(|exit| exit.was_terminated()));
+        let (began, was_terminated) = (Instant::now(), self.fatal_signal() == Some(libc::SIGTERM));
         while was_terminated && !watch.is_cancelled() && began.elapsed() < SHUTDOWN_RACE {
             thread::sleep(POLL);
         }
         self.kill();
         self.child.stdin = None;
-        // A process that has left the group may write for ever.
+        // A process that could not be killed may write for ever.
         for _ in 0..LAST_READS {
             if !self.serve(Duration::ZERO, &mut take) {
                 break;
@@ -209,17 +246,20 @@ impl Process {
     /// This happens once, since the number of a group that has gone may become another's.
     fn kill(&mut self) {
         if !std::mem::replace(&mut self.is_killed, true) {
-            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
-            guardian::release(self.group);
+            self.family.kill();
+            guardian::release(self.child.id());
         }
     }
 
-    /// The worker's own fault, if the system has refused the shell a process. The shell may wait or
-    /// go on without it, so neither the time nor the score can then be believed.
+    /// Whether it has said that it cannot fork.
+    pub(crate) fn cannot_fork(&self) -> bool {
+        forking::complaint(&self.errors.text()).is_some()
+    }
+
+    /// The worker's own fault, if it has said so and is right.
     pub(crate) fn shortage(&self) -> Option<Fault> {
         let errors = self.errors.text();
-        let line =
-            errors.lines().find(|line| CANNOT_FORK.iter().any(|words| line.contains(words)))?;
+        let line = forking::complaint(&errors).filter(|_| forking::is_short())?;
         Some(Fault::Shortage(format!("it can start no more processes ({line})")))
     }
 }

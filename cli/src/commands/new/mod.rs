@@ -27,7 +27,7 @@ pub(crate) struct New {
     /// The file to write, which must not exist; `-` is standard output
     #[arg(value_name = "JOB.toml", default_value = "job.toml")]
     path: PathBuf,
-    /// Take the genes from irace's parameter file, or from OpenBench's SPSA lines
+    /// Take the genes from irace's parameter file, or from OpenBench's or Fishtest's SPSA lines
     #[arg(long, value_name = "FILE")]
     from: Option<PathBuf>,
 }
@@ -36,20 +36,24 @@ impl New {
     pub(super) fn run(self) -> Result<()> {
         let is_printed = self.path == Path::new("-");
         let name = if is_printed { "job.toml".into() } else { self.path.to_string_lossy() };
-        let train = |template: &str| {
-            let line =
-                format!("genitor train {} --command {}", shell_word(&name), shell_word(template));
+        let train = |score: Option<&str>, template: &str| {
+            let score = score.map(|score| format!(" --score {score}")).unwrap_or_default();
+            let line = format!(
+                "genitor train {}{score} --command {}",
+                shell_word(&name),
+                shell_word(template)
+            );
             line.replace(char::is_control, "?")
         };
         let (toml, command) = match &self.from {
             Some(from) => {
                 let conversion = convert(&Text::read(from, JobFile::SIZE_LIMIT)?)?;
                 conversion.losses.iter().for_each(warn);
-                let command = train(&conversion.template);
+                let command = train(conversion.score, &conversion.template);
                 (conversion.to_toml(&command), command)
             }
             None => {
-                let command = train(STARTER_COMMAND);
+                let command = train(None, STARTER_COMMAND);
                 (STARTER.replace("genitor train JOB --command COMMAND", &command), command)
             }
         };

@@ -1,9 +1,10 @@
 //! What a store already knows of an objective's job, and whether that still holds.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use genitor_job::Job;
 use genitor_proto::{JobState, JobStatus};
 
+use crate::events;
 use crate::output::{note, warn};
 use crate::survey::Crew;
 
@@ -24,7 +25,21 @@ pub(super) async fn settle<'a>(crew: Crew<'_>, job: &'a Job, restart: bool) -> R
     let whole =
         earlier(job).filter(|(_, old)| job.split.is_none() || old.state() != JobState::Failed);
     if let Some((job, old)) = whole.or_else(|| earlier(job.split.as_deref()?)) {
-        return Ok(Settled { job, is_stale: !restart && has_changed(crew, old).await });
+        let change = if restart { None } else { change(crew, old).await };
+        let (name, is_stale) = (&old.job().name, change.is_some());
+        match change {
+            // Python raises, and must do so before the budget is spent.
+            Some(change) if *events::ARE_WANTED => bail!(
+                "job {name} was trained on a function that answered differently ({change}); give \
+                 `restart=True` to replace it, or another `name` to keep it"
+            ),
+            Some(change) => warn(format_args!(
+                "the objective's answers have changed since job {name} ran: {change}. What is \
+                 stored rests on the old answers; --restart starts afresh."
+            )),
+            None => {}
+        }
+        return Ok(Settled { job, is_stale });
     }
     let fitting = crew.fitting_form(job).await?;
     if fitting.is_none() {
@@ -44,27 +59,18 @@ fn continues(job: &Job, old: &JobStatus) -> bool {
     (old.name == *name || is_renamed) && old.differences(&job.spec).is_empty()
 }
 
-/// Plays one of a finished job's test tasks again, and says so if its score is no longer the same.
-async fn has_changed(crew: Crew<'_>, old: &JobStatus) -> bool {
-    let Some(champion) = &old.champion else { return false };
+/// Plays one of a finished job's test tasks again, and describes how its score has changed, if it has.
+async fn change(crew: Crew<'_>, old: &JobStatus) -> Option<String> {
+    let champion = old.champion.as_ref()?;
     let mut tasks = champion.test_instances.iter().zip(&champion.test_scores);
-    let Some((&instance, &stored)) = tasks.find(|(_, score)| score.is_finite()) else {
-        return false;
-    };
+    let (&instance, &stored) = tasks.find(|(_, score)| score.is_finite())?;
     let replay = async || {
         let played = crew.try_play(old.job(), &champion.weights, &[instance]).await?;
         Some(played.ok().map(|tally| tally.scores[0]).filter(|score| score.is_finite()))
     };
-    let Some(now) = replay().await.filter(|now| *now != Some(stored)) else { return false };
+    let now = replay().await.filter(|now| *now != Some(stored))?;
     // A score that differs each time, as a measured time does, shows no change.
-    if replay().await != Some(now) {
-        return false;
-    }
+    (replay().await == Some(now)).then_some(())?;
     let now = now.map_or("fails".to_owned(), |score| format!("scores {score:?}"));
-    warn(format_args!(
-        "the objective's answers have changed since job {} ran: a test task that scored \
-         {stored:?} now {now}. What is stored rests on the old answers; --restart starts afresh.",
-        old.job().name
-    ));
-    true
+    Some(format!("a test task that scored {stored:?} now {now}"))
 }

@@ -73,7 +73,9 @@ impl Trained {
     pub(super) fn print(&self, as_json: bool, place: &Place) -> Result<()> {
         let Self { answer, weights, out } = self;
         let command = |verb| place.command(verb, &answer.status.job().name);
-        warnings(&answer.status).iter().for_each(warn);
+        // Workers' doubts were shown as they came.
+        let is_new = |warning: &String| !answer.status.doubts.contains(warning);
+        warnings(&answer.status).into_iter().filter(is_new).for_each(warn);
         let last_line = match out {
             _ if as_json => return print_json(&answer.to_json()),
             Some(out) if out == Path::new("-") => return print(weights),

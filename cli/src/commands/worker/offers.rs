@@ -21,10 +21,14 @@ pub(crate) struct Offers {
     /// {SETTING}, {seed}, {file}, {genes} and {json} filled in
     #[arg(long, value_name = "NAME=TEMPLATE", value_parser = key_and_value)]
     command: Vec<(String, String)>,
-    /// The score of the command NAME: the first group of REGEX's last match, or `cpu-time` or
-    /// `wall-time` [default: the last number on standard output]
+    /// The score of the command NAME: the first group of REGEX's last match, or `cpu-time`,
+    /// `wall-time` or `irace` [default: the last number on standard output]
     #[arg(long, value_name = "NAME=REGEX", value_parser = key_and_value)]
     score: Vec<(String, String)>,
+    /// Let any text from a job into the command NAME, where a shell could run it [default: only
+    /// numbers and plain words, unless the command is one program and its arguments]
+    #[arg(long, value_name = "NAME")]
+    allow_text: Vec<String>,
     /// For the jobs whose `objective` is NAME, keep COMMAND running and send it lines of JSON
     #[arg(long, value_name = "NAME=COMMAND", value_parser = key_and_value)]
     objective: Vec<(String, String)>,
@@ -57,9 +61,9 @@ impl Offers {
             ("--function", &self.function),
         ];
         let each = flags.into_iter().flat_map(|(flag, all)| all.iter().map(move |one| (flag, one)));
-        Ok(each
-            .flat_map(|(flag, (name, value))| [flag.to_owned(), format!("{name}={value}")])
-            .collect())
+        let pairs = each.map(|(flag, (name, value))| [flag.to_owned(), format!("{name}={value}")]);
+        let allowed = self.allow_text.iter().map(|name| format!("--allow-text={name}"));
+        Ok(pairs.flatten().chain(allowed).collect())
     }
 
     fn commands(&self) -> Result<Vec<(&str, Command)>> {
@@ -76,8 +80,16 @@ impl Offers {
                 "--score is for `{name}`, but no --command has that name; write --score NAME=REGEX"
             )));
         }
+        if let Some(name) = self.allow_text.iter().find(|name| last(&self.command, name).is_none())
+        {
+            return Err(usage(format!(
+                "--allow-text is for `{name}`, but no --command has that name"
+            )));
+        }
         let commands = self.command.iter().map(|(name, template)| {
             let command = Command::new(template, last(&self.score, name));
+            let command =
+                command.map(|command| command.allowing_text(self.allow_text.contains(name)));
             Ok((name.as_str(), command.map_err(|error| usage(format!("`{name}`: {error}")))?))
         });
         commands.collect()
@@ -110,5 +122,10 @@ fn python_program(function: &str) -> Result<String> {
         let cause = String::from_utf8_lossy(&checked.stderr);
         return Err(usage(format!("{python} cannot load {function}:\n{}", cause.trim_end())));
     }
-    Ok(format!("exec {} -m {PYTHON_SERVER} {}", shell_word(&python), shell_word(function)))
+    // `hash` and the order of a set of strings must be the same in every process.
+    Ok(format!(
+        "PYTHONHASHSEED=${{PYTHONHASHSEED:-0}} exec {} -m {PYTHON_SERVER} {}",
+        shell_word(&python),
+        shell_word(function)
+    ))
 }

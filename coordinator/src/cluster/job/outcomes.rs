@@ -21,6 +21,8 @@ use crate::cluster::{Time, WorkerId};
 const MOST_LOSSES: u32 = 50;
 /// After this many losses a task travels alone, so that no other shares its blame.
 const LOSSES_TO_GO_ALONE: u32 = 2;
+/// The kinds of doubt that a job keeps, which is more than workers have.
+const MOST_DOUBTS: usize = 8;
 
 impl Job {
     fn ranks_failures_last(&self) -> bool {
@@ -88,8 +90,15 @@ impl Job {
 
     fn record(&mut self, id: TaskId, outcome: Outcome) {
         // A report explains only the last of its scores that are not finite.
-        if !outcome.score.is_finite() && !outcome.detail.is_empty() {
-            self.metadata.invalid_cause = printable(&String::from_utf8_lossy(&outcome.detail));
+        if !outcome.detail.is_empty() && self.briefing.search.is_none() {
+            let detail = printable(&String::from_utf8_lossy(&outcome.detail));
+            let doubts = &mut self.metadata.doubts;
+            let is_new = doubts.iter().all(|known| known.lines().next() != detail.lines().next());
+            if !outcome.score.is_finite() {
+                self.metadata.invalid_cause = detail;
+            } else if is_new && doubts.len() < MOST_DOUBTS {
+                doubts.push(detail);
+            }
         }
         self.source.record(id, outcome);
         self.dirty = true;

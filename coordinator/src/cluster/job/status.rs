@@ -22,6 +22,7 @@ impl Job {
             disagreements: self.metadata.disagreements,
             disagreement: self.metadata.disagreement.clone(),
             invalid_cause: self.metadata.invalid_cause.clone(),
+            doubts: self.metadata.doubts.clone(),
             threads: self.pool.threads() as u32,
             busy: self.load.busy(),
             notes: cut_short.into_iter().collect(),

@@ -183,6 +183,20 @@ fn an_overdue_task_ranks_last_unless_its_worker_has_said_what_it_waits_for() {
 }
 
 #[test]
+fn a_task_whose_worker_was_suspended_is_played_again_when_it_is_overdue() {
+    let mut bench = Bench::new();
+    let job = bench.submit(&objective(OnFailure::Worst));
+    let worker = bench.join_as(hello("only", 1));
+    for _ in 0..11 {
+        bench.wait(10.0, &[]);
+        bench.wait(1.0, &[worker]);
+    }
+    assert_eq!(bench.revoked().len(), 1);
+    bench.play_out();
+    bench.assert_undisturbed(job);
+}
+
+#[test]
 fn a_survey_of_an_objective_shows_notices_and_passes_failures_on() {
     let mut bench = Bench::new();
     let mut request = survey(objective(OnFailure::Stop).problem, 200);

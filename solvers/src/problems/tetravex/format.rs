@@ -1,5 +1,5 @@
-//! Puzzle files: a tile a line, in one of three forms that differ in the order of the edges, or a
-//! game that GNOME Tetravex has saved.
+//! Puzzle files: a tile a line, in one of three forms that differ in the order of the edges; a
+//! [row](super::rows) of tiles a line; or a game that GNOME Tetravex has saved.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,6 +8,7 @@ use genitor_datasets::{InputError, Line, Text, whole_number};
 
 use super::board::{Board, MAX_SIDE, Side, Size, Tile};
 use super::gnome::{self, Saved};
+use super::rows;
 use crate::table::{Divider, Row, is_rule};
 
 /// The order in which a file lists a tile's edges.
@@ -68,41 +69,50 @@ pub(super) struct Listing<'a> {
     fixed: Vec<bool>,
     /// The order of edges, where the way that its tiles are written decides that.
     edges: Option<Edges>,
+    /// The board that its lines draw, if each is a row.
+    shape: Option<Size>,
 }
 
 impl<'a> Listing<'a> {
     pub(super) fn parse(text: &'a Text) -> Result<Self, InputError> {
         if let Some(Saved { line, size, tiles }) = gnome::read(text)? {
             let (header, fixed) = (Some((line, size)), vec![false; tiles.len()]);
-            return Ok(Self { text, header, tiles, fixed, edges: Some(Edges::CLOCKWISE) });
+            return Ok(Self {
+                text,
+                header,
+                tiles,
+                fixed,
+                edges: Some(Edges::CLOCKWISE),
+                shape: None,
+            });
         }
-        let mut listing =
-            Self { text, header: None, tiles: Vec::new(), fixed: Vec::new(), edges: None };
+        let mut listing = Self {
+            text,
+            header: None,
+            tiles: Vec::new(),
+            fixed: Vec::new(),
+            edges: None,
+            shape: None,
+        };
         let lines = text.lines().filter(|line| !is_rule(line.before_comment()));
         let rows = lines.map(|line| Row::of_words(line, line.before_comment()));
         let rows = rows.filter(|row| !row.is_blank() && !row.is_dashes());
+        let mut lines = Vec::new();
         for row in rows.skip_while(is_title) {
-            let (line, mut fields) = (row.line, row.filled().collect::<Vec<_>>());
-            let fixed = fields.pop_if(|last| last.ends_with('@'));
-            fields.extend(fixed.and_then(|last| last.strip_suffix('@')).filter(|f| !f.is_empty()));
+            let (line, fields) = (row.line, row.filled().collect::<Vec<_>>());
+            let edges: Vec<_> = rows::tiles(&fields).into_iter().map(|(edge, _)| edge).collect();
             // What is left of a tile with blank edges could pass for a header, or for four digits.
-            if fields.len() < 4 && row.divider != Divider::Tab && has_gap(&row) {
+            if edges.len() < 4 && row.divider != Divider::Tab && has_gap(&row) {
                 return Err(line.error("a cell is blank; every edge of a tile needs its number"));
             }
-            if listing.header.is_none() && listing.tiles.is_empty() && is_header(&fields) {
-                let size = fields.join("x").parse().map_err(|cause| line.error(cause))?;
+            if listing.header.is_none() && lines.is_empty() && is_header(&edges) {
+                let size = edges.join("x").parse().map_err(|cause| line.error(cause))?;
                 listing.header = Some((line, size));
-                continue;
+            } else {
+                lines.push((line, fields));
             }
-            let room = listing.header.map_or(MAX_SIDE * MAX_SIDE, |(_, size)| size.area());
-            if listing.tiles.len() == room {
-                let whose = if listing.header.is_some() { "the header's" } else { "the largest" };
-                return Err(line.error(format!("{whose} board has room for only {room} tiles")));
-            }
-            listing.tiles.push(numbers(&fields).map_err(|cause| line.error(cause))?);
-            listing.fixed.push(fixed.is_some());
-            listing.edges = listing.edges.or((fields.len() == 1).then_some(Edges::BARE));
         }
+        listing.read_tiles(lines)?;
         match (listing.header, listing.tiles.len()) {
             (Some((_, size)), count) if count < size.area() => {
                 let area = size.area();
@@ -114,12 +124,46 @@ impl<'a> Listing<'a> {
         }
     }
 
+    fn read_tiles(&mut self, lines: Vec<(Line<'a>, Vec<&str>)>) -> Result<(), InputError> {
+        let (lines, fields): (Vec<_>, Vec<_>) = lines.into_iter().unzip();
+        let are_rows = rows::are_rows(&fields, self.header.map(|(_, size)| size.area()));
+        let lengths: Vec<_> = fields.iter().map(|row| rows::tiles(row).len()).collect();
+        if are_rows && lengths.iter().all(|length| *length == lengths[0]) {
+            self.shape = format!("{}x{}", lengths.len(), lengths[0]).parse().ok();
+        }
+        for (line, mut fields) in lines.into_iter().zip(fields) {
+            if are_rows {
+                let mut tiles = rows::tiles(&fields).into_iter();
+                tiles.try_for_each(|(tile, is_fixed)| self.add(line, &[tile], is_fixed))?;
+            } else {
+                let fixed = fields.pop_if(|last| last.ends_with('@'));
+                fields.extend(
+                    fixed.and_then(|last| last.strip_suffix('@')).filter(|f| !f.is_empty()),
+                );
+                self.add(line, &fields, fixed.is_some())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, line: Line<'_>, fields: &[&str], is_fixed: bool) -> Result<(), InputError> {
+        let room = self.header.map_or(MAX_SIDE * MAX_SIDE, |(_, size)| size.area());
+        if self.tiles.len() == room {
+            let whose = if self.header.is_some() { "the header's" } else { "the largest" };
+            return Err(line.error(format!("{whose} board has room for only {room} tiles")));
+        }
+        self.tiles.push(numbers(fields).map_err(|cause| line.error(cause))?);
+        self.fixed.push(is_fixed);
+        self.edges = self.edges.or((fields.len() == 1).then_some(Edges::BARE));
+        Ok(())
+    }
+
     /// The order of edges that its form has.
     pub(super) fn usual_edges(&self) -> Edges {
         self.edges.unwrap_or(if self.header.is_some() { Edges::HEADED } else { Edges::BARE })
     }
 
-    /// Its size: that of the header, or the one that is `wanted`, or a square.
+    /// Its size: that of the header, or the one that is `wanted`, or a square, or its rows'.
     pub(super) fn size(&self, wanted: Option<Size>) -> Result<Size, InputError> {
         let (count, side) = (self.tiles.len(), self.tiles.len().isqrt());
         match (self.header, wanted) {
@@ -132,9 +176,11 @@ impl<'a> Listing<'a> {
                 Err(self.text.error(format!("{count} tiles do not make a {size} board")))
             }
             (None, None) if side * side == count => Ok(Size { rows: side, columns: side }),
-            (None, None) => Err(self.text.error(format!(
-                "{count} tiles do not make a square; if none is missing, set size=ROWSxCOLUMNS"
-            ))),
+            (None, None) => self.shape.filter(|shape| shape.rows > 1).ok_or_else(|| {
+                self.text.error(format!(
+                    "{count} tiles do not make a square; if none is missing, set size=ROWSxCOLUMNS"
+                ))
+            }),
         }
     }
 
@@ -168,7 +214,7 @@ fn has_gap(row: &Row<'_>) -> bool {
 fn is_header(fields: &[&str]) -> bool {
     match fields {
         [only] => only.len() <= 2 || only.parse::<Size>().is_ok() && only.contains(['x', 'X', '×']),
-        _ => fields.len() == 2,
+        _ => fields.len() == 2 && !fields.iter().any(|field| rows::is_tile(field)),
     }
 }
 

@@ -23,6 +23,7 @@ mod format;
 mod gnome;
 mod patch;
 mod problem;
+mod rows;
 mod span;
 mod stock;
 #[cfg(test)]

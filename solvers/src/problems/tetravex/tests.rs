@@ -66,6 +66,33 @@ fn brute_force(columns: usize, given: &[([u32; 4], bool)]) -> BTreeSet<Rows> {
 }
 
 #[test]
+fn a_line_may_be_a_row_of_four_digit_tiles() {
+    let json = |given: &[(&str, &str)], file: &str| {
+        solve(given, file).solution().unwrap().json().to_string()
+    };
+    for (size, columns) in [("2", 2), ("3", 3), ("4", 4), ("8", 4), ("2x3", 3), ("3x4", 4)] {
+        let file = generate(&PROBLEM, &[("size", size), ("edges", "nwes")], 1);
+        let tiles: Vec<_> = file.lines().skip(1).map(|line| line.replace(' ', "")).collect();
+        let expected = json(&[("size", size)], &tiles.join("\n"));
+        for (header, between) in [("", " "), ("", ","), (size, "\t")] {
+            let rows: Vec<_> = tiles.chunks(columns).map(|row| row.join(between)).collect();
+            assert_eq!(json(&[], &format!("{header}\n{}", rows.join("\n"))), expected, "{rows:?}");
+        }
+    }
+    assert!(solve(&[], "2164@ 1654 @\n4344 4471").solution().is_some());
+    assert!(solve(&[], "1654@ 4344\n2164 4471").solution().is_none());
+    assert!(
+        error(&[], "1654 4344\n164 4471").contains(":2: `164` is not four digits; has it lost")
+    );
+    // Large numbers that match are still edges.
+    let large = CLEAN.chars().map(|c| match c {
+        '\n' => "\n".to_owned(),
+        digit => format!("100{digit} "),
+    });
+    assert!(json(&[], &large.collect::<String>()).starts_with("[[[1002,"));
+}
+
+#[test]
 fn a_solution_is_drawn_and_given_clockwise() {
     let answer = solve(&[], CLEAN);
     let solution = answer.solution().unwrap();

@@ -29,6 +29,8 @@ impl Fillings<'_> {
                 "`{{{name}}}` has a meaning of its own in a command, so give the gene or setting \
                  `{name}` another name"
             )),
+            // It may be an array of awk's or jq's.
+            (false, false) if name.contains('[') => Ok(()),
             (false, false) => Err(format!(
                 "the command has an {} (if the braces are meant as they are, write `{{{{{name}}}}}`)",
                 unknown_name("placeholder", name, own.iter().chain(&BUILT_IN))

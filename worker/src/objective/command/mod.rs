@@ -1,15 +1,17 @@
 //! An objective that runs an unchanged program once for each task.
 //!
 //! `shell` finds the placeholders in the owner's template, `fillings` says what each stands for,
-//! `template` puts them in, and `score` reads the result.
+//! `template` puts them in, `direct` says whether a job's text may go there, and `score` reads the
+//! result.
 
+mod direct;
 mod fillings;
 mod score;
 mod shell;
 mod template;
 
 use std::io::Write;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use genitor_datasets::shell_word;
@@ -18,8 +20,10 @@ use genitor_solvers::Outcome;
 use tempfile::TempPath;
 
 use self::fillings::Fillings;
-use self::score::{Scoring, Search};
+use self::score::{Found, Reading, Scoring, Search};
+use self::shell::Needs;
 use self::template::{Filling, Script, Template};
+use super::habits::Habits;
 use super::rerun;
 use super::silence::Silence;
 use super::task::Task;
@@ -37,9 +41,14 @@ const SUCCESSES: [i32; 4] = [0, 10, 20, 30];
 const BROKEN_PIPE: i32 = 128 + libc::SIGPIPE;
 
 /// Fails a pipe if any of its stages fails, or `xz --wrong | wc -c` would score an unbeatable 0.
-/// Where `sh` is too old for that, bash takes over.
-const PIPEFAIL: &str = "command set -o pipefail 2>/dev/null || ! command -v bash >/dev/null || \
-                        exec bash --posix -o pipefail -c \"$genitor_script\" sh; ";
+const PIPEFAIL: &str = "command set -o pipefail 2>/dev/null";
+
+/// Succeeds in a shell that knows `$'...'`.
+const DOLLAR_QUOTES: &str = "[ $'a' = a ]";
+
+/// Where `sh` is too old for those, bash takes over.
+const OR_BASH: &str = "! command -v bash >/dev/null || \
+                       exec bash --posix -o pipefail -c \"$genitor_script\" sh";
 
 /// The variable that names the file of `{json}` in a line that is to be pasted.
 const JSON_VARIABLE: &str = "genitor_json";
@@ -50,8 +59,11 @@ const JSON_VARIABLE: &str = "genitor_json";
 pub struct Command {
     template: Template,
     scoring: Scoring,
-    /// The longest that a task has taken.
-    longest: Arc<Mutex<Option<Duration>>>,
+    /// Whether a job's text may stand wherever the template puts it.
+    allows_text: bool,
+    habits: Arc<Mutex<Habits>>,
+    /// The first score, whose unit the others should have.
+    first: Arc<OnceLock<Found>>,
 }
 
 /// What a command that has ended left behind.
@@ -59,19 +71,28 @@ struct Run {
     /// Absent if it was stopped.
     exit: Option<Exit>,
     wall: Duration,
-    found: Option<String>,
+    was_suspended: bool,
+    found: Option<Found>,
     output: Tail,
 }
 
 impl Command {
-    /// `score` is a regular expression, `cpu-time` or `wall-time`.
+    /// `score` is a regular expression, `irace`, `cpu-time` or `wall-time`.
     pub fn new(template: &str, score: Option<&str>) -> Result<Self, WorkerError> {
         Ok(Self {
             template: Template::new(template)
                 .map_err(|cause| setup(format!("--command: {cause}")))?,
             scoring: Scoring::new(score).map_err(|cause| setup(format!("--score: {cause}")))?,
-            longest: Arc::default(),
+            allows_text: false,
+            habits: Arc::default(),
+            first: Arc::default(),
         })
+    }
+
+    /// Trusts whoever submits a job with what its text may do in the command.
+    #[must_use]
+    pub fn allowing_text(self, allows_text: bool) -> Self {
+        Self { allows_text, ..self }
     }
 
     /// Checks that a job can fill in every placeholder, and returns warnings of what goes unused.
@@ -87,12 +108,17 @@ impl Command {
         let idle = idle.filter(|(gene, place)| {
             gene.min < gene.max && !is_passed(gene) && !is_condition(*place)
         });
-        let idle: Vec<_> = idle.map(|(gene, _)| format!("`{{{}}}`", gene.name)).collect();
-        let mut warnings = Vec::new();
-        if !idle.is_empty() {
-            let idle = idle.join(", ");
-            warnings.push(format!("the command has no {idle}, so tuning that changes nothing"));
-        }
+        let (unreadable, idle): (Vec<_>, _) =
+            idle.map(|(gene, _)| &gene.name).partition(|name| self.template.mentions(name));
+        let list = |names: Vec<&String>| {
+            names.iter().map(|name| format!("`{{{name}}}`")).reduce(|all, one| all + ", " + &one)
+        };
+        let idle = list(idle)
+            .map(|idle| format!("the command has no {idle}, so tuning that changes nothing"));
+        let unreadable = list(unreadable).map(|names| {
+            format!("the command's {names} is no placeholder; rename the gene, or use `{{genes}}`")
+        });
+        let mut warnings: Vec<_> = idle.into_iter().chain(unreadable).collect();
         if has_files(job) && !self.uses("file") {
             warnings.push("the job has files, but the command has no `{file}`".to_owned());
         }
@@ -124,19 +150,26 @@ impl Command {
             values: task.values,
             settings: task.settings,
             seed: Filling::word(task.short_seed().to_string()),
-            file: task.path.map(Filling::word),
-            json: json.as_deref().map_or(Filling::Standing, Filling::word),
+            file: task.path.map(|path| Filling::Path(path.into())),
+            json: json.as_deref().map_or(Filling::Standing, |path| Filling::Path(path.into())),
         };
         fillings.check(&self.template).map_err(Fault::Unplayable)?;
-        let script = self.template.script(|name| fillings.get(name)).map_err(Fault::Failed)?;
-        let mut process = self.start(script)?;
+        let script = self.template.script(|name| fillings.get(name), self.allows_text);
+        let mut process = self.start(script.map_err(Fault::Failed)?)?;
         let run = self.watch(&mut process, task);
+        let score = self.score(&run, task.time_limit);
+        let has_score = score.as_ref().is_ok_and(|score| score.is_finite());
+        task.watch.hold(lock(&self.habits).see(&process, run.wall, has_score));
         process.shortage().map_or(Ok(()), Err)?;
-        let fault = match self.score(&run, task.time_limit) {
+        // A time limit of its own may have passed during a suspension, and it may not have stood still.
+        let is_spoilt =
+            run.was_suspended && (!has_score || matches!(self.scoring, Scoring::WallTime));
+        let fault = match score {
             _ if task.is_cancelled() => return Err(Fault::Interrupted),
-            Ok(score) if score.is_finite() => {
-                let mut longest = lock(&self.longest);
-                *longest = longest.max(Some(run.wall));
+            _ if !task.is_last_attempt && (is_spoilt || process.cannot_fork()) => Fault::Disturbed,
+            Ok(score) if has_score => {
+                let doubt = run.found.as_ref().and_then(|found| found.doubt(&self.first));
+                doubt.into_iter().for_each(|doubt| task.watch.doubt(doubt));
                 return Ok(Outcome::new(score));
             }
             Ok(score) => Fault::NotFinite(format!("the command's score was {score}")),
@@ -153,12 +186,19 @@ impl Command {
     }
 
     fn start(&self, Script { text, mut variables }: Script) -> Result<Process, Fault> {
+        let Needs { pipefail, dollar_quotes } = self.template.needs;
+        let tests = [pipefail.then_some(PIPEFAIL), dollar_quotes.then_some(DOLLAR_QUOTES)];
+        let tests: Vec<_> = tests.into_iter().flatten().collect();
         let mut prelude = "exec </dev/null; ".to_owned();
-        if self.template.has_pipe {
-            prelude += PIPEFAIL;
+        if !tests.is_empty() {
+            // A shell parses a whole line before it runs any of it.
+            let end = if dollar_quotes { "\n" } else { "; " };
+            prelude += &format!("{} || {OR_BASH}{end}", tests.join(" && "));
             variables.push(("genitor_script".to_owned(), text.clone().into()));
         }
-        Process::start(&(prelude + &text), &variables)
+        let mut process = Process::start(&(prelude + &text), &variables)?;
+        process.catches_sigterm = lock(&self.habits).catches_sigterm;
+        Ok(process)
     }
 
     /// Follows a command until it ends, cannot go on, is no longer wanted or passes its time limit.
@@ -174,11 +214,11 @@ impl Command {
             Stream::Errors if matches!(self.scoring, Scoring::Pattern(_)) => on_errors.push(bytes),
             Stream::Errors => {}
         };
-        let mut silence = Silence::new(*lock(&self.longest), false);
+        let mut silence = Silence::new(lock(&self.habits).longest, false);
         while process.exit().is_none()
-            && process.shortage().is_none()
+            && (!process.cannot_fork() || task.is_last_attempt)
             && !task.is_cancelled()
-            && process.began.elapsed() <= task.time_limit
+            && process.clock.read() <= task.time_limit
         {
             process.serve(POLL, &mut take);
             if silence.is_suspicious(process) {
@@ -186,9 +226,11 @@ impl Command {
                 task.watch.tell(process.errors.quoted_after(notice.to_owned(), "error"));
             }
         }
-        let (exit, wall) = (process.exit(), process.began.elapsed());
+        let (exit, wall) = (process.exit(), process.clock.read());
+        let was_suspended = process.clock.was_suspended();
         process.finish(task.watch, take);
-        Run { exit, wall, found: on_output.finish().or_else(|| on_errors.finish()), output }
+        let found = on_output.finish().or_else(|| on_errors.finish());
+        Run { exit, wall, was_suspended, found, output }
     }
 
     fn score(&self, run: &Run, time_limit: Duration) -> Result<f64, String> {
@@ -196,27 +238,32 @@ impl Command {
         let Exit { status, processor } = run
             .exit
             .ok_or_else(|| format!("the command did not end within {limit} s (`task_seconds`)"))?;
-        let is_success =
-            |code| SUCCESSES.contains(&code) || (code == BROKEN_PIPE && self.template.has_pipe);
+        let has_pipe = self.template.needs.pipefail;
+        let is_success = |code| SUCCESSES.contains(&code) || (code == BROKEN_PIPE && has_pipe);
         if !status.code().is_some_and(is_success) {
-            // The end of a pipe prints a number whatever has become of its start.
-            let could_be_meant = run.found.is_some()
-                && !self.template.has_pipe
-                && status.code().is_some_and(|code| code < 126);
-            let help =
-                if could_be_meant { "; if that is no failure, end it with `|| true`" } else { "" };
+            let could_be_meant =
+                run.found.is_some() && status.code().is_some_and(|code| code < 126);
+            let help = match (could_be_meant, has_pipe) {
+                (false, _) => "",
+                (true, false) => "; if that is no failure, end it with `|| true`",
+                (true, true) => {
+                    "; a pipe fails if any stage does, so if that is no failure, as when `head` cuts \
+                     a program off or `grep -c` counts 0, write the stage as `(STAGE || true)`"
+                }
+            };
             return Err(format!("the command failed ({status}){help}"));
         }
         match (&self.scoring, &run.found) {
             (Scoring::ProcessorTime, _) => Ok(processor.as_secs_f64()),
             (Scoring::WallTime, _) => Ok(run.wall.as_secs_f64()),
-            (_, Some(found)) => found
-                .parse()
-                .map_err(|_| format!("--score found `{found:.100}`, which is no number")),
+            (_, Some(Found { reading: Some(Reading { value, .. }), .. })) => Ok(*value),
+            (_, Some(Found { quote, .. })) => {
+                Err(format!("--score found `{quote}`, which is no number"))
+            }
             (Scoring::Pattern(pattern), None) => {
                 Err(format!("the command printed nothing that matches `{:.200}`", pattern.as_str()))
             }
-            (Scoring::LastNumber, None) => {
+            (Scoring::LastNumber | Scoring::Irace, None) => {
                 Err("the command printed no number on standard output".to_owned())
             }
         }

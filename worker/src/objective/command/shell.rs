@@ -1,12 +1,9 @@
 //! Finding the placeholders in a shell command, and how the shell reads the place of each.
 //!
 //! This follows POSIX quoting and no more of the grammar than that needs. It decides how a variable
-//! is named, and never whether a value is run: no value is part of the script.
+//! is named. Whether a job's text is safe in a command is for [`direct`](super::direct) to say.
 
 use std::ops::Range;
-use std::sync::LazyLock;
-
-use regex::Regex;
 
 /// Words that awk programs hold between braces.
 const AWK_STATEMENTS: [&str; 5] = ["print", "next", "nextfile", "exit", "getline"];
@@ -15,20 +12,16 @@ const AWK_STATEMENTS: [&str; 5] = ["print", "next", "nextfile", "exit", "getline
 const EVALUATORS: [&str; 3] = ["eval", "ssh", "trap"];
 const SHELLS: [&str; 7] = ["sh", "ash", "bash", "dash", "ksh", "zsh", "su"];
 
-/// What stands before or after bash's other places for arithmetic: `$[…]`, `${list[…]}`,
-/// `${text:…}`, `let …` and comparisons of numbers.
-static AROUND_ARITHMETIC: LazyLock<[Regex; 2]> = LazyLock::new(|| {
-    let compared = r"\s-(eq|ne|[lg][te])\s";
-    let within = r"\$\[[^\]]*|\$\{\w+(\[[^\]]*|:([^-=?+}][^}]*)?)|(^|[\s;(])let\s[^;&|\n]*";
-    [format!(r#"({within}|\[\[.*{compared}+["']?)$"#), format!(r#"^["']?\s*{compared}.*\]\]"#)]
-        .map(|pattern| Regex::new(&pattern).expect("it is valid"))
-});
+/// Words that stand before a command, and are no part of it.
+const RESERVED: [&str; 9] = ["!", "{", "if", "then", "elif", "else", "while", "until", "do"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Quoting {
     Bare,
     Single,
     Double,
+    /// In `$'...'`.
+    DollarSingle,
     /// In a here-document.
     Document,
     /// In `$((...))`.
@@ -44,21 +37,34 @@ pub(super) struct Slot {
     pub(super) quoting: Quoting,
     /// Whether it is within backticks, which have escapes of their own.
     pub(super) in_backticks: bool,
-    /// Whether text in its place would become part of `$name` before it, or of `2>` after it.
+    /// Whether text in its place could become part of `$name` or `\x1` before it, or of `2>` after it.
     pub(super) would_merge: bool,
-    /// Whether it is part of some arithmetic, where bash would run what a variable holds.
-    pub(super) is_calculated: bool,
     /// Whether another shell will read its value as code.
     pub(super) is_evaluated: bool,
-    /// What goes if it has no value: its word, and the option that the word is the value of.
-    pub(super) removable: Option<Range<usize>>,
+    pub(super) removal: Option<Removal>,
 }
 
-/// A command's slots in order, and whether it has a pipe.
-pub(super) fn read(text: &str) -> Result<(Vec<Slot>, bool), String> {
+/// What goes if a placeholder has no value.
+#[derive(Clone, Debug)]
+pub(super) struct Removal {
+    /// Its word, and the option that the word is the value of.
+    pub(super) range: Range<usize>,
+    /// The shell needs a word from this place on, and takes this one if all others have gone.
+    pub(super) stand_in: Option<(usize, &'static str)>,
+}
+
+/// What a command needs that an old `sh` lacks.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Needs {
+    pub(super) pipefail: bool,
+    pub(super) dollar_quotes: bool,
+}
+
+/// A command's slots in order, and its needs.
+pub(super) fn read(text: &str) -> Result<(Vec<Slot>, Needs), String> {
     let mut reader = Reader { text, ..Reader::default() };
     reader.commands(None)?;
-    Ok((reader.slots, reader.has_pipe))
+    Ok((reader.slots, reader.needs))
 }
 
 #[derive(Default)]
@@ -68,7 +74,7 @@ struct Reader<'a> {
     /// How many substitutions are open.
     depth: usize,
     in_backticks: bool,
-    has_pipe: bool,
+    needs: Needs,
     slots: Vec<Slot>,
 }
 
@@ -107,7 +113,7 @@ impl<'a> Reader<'a> {
                     self.skip();
                     words.clear();
                     match next {
-                        '|' => self.has_pipe = true,
+                        '|' => self.needs.pipefail = true,
                         '(' => brackets += 1,
                         ')' => brackets = brackets.saturating_sub(1),
                         '\n' => documents.drain(..).try_for_each(|end| self.document(end))?,
@@ -138,6 +144,11 @@ impl<'a> Reader<'a> {
             match next {
                 '\'' => self.quotation("'", Quoting::Single)?,
                 '"' => self.quotation("\"", Quoting::Double)?,
+                '$' if self.rest().starts_with("$'") => {
+                    self.needs.dollar_quotes = true;
+                    self.skip();
+                    self.quotation("'", Quoting::DollarSingle)?;
+                }
                 _ => self.piece(Quoting::Bare)?,
             }
         }
@@ -151,15 +162,39 @@ impl<'a> Reader<'a> {
         });
         let is_simple = !word.contains(|c: char| c.is_whitespace() || "(`".contains(c));
         let end = self.at + usize::from(self.rest().starts_with(' '));
+        if first_slot == self.slots.len() {
+            return Ok(start..self.at);
+        }
+        let stand_in = self.stand_in(earlier, start);
         for slot in &mut self.slots[first_slot..] {
             slot.is_evaluated |= evaluates(&earlier_words);
             let is_option_itself = word.trim_start_matches(['"', '\'']).starts_with('-');
             if is_simple && (slot.quoting == Quoting::Bare || is_option_itself) {
                 let option = option.filter(|_| slot.range == (start..self.at));
-                slot.removable = Some(option.map_or(start, |option| option.start)..end);
+                let range = option.map_or(start, |option| option.start)..end;
+                slot.removal = Some(Removal { range, stand_in });
             }
         }
         Ok(start..self.at)
+    }
+
+    /// What keeps the command whole without the word that has just been read from `start`.
+    fn stand_in(&self, earlier: &[Range<usize>], start: usize) -> Option<(usize, &'static str)> {
+        let text = |word: &Range<usize>| &self.text[word.clone()];
+        let own: Vec<_> =
+            earlier.iter().skip_while(|word| RESERVED.contains(&text(word))).collect();
+        let start_of = |place: usize| own.get(place).map_or(start, |word| word.start);
+        let after = self.rest().trim_start_matches([' ', '\t']).chars().next();
+        let before = self.text[..start_of(0)].trim_end();
+        match own.first().map(|first| text(first)) {
+            _ if self.text[..start].trim_end().ends_with(['<', '>']) => Some((start, "''")),
+            Some("case") if own.len() == 1 => Some((start, "'' ")),
+            _ if after.is_some_and(|next| !";&|)`#\n".contains(next)) => None,
+            // Alone, these print every variable.
+            Some("export" | "readonly") => Some((start_of(1), "genitor_unused= ")),
+            _ if before.ends_with('|') && !before.ends_with("||") => Some((start_of(0), "cat ")),
+            _ => Some((start_of(0), ": ")),
+        }
     }
 
     fn quotation(&mut self, quote: &str, quoting: Quoting) -> Result<(), String> {
@@ -183,6 +218,7 @@ impl<'a> Reader<'a> {
             _ if self.take("${") => {}
             _ if quoting == Quoting::Single => self.skip(),
             _ if self.take("\\") => self.skip(),
+            _ if quoting == Quoting::DollarSingle => self.skip(),
             _ if self.take("$((") => self.arithmetic()?,
             _ if self.take("$(") => self.substitution(")")?,
             Some('`') if !self.in_backticks => {
@@ -257,7 +293,8 @@ impl<'a> Reader<'a> {
     fn placeholder(&mut self, quoting: Quoting) -> bool {
         let between = |open, close| {
             let rest = self.rest().strip_prefix(open)?;
-            let name = &rest[..rest.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c))?];
+            let name =
+                &rest[..rest.find(|c: char| !c.is_alphanumeric() && !"_-.[]".contains(c))?];
             (is_name(name) && rest[name.len()..].starts_with::<&str>(close)).then_some(name)
         };
         let (name, is_escape) = match (between("{{", "}}"), between("{", "}")) {
@@ -272,11 +309,8 @@ impl<'a> Reader<'a> {
             self.text[..self.at].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
         self.at = range.end;
         let would_merge = (quoting != Quoting::Single && before.ends_with('$'))
+            || quoting == Quoting::DollarSingle
             || (quoting == Quoting::Bare && self.rest().starts_with(['<', '>']));
-        let [opens, closes] = &*AROUND_ARITHMETIC;
-        let is_calculated = quoting == Quoting::Arithmetic
-            || (quoting != Quoting::Single && opens.is_match(&self.text[..range.start]))
-            || closes.is_match(self.rest());
         self.slots.push(Slot {
             range,
             name: name.to_owned(),
@@ -284,19 +318,20 @@ impl<'a> Reader<'a> {
             quoting,
             in_backticks: self.in_backticks,
             would_merge,
-            is_calculated,
             is_evaluated: false,
-            removable: None,
+            removal: None,
         });
         true
     }
 }
 
-/// A name has a letter, and is nothing like `a..z`, `n--` or a count of repeats.
+/// A name has a letter, and is nothing like `a..z`, `n--` or a count of repeats. It may have indices,
+/// as `Shield[0][1]` does.
 fn is_name(text: &str) -> bool {
     text.contains(char::is_alphabetic)
+        && text.matches('[').count() == text.matches(']').count()
         && !text.contains("..")
-        && !text.starts_with(['-', '.'])
+        && !text.starts_with(['-', '.', '[', ']'])
         && !text.ends_with(['-', '.'])
 }
 

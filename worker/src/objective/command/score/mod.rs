@@ -1,23 +1,64 @@
 //! Reading a command's score from its output, however much there is.
 
-use std::sync::LazyLock;
+mod number;
+#[cfg(test)]
+mod tests;
 
-use regex::bytes::{Regex, RegexBuilder};
+use std::sync::{LazyLock, OnceLock};
+
+use regex::bytes::{Captures, Regex, RegexBuilder};
+
+pub(super) use self::number::Reading;
 
 /// Output is searched whenever this much has gathered, and all but `OVERLAP` of it is then dropped.
 const WINDOW: usize = 1 << 20;
 const OVERLAP: usize = 64 << 10;
 
-/// A number, as its first group; or a terminal's escape sequence or a word, whose digits are none.
-static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-    let number = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|(?:nan|infinity|inf)\b)";
-    Regex::new(&format!(r"(?i-u)\x1b[\[(][\d;?]*[a-z]|({number})|[a-z_]\w*")).expect("it is valid")
+/// How many characters of a score's surroundings are quoted.
+const QUOTED: usize = 80;
+
+/// What shows that a number goes on before some digits, and after them.
+static GOES_ON: LazyLock<[regex::Regex; 2]> = LazyLock::new(|| {
+    [r"(?:[0-9][.,]?|[0-9][eE][-+]?|(?:^|[^0-9a-zA-Z])[-−.])$", r"^(?:[.,:]?|[eEdD][-+]?)[0-9]"]
+        .map(|pattern| regex::Regex::new(pattern).expect("it is valid"))
 });
+
+/// What stands where a score should.
+#[derive(Clone, Debug)]
+pub(super) struct Found {
+    /// Absent if it is no number.
+    pub(super) reading: Option<Reading>,
+    /// A number with what is around it, or else the text that is no number.
+    pub(super) quote: String,
+}
+
+impl Found {
+    /// Why it may mislead, by itself or beside the command's `first` score.
+    pub(super) fn doubt(&self, first: &OnceLock<Self>) -> Option<String> {
+        let first = first.get_or_init(|| self.clone());
+        let (Reading { value, is_doubtful, unit }, quote) = (self.reading.as_ref()?, &self.quote);
+        if *is_doubtful {
+            return Some(format!(
+                "the command's score has two readings; if the wrong one was taken, print a plain \
+                 number, or give --score a group that holds all of it\n`{quote}` was read as {value}"
+            ));
+        }
+        (first.reading.as_ref()?.unit != *unit).then(|| {
+            format!(
+                "the command's scores differ in their units, which are ignored; print them all in \
+                 one\n`{quote}` was read as {value}, beside `{}`",
+                first.quote
+            )
+        })
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Scoring {
     /// The last number on standard output.
     LastNumber,
+    /// The same, but the first of a line that is two numbers: a runner for irace prints `COST TIME`.
+    Irace,
     /// The first group of the last match, or all of it if there is no group.
     Pattern(Regex),
     ProcessorTime,
@@ -28,6 +69,7 @@ impl Scoring {
     pub(super) fn new(score: Option<&str>) -> Result<Self, String> {
         Ok(match score {
             None => Self::LastNumber,
+            Some("irace") => Self::Irace,
             Some("cpu-time") => Self::ProcessorTime,
             Some("wall-time") => Self::WallTime,
             Some("") => return Err("it is empty".to_owned()),
@@ -38,46 +80,71 @@ impl Scoring {
         })
     }
 
-    /// The text of the last score in `output`.
-    fn find<'a>(&self, output: &'a [u8]) -> Option<&'a [u8]> {
+    /// The last score in `output`.
+    fn find(&self, output: &[u8]) -> Option<Found> {
         match self {
-            Self::LastNumber => output.rsplit(|byte| *byte == b'\n').find_map(last_number),
+            Self::LastNumber | Self::Irace => {
+                output.rsplit(|byte| *byte == b'\n').find_map(|line| self.in_line(line))
+            }
             Self::Pattern(regex) => {
                 let groups = regex.captures_at(output, regex.find_iter(output).last()?.start())?;
-                // In `a=(\d+)|b=(\d+)`, only one group takes part.
-                let group = groups.iter().skip(1).flatten().next().or(groups.get(0));
-                group.map(|group| group.as_bytes())
+                Some(in_match(output, &groups))
             }
             Self::ProcessorTime | Self::WallTime => None,
         }
     }
+
+    fn in_line(&self, line: &[u8]) -> Option<Found> {
+        // Every number has a digit, or the n of `nan` and `inf`.
+        line.iter().find(|byte| matches!(byte, b'0'..=b'9' | b'n' | b'N'))?;
+        let line = String::from_utf8_lossy(line);
+        let cost = || match line.split_whitespace().collect::<Vec<_>>()[..] {
+            [cost, time] => number::only(time).and(number::only(cost)),
+            _ => None,
+        };
+        let cost = matches!(self, Self::Irace).then(cost).flatten();
+        let reading = cost.or_else(|| number::last(&line))?;
+        Some(Found { reading: Some(reading), quote: ending(line.trim()).to_owned() })
+    }
 }
 
-fn last_number(line: &[u8]) -> Option<&[u8]> {
-    // Every number has a digit, or the n of `nan` and `inf`.
-    line.iter().find(|byte| matches!(byte, b'0'..=b'9' | b'n' | b'N'))?;
-    let (mut last, mut escape_end) = (None, 0);
-    for token in TOKEN.captures_iter(line) {
-        match token.get(1) {
-            // The sign in `run-5` or `3-5` is a hyphen.
-            Some(number) => {
-                let is_joined =
-                    number.start() > escape_end && line[number.start() - 1].is_ascii_alphanumeric();
-                let number = number.as_bytes();
-                last = Some(number.strip_prefix(b"-").filter(|_| is_joined).unwrap_or(number));
-            }
-            None if token[0].starts_with(b"\x1b") => escape_end = token.get_match().end(),
-            None => {}
-        }
+fn in_match(output: &[u8], groups: &Captures<'_>) -> Found {
+    let whole = groups.get_match();
+    // In `a=(\d+)|b=(\d+)`, only one group takes part.
+    let group = groups.iter().skip(1).flatten().next().unwrap_or(whole);
+    let text = String::from_utf8_lossy(group.as_bytes());
+    let Some(mut reading) = number::only(&text) else {
+        return Found { reading: None, quote: ending(text.trim()).to_owned() };
+    };
+    let before =
+        String::from_utf8_lossy(&output[group.start().saturating_sub(QUOTED)..group.start()]);
+    let after =
+        String::from_utf8_lossy(&output[group.end()..output.len().min(group.end() + QUOTED)]);
+    let before = before.rsplit('\n').next().unwrap_or_default();
+    let after = after.lines().next().unwrap_or_default();
+    // What the pattern itself has matched beside its group is meant to be left out.
+    let [goes_on_before, goes_on_after] = &*GOES_ON;
+    reading.is_doubtful |= group.start() == whole.start()
+        && text.starts_with(|c: char| c.is_ascii_digit())
+        && goes_on_before.is_match(before);
+    reading.is_doubtful |= group.end() == whole.end()
+        && text.ends_with(|c: char| c.is_ascii_digit())
+        && goes_on_after.is_match(after);
+    if reading.unit.is_empty() {
+        reading.unit = number::unit(after);
     }
-    last
+    Found { reading: Some(reading), quote: format!("{before}{text}{after}").trim().to_owned() }
+}
+
+fn ending(text: &str) -> &str {
+    &text[text.ceil_char_boundary(text.len().saturating_sub(QUOTED))..]
 }
 
 /// One stream, being searched.
 pub(super) struct Search<'a> {
     scoring: &'a Scoring,
     window: Vec<u8>,
-    found: Option<String>,
+    found: Option<Found>,
     /// Whether it opens as UTF-16 does, once it has opened.
     is_wide: Option<bool>,
 }
@@ -114,72 +181,13 @@ impl<'a> Search<'a> {
 
     fn search(&mut self, end: usize) {
         if let Some(found) = self.scoring.find(&self.window[..end]) {
-            self.found = Some(String::from_utf8_lossy(found).trim().to_owned());
+            self.found = Some(found);
         }
     }
 
-    /// The text of the last score in the whole stream.
-    pub(super) fn finish(mut self) -> Option<String> {
+    /// The last score in the whole stream.
+    pub(super) fn finish(mut self) -> Option<Found> {
         self.search(self.window.len());
         self.found
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn score(pattern: Option<&str>, output: &[u8]) -> Option<f64> {
-        let scoring = Scoring::new(pattern).unwrap();
-        let mut search = Search::new(&scoring);
-        for chunk in output.chunks(60_001) {
-            search.push(chunk);
-            assert!(search.window.len() < WINDOW);
-        }
-        search.finish().map(|found| found.parse().unwrap())
-    }
-
-    #[test]
-    fn the_last_number_is_found_among_words_and_colours() {
-        for (output, expected) in [
-            ("3\n-1.5e-3\r\n\ndone\n", -0.0015),
-            ("cost=12ms on x86_64 (run2)", 12.0),
-            ("\u{feff}{\"loss\": .5}", 0.5),
-            ("\x1b[32m-7\x1b[0m", -7.0),
-            ("pages 3-5", 5.0),
-            ("It took +2.", 2.0),
-            ("1 info", 1.0),
-            ("1 -Infinity", f64::NEG_INFINITY),
-        ] {
-            assert_eq!(score(None, output.as_bytes()), Some(expected), "{output}");
-        }
-        assert!(score(None, b"4\n\xff-nan\n").unwrap().is_nan());
-        assert_eq!(score(None, b"\xff\xfe1\0.\x005\0"), Some(1.5));
-        assert_eq!(score(None, b"sha256 v2 nano\n"), None);
-    }
-
-    #[test]
-    fn a_pattern_gives_the_first_group_of_its_last_match() {
-        let output = b"cost 1 in 9 s\r\ncost 2 in 8 s\r\nbest\n7\nthe cost 3\n";
-        for (pattern, expected) in [
-            (r"^cost (\d+) in (\d+) s$", Some(2.0)),
-            (r"best\n(.*)", Some(7.0)),
-            (r"gain (\d)|cost (\d)", Some(3.0)),
-            (r"\d+", Some(3.0)),
-            (r"gain (\d)", None),
-        ] {
-            assert_eq!(score(Some(pattern), output), expected, "{pattern}");
-        }
-        assert!(Scoring::new(Some("(")).unwrap_err().contains("unclosed group"));
-    }
-
-    #[test]
-    fn a_score_is_found_whole_anywhere_in_a_flood() {
-        for at in [0, 1_080_018 - 8, 1_080_018 - 2 * OVERLAP] {
-            let mut flood = b"........\n".repeat(WINDOW / 6);
-            flood.splice(at..at, *b"\ncost 123456\n");
-            assert_eq!(score(None, &flood), Some(123_456.0));
-            assert_eq!(score(Some(r"cost (\d+)"), &flood), Some(123_456.0));
-        }
     }
 }

@@ -28,7 +28,7 @@ fn output(template: &str, value: &str) -> String {
         let output = shell.args(["-c", &text]).envs(variables).current_dir(&folder).output();
         String::from_utf8(output.unwrap().stdout).unwrap()
     };
-    let script = || Template::new(template).unwrap().script(filling(value)).unwrap();
+    let script = || Template::new(template).unwrap().script(filling(value), true).unwrap();
     let ran = run("sh", script());
     assert_eq!(run("bash", script()), ran);
     let text = line(template, value);
@@ -100,7 +100,7 @@ proptest! {
         templates in prop::collection::vec(r#"([ \n"'`$()<\\{}#é-]|\{x\}|\{off\}|\$\(|<<){0,14}"#, 200)
     ) {
         for template in templates.iter().flat_map(|text| Template::new(text)) {
-            let script = template.script(filling("987654"));
+            let script = template.script(filling("987654"), false);
             prop_assert!(!script.unwrap().text.contains("987654"));
         }
     }
@@ -132,27 +132,40 @@ fn a_gene_that_is_not_in_use_takes_its_option_away() {
 }
 
 #[test]
+fn a_command_stays_whole_without_a_gene_that_is_not_in_use() {
+    for (template, expected) in [
+        ("a={off}; echo 1", "1\n"),
+        ("a={off} b={off} && echo \"${a-unset}\"", "unset\n"),
+        ("a={x} b={off}; echo $a", "1\n"),
+        ("if true; then a={off}; fi; { b={off}; }; (c={off}); echo $(echo 1) {off}", "1\n"),
+        ("export A={off} B={off}; echo 1", "1\n"),
+        ("export A={x} B={off}; echo $A", "1\n"),
+        ("echo 1 | {off} | cat", "1\n"),
+        ("case {off} in '') echo 1;; esac", "1\n"),
+        ("cat < {off} || echo 1", "1\n"),
+    ] {
+        assert_eq!(output(template, "1"), expected, "{template}");
+    }
+}
+
+#[test]
+fn a_name_may_have_indices() {
+    assert_eq!(line("run {Shield[0][1]} {a[b].c} {[0]} {a[0}", "1"), "run 1 1 {[0]} {a[0}");
+}
+
+#[test]
 fn all_the_genes_are_words_of_their_own_unless_quoted() {
     assert_eq!(output("printf '<%s>' {all} '{all}'", "a b"), "<--a=1><--b=a b><--a=1 --b=a b>");
 }
 
 #[test]
-fn a_value_that_would_be_read_as_code_is_refused() {
+fn a_value_that_would_plainly_be_code_is_refused_even_from_a_trusted_job() {
     assert_eq!(output("echo $(( ({x}) * 2 )); timeout 9 sh -c 'echo {x}'", "-4"), "-8\n-4\n");
     assert_eq!(output("sh -c 'printf %s \"$1\"' sh {x}", "a; b"), "a; b");
-    for template in [
-        "echo $(({x}))",
-        "echo $[{x}]",
-        "echo ${list[{x}]}",
-        "echo \"${text:1:{x}}\"",
-        "[[ \"{x}\" -lt 3 ]]",
-        "[[ 3 -eq {x} ]]",
-        "let n={x}",
-        "/bin/bash -ec 'run {x}'",
-        "eval run {x}",
-        "ssh host run {all}",
-    ] {
-        let script = Template::new(template).unwrap().script(filling("a[$(touch x)]"));
+    for template in
+        ["echo $(({x}))", "/bin/bash -ec 'run {x}'", "eval run {x}", "ssh host run {all}"]
+    {
+        let script = Template::new(template).unwrap().script(filling("a[$(touch x)]"), true);
         assert!(script.is_err(), "{template}");
     }
 }

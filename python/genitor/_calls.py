@@ -1,16 +1,22 @@
 """The package's functions."""
 
+import contextlib
 import json
 import os
 import re
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 from . import _function, _job, _progress
+from ._choices import Translation
 from ._command import Place
 from ._errors import Error
-from ._function import Function
+from ._function import Function, Objective
+from ._hosting import hosted
 from ._job import Genes, Options
 from ._parcel import Parcel
+from ._progress import Display
+from ._reach import Reach
 from ._result import Result, StrPath
 from ._scratch import scratch
 from ._training import Training
@@ -21,7 +27,7 @@ def minimise(function: Function | str, genes: Genes, **options: Unpack[Options])
 
     Args:
         function: Takes a dict of weights and, if it has a second parameter, a seed; and returns a
-            number. It runs in other processes. `"module:function"` names one to import.
+            number. It runs in forks of this process. `"module:function"` names one to import.
         genes: By name, as in a job file: `{"min": 0, "max": 1}`, which may also have `start`,
             `scale`, `integer`, `step` and `when`; `{"choices": ["a", "b"]}`; or a fixed value.
         **options: The keys of a job file, such as `evaluations` and `seed`, and these:
@@ -29,7 +35,8 @@ def minimise(function: Function | str, genes: Genes, **options: Unpack[Options])
             store: A folder that keeps the job, so that the same call continues it.
             join: A cluster's join file or URL. Its workers must list the function.
             restart: Whether to delete the job that would be continued, and begin afresh.
-            progress: False hides the progress.
+            progress: False hides all but warnings.
+            gene_order: `"declared"` gives weights in the order of `genes`, and not of their names.
 
     Raises:
         ValueError: The genes or the options are wrong.
@@ -49,7 +56,9 @@ def train(problem: str, genes: Genes | None = None, **options: Unpack[Options]) 
 
     `genes` changes the problem's own. The options are those of `minimise`.
     """
-    return _run(problem, {**options, "genes": genes, "problem": problem}, None)
+    keys = {**options, "genes": genes, "problem": problem}
+    _refuse_declared_order(keys)
+    return _run(problem, keys, _display(keys), None)
 
 
 def jobs(store: StrPath | None = None, *, join: StrPath | None = None) -> list[str]:
@@ -68,16 +77,54 @@ def _tune(function: Function | str, keys: dict[str, Any]) -> Result:
         _function.caller(function)
     name, is_local = _function.short_name(function), keys.get("join") is None
     keys["preset"] = keys.get("preset") or "auto"
+    display = _display(keys)
     if is_local:
         keys["objective"] = keys.get("objective") or "python"
-        return _run(name, keys, function)
+        return _run(name, keys, display, Objective(function, _translate(function, keys, display)))
+    _refuse_declared_order(keys)
     keys["objective"] = keys.get("objective") or _function.listed_name(function)
     # A cluster may hold a job of the function as it once was. Only a given name continues one.
-    return _run(f"{name}-{os.urandom(4).hex()}", keys, None)
+    return _run(f"{name}-{os.urandom(4).hex()}", keys, display, None)
 
 
-def _run(default_name: str, keys: dict[str, Any], function: Function | str | None) -> Result:
-    """Runs a job, whose `function` is given if it is to be called on this machine."""
+def _display(keys: dict[str, Any]) -> Display:
+    shows_progress = keys.pop("progress", None) in (None, True)
+    return _progress.for_this_output() if shows_progress else _progress.Quiet()
+
+
+def _refuse_declared_order(keys: dict[str, Any]) -> None:
+    if keys.pop("gene_order", None) not in (None, "name"):
+        raise ValueError("`gene_order` is for a function that is called on this machine")
+
+
+def _translate(function: Function | str, keys: dict[str, Any], display: Display) -> Translation:
+    """Puts the genes and the start in `keys` as a job holds them, and returns the way back."""
+    genes, order = keys["genes"], keys.pop("gene_order", None)
+    if order not in (None, "name", "declared"):
+        raise ValueError(f'`gene_order` is "name" or "declared", and not {order!r}')
+    if not isinstance(genes, Mapping):
+        return Translation()
+    if order is None and list(genes) != sorted(genes, key=str):
+        advice = (
+            "function gets its genes in order of name, which is not the order that they were "
+            'declared in; give `gene_order="declared"` for that, or `"name"`'
+        )
+        if "values" in Reach.of(function).names:
+            display.warn(f"the {advice}")
+        else:
+            display.note(f"note: The {advice}.")
+    translation = Translation.of(genes, order == "declared")
+    keys["genes"] = translation.genes_for_job(genes)
+    if isinstance(keys.get("start"), Mapping):
+        keys["start"] = translation.for_job(keys["start"])
+    return translation
+
+
+def _run(
+    default_name: str, keys: dict[str, Any], display: Display, objective: Objective | None
+) -> Result:
+    """Runs a job, whose `objective` is given if it is to be called on this machine."""
+    _job.check_keywords(keys)
     if _function.is_importing:
         raise Error(
             "the function's module starts a job as it is imported; "
@@ -87,15 +134,16 @@ def _run(default_name: str, keys: dict[str, Any], function: Function | str | Non
     flags = [] if threads is None else [f"--threads={threads}"]
     if keys.pop("restart", False):
         flags.append("--restart")
-    shows_progress = keys.pop("progress", None) in (None, True)
-    with scratch() as private:
+    with scratch() as private, contextlib.ExitStack() as processes:
         is_passing = store is None and join is None
         place = Place.of(private.folder / "store" if is_passing else store, join)
         # A job that is given no name is called after its file, and gives way to another so called.
         job_file = private.folder / (re.sub(r"[^\w-]", "-", default_name)[:50] + ".toml")
         _job.write(keys, job_file)
-        parcel = Parcel(private.folder)
-        if function is not None:
-            flags.append(f"--objective={parcel.pack(function)}")
-        display = _progress.for_this_output() if shows_progress else _progress.Display()
-        return Training(private, place, display, parcel).run(job_file, flags)
+        parcel = Parcel(private.folder, is_callers=True)
+        translation, launch = Translation(), None
+        if objective:
+            translation = objective.translation
+            hosting = hosted(objective, parcel, private.process_group, display)
+            launch = processes.enter_context(hosting)
+        return Training(private, place, display, parcel, translation).run(job_file, flags, launch)

@@ -5,12 +5,13 @@ import os
 import shutil
 import subprocess
 import sysconfig
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import _events
 from ._errors import Error
-from ._result import Result, StrPath
+from ._result import Result, StrPath, Weights
 
 
 @functools.cache
@@ -58,9 +59,10 @@ class Place:
             raise _events.failure(ran.returncode, "\n".join(texts))
         return ran.stdout
 
-    def result(self, job: str) -> Result:
+    def result(self, job: str, translate: Callable[[Weights], Weights] = dict) -> Result:
         return Result._parse(
             self.ask("status", "--json", job=job),
             self.ask("trials", "--json", job=job),
             self.ask("report", job=job),
+            translate,
         )

@@ -6,12 +6,13 @@ import linecache
 import marshal
 import pickle
 import sys
-import sysconfig
-from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
+
+from ._function import Objective
+from ._reach import is_own
 
 
 class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -29,22 +30,22 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
-def pickled(function: object) -> bytes:
+def pickled(objective: Objective) -> bytes:
     # Importing the user's module afresh would run its script again, lose the globals that have been
     # set since, and pick up later edits. So its functions travel as those of `__main__` do.
-    module = _own_module(function)
+    module = _own_module(objective.function)
     if module and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
         cloudpickle.register_pickle_by_value(module)
         try:
             with contextlib.suppress(Exception):
-                return _with_sources(function)
+                return _with_sources(objective)
         finally:
             cloudpickle.unregister_pickle_by_value(module)
     try:
-        return _with_sources(function)
+        return _with_sources(objective)
     except Exception as error:
         raise TypeError(
-            f"the function cannot be sent to other processes ({error}); "
+            f"it cannot be sent to other processes ({error}); "
             "let it make that object itself, instead of using one from outside"
         ) from error
 
@@ -68,7 +69,4 @@ def _own_module(function: object) -> ModuleType | None:
     """The function's module, unless that is an installed library."""
     function = getattr(function, "func", function)
     module = sys.modules.get(getattr(function, "__module__", None) or "")
-    file = getattr(module, "__file__", None)
-    if not file or file.startswith(sysconfig.get_path("stdlib")):
-        return None
-    return None if {"site-packages", "dist-packages"} & set(Path(file).parts) else module
+    return module if module and is_own(module) else None

@@ -17,7 +17,7 @@ Event = dict[str, Any]
 
 
 def parse(lines: str) -> list[Event]:
-    """A line that is no event, such as one of a log, becomes a note."""
+    """A line that is no event, such as one of a log, is of the kind `other`."""
     return [_event(line) for line in lines.split("\n") if line]
 
 
@@ -26,7 +26,7 @@ def _event(line: str) -> Event:
         event = json.loads(line)
     except ValueError:
         event = None
-    return event if isinstance(event, dict) else {"event": "note", "text": line}
+    return event if isinstance(event, dict) else {"event": "other", "text": line}
 
 
 def message(error: Event, job_file: Path) -> str:

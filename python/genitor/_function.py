@@ -5,8 +5,11 @@ import importlib
 import inspect
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from ._choices import Translation
 
 Function = Callable[..., Any]
 Task = Mapping[str, Any]
@@ -16,6 +19,14 @@ EXTRAS = {"seed": "seed", "settings": "settings", "file": "file_path"}
 
 is_importing = False
 """Whether a function's module is being imported, so that a call to tune it would never end."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A function or its `module:function`, and how a task's weights become its argument."""
+
+    function: Function | str
+    translation: Translation
 
 
 def short_name(function: Function | str) -> str:
@@ -80,6 +91,8 @@ def caller(function: Function) -> Callable[[Task], Any]:
 def fitness(returned: Any) -> float:
     """The number that a function has returned, in whichever library's type."""
     if getattr(returned, "size", None) == 1:
+        if (masked := sys.modules.get("numpy.ma")) and masked.is_masked(returned):
+            return float("nan")
         returned = returned.item()
     if hasattr(returned, "__float__") and not isinstance(returned, str):
         return float(returned)

@@ -23,6 +23,7 @@ class Options(TypedDict, total=False):
     join: StrPath | None
     restart: bool
     progress: bool
+    gene_order: Literal["name", "declared"] | None
 
     # The rest are the keys of a job file.
     name: str | None
@@ -49,6 +50,33 @@ class Options(TypedDict, total=False):
     start: StrPath | Mapping[str, Any] | None
     settings: Mapping[str, Any] | None
     files: StrPath | Sequence[StrPath] | Mapping[str, StrPath | Sequence[StrPath]] | None
+
+
+SYNONYMS = {
+    "evaluations": [
+        "budget",
+        "max_evals",
+        "maxfev",
+        "n_calls",
+        "n_iter",
+        "n_trials",
+        "num_samples",
+    ],
+    "name": ["study_name"],
+    "progress": ["show_progress_bar", "verbose"],
+    "seconds": ["timeout"],
+    "seed": ["random_state"],
+    "start": ["x0"],
+    "store": ["storage"],
+    "threads": ["max_workers", "n_jobs", "num_workers", "workers"],
+}
+"""What other tuners call our keywords."""
+
+
+def check_keywords(keys: Mapping[str, Any]) -> None:
+    for ours, theirs in SYNONYMS.items():
+        for key in keys.keys() & theirs:
+            raise ValueError(f"unknown keyword `{key}`; did you mean `{ours}`?")
 
 
 def write(keys: Mapping[str, Any], path: Path) -> None:

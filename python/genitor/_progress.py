@@ -12,7 +12,7 @@ LOG_SECONDS = 2.0
 
 
 class Display:
-    """The plainest display, which shows text but no progress."""
+    """What all displays have in common."""
 
     def show(self, done: float, line: str) -> None:
         """Shows `line`, with the bar at `done` from 0 to 1."""
@@ -22,8 +22,21 @@ class Display:
         sys.stderr.write(text)
         sys.stderr.flush()
 
+    def note(self, text: str) -> None:
+        self.write(text + "\n")
+
+    def warn(self, text: str) -> None:
+        self.write(f"warning: {text}\n")
+
     def close(self) -> None:
         """Leaves the latest progress on show."""
+
+
+class Quiet(Display):
+    """Shows only warnings, and what the function prints."""
+
+    def note(self, text: str) -> None:
+        pass
 
 
 class Log(Display):

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -64,13 +65,19 @@ class Result:
         return self._report
 
     @classmethod
-    def _parse(cls, status_json: str, trials_json: str, report: str) -> Self:
+    def _parse(
+        cls,
+        status_json: str,
+        trials_json: str,
+        report: str,
+        translate: Callable[[Weights], Weights],
+    ) -> Self:
         status, trials = json.loads(status_json), json.loads(trials_json)
         challenger = status["challenger"]
         return cls(
             name=status["name"],
             state=status["state"],
-            weights=status["weights"] or {},
+            weights=translate(status["weights"] or {}),
             test=_score(status["test"]),
             start=_score(status["start"]),
             gain=_score(status["gain"]),
@@ -78,11 +85,11 @@ class Result:
             failures=status["invalid"],
             importance=trials["importance"],
             importance_note=trials["importance_note"],
-            challenger=challenger["weights"]
+            challenger=translate(challenger["weights"])
             if status["champion"] == "start" and challenger
             else None,
             games_to_settle=status["games_to_settle"],
-            _trials=[_row(trial, trials["columns"]) for trial in trials["trials"]],
+            _trials=[_row(trial, trials["columns"], translate) for trial in trials["trials"]],
             _report=report,
         )
 
@@ -96,6 +103,8 @@ def _score(score: dict[str, Any] | None) -> Score | None:
     return Score(number(score["mean"]), number(score["stderr"]), score["games"])
 
 
-def _row(trial: dict[str, Any], columns: dict[str, str]) -> dict[str, Any]:
-    weights = trial.pop("weights")
+def _row(
+    trial: dict[str, Any], columns: dict[str, str], translate: Callable[[Weights], Weights]
+) -> dict[str, Any]:
+    weights = translate(trial.pop("weights"))
     return trial | {column: weights.get(gene) for gene, column in columns.items()}

@@ -5,6 +5,7 @@ close. If this process dies, even by `kill -9`, the guardian ends the group and 
 """
 
 import contextlib
+import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +13,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 GUARDIAN = 'trap "" TERM HUP; read -r _; kill -s TERM 0; sleep 2; rm -rf -- "$0"; kill -s KILL 0'
+
+
+_lifelines: set[int] = set()
+"""The guardians' inputs. No fork may hold them, or it would keep itself alive."""
+
+
+def _let_go() -> None:
+    with open(os.devnull, "wb") as nothing:
+        while _lifelines:
+            os.dup2(nothing.fileno(), _lifelines.pop(), inheritable=False)
+
+
+os.register_at_fork(after_in_child=_let_go)
 
 
 @dataclass(frozen=True)
@@ -32,7 +46,10 @@ def scratch() -> Iterator[Scratch]:
             process_group=0,
         ) as guardian,
     ):
+        assert guardian.stdin
+        _lifelines.add(guardian.stdin.fileno())
         try:
             yield Scratch(Path(folder), guardian.pid)
         finally:
+            _lifelines.discard(guardian.stdin.fileno())
             guardian.kill()

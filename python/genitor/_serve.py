@@ -3,13 +3,14 @@
 A worker runs `python -m genitor._serve [--check] MODULE:FUNCTION` for each of its `--function`s.
 """
 
-import ctypes
+import asyncio
 import faulthandler
 import functools
+import inspect
+import io
 import json
 import math
 import os
-import random
 import sys
 import traceback
 from collections.abc import Callable
@@ -18,8 +19,12 @@ from types import TracebackType
 from typing import Any, NoReturn
 
 from . import _events, _function
-from ._function import Task
+from ._choices import Translation
+from ._fork_safety import flush
+from ._function import Objective, Task
 from ._parcel import Parcel
+from ._reach import Reach
+from ._seeding import GlobalGenerators, OwnGenerators
 
 # There is a process for each core already, and a sum's last digits depend on the threads it uses.
 THREAD_POOLS = [
@@ -48,29 +53,41 @@ class Server:
             # As a reader too, so that printing cannot fail a task while the caller is leaving.
             os.dup2(os.open(parcel.output, os.O_RDWR), 2)
         os.dup2(2, 1)
-        sys.stdout = sys.stderr
+        # A fork has the caller's, which may be a notebook's.
+        sys.stdout = sys.stderr = open(2, "w", 1, errors="backslashreplace", closefd=False)
 
-    def serve(self, find: Callable[[], Any]) -> None:
+    def serve(self, find: Callable[[], Objective]) -> None:
         """Answers tasks until there are no more. If `find` fails, so does each of them."""
         # Until the first task is read, the time does not count against it.
         try:
-            call = load(find)
+            call, reach = load(find)
         except BaseException as error:
-            call = functools.partial(fail, error, error.__traceback__)
-        flush_c_streams = ctypes.CDLL(None).fflush
+            call, reach = functools.partial(fail, error, error.__traceback__), Reach()
+        global_generators, own_generators = GlobalGenerators(), OwnGenerators(reach)
+        # It is killed when it is no longer needed, so nothing may wait in a buffer.
+        files = reach.instances(io.IOBase)
         for line in self._tasks:
             task = json.loads(line)
             answer: dict[str, Any] = {"id": task["id"], "fitness": None}
             try:
-                seed_generators(task["seed"])
-                # The function may change its dict, and an account needs the weights as they were.
-                fitness = _function.fitness(call({**task, "weights": dict(task["weights"])}))
-                answer["fitness"] = fitness if math.isfinite(fitness) else None
+                global_generators.seed(task["seed"])
+                fitness = _function.fitness(self._awaited(call(task)))
+                if math.isfinite(fitness):
+                    answer |= {"fitness": fitness, "genitor_doubt": own_generators.doubt()}
             except BaseException as error:
                 answer["error"] = self._report(error, task)
-            sys.stderr.flush()
-            flush_c_streams(None)
+            flush(files)
             self._answers.write(json.dumps(answer) + "\n")
+
+    def _awaited(self, returned: Any) -> Any:
+        return (
+            self._loop.run_until_complete(returned) if inspect.isawaitable(returned) else returned
+        )
+
+    @functools.cached_property
+    def _loop(self) -> asyncio.AbstractEventLoop:
+        """One for all tasks, since a lock or a client that has met one loop refuses any other."""
+        return asyncio.new_event_loop()
 
     def _report(self, error: BaseException, task: Task) -> str:
         account = account_of(error)
@@ -81,48 +98,50 @@ class Server:
         return account[-3000:].encode(errors="replace").decode()
 
 
-def load(find: Callable[[], Any]) -> Callable[[Task], Any]:
+def prepare_environment() -> None:
     for name in THREAD_POOLS:
         os.environ.setdefault(name, os.environ.get("OMP_NUM_THREADS", "1"))
     os.environ.pop(_events.VARIABLE, None)
+
+
+def load(find: Callable[[], Objective]) -> tuple[Callable[[Task], Any], Reach]:
+    prepare_environment()
     _function.is_importing = True
     try:
-        found = find()
-        return _function.caller(_function.imported(found) if isinstance(found, str) else found)
+        objective = find()
+        function, translate = objective.function, objective.translation.for_caller
+        function = _function.imported(function) if isinstance(function, str) else function
     finally:
         _function.is_importing = False
+    call = _function.caller(function)
+    # The function may change its dict, and an account needs the weights as they were.
+    return lambda task: call({**task, "weights": translate(task["weights"])}), Reach.of(function)
 
 
 def fail(error: BaseException, frames: TracebackType | None, _: Task) -> NoReturn:
     raise error.with_traceback(frames)
 
 
-def seed_generators(seed: int) -> None:
-    """Makes a function that draws from the global generators repeat, whichever process runs it."""
-    random.seed(seed)
-    if numpy := sys.modules.get("numpy"):
-        numpy.random.seed(seed)
-
-
 def account_of(error: BaseException) -> str:
     """A traceback without this package's own frames."""
     frames, package = error.__traceback__, str(Path(__file__).parent) + os.sep
-    while frames and frames.tb_frame.f_code.co_filename.startswith((package, "<frozen ")):
+    hidden = package, os.path.dirname(asyncio.__file__) + os.sep, "<frozen "
+    while frames and frames.tb_frame.f_code.co_filename.startswith(hidden):
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
 def serve_parcel(folder: str) -> None:
-    parcel = Parcel(Path(folder))
+    parcel = Parcel(Path(folder), is_callers=False)
     Server(parcel).serve(parcel.unpack)
 
 
 def main(arguments: list[str]) -> None:
-    server, name = Server(), arguments[-1]
+    server, objective = Server(), Objective(arguments[-1], Translation())
     if arguments[0] != "--check":
-        return server.serve(lambda: name)
+        return server.serve(lambda: objective)
     try:
-        load(lambda: name)
+        load(lambda: objective)
     except Exception as error:
         sys.exit(account_of(error))
 

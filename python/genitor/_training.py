@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from . import _events
+from ._choices import Translation
 from ._command import Place, binary
 from ._errors import Error, Interrupted
 from ._events import Event
@@ -18,6 +19,7 @@ from ._parcel import Parcel, Raised
 from ._progress import Display
 from ._result import Result
 from ._scratch import Scratch
+from ._zygote import Launch
 
 # How long an interrupted command has to store its job.
 CLOSING_SECONDS = 20
@@ -49,34 +51,42 @@ class Lines:
 
 
 class Training:
-    def __init__(self, scratch: Scratch, place: Place, display: Display, parcel: Parcel) -> None:
+    def __init__(
+        self,
+        scratch: Scratch,
+        place: Place,
+        display: Display,
+        parcel: Parcel,
+        translation: Translation,
+    ) -> None:
         self._scratch, self._place, self._display, self._parcel = scratch, place, display, parcel
+        self._translate = translation.for_caller
         self._answer = scratch.folder / "answer.json"
         self._job: str | None = None
         self._state: str | None = None
         self._raised: Raised | None = None
         self._error: Event | None = None
 
-    def run(self, job_file: Path, flags: list[str]) -> Result:
+    def run(self, job_file: Path, flags: list[str], launch: Launch | None) -> Result:
+        """`launch` starts the function, if that is called on this machine."""
+        arguments = [str(job_file), "--json", self._place.flag, *flags]
+        arguments += [f"--objective={launch.command}"] if launch else []
         try:
             with contextlib.closing(self._display):
-                status = self._follow([str(job_file), "--json", self._place.flag, *flags])
+                status = self._follow(arguments, launch.descriptors if launch else ())
         except KeyboardInterrupt:
             status = INTERRUPTED
         if status == INTERRUPTED:
             raise self._interruption() from None
         if status != 0:
             raise self._failure(status, job_file)
-        answer = json.loads(self._answer.read_bytes())
-        if answer["stale"]:
-            raise Error(
-                f"job {answer['name']} was trained on a function that answered differently; "
-                "give `restart=True` to replace it, or another `name` to keep it"
-            )
-        return self._place.result(answer["name"])
+        return self._place.result(json.loads(self._answer.read_bytes())["name"], self._translate)
 
-    def _follow(self, arguments: list[str]) -> int:
-        with self._started(arguments) as process, selectors.DefaultSelector() as selector:
+    def _follow(self, arguments: list[str], descriptors: tuple[int, ...]) -> int:
+        with (
+            self._started(arguments, descriptors) as process,
+            selectors.DefaultSelector() as selector,
+        ):
             assert process.stderr
             pipes = [Lines(process.stderr.fileno(), self._hear)]
             with self._printed() as printed:
@@ -92,7 +102,9 @@ class Training:
             return process.wait()
 
     @contextlib.contextmanager
-    def _started(self, arguments: list[str]) -> Iterator[subprocess.Popen[bytes]]:
+    def _started(
+        self, arguments: list[str], descriptors: tuple[int, ...]
+    ) -> Iterator[subprocess.Popen[bytes]]:
         with (
             self._answer.open("wb") as answer,
             subprocess.Popen(
@@ -100,8 +112,9 @@ class Training:
                 stdin=subprocess.DEVNULL,
                 stdout=answer,
                 stderr=subprocess.PIPE,
-                # The order of a set of strings must not differ between the function's processes.
+                # The order of a set of strings must not differ between the function's copies.
                 env={"PYTHONHASHSEED": "0", **os.environ, **_events.ENVIRONMENT},
+                pass_fds=descriptors,
                 process_group=self._scratch.process_group,
             ) as process,
         ):
@@ -137,7 +150,9 @@ class Training:
                     self._show_first_traceback()
                     # One traceback is enough.
                     text = event["text"].partition("\n")[0] if self._raised else event["text"]
-                    self._display.write(f"warning: {text}\n")
+                    self._display.warn(text)
+                case "note":
+                    self._display.note(event["text"])
                 case "error":
                     self._error = event
                 case _:
@@ -154,14 +169,14 @@ class Training:
                 if self._place.is_cluster:
                     self._place.ask("pause", job=self._job)
             with contextlib.suppress(Error, ValueError):
-                if (result := self._place.result(self._job)).weights:
+                if (result := self._place.result(self._job, self._translate)).weights:
                     best = f"job {result.name}: the best weights so far are {result.weights}"
                     return Interrupted(f"{best}; this exception's `result` has more", result)
         return Interrupted("no generation had finished")
 
     def _failure(self, status: int, job_file: Path) -> Exception:
         text = _events.message(self._error, job_file) if self._error else ""
-        if self._state == "failed" and self._raised and (original := self._raised.exception()):
+        if self._state == "failed" and self._raised and (original := self._raised.exception):
             original.add_note(self._raised.account)
             original.__cause__ = _events.failure(status, text.partition("\n")[0])
             return original

@@ -98,3 +98,16 @@ def test_ctrl_c_pauses_a_job_and_its_name_continues_it(desk, url, tuning):
     assert genitor.load("-j", join=url).state == "paused"
     start_worker(desk, url, "script:loss")
     assert desk.output_of(desk.start(sys.executable, "script.py")) == "finished\n"
+
+
+def test_hashes_and_a_generator_that_is_imported_late_repeat_on_workers(desk, url, monkeypatch):
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    source = """
+        def loss(w):
+            import numpy
+            return w["x"] ** 2 + hash("a") % 1000 + numpy.random.rand()
+    """
+    desk.write("late.py", source)
+    start_worker(desk, url, "late:loss")
+    one, two = (genitor.minimise("late:loss", GENES, join=url, evaluations=60) for _ in range(2))
+    assert one.trials() == two.trials()

@@ -5,7 +5,6 @@ import functools
 import os
 import subprocess
 import sys
-import threading
 import time
 from pathlib import Path
 
@@ -148,7 +147,6 @@ def throw(error):
         ),
         (lambda w: float("nan"), genitor.Error, "finite"),
         ("absent:function", ModuleNotFoundError, "absent"),
-        (lambda w, lock=threading.Lock(): 0, TypeError, "cannot be sent"),  # noqa: B008
     ],
 )
 def test_when_nothing_works_the_cause_is_raised(function, kind, cause):

@@ -1,6 +1,7 @@
 """What goes into a call, and what comes out."""
 
 import csv
+import enum
 import io
 import json
 import math
@@ -143,6 +144,58 @@ def test_a_start_may_be_an_earlier_results_weights():
     assert result.start.mean == 4
 
 
+def test_a_start_may_name_only_some_genes(capfd):
+    genes = X | {"y": {"min": 0, "max": 8}, "z": {"min": 0, "max": 9, "start": 1}}
+    result = genitor.minimise(lambda w: sum(w.values()), genes, evaluations=60, start={"x": 2})
+    assert result.start.mean == 2 + 4 + 1 and "`y` at 4.0, `z` at 1.0" in capfd.readouterr().err
+
+
+def test_any_object_is_a_choice():
+    class Level(enum.IntEnum):
+        LOW, HIGH = 1, 2
+
+    marker = object()
+    choices = {
+        "depth": [None, 3],
+        "layers": [(64,), (32, 16)],
+        "level": list(Level),
+        "one": [1, 1.0, True],
+        "thing": [math.sin, lambda x: x, object(), marker, np.zeros(2)],
+    }
+    best = {"depth": None, "layers": (32, 16), "level": Level.HIGH, "one": 1.0, "thing": marker}
+    genes = {name: {"choices": values} for name, values in choices.items()}
+    genes["x"] = X["x"] | {"when": {"depth": [None], "layers": (32, 16)}}
+
+    def misses(w):
+        assert all(any(w[name] is one for one in choices[name]) for name in choices)
+        assert ("x" in w) == (w["depth"] is None and w["layers"] == (32, 16))
+        return sum(type(w[name]) is not type(one) or w[name] != one for name, one in best.items())
+
+    start = {name: values[-1] for name, values in choices.items()}
+    result = genitor.minimise(misses, genes, evaluations=400, start=start, on_failure="stop")
+    assert misses(result.weights) == 0 and result.start.mean == 3
+    assert {trial["layers"] for trial in result.trials()} == set(choices["layers"])
+
+
+def test_genes_come_in_order_of_name_with_a_word_unless_the_declared_order_is_asked_for(capfd):
+    genes = {"b": {"min": 10, "max": 11}, "a": {"min": 0, "max": 1}}
+
+    def first(**options):
+        result = genitor.minimise(lambda w: [*w.values()][0], genes, evaluations=20, **options)
+        return list(result.weights), result.test.mean >= 10, "gene_order" in capfd.readouterr().err
+
+    assert first(progress=False) == (["a", "b"], False, True)
+    assert first(gene_order="name") == (["a", "b"], False, False)
+    assert first(gene_order="declared") == (["b", "a"], True, False)
+
+
+def test_without_progress_a_sound_job_is_silent_and_one_whose_scores_never_differ_is_not(capfd):
+    genitor.minimise(bowl, X, evaluations=40, progress=False)
+    assert capfd.readouterr() == ("", "")
+    genitor.minimise(lambda w: 1, X, evaluations=40, progress=False)
+    assert "warning: the scores never differ" in capfd.readouterr().err
+
+
 def test_one_thread_and_two_give_the_same_weights_even_with_global_generators():
     def noisy(w):
         return bowl(w) + random.gauss(0, 1) * w["x"] + np.random.normal()
@@ -175,8 +228,10 @@ def test_a_store_continues_its_job_and_can_be_read(desk):
     def edited(w):
         return -bowl(w)
 
-    with pytest.raises(genitor.Error, match="restart=True"):
-        genitor.minimise(edited, X, evaluations=260, store="a store", name="counted")
+    for budget in 260, 5000:
+        with pytest.raises(genitor.Error, match="restart=True"):
+            genitor.minimise(edited, X, evaluations=budget, store="a store", name="counted")
+        assert genitor.load("counted", "a store") == longer
     afresh = genitor.minimise(counted, X, evaluations=40, store="a store", restart=True)
     assert afresh.name == "counted" and afresh.evaluations <= 40
 
@@ -193,7 +248,10 @@ def test_a_built_in_problem_trains_as_on_the_command_line(desk):
     [
         (lambda: genitor.minimise(bowl, {"x": {"min": 1}}), ValueError, "^gene `x` needs"),
         (lambda: genitor.minimise(bowl, {"x": (0, 1)}), ValueError, "min = 0, max = 1"),
-        (lambda: genitor.minimise(bowl, {"x": {"choices": [None]}}), TypeError, r"\[0\] is None"),
+        (lambda: genitor.minimise(bowl, {"x": {"min": None}}), TypeError, r"\] is None"),
+        (lambda: genitor.minimise(bowl, {"x": {"choices": [1, 1]}}), ValueError, "given twice"),
+        (lambda: genitor.minimise(bowl, X, n_trials=100), ValueError, "did you mean `evaluations`"),
+        (lambda: genitor.minimise(bowl, X, gene_order="mine"), ValueError, "declared"),
         (lambda: genitor.minimise(bowl, {1: 2}), TypeError, "must be strings"),
         (lambda: genitor.minimise(bowl, X, evalutions=9), ValueError, "evaluations"),
         (lambda: genitor.minimise(bowl, X, evaluations=-1), ValueError, "evaluations"),

@@ -44,5 +44,5 @@ pub use suggest::unknown_name;
 pub use text::{Text, is_stream};
 pub use toml_file::TomlFile;
 pub use weight::Weight;
-pub use weights::{Score, WeightsFile, grouped_number, guarded, is_formula};
+pub use weights::{Marks, Score, WeightsFile, grouped_number, guarded, is_formula};
 pub use whole::whole_number;

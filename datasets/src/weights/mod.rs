@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
 pub use self::guard::{guarded, is_formula};
-pub use self::numbers::grouped_number;
+pub use self::numbers::{Marks, grouped_number};
 use crate::named::each_name_once;
 use crate::toml_file::{read_as_written, with_one_line_strings};
 use crate::version::check_version;

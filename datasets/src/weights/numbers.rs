@@ -7,17 +7,14 @@ const GROUPERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
 /// Which decimal marks a sheet is known to use.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Marks {
+pub struct Marks {
     point: bool,
     comma: bool,
 }
 
 impl Marks {
     /// Judges by the cells that can be read in only one way, or else by the delimiter.
-    pub(super) fn of<'a>(
-        cells: impl Iterator<Item = &'a str> + Clone,
-        has_semicolons: bool,
-    ) -> Self {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, has_semicolons: bool) -> Self {
         let shows = |mark, other| {
             cells.clone().any(|cell| {
                 grouped_number(cell, mark).is_some() && grouped_number(cell, other).is_none()
@@ -31,7 +28,7 @@ impl Marks {
     }
 
     /// A cell's value. The error goes after the gene's name.
-    pub(super) fn weight(self, cell: &str) -> Result<Weight, String> {
+    pub fn weight(self, cell: &str) -> Result<Weight, String> {
         let weight = match (grouped_number(cell, '.'), grouped_number(cell, ',')) {
             (Some(by_point), Some(by_comma)) if by_point != by_comma => {
                 // A spreadsheet that wants commas may have taken our points for thousands.

@@ -85,6 +85,9 @@ noise = { min = 0, max = 0.01 }
         for source in [lines.to_owned(), lines.replace(',', ";").replace('.', ",")] {
             assert_eq!(genes(&converted(&source).unwrap()), expected);
         }
+        assert!(
+            converted("King;1.300;−5;2000;5;0,002").unwrap_err().contains("may be 1.3 or 1300")
+        );
         let typed = converted(&format!("{SPSA}A, float, 0.5, 0, 1, 0.0, 0.002")).unwrap();
         assert!(genes(&typed).ends_with("A = { fixed = 0.5 }\n"));
     }

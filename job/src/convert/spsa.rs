@@ -1,22 +1,25 @@
 //! SPSA input: a line for each parameter, of `name, type, value, min, max, c_end, r_end` for OpenBench,
 //! and without the type for Fishtest.
 
-use genitor_datasets::{InputError, Line, Text, grouped_number};
+use genitor_datasets::{InputError, Line, Marks, Text, grouped_number};
 
-use super::conversion::{Conversion, Converted, number, parse_number};
+use super::conversion::{Conversion, Converted, number};
 
 pub(super) fn is_spsa(text: &Text) -> bool {
     // irace's values stand in brackets, and may be `int` or `float` too.
     let is_typed =
         |line: Line<'_>| !line.text().contains('(') && is_integer(&fields(line)).is_some();
-    let figures = |line| fields(line).iter().rev().map_while(|field| figure(field)).count();
+    let figures = |line| fields(line).iter().rev().copied().take_while(is_number).count();
     lines(text).any(|line| is_typed(line) || figures(line) >= 5)
 }
 
 pub(super) fn convert(text: &Text) -> Result<Conversion, InputError> {
     // A title or a row of headings has no number among its fields.
-    let is_title = |line: &Line<'_>| fields(*line).iter().all(|field| figure(field).is_none());
-    let genes = lines(text).skip_while(is_title).map(gene).collect::<Result<Vec<_>, _>>()?;
+    let is_title = |line: &Line<'_>| !fields(*line).iter().any(is_number);
+    let cells: Vec<_> = lines(text).flat_map(fields).collect();
+    let marks = Marks::of(cells.iter().copied(), false);
+    let genes = lines(text).skip_while(is_title).map(|line| gene(line, marks));
+    let genes = genes.collect::<Result<Vec<_>, _>>()?;
     let loss = "the last two numbers of each line, c_end and r_end, are left out: genitor learns \
                 its own step sizes";
     let losses = genes.first().map(|first| InputError::at_line(text.name(), first.line, loss));
@@ -46,10 +49,8 @@ fn fields(line: Line<'_>) -> Vec<&str> {
     if is_whole { wide } else { split(&[',', ';', '\t']) }
 }
 
-/// A number with a decimal point, or with a comma that cannot part thousands.
-fn figure(field: &str) -> Option<f64> {
-    let with_comma = || grouped_number(field, ',').filter(|_| grouped_number(field, '.').is_none());
-    parse_number(field).or_else(|| with_comma()?.number())
+fn is_number(field: &&str) -> bool {
+    ['.', ','].iter().any(|mark| grouped_number(field, *mark).is_some())
 }
 
 /// Whether the type is `int` or `float`, if it is either.
@@ -58,7 +59,7 @@ fn is_integer(fields: &[&str]) -> Option<bool> {
     matches!(&*kind, "int" | "float").then(|| kind == "int")
 }
 
-fn gene(line: Line<'_>) -> Result<Converted, InputError> {
+fn gene(line: Line<'_>, marks: Marks) -> Result<Converted, InputError> {
     let fields = fields(line);
     let is_integer = is_integer(&fields);
     let &[start, min, max, c_end, r_end] = &fields[1 + usize::from(is_integer.is_some())..] else {
@@ -66,9 +67,14 @@ fn gene(line: Line<'_>) -> Result<Converted, InputError> {
             "expected name, int or float, value, min, max, c_end, r_end; or the same with no type",
         ));
     };
-    let parse = |text| figure(text).ok_or_else(|| line.error(format!("`{text}` is not a number")));
+    let parse = |text| match marks.weight(text) {
+        Ok(weight) => {
+            weight.number().ok_or_else(|| line.error(format!("`{text}` is not a number")))
+        }
+        Err(cause) => Err(line.error(format!("a figure {cause}"))),
+    };
     let [start, min, max] = [parse(start)?, parse(min)?, parse(max)?];
-    let [c_end, r_end] = [c_end, r_end].map(figure);
+    let [c_end, r_end] = [c_end, r_end].map(|text| parse(text).ok());
     // Fishtest sends whole numbers, unless these figures would make no sense as such.
     let is_integer = is_integer.unwrap_or_else(|| {
         let is_fine = start.fract() != 0.0 && c_end.is_some_and(|c_end| c_end < 0.5);

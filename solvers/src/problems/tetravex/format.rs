@@ -198,6 +198,10 @@ fn is_title(row: &Row<'_>) -> bool {
     {
         return false;
     }
+    let tiles = row.filled().filter(|field| rows::is_tile(field)).count();
+    if tiles >= 2 && 2 * tiles >= row.filled().count() {
+        return false;
+    }
     let count =
         |class: fn(char) -> bool| line.fields().flat_map(str::chars).filter(|&c| class(c)).count();
     let is_label = line.text().starts_with(char::is_alphabetic) && count(char::is_numeric) < 3;

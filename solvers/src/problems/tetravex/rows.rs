@@ -22,13 +22,16 @@ pub(super) fn is_tile(field: &str) -> bool {
     field.len() == 4 && field.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// A row's tiles, and whether an `@` fixes each.
+/// A row's tiles, without a spreadsheet's `.0`, and whether an `@` fixes each.
 pub(super) fn tiles<'a>(fields: &[&'a str]) -> Vec<(&'a str, bool)> {
     let mut tiles: Vec<(&str, bool)> = Vec::new();
     for field in fields {
         match (field.strip_suffix('@'), tiles.last_mut()) {
             (Some(""), Some((_, is_fixed))) => *is_fixed = true,
-            (tile, _) => tiles.push((tile.unwrap_or(field), tile.is_some())),
+            (tile, _) => {
+                let digits = tile.unwrap_or(field);
+                tiles.push((digits.strip_suffix(".0").unwrap_or(digits), tile.is_some()));
+            }
         }
     }
     tiles

@@ -84,6 +84,8 @@ fn a_line_may_be_a_row_of_four_digit_tiles() {
     assert!(
         error(&[], "1654 4344\n164 4471").contains(":2: `164` is not four digits; has it lost")
     );
+    assert_eq!(json(&[], "1654.0,4344.0\n2164.0,4471.0"), json(&[], CLEAN));
+    assert!(error(&[], "NaN 4344 1654\n2164 4471 1654\n1111 1111 1111").contains(":1: `NaN`"));
     // Large numbers that match are still edges.
     let large = CLEAN.chars().map(|c| match c {
         '\n' => "\n".to_owned(),

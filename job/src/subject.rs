@@ -44,6 +44,7 @@ pub fn describe_problem(problem: &Problem, settings: &Settings) -> Result<genito
         settings: settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
         known_answer: Some(known_answer(problem).map_err(|error| anyhow!(error))?),
         player_answer: Some(player_answer(problem, settings).map_err(|error| anyhow!(error))?),
+        shipment: None,
     })
 }
 

@@ -83,6 +83,12 @@ impl Access {
         &self.url
     }
 
+    /// Whether only the coordinator can be at the other end, or else a process on this machine.
+    pub fn is_secure(&self) -> bool {
+        let uri = self.endpoint.uri();
+        uri.scheme_str() == Some("https") || uri.host().is_some_and(is_loopback)
+    }
+
     /// A channel that dials on its first call, and again after a lost connection.
     /// It must be made inside a tokio runtime.
     pub fn connection(&self) -> Connection {

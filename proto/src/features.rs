@@ -20,11 +20,13 @@ impl Feature {
     pub const BUDGETS: Self = Self::new("budgets", "--evaluations");
     pub const CHOICES: Self = Self::new("choices", "genes with choices or conditions");
     pub const FAULTS: Self = Self::new("faults", "telling its own faults from a task's");
+    pub const LINEAGE: Self = Self::new("lineage", "--from");
     pub const NOTICES: Self = Self::new("notices", "notices about quiet tasks");
     pub const ON_FAILURE: Self = Self::new("on-failure", "`on_failure`");
     pub const PRESET_NAMES: Self = Self::new("preset-names", "this preset");
     pub const RAW_FILES: Self = Self::new("raw-files", "files that are not text");
     pub const RESTART: Self = Self::new("restart", "--restart");
+    pub const SHIPPING: Self = Self::new("shipping", "a shipped program");
     pub const TRIALS: Self = Self::new("trials", "trials");
 
     /// Those that `revision = 1` stands for.
@@ -39,7 +41,7 @@ impl Feature {
         Self::RESTART,
         Self::TRIALS,
     ];
-    const LATER: &[Self] = &[Self::PRESET_NAMES];
+    const LATER: &[Self] = &[Self::PRESET_NAMES, Self::LINEAGE, Self::SHIPPING];
 
     const fn new(name: &'static str, what: &'static str) -> Self {
         Self { name, what }
@@ -87,9 +89,9 @@ impl JobSpec {
     #[rustfmt::skip]
     pub fn needs(&self) -> Vec<Feature> {
         let Self {
-            name: _, problem: _, genes: _, minimise: _, seed: _, algorithm: _, population: _,
+            name: _, problem, genes: _, minimise: _, seed: _, algorithm: _, population: _,
             window: _, mutation: _, training: _, validation: _, test: _, limits, on_failure: _,
-            parallel: _, order: _, noisy: _, preset, chosen_by_auto,
+            parallel: _, order: _, noisy: _, preset, chosen_by_auto, lineage, declared_order: _,
         } = self;
         let Limits {
             generations: _, seconds: _, target: _, convergence: _, task_seconds: _, retries: _,
@@ -98,10 +100,11 @@ impl JobSpec {
         let own = needed([
             (Feature::AUTO, self.sizes_itself()),
             (Feature::PRESET_NAMES, !preset.is_empty() && !chosen_by_auto),
+            (Feature::LINEAGE, lineage.is_some()),
             (Feature::BUDGETS, evaluations.is_some()),
             (Feature::ON_FAILURE, self.on_failure() != OnFailure::Stop),
         ]);
-        [own, to_play(&self.genes, self.files())].concat()
+        [own, to_play(problem.as_ref(), &self.genes, self.files())].concat()
     }
 }
 
@@ -110,20 +113,25 @@ impl Briefing {
     #[rustfmt::skip]
     pub fn needs(&self) -> Vec<Feature> {
         let Self { job: _, problem, genes: _, files, search: _, definitions, on_failure: _ } = self;
-        // A worker that overlooks `player_answer` only goes unchecked.
-        let _ = problem.as_ref().map(|Problem {
-            name: _, settings: _, known_answer: _, player_answer: _,
-        }| ());
-        to_play(definitions, files.iter())
+        to_play(problem.as_ref(), definitions, files.iter())
     }
 }
 
 #[rustfmt::skip]
-fn to_play<'a>(genes: &[Gene], mut files: impl Iterator<Item = &'a File>) -> Vec<Feature> {
+fn to_play<'a>(
+    problem: Option<&Problem>,
+    genes: &[Gene],
+    mut files: impl Iterator<Item = &'a File>,
+) -> Vec<Feature> {
+    // A worker that overlooks `player_answer` only goes unchecked.
+    let is_shipped = |Problem {
+        name: _, settings: _, known_answer: _, player_answer: _, shipment,
+    }: &Problem| shipment.is_some();
     let has_choices = |Gene {
         name: _, min: _, max: _, start: _, log_scale: _, integer: _, step: _, choices, when,
     }: &Gene| !choices.is_empty() || !when.is_empty();
     needed([
+        (Feature::SHIPPING, problem.is_some_and(is_shipped)),
         (Feature::RAW_FILES, files.any(|File { hash: _, name: _, raw }| *raw)),
         (Feature::CHOICES, genes.iter().any(has_choices)),
     ])

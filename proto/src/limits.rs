@@ -14,6 +14,10 @@ pub const RAW_FILE_BYTES: u64 = 1 << 30;
 pub const RAW_DATASET_BYTES: u64 = 64 << 30;
 /// Files in one job.
 pub const FILES: usize = 5_000;
+/// Files of one job's shipped program.
+pub const SHIPPED_FILES: usize = 2_000;
+/// A shipped program's command.
+pub const COMMAND_BYTES: usize = 64 << 10;
 /// Genes in one job.
 pub const GENES: usize = 500;
 /// Chromosomes in a population.

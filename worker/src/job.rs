@@ -4,11 +4,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use genitor_proto::{Briefing, File, Instance, OnFailure, Outcome};
+use genitor_proto::{Briefing, File, Instance, OnFailure, Outcome, Shipment};
 use genitor_solvers::{Fitness, Problem, Settings, player_answer, resolve_settings};
 
 use crate::fault::Fault;
-use crate::files::{Fetched, Form, Library, LocalCopy};
+use crate::files::{Fetched, Folder, Form, Library, LocalCopy};
 use crate::genes::{self, Genes};
 use crate::objective::{Offer, Task};
 use crate::offers::Offers;
@@ -41,19 +41,36 @@ pub(crate) struct Job {
     genes: Genes,
     /// A file's lock is held while it is fetched, so that only one thread fetches it.
     files: Vec<(File, Mutex<Option<Arc<Fetched>>>)>,
+    shipped: Option<Shipped>,
     library: Library,
+    is_local: bool,
 }
 
-/// A task's file, which stays in the cache until this is dropped.
+/// The program that a job has brought.
+struct Shipped {
+    shipment: Shipment,
+    /// Locked while it is unpacked, likewise.
+    folder: Mutex<Option<Arc<Folder>>>,
+    /// Whether it runs on this machine, once a task has shown that.
+    runs: OnceLock<bool>,
+}
+
+/// A task's file and its program's folder, which stay until this is dropped.
+#[derive(Default)]
 pub(crate) struct Loan {
-    file: Arc<Fetched>,
+    file: Option<Arc<Fetched>>,
     _held: Option<std::fs::File>,
+    folder: Option<Arc<Folder>>,
 }
 
 impl Job {
     pub(crate) fn new(briefing: Briefing, offers: &Offers, library: Library) -> Self {
         let on_failure = briefing.on_failure();
+        let shipment = briefing.problem.as_ref().and_then(|problem| problem.shipment.clone());
+        let shipped = |shipment| Shipped { shipment, folder: Mutex::default(), runs: OnceLock::new() };
         Self {
+            shipped: shipment.map(shipped),
+            is_local: offers.is_local,
             player_check: PlayerCheck::of(&briefing, offers),
             work: guarded(|| work(&briefing, offers).map_err(Fault::Unplayable)),
             on_failure,
@@ -67,7 +84,9 @@ impl Job {
     /// Whether this worker could not set it up, or has found that it would play it otherwise.
     pub(crate) fn is_unplayable(&self) -> bool {
         let verdict = self.player_check.as_ref().and_then(|check| check.verdict.get());
-        matches!(self.work, Err(Fault::Unplayable(_))) || matches!(verdict, Some(Err(_)))
+        matches!(self.work, Err(Fault::Unplayable(_)))
+            || matches!(verdict, Some(Err(_)))
+            || self.shipped.as_ref().is_some_and(|shipped| shipped.runs.get() == Some(&false))
     }
 
     /// The first call plays a few games, so it belongs on a thread that may block.
@@ -83,13 +102,21 @@ impl Job {
         matches!(&self.work, Ok(Work::Objective(offer, _)) if offer.is_process())
     }
 
-    /// An instance's file, fetched if this is its first use or its copy has been changed or removed.
-    pub(crate) fn borrow_file(
-        &self,
-        instance: Instance,
-        watch: &Watch,
-    ) -> Result<Option<Loan>, Fault> {
-        let Some(index) = instance.file else { return Ok(None) };
+    /// What a task needs, fetched if this is its first use or its copy has been changed or removed.
+    pub(crate) fn borrow(&self, instance: Instance, watch: &Watch) -> Result<Loan, Fault> {
+        self.work.as_ref().map_err(Fault::clone)?;
+        let folder = self.shipped.as_ref().map(|shipped| {
+            let mut folder = lock(&shipped.folder);
+            if let Some(folder) = folder.as_ref().filter(|folder| folder.renew()) {
+                return Ok(Arc::clone(folder));
+            }
+            Ok(Arc::clone(folder.insert(Arc::new(self.library.unpack(&shipped.shipment, watch)?))))
+        });
+        Ok(Loan { folder: folder.transpose()?, ..self.borrow_file(instance, watch)? })
+    }
+
+    fn borrow_file(&self, instance: Instance, watch: &Watch) -> Result<Loan, Fault> {
+        let Some(index) = instance.file else { return Ok(Loan::default()) };
         let no_such_file = || Fault::Unplayable("the job has no such file".to_owned());
         let (file, fetched) = self.files.get(index as usize).ok_or_else(no_such_file)?;
         let form = match self.work.as_ref().map_err(Fault::clone)? {
@@ -98,20 +125,20 @@ impl Job {
         };
         let lend = |file: &Arc<Fetched>| {
             let held = file.copy.as_ref().map_or(Some(None), |copy| copy.hold().map(Some))?;
-            Some(Loan { file: Arc::clone(file), _held: held })
+            Some(Loan { file: Some(Arc::clone(file)), _held: held, folder: None })
         };
         let mut fetched = lock(fetched);
         if let Some(loan) = fetched.as_ref().and_then(lend) {
-            return Ok(Some(loan));
+            return Ok(loan);
         }
         let file = fetched.insert(Arc::new(self.library.fetch(file, form, watch)?));
-        lend(file).map(Some).ok_or(Fault::Interrupted)
+        lend(file).ok_or(Fault::Interrupted)
     }
 
     pub(crate) fn play(
         &self,
         (weights, instance): (&[f64], Instance),
-        loan: Option<&Loan>,
+        loan: &Loan,
         time_limit: Duration,
         watch: &Watch,
     ) -> Result<Outcome, Fault> {
@@ -120,7 +147,7 @@ impl Job {
         if given != wanted {
             return Err(Fault::Unplayable(format!("there are {given} weights for {wanted} genes")));
         }
-        let file = loan.map(|loan| &*loan.file);
+        let file = loan.file.as_deref();
         let text = file.and_then(|file| file.text.as_ref());
         let game = genitor_solvers::Instance { seed: instance.seed, file: text };
         let result = guarded(|| {
@@ -138,6 +165,8 @@ impl Job {
                         instance: game,
                         file_name: self.file_name(instance),
                         path: file.and_then(|file| file.copy.as_ref()).map(LocalCopy::path),
+                        folder: loan.folder.as_deref().map(Folder::path),
+                        awaits_program: !self.is_local,
                         time_limit,
                         is_retried: self.on_failure == OnFailure::Stop,
                         is_last_attempt: false,
@@ -148,7 +177,18 @@ impl Job {
             };
             Ok(Outcome { score, steps, died, ..Outcome::default() })
         });
-        result.map_err(|fault| fault.explained(|cause| self.naming(cause, (weights, instance))))
+        // The first task to show either decides, so that some weights' fault is not the machine's.
+        let runs = |shown| self.shipped.as_ref().is_none_or(|one| *one.runs.get_or_init(|| shown));
+        match result {
+            Err(Fault::Failed(cause)) if watch.sighting().not_found && !runs(self.is_local) => {
+                Err(Fault::Unplayable(cause))
+            }
+            Err(fault) => Err(fault.explained(|cause| self.naming(cause, (weights, instance)))),
+            Ok(outcome) => {
+                runs(true);
+                Ok(outcome)
+            }
+        }
     }
 
     /// `cause`, and the task that it befell. A process has named its own, ready to be run again.
@@ -190,6 +230,12 @@ impl PlayerCheck {
 fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {
     let wanted = briefing.problem.clone().unwrap_or_default();
     let settings: Settings = wanted.settings.into_iter().collect();
+    if let Some(shipment) = &wanted.shipment {
+        if !offers.runs_shipped {
+            return Err("this worker was not started with --run-shipped".to_owned());
+        }
+        return Ok(Work::Objective(Offer::shipped(shipment)?, settings));
+    }
     if let Some(objective) = offers.objective(&wanted.name) {
         return Ok(Work::Objective(objective, settings));
     }

@@ -23,11 +23,14 @@ pub(crate) struct Offers {
     objectives: BTreeMap<String, Offer>,
     /// Whether programs outlive their jobs. If not, a job that is run again meets a mended program.
     pub(crate) keeps_programs: bool,
+    pub(crate) runs_shipped: bool,
+    /// Whether the worker serves one command, whose user is there to be told that its program is missing.
+    pub(crate) is_local: bool,
 }
 
 impl Offers {
-    pub(crate) fn new(objectives: BTreeMap<String, Offer>, keeps_programs: bool) -> Self {
-        Self { problems: &WORKING, objectives, keeps_programs }
+    pub(crate) fn new(objectives: BTreeMap<String, Offer>) -> Self {
+        Self { problems: &WORKING, objectives, keeps_programs: false, runs_shipped: false, is_local: false }
     }
 
     pub(crate) fn problem(&self, name: &str) -> Option<&'static Problem> {

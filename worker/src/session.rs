@@ -9,7 +9,6 @@ use genitor_proto::{
     Access, Briefing, Feature, Features, FromWorker, Goodbye, Heartbeat, Hello, Lease, Notice,
     ToWorker, from_worker, to_worker,
 };
-use tokio::runtime::Handle;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{MissedTickBehavior, interval, sleep_until, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -93,7 +92,7 @@ impl<'a> Session<'a> {
         Ok(Self {
             offers,
             inbox,
-            library: Library { client, runtime: Handle::current(), cache },
+            library: Library::new(client, cache),
             outbox,
             heartbeat: Duration::try_from_secs_f64(welcome.heartbeat_seconds).unwrap_or(TICK),
             takes_notices: Features::of_peer(welcome.revision, &welcome.understands)

@@ -11,7 +11,7 @@ use crate::fault::Fault;
 use crate::job::Job;
 use crate::pool::{After, Assignment};
 use crate::sync::lock;
-use crate::watch::Watch;
+use crate::watch::{Sighting, Watch};
 
 /// How far a task may pass its time limit before the session ends it.
 const GRACE: Duration = Duration::from_secs(1);
@@ -56,10 +56,11 @@ impl Shift {
         if self.watch.is_cancelled() {
             return ControlFlow::Break(());
         }
-        let file = self.job.check_player().and_then(|()| self.job.borrow_file(task.1, &self.watch));
-        let result = file.and_then(|file| {
+        self.watch.see(Sighting::default());
+        let loan = self.job.check_player().and_then(|()| self.job.borrow(task.1, &self.watch));
+        let result = loan.and_then(|loan| {
             lock(&self.progress).playing = Some(Stopwatch::start());
-            self.job.play(task, file.as_ref(), self.time_limit(), &self.watch)
+            self.job.play(task, &loan, self.time_limit(), &self.watch)
         });
         let mut progress = lock(&self.progress);
         let took = progress.playing.take().as_mut().map(Stopwatch::read);
@@ -67,6 +68,13 @@ impl Shift {
         if self.watch.is_cancelled() {
             return ControlFlow::Break(());
         }
+        // A report is of one build.
+        let (Sighting { build, not_found }, report) = (self.watch.sighting(), &mut progress.report);
+        if report.build.zip(build).is_some_and(|(earlier, build)| earlier != build) {
+            return ControlFlow::Break(());
+        }
+        report.build = build.or(report.build);
+        report.not_found |= not_found;
         progress.report.seconds += took.unwrap_or_default().as_secs_f64();
         let doubt = self.watch.take_doubt().filter(|_| progress.report.outcomes.len() < EXPLAINED);
         let result = result.map(|outcome| match doubt {

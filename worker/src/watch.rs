@@ -17,6 +17,14 @@ pub(crate) struct Watch {
     notice: Mutex<Option<String>>,
     doubt: Mutex<Option<String>>,
     held_until: Mutex<Option<Instant>>,
+    program: Mutex<Sighting>,
+}
+
+/// What a task has shown of its program's files. The fields are those of a report.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sighting {
+    pub(crate) build: Option<u64>,
+    pub(crate) not_found: bool,
 }
 
 impl Watch {
@@ -41,6 +49,14 @@ impl Watch {
 
     pub(crate) fn take_doubt(&self) -> Option<String> {
         lock(&self.doubt).take()
+    }
+
+    pub(crate) fn see(&self, program: Sighting) {
+        *lock(&self.program) = program;
+    }
+
+    pub(crate) fn sighting(&self) -> Sighting {
+        *lock(&self.program)
     }
 
     /// Keeps the lease's results from counting for so long, or at all if the worker stops meanwhile.

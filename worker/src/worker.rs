@@ -31,6 +31,7 @@ pub struct Worker {
     idle_exit: Option<Duration>,
     keeps_programs: bool,
     is_reserved: bool,
+    runs_shipped: bool,
 }
 
 impl Worker {
@@ -56,6 +57,7 @@ impl Worker {
             idle_exit: None,
             keeps_programs: false,
             is_reserved: false,
+            runs_shipped: false,
         }
     }
 
@@ -117,6 +119,13 @@ impl Worker {
         Self { keeps_programs: true, ..self.offer(name, Offer::Program(Arc::new(program))) }
     }
 
+    /// Lets jobs bring their own programs, which gives its account to whoever may submit one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn running_shipped(self) -> Self {
+        Self { runs_shipped: true, ..self }
+    }
+
     /// Names it, and keeps it from the jobs that are meant for a worker of another name.
     #[doc(hidden)]
     #[must_use]
@@ -137,7 +146,10 @@ impl Worker {
     #[doc(hidden)]
     pub async fn run_until(self, shutdown: impl Future<Output = ()>) -> Result<(), WorkerError> {
         raise_descriptor_limit();
-        let offers = Offers::new(self.objectives.clone(), self.keeps_programs);
+        let mut offers = Offers::new(self.objectives.clone());
+        offers.keeps_programs = self.keeps_programs;
+        offers.runs_shipped = self.runs_shipped;
+        offers.is_local = self.is_reserved;
         let hello = self.hello(&offers)?;
         let (mut pool, cache) = (Pool::new(self.threads), Arc::new(Cache::new(self.cache.clone())));
         let mut shutdown = std::pin::pin!(shutdown);
@@ -186,6 +198,7 @@ impl Worker {
             revision: REVISION,
             understands: Feature::names(),
             reserved: self.is_reserved,
+            runs_shipped: self.runs_shipped,
             name: self.name.clone(),
             threads,
             problems: offers.describe(),

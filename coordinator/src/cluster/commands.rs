@@ -85,8 +85,11 @@ impl Cluster {
     fn check_same(&self, id: JobId, new: &JobSpec, manner: Manner) -> Result<(), Status> {
         let Some(old) = self.job_status(id) else { return Ok(()) };
         let limits = new.limits.unwrap_or_default();
-        check_identical(old.job(), new)?;
-        if !manner.restart {
+        if manner.restart {
+            // To start afresh is the way to replace a job's build.
+            check_identical(&old.job().shipping(new.shipment().cloned()), new)?;
+        } else {
+            check_identical(old.job(), new)?;
             check_not_passed(&old, &limits)?;
         }
         if self.active.contains(&id) {

@@ -38,12 +38,12 @@ impl Cluster {
     fn next_match(&self) -> Option<Match> {
         let with_worker = |id: &JobId| {
             let job = &self.jobs[id];
-            let anyone = job.pool.anyone()?;
-            let found = match job.next_retry() {
-                Some((ticket, worker)) => (*id, worker, Some(ticket)),
-                None if job.queue.waiting() > 0 => (*id, anyone, None),
-                None => return None,
-            };
+            let audit = job.pool.next_to_audit().map(|worker| (*id, worker, None));
+            let found = audit.or_else(|| {
+                let anyone = job.pool.anyone()?;
+                let retry = job.next_retry().map(|(ticket, worker)| (*id, worker, Some(ticket)));
+                retry.or((job.queue.waiting() > 0).then_some((*id, anyone, None)))
+            })?;
             Some(((job.leases, job.service.max(self.service)), found))
         };
         self.active.iter().filter_map(with_worker).min().map(|(_, found)| found)
@@ -53,8 +53,8 @@ impl Cluster {
         let job = self.jobs.get_mut(&id).expect("an active job exists");
         job.service = job.service.max(self.service);
         self.service = job.service;
-        let tickets = match (job.take_audit(worker), retry) {
-            (Some(sample), _) => vec![sample],
+        let tickets = match (job.take_audit(&self.workers[&worker], now), retry) {
+            (Some(samples), _) => samples,
             (None, Some(ticket)) => {
                 job.retries.take_pending(ticket);
                 vec![ticket]
@@ -73,6 +73,7 @@ impl Cluster {
             member.health() == Health::Healthy
                 && member.backoff_ends().is_none()
                 && !member.is_slow()
+                && !member.audit.is_disputed()
         };
         while let (Some(job), Some(worker)) = (self.jobs.get_mut(&id), self.workers.get(&to))
             && worker.leases.len() < 2 * worker.threads
@@ -80,6 +81,7 @@ impl Cluster {
             && job.briefing.search.is_none()
             && job.queue.waiting() > job.pool.threads()
             && job.pool.member(to).is_some_and(is_fit)
+            && !job.wants_audit(worker, now)
         {
             let tickets = job.queue.take(lease_size(job).div_ceil(2));
             self.issue(id, to, tickets, now);

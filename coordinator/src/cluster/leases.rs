@@ -5,6 +5,7 @@ use std::time::Duration;
 use genitor_proto::to_worker::Message;
 use genitor_proto::{Briefing, Feature, Notice, Report};
 
+use super::audit::Results;
 use super::queue::Ticket;
 use super::retries::Failure;
 use super::{Action, Cluster, JobId, LeaseId, Time, WorkerId};
@@ -49,7 +50,11 @@ impl Cluster {
         if let Some(cause) = &report.failure
             && (report.unplayable || worker.means_unplayable(job.problem(), cause))
         {
-            return self.dismiss_from(lease.job, from, cause, now);
+            let why = match job.problem().shipment {
+                Some(_) => format!("cannot run the job's program: {cause}"),
+                None => format!("cannot play the job, and may need a newer genitor ({cause})"),
+            };
+            return self.dismiss_from(lease.job, from, why, now);
         }
         report.outcomes.truncate(lease.tickets.len());
         let shortage = report.shortage.or(report.failure.take_if(|why| worker.means_shortage(why)));
@@ -58,13 +63,20 @@ impl Cluster {
         let claimed = Duration::try_from_secs_f64(report.seconds).unwrap_or_default();
         let spent = claimed.min(now.saturating_sub(lease.issued));
         worker.count(played, spent, lease.age(now));
-        let failures = job.take_outcomes(&lease.tickets, report.outcomes, spent, worker, now);
+        let results = Results {
+            tickets: lease.tickets.clone(),
+            outcomes: report.outcomes,
+            failure: report.failure.filter(|_| shortage.is_none()),
+            spent,
+            build: report.build,
+            not_found: report.not_found,
+        };
         self.counters.tasks += played as u64;
-        self.counters.task_failures += failures as u64;
-        let is_answered = played == lease.tickets.len() && failures == 0;
-        if let Some(cause) = report.failure.filter(|_| shortage.is_none()) {
-            let failure = Failure { cause, names_task: worker.names_its_tasks(), outcome: None };
-            self.fail(id, played, failure, now);
+        self.counters.task_failures += job.failures_in(&results) as u64;
+        let objection = job.take_report(results, worker, now);
+        let is_answered = lease.tickets.iter().all(|ticket| job.queue.is_answered(*ticket));
+        if let Some(why) = objection {
+            return self.dismiss_from(job_id, from, why, now);
         }
         self.end_lease(id, now);
         if let Some((job, shortage)) = self.jobs.get_mut(&job_id).zip(shortage) {
@@ -79,9 +91,9 @@ impl Cluster {
         self.lease_ahead(from, now);
     }
 
-    /// Takes a worker that cannot set a job up off its pool, at no cost to the tasks. A later
+    /// Takes a worker off a job's pool, at no cost to the tasks. Its program may differ, or a later
     /// release may have settings that it lacks, under the same known answer.
-    fn dismiss_from(&mut self, job_id: JobId, id: WorkerId, cause: &str, now: Time) {
+    fn dismiss_from(&mut self, job_id: JobId, id: WorkerId, why: String, now: Time) {
         for lease in self.workers[&id].leases.clone().into_iter().rev() {
             if self.leases[&lease].job == job_id {
                 self.revoke(lease, now);
@@ -89,8 +101,7 @@ impl Cluster {
         }
         self.actions.push(Action::Send(id, Message::Forget(job_id.0)));
         if let Some(job) = self.jobs.get_mut(&job_id) {
-            job.pool.remove(id, now);
-            let why = format!("cannot play the job, and may need a newer genitor ({cause})");
+            job.remove(id, now);
             job.pass_over(&self.workers[&id], why);
         }
         self.settle(job_id, now);
@@ -172,8 +183,8 @@ impl Cluster {
         let is_overdue = |id, lease: &Lease| {
             let Some(late) = lease.age(now).checked_sub(GRACE) else { return false };
             let job = &self.jobs[&lease.job];
-            let may_be_waiting =
-                job.needs.contains(&Feature::RAW_FILES) || job.notices.contains_key(&id);
+            let may_be_waiting = job.notices.contains_key(&id)
+                || [Feature::RAW_FILES, Feature::SHIPPING].iter().any(|f| job.needs.contains(f));
             let extra = if may_be_waiting { LONG_GRACE - GRACE } else { Duration::ZERO };
             late > job.task_limit() * lease.tickets.len() as u32 + extra
         };
@@ -181,8 +192,7 @@ impl Cluster {
             let Lease { tickets, worker, issued, .. } = &self.leases[&id];
             // The time may have passed while its worker was suspended.
             if tickets.len() == 1 && self.workers[worker].stalled < Some(*issued) {
-                let cause = "it ran past the time limit".to_owned();
-                self.fail(id, 0, Failure { cause, ..Failure::default() }, now);
+                self.time_out(id, now);
             } else {
                 self.lose(id);
             }
@@ -190,15 +200,14 @@ impl Cluster {
         }
     }
 
-    /// Notes that the task at `place` in a lease has failed.
-    fn fail(&mut self, id: LeaseId, place: usize, failure: Failure, now: Time) {
+    /// Notes that a lease's only task has run past its limit.
+    fn time_out(&mut self, id: LeaseId, now: Time) {
         let lease = &self.leases[&id];
-        if let Some((job, ticket)) = self.jobs.get_mut(&lease.job).zip(lease.tickets.get(place)) {
-            let worker = &self.workers[&lease.worker];
-            let cause = &failure.cause;
-            tracing::warn!(job = job.name(), worker = worker.name, cause, "a task failed");
+        if let Some(job) = self.jobs.get_mut(&lease.job) {
+            let cause = "it ran past the time limit".to_owned();
             self.counters.task_failures += 1;
-            job.take_failure(*ticket, failure, worker, now);
+            let failure = Failure { cause, ..Failure::default() };
+            job.take_fatal_failure(lease.tickets[0], failure, &self.workers[&lease.worker], now);
         }
     }
 

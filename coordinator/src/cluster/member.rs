@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::audit::Audit;
 use super::ids::Time;
 
 /// A worker is broken once others have played this many tasks that it failed, with no success of
@@ -39,7 +40,7 @@ struct Backoff {
 pub(super) struct Member {
     pub(super) threads: usize,
     pub(super) briefed: bool,
-    pub(super) audited: bool,
+    pub(super) audit: Audit,
     /// Whether the worker has a thread with no lease, of this job or another.
     pub(super) has_room: bool,
     /// This job's leases that it holds.
@@ -70,11 +71,23 @@ impl Member {
     }
 
     pub(super) fn is_free(&self) -> bool {
-        self.has_room && self.backoff.is_none_or(|backoff| self.leases < backoff.leases)
+        self.has_room
+            && !self.audit.is_disputed()
+            && self.backoff.is_none_or(|backoff| self.leases < backoff.leases)
+    }
+
+    /// Whether it can take an audit now, and something waits for that.
+    pub(super) fn is_free_for_audit(&self) -> bool {
+        self.has_room && self.backoff.is_none() && self.audit.is_urgent()
     }
 
     pub(super) fn is_troubled(&self) -> bool {
-        self.shortage.is_some() || self.health() == Health::Broken
+        self.shortage.is_some() || self.health() == Health::Broken || self.audit.quarrel().is_some()
+    }
+
+    /// Whether it has handed tasks back, and done so again when it had rested.
+    pub(super) fn is_stalled(&self) -> bool {
+        self.shortages >= 2
     }
 
     pub(super) fn is_slow(&self) -> bool {
@@ -91,6 +104,13 @@ impl Member {
         self.has_kept_pace |= !took_long;
         if self.backoff.is_none() {
             self.shortage = None;
+        }
+    }
+
+    /// It has repeated a sample, so whatever it lacked is back.
+    pub(super) fn recovered(&mut self) {
+        if self.backoff.is_none() {
+            (self.shortage, self.shortages) = (None, 0);
         }
     }
 

@@ -14,6 +14,7 @@
 //! This folder's constants are judgements, unless one cites a measurement. No benchmark isolates
 //! one: `docs/benchmarks/cluster.md` measures them together.
 
+mod audit;
 mod commands;
 mod dispatch;
 mod eviction;
@@ -139,8 +140,8 @@ impl Cluster {
         let id = WorkerId(self.counters.workers_joined);
         let worker = Worker::new(id, hello, address, now);
         tracing::info!(worker = worker.name, threads = worker.threads, "a worker joined");
-        for job in self.active.iter().filter(|job| worker.serves(self.reservations.get(job))) {
-            self.jobs.get_mut(job).into_iter().for_each(|job| job.admit(&worker));
+        for id in &self.active {
+            self.jobs.entry(*id).and_modify(|job| job.admit(&worker, self.reservations.get(id)));
         }
         let reserved = worker.is_reserved.then(|| worker.name.clone());
         self.workers.insert(id, worker);
@@ -177,7 +178,7 @@ impl Cluster {
         }
         let reserved = self.workers.remove(&id).filter(|worker| worker.is_reserved);
         for job in self.active.clone() {
-            self.jobs.entry(job).and_modify(|job| job.pool.remove(id, now));
+            self.jobs.entry(job).and_modify(|job| job.remove(id, now));
             self.settle(job, now);
         }
         reserved.iter().for_each(|worker| self.follow_worker(&worker.name, now));
@@ -217,7 +218,7 @@ impl Cluster {
         self.active.iter().map(|job| &self.jobs[job]).any(|job| {
             let is_briefed = |id| job.pool.member(id).is_some_and(|member| member.briefed);
             job.pool.workers().any(|id| self.workers[&id].address == address && is_briefed(id))
-                && job.briefing.files.iter().any(|file| file.hash == hash)
+                && job.briefing.stored_files().any(|file| file.hash == hash)
         })
     }
 

@@ -1,6 +1,6 @@
 //! What a user should know about a running job, in sentences.
 
-use genitor_proto::JobStatus;
+use genitor_proto::{JobStatus, SurveyUpdate};
 use genitor_study::Phase;
 
 use super::idleness::Snapshot;
@@ -9,18 +9,16 @@ use super::{Cluster, WorkerId};
 
 impl Cluster {
     pub(super) fn notes(&self, job: &Job, status: &JobStatus) -> Vec<String> {
-        let has_workers = job.pool.threads() > 0;
-        let notes = [
-            self.notice(job),
-            self.trouble(job),
-            self.unfit(job).filter(|_| has_workers).map(|why| format!("Worker {why}.")),
-            idleness(job, status),
-        ];
+        let notes =
+            [self.notice(job), self.trouble(job), self.passed_over(job), idleness(job, status)];
         notes.into_iter().flatten().collect()
     }
 
     /// Why no worker can run an active job, if none can.
     pub(super) fn why_waiting(&self, job: &Job) -> Option<String> {
+        if job.pool.is_stalled() {
+            return Some(self.trouble(job)?.lines().next()?.replacen("Worker", "worker", 1));
+        }
         if job.pool.threads() > 0 {
             return None;
         }
@@ -32,9 +30,19 @@ impl Cluster {
         Some(format!("no worker can run it: {why}"))
     }
 
-    /// What a survey is waiting for, if anything.
-    pub(super) fn hold_up(&self, job: &Job) -> Option<String> {
-        self.why_waiting(job).or_else(|| self.notice(job)).or_else(|| self.trouble(job))
+    /// What a survey's client should know, apart from results.
+    pub(super) fn word_on(&self, job: &Job) -> SurveyUpdate {
+        SurveyUpdate {
+            waiting: self.why_waiting(job).or_else(|| self.notice(job)).unwrap_or_default(),
+            notes: [self.trouble(job), self.passed_over(job)].into_iter().flatten().collect(),
+            results: Vec::new(),
+        }
+    }
+
+    fn passed_over(&self, job: &Job) -> Option<String> {
+        let why = self.unfit(job).filter(|_| job.pool.threads() > 0)?;
+        // A program's own words may end it.
+        Some(format!("Worker {why}{}", if why.contains('\n') { "" } else { "." }))
     }
 
     /// The word on the job's oldest lease that has gone quiet.
@@ -46,9 +54,12 @@ impl Cluster {
     fn trouble(&self, job: &Job) -> Option<String> {
         let (id, who) = self.first_of(job.pool.troubled().iter())?;
         let member = job.pool.member(id)?;
-        Some(match (&member.shortage, &member.failure) {
-            (Some(shortage), _) => format!("Worker {who} is handing tasks back: {shortage}"),
-            (None, failure) => format!(
+        Some(match (&member.shortage, member.audit.quarrel(), &member.failure) {
+            (Some(shortage), ..) => format!("Worker {who} is handing tasks back: {shortage}"),
+            (None, Some(quarrel), _) => {
+                format!("Worker {who} is being checked, and its results do not count: it {quarrel}")
+            }
+            (None, None, failure) => format!(
                 "Worker {who} fails tasks that others play, so its failures do not count: {}",
                 failure.as_deref().unwrap_or_default()
             ),

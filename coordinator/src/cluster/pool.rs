@@ -27,6 +27,7 @@ pub(super) struct Pool {
     free: BTreeSet<(Health, bool, WorkerId)>,
     backing_off: BTreeSet<(Time, WorkerId)>,
     troubled: BTreeSet<WorkerId>,
+    to_audit: BTreeSet<WorkerId>,
     /// How many there are of each health.
     census: [usize; 4],
     /// How long to wait for a healthy worker, and until when one is being waited for.
@@ -65,13 +66,19 @@ impl Pool {
     }
 
     pub(super) fn change(&mut self, id: WorkerId, change: impl FnOnce(&mut Member)) {
-        let Some(member) = self.members.get_mut(&id) else { return };
+        self.ask(id, change);
+    }
+
+    /// Like [`change`](Self::change), with a result if it is a member.
+    pub(super) fn ask<T>(&mut self, id: WorkerId, change: impl FnOnce(&mut Member) -> T) -> Option<T> {
+        let member = self.members.get_mut(&id)?;
         let old = Entry::of(member);
-        change(member);
+        let result = change(member);
         let new = Entry::of(member);
         if old != new {
             self.reindex(id, Some(old), Some(new));
         }
+        Some(result)
     }
 
     fn reindex(&mut self, id: WorkerId, old: Option<Entry>, new: Option<Entry>) {
@@ -80,12 +87,14 @@ impl Pool {
             self.free.remove(&(old.health, old.is_slow, id));
             old.backoff_ends.map(|until| self.backing_off.remove(&(until, id)));
             self.troubled.remove(&id);
+            self.to_audit.remove(&id);
         }
         if let Some(new) = new {
             self.census[new.health as usize] += 1;
             self.free.extend(new.is_free.then_some((new.health, new.is_slow, id)));
             self.backing_off.extend(new.backoff_ends.map(|until| (until, id)));
             self.troubled.extend(new.is_troubled.then_some(id));
+            self.to_audit.extend(new.is_free_for_audit.then_some(id));
         }
     }
 
@@ -106,7 +115,21 @@ impl Pool {
         self.threads
     }
 
-    /// Those that are broken, or short of something.
+    pub(super) fn next_to_audit(&self) -> Option<WorkerId> {
+        self.to_audit.first().copied()
+    }
+
+    /// Whether it has members, and each of them hands every task back.
+    pub(super) fn is_stalled(&self) -> bool {
+        !self.members.is_empty() && self.members.values().all(Member::is_stalled)
+    }
+
+    /// Whether it is empty, and has been for so long that no worker is just dialling again.
+    pub(super) fn is_deserted(&self, since: Time, now: Time) -> bool {
+        self.members.is_empty() && now >= since + self.patience
+    }
+
+    /// Those that are broken, short of something, or at odds with the job's scores.
     pub(super) fn troubled(&self) -> &BTreeSet<WorkerId> {
         &self.troubled
     }
@@ -173,6 +196,7 @@ struct Entry {
     health: Health,
     is_slow: bool,
     is_free: bool,
+    is_free_for_audit: bool,
     is_troubled: bool,
     backoff_ends: Option<Time>,
 }
@@ -183,6 +207,7 @@ impl Entry {
             health: member.health(),
             is_slow: member.is_slow(),
             is_free: member.is_free(),
+            is_free_for_audit: member.is_free_for_audit(),
             is_troubled: member.is_troubled(),
             backoff_ends: member.backoff_ends(),
         }

@@ -37,17 +37,28 @@ pub(super) struct Queue {
     entries: BTreeMap<Ticket, Entry>,
     waiting: BTreeSet<Ticket>,
     next: u64,
-    /// A task that is never forgotten, so that every worker can be asked to repeat it.
-    sample: Option<Ticket>,
 }
 
 impl Queue {
     pub(super) fn push(&mut self, task: Task) {
+        let ticket = self.enter(task, false);
+        self.waiting.insert(ticket);
+    }
+
+    /// Adds a task whose answer is known, for a lease that is about to be issued.
+    pub(super) fn push_answered(&mut self, task: Task) -> Ticket {
+        self.enter(task, true)
+    }
+
+    fn enter(&mut self, task: Task, answered: bool) -> Ticket {
         let ticket = Ticket(self.next);
         self.next += 1;
-        let entry = Entry { task, holders: 0, answered: false, answer: None };
-        self.entries.insert(ticket, entry);
-        self.waiting.insert(ticket);
+        self.entries.insert(ticket, Entry { task, holders: 0, answered, answer: None });
+        ticket
+    }
+
+    pub(super) fn task(&self, ticket: Ticket) -> Option<&Task> {
+        self.entries.get(&ticket).map(|entry| &entry.task)
     }
 
     pub(super) fn waiting(&self) -> usize {
@@ -63,18 +74,9 @@ impl Queue {
         std::iter::from_fn(|| self.waiting.pop_first()).take(count).collect()
     }
 
-    pub(super) fn sample(&self) -> Option<Ticket> {
-        self.sample
-    }
-
-    /// Makes a task that is about to be answered the sample, unless there is one.
-    pub(super) fn keep_as_sample(&mut self, ticket: Ticket) -> bool {
-        let Some(entry) = self.entries.get_mut(&ticket).filter(|_| self.sample.is_none()) else {
-            return false;
-        };
-        entry.holders += 1;
-        self.sample = Some(ticket);
-        true
+    /// Keeps a task out of the queue, as a lease would, until it is [released](Self::release).
+    pub(super) fn hold(&mut self, ticket: Ticket) {
+        self.entries.entry(ticket).and_modify(|entry| entry.holders += 1);
     }
 
     pub(super) fn is_answered(&self, ticket: Ticket) -> bool {

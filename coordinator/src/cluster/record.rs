@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use genitor_proto::{Generation, JobSpec, JobState, JobStatus, Trial};
 
+use super::audit::Sample;
 use super::ids::JobId;
 use super::job::Job;
 
@@ -91,4 +92,10 @@ pub(super) struct Metadata {
     /// The first of each kind that workers have had about its scores.
     #[prost(string, repeated, tag = "8")]
     pub(super) doubts: Vec<String>,
+    /// What its objective has answered; see [`audit`](super::audit).
+    #[prost(message, repeated, tag = "9")]
+    pub(super) samples: Vec<Sample>,
+    /// Whether one worker has been seen to give one task two scores, as a measured time does.
+    #[prost(bool, tag = "10")]
+    pub(super) is_unrepeatable: bool,
 }

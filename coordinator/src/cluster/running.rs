@@ -2,7 +2,6 @@
 
 use genitor_proto::to_worker::Message;
 
-use super::job::Job;
 use super::leases::Lease;
 use super::{Action, Cluster, JobId, Time};
 
@@ -13,8 +12,7 @@ impl Cluster {
             && self.active.insert(id)
         {
             job.start(self.patience, now);
-            let able = self.workers.values().filter(|w| w.serves(self.reservations.get(&id)));
-            able.for_each(|worker| job.admit(worker));
+            self.workers.values().for_each(|worker| job.admit(worker, self.reservations.get(&id)));
         }
         self.settle(id, now);
     }
@@ -22,13 +20,13 @@ impl Cluster {
     /// Collects what a job has produced, and stops scheduling it if it no longer runs.
     pub(super) fn settle(&mut self, id: JobId, now: Time) {
         let survey = self.jobs.get(&id).filter(|job| job.training().is_none());
-        let waiting = survey.and_then(|survey| self.hold_up(survey)).unwrap_or_default();
+        let word = survey.map(|survey| self.word_on(survey)).unwrap_or_default();
         let Some(job) = self.jobs.get_mut(&id) else { return };
         job.give_up_on_failed_tasks();
         let generations = job.take_generations().into_iter().map(|record| (id, record));
         self.changes.generations.extend(generations);
         job.take_trials().into_iter().for_each(|new| self.changes.add_trials(id, new));
-        let news = job.take_survey_news(waiting).into_iter();
+        let news = job.take_survey_news(word).into_iter();
         self.actions.extend(news.map(|news| Action::Survey(id, news)));
         if !job.wants_workers() {
             self.deactivate(id, now);
@@ -45,7 +43,7 @@ impl Cluster {
                 lease.job == id && !lease.tickets.iter().all(|task| job.queue.is_answered(*task))
             };
             self.leases_where(is_stale).into_iter().for_each(|lease| self.revoke(lease, now));
-            self.jobs.entry(id).and_modify(Job::requeue);
+            self.jobs.entry(id).and_modify(|job| job.requeue(now));
         }
         let Some(job) = self.jobs.get_mut(&id) else { return };
         job.refill();

@@ -41,8 +41,8 @@ impl Cluster {
 
     /// The hashes of the files that some job uses.
     pub(crate) fn files_in_use(&self) -> BTreeSet<String> {
-        let at_hand = self.jobs.values().flat_map(|job| &job.briefing.files);
-        let evicted = self.evicted.values().flat_map(|status| status.job().files());
+        let at_hand = self.jobs.values().flat_map(|job| job.briefing.stored_files());
+        let evicted = self.evicted.values().flat_map(|status| status.job().stored_files());
         at_hand.chain(evicted).map(|file| file.hash.clone()).collect()
     }
 

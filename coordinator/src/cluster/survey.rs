@@ -13,9 +13,9 @@ const UPDATE_BYTES: usize = limits::MESSAGE_BYTES / 16;
 pub(super) struct Survey {
     unqueued: Vec<Task>,
     unanswered: usize,
-    /// What the client is to hear next, and what it last heard the survey to be waiting for.
+    /// What the client is to hear next, and what it last heard apart from results.
     results: Vec<SurveyResult>,
-    waiting: String,
+    word: SurveyUpdate,
 }
 
 impl Survey {
@@ -46,14 +46,14 @@ impl Survey {
         self.results.push(SurveyResult { task: id.game as u32, outcome: Some(outcome) });
     }
 
-    /// What the client has yet to hear, given what the survey is now `waiting` for.
-    pub(super) fn take_news(&mut self, waiting: String) -> Vec<SurveyUpdate> {
-        let has_news = !self.results.is_empty() || waiting != self.waiting;
-        self.waiting = waiting;
+    /// What the client has yet to hear, given the `word` on the survey now.
+    pub(super) fn take_news(&mut self, word: SurveyUpdate) -> Vec<SurveyUpdate> {
+        let has_news = !self.results.is_empty() || word != self.word;
+        self.word = word;
         if !has_news {
             return Vec::new();
         }
-        let update = |results| SurveyUpdate { results, waiting: self.waiting.clone() };
+        let update = |results| SurveyUpdate { results, ..self.word.clone() };
         let (mut updates, mut results, mut bytes) = (Vec::new(), Vec::new(), 0);
         for result in self.results.drain(..) {
             bytes += result.encoded_len();

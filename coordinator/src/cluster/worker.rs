@@ -17,6 +17,7 @@ pub(super) struct Worker {
     pub(super) id: WorkerId,
     pub(super) name: String,
     pub(super) is_reserved: bool,
+    pub(super) runs_shipped: bool,
     pub(super) threads: usize,
     pub(super) leases: BTreeSet<LeaseId>,
     pub(super) seen: Time,
@@ -45,6 +46,7 @@ impl Worker {
             id,
             name: hello.name,
             is_reserved: hello.reserved,
+            runs_shipped: hello.runs_shipped,
             threads: hello.threads as usize,
             seen: now,
             clocked: now,
@@ -57,18 +59,30 @@ impl Worker {
         }
     }
 
-    /// Whether it plays a job that is meant for the worker of this name, or for none.
-    pub(super) fn serves(&self, meant_for: Option<&String>) -> bool {
-        !self.is_reserved || meant_for.is_none_or(|name| *name == self.name)
+    /// Whether it is asked to play a job that is meant for the worker of this name, or for none.
+    pub(super) fn serves(&self, problem: &Problem, meant_for: Option<&String>) -> bool {
+        let is_shipped = problem.shipment.is_some();
+        // A `train` command runs no shipped program but its own.
+        let is_free = !self.is_reserved || meant_for.map_or(!is_shipped, |name| *name == self.name);
+        is_free && (is_shipped || self.problems.contains_key(&problem.name))
     }
 
-    pub(super) fn offers(&self, problem: &Problem) -> bool {
-        self.problems.contains_key(&problem.name)
-    }
-
-    /// Whether it offers the problem and plays it as the job's submitter does.
-    pub(super) fn can_run(&self, problem: &Problem) -> bool {
-        self.problems.get(&problem.name) == Some(&problem.known_answer)
+    /// Why it cannot play a job that `needs` these features, if it cannot.
+    pub(super) fn objection(&self, problem: &Problem, needs: &[Feature]) -> Option<String> {
+        let is_shipped = problem.shipment.is_some();
+        if !is_shipped && self.problems.get(&problem.name) != Some(&problem.known_answer) {
+            Some(format!(
+                "fails the known-answer check for `{}`, so it has another version of genitor or a \
+                 faulty processor",
+                problem.name
+            ))
+        } else if let Some(lacking) = self.features.lacks(needs) {
+            Some(format!("is too old for a job that has {}; upgrade genitor there", lacking.what))
+        } else {
+            (is_shipped && !self.runs_shipped).then(|| {
+                "was not started with --run-shipped, and the job brings its own program".to_owned()
+            })
+        }
     }
 
     /// Whether its account of a failure says which task it was.
@@ -150,6 +164,7 @@ impl Worker {
             seconds_connected: now.saturating_sub(self.joined).as_secs_f64(),
             seconds_playing: self.playing.as_secs_f64(),
             problems: self.problems.keys().cloned().collect(),
+            runs_shipped: self.runs_shipped,
         }
     }
 }

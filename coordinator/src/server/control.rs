@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting, HistoryRequest,
+    Briefing, Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting, HistoryRequest,
     JobName, JobState, JobStatus, ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, Trial,
     WorkerStatus, limits,
 };
@@ -77,7 +77,7 @@ impl Control for Service {
     async fn submit(&self, request: Request<SubmitRequest>) -> Reply<JobStatus> {
         let SubmitRequest { spec, rename, restart, worker } = request.into_inner();
         let spec = spec.unwrap_or_default();
-        files::check_uploaded(self.0.files.clone(), spec.files().cloned().collect()).await?;
+        files::check_uploaded(self.0.files.clone(), spec.stored_files().cloned().collect()).await?;
         let manner = Manner { rename, restart, worker: &worker };
         let submit = |cluster: &mut Cluster, now| cluster.submit(spec.clone(), manner, now);
         let id = self.0.change(|cluster| cluster.continued_by(&spec, manner), submit).await?;
@@ -207,7 +207,7 @@ impl Control for Service {
 
     async fn survey(&self, request: Request<SurveyRequest>) -> Reply<Self::SurveyStream> {
         let request = request.into_inner();
-        let wanted = request.briefing.iter().flat_map(|briefing| &briefing.files);
+        let wanted = request.briefing.iter().flat_map(Briefing::stored_files);
         files::check_uploaded(self.0.files.clone(), wanted.cloned().collect()).await?;
         reply_with(UnboundedReceiverStream::new(self.0.survey(request)?))
     }

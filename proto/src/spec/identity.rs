@@ -29,6 +29,7 @@ impl JobSpec {
         Self {
             name: String::new(),
             limits: None,
+            declared_order: Vec::new(),
             genes: self.genes.iter().map(Gene::identity).collect(),
             // An older job lacks it, so `named_differences` compares it only where both have one.
             problem: self.problem.clone().map(|problem| Problem { player_answer: None, ..problem }),
@@ -92,6 +93,12 @@ impl JobSpec {
             self.genes.iter().zip(&new.genes).find(|(was, is)| was.identity() != is.identity())
         {
             found.push(format!("gene {}", gene.name));
+        }
+        if was.shipment != is.shipment {
+            found.push("its shipped program".to_owned());
+        }
+        if self.lineage != new.lineage {
+            found.push("the job that it is --from".to_owned());
         }
         let is_other_player = was.player_answer.zip(is.player_answer).is_some_and(|(a, b)| a != b);
         if was.known_answer != is.known_answer || (is_other_player && was.settings == is.settings) {

@@ -2,14 +2,15 @@
 
 mod genes;
 mod identity;
+mod shipment;
 
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use crate::{
-    Algorithm, Briefing, File, Games, Hello, JobSpec, Limits, OnFailure, Order, Problem,
-    SurveyRequest, limits,
+    Algorithm, Briefing, File, Games, Hello, JobSpec, Limits, Lineage, OnFailure, Order, Problem,
+    Shipment, SurveyRequest, limits,
 };
 
 /// Why a job cannot run.
@@ -72,6 +73,17 @@ impl JobSpec {
             ensure(is_known, &[key], || format!("this coordinator does not know that `{key}`"))?;
         }
         genes::check(&self.genes)?;
+        within("declared_order", self.declared_order.len(), 0..=self.genes.len())?;
+        if let Some(Lineage { job, spreads, .. }) = &self.lineage {
+            check_name("job", job, &["from"])?;
+            let are_sound = spreads.iter().all(|spread| (0.0..=f64::MAX).contains(spread));
+            ensure(are_sound && spreads.len() == self.genes.len(), &["from"], || {
+                "there must be one spread for each gene, of 0 or more".to_owned()
+            })?;
+            ensure(self.sizes_itself(), &["from"], || {
+                format!("preset `{}` cannot take `from`; give it `start`", self.optimiser())
+            })?;
+        }
         let any_free = self.genes.iter().any(|gene| gene.min < gene.max);
         ensure(any_free, &["genes"], || "every gene is fixed, so there is nothing to train".into())
     }
@@ -149,7 +161,11 @@ impl Problem {
         check_name("problem", &self.name, &["problem"])?;
         let bytes = self.settings.iter().map(|(name, value)| name.len() + value.len() + 8).sum();
         let limit = limits::SETTINGS_BYTES;
-        ensure(limit >= bytes, &["settings"], || format!("the settings are over {limit} bytes"))
+        ensure(limit >= bytes, &["settings"], || format!("the settings are over {limit} bytes"))?;
+        ensure(self.shipment.is_none() || self.known_answer.is_none(), &["problem"], || {
+            "only an objective has a program to ship".to_owned()
+        })?;
+        self.shipment.iter().try_for_each(Shipment::check)
     }
 }
 

@@ -3,6 +3,7 @@
 //! ```text
 //! HASH                      a built-in problem's file
 //! objectives/HASH/NAME      an objective's file, under its own name
+//! objectives/.partial-*     a download, or the folder that a shipped program runs in
 //! objectives/tasks/*.sh     failed tasks that are too long to quote
 //! ```
 //!
@@ -28,7 +29,7 @@ const RECENT: Duration = Duration::from_secs(600);
 /// How many failed tasks are kept.
 const TASKS: usize = 100;
 
-/// The name of a download in progress starts so.
+/// The name of what is of use only while its worker lives starts so.
 pub(super) const PARTIAL: &str = ".partial-";
 
 /// `genitor` in the user's cache folder.

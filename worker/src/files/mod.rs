@@ -5,6 +5,7 @@
 
 mod cache;
 mod copy;
+mod folder;
 
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
@@ -23,6 +24,7 @@ use tonic::Status;
 pub(crate) use self::cache::Cache;
 pub use self::cache::default_cache;
 pub(crate) use self::copy::{LocalCopy, own_name};
+pub(crate) use self::folder::Folder;
 use crate::fault::Fault;
 use crate::watch::Watch;
 
@@ -46,12 +48,18 @@ pub(crate) struct Fetched {
 
 #[derive(Clone)]
 pub(crate) struct Library {
-    pub(crate) client: WorkClient<Connection>,
-    pub(crate) runtime: Handle,
+    client: WorkClient<Connection>,
+    runtime: Handle,
     pub(crate) cache: Arc<Cache>,
+    /// Whether a download goes on when the lease that began it is revoked.
+    outlasts_leases: bool,
 }
 
 impl Library {
+    pub(crate) fn new(client: WorkClient<Connection>, cache: Arc<Cache>) -> Self {
+        Self { client, runtime: Handle::current(), cache, outlasts_leases: false }
+    }
+
     pub(crate) fn fetch(&self, file: &File, form: Form, watch: &Watch) -> Result<Fetched, Fault> {
         // This also keeps the hash from naming a path outside the cache.
         file.check().map_err(|error| unusable(file, error))?;
@@ -121,8 +129,9 @@ impl Library {
         let limit = if file.raw { limits::RAW_FILE_BYTES } else { limits::FILE_BYTES as u64 };
         let (mut chunks, mut hasher) = (self.chunks(file), blake3::Hasher::new());
         let mut slow_at = Some(Instant::now() + SLOW);
+        let is_wanted = || self.outlasts_leases || !watch.is_cancelled();
         loop {
-            let chunk = match chunks.blocking_recv().filter(|_| !watch.is_cancelled()) {
+            let chunk = match chunks.blocking_recv().filter(|_| is_wanted()) {
                 Some(Ok(Some(chunk))) => chunk,
                 Some(Ok(None)) => break,
                 Some(Err(status)) if !is_transient(&status) => {

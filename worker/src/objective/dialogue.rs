@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use genitor_proto::Stopwatch;
 
+use super::build::Look;
 use super::silence::Silence;
 use super::task::Task;
 use super::wire::{self, Answer, Request};
@@ -28,12 +29,15 @@ pub(super) struct Dialogue {
     unread: Vec<u8>,
     /// How long its last answer took, start-up apart.
     pub(super) took: Duration,
+    /// Its program's files as it started, and their digest once that is known.
+    pub(super) look: Look,
+    pub(super) build: Option<u64>,
 }
 
 impl Dialogue {
-    pub(super) fn start(command: &str) -> Result<Self, Fault> {
-        let process = Process::start(command, &[])?;
-        Ok(Self { process, asked: 0, unread: Vec::new(), took: Duration::ZERO })
+    pub(super) fn start(command: &str, look: Look, task: &Task<'_>) -> Result<Self, Fault> {
+        let process = Process::start(command, &[], task.folder)?;
+        Ok(Self { process, asked: 0, unread: Vec::new(), took: Duration::ZERO, look, build: None })
     }
 
     /// Whether it has neither ended nor spoken since its last answer.

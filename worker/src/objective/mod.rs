@@ -1,9 +1,10 @@
 //! Fitness functions that the worker's owner brings.
 //!
-//! A job names an objective and declares its genes, and that is all that reaches a worker. What
-//! the name runs is decided on the worker alone, so a coordinator can never make it run a command.
+//! A job names an objective and declares its genes. What the name runs is decided on the worker
+//! alone, so a coordinator cannot make it run a command, unless its owner lets jobs ship their own.
 
 mod activity;
+mod build;
 mod command;
 mod dialogue;
 mod habits;
@@ -15,8 +16,11 @@ mod wire;
 
 use std::sync::Arc;
 
+use genitor_proto::Shipment;
 use genitor_solvers::{Failure, Outcome};
 
+#[doc(hidden)]
+pub use self::build::file_words;
 pub use self::command::Command;
 pub(crate) use self::program::Program;
 pub use self::task::Task;
@@ -48,6 +52,18 @@ pub(crate) enum Offer {
 }
 
 impl Offer {
+    /// The program that a job brings. Its files never change, so they are not watched.
+    pub(crate) fn shipped(shipment: &Shipment) -> Result<Self, String> {
+        shipment.check().map_err(|error| error.to_string())?;
+        if shipment.is_long_lived {
+            return Ok(Self::Program(Arc::new(Program::new(shipment.command.clone(), false).unwatched())));
+        }
+        let command = Command::new(&shipment.command, shipment.score.as_deref());
+        // Whoever sent the job's text also sent the command.
+        let command = command.map_err(|error| error.to_string())?.allowing_text(true);
+        Ok(Self::Command(Arc::new(command.unwatched())))
+    }
+
     pub(crate) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
         let mut attempts = (0..REPLAYS).map(|_| self.attempt(task, cache));
         let undisturbed = attempts.find(|result| *result != Err(Fault::Disturbed));
@@ -75,8 +91,10 @@ impl Offer {
 
     /// Lets go of what it keeps between tasks.
     pub(crate) fn rest(&self) {
-        if let Self::Program(program) = self {
-            program.rest();
+        match self {
+            Self::Rust(_) => {}
+            Self::Program(program) => program.rest(),
+            Self::Command(command) => command.rest(),
         }
     }
 }

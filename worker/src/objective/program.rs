@@ -6,6 +6,7 @@ use std::time::Duration;
 use genitor_datasets::shell_word;
 use genitor_solvers::Outcome;
 
+use super::build::Build;
 use super::dialogue::Dialogue;
 use super::habits::Habits;
 use super::rerun::{self, LINE_BYTES};
@@ -28,6 +29,7 @@ pub(crate) struct Program {
     command: String,
     /// Whether it is deleted after the run, so that nobody could run a task again.
     is_temporary: bool,
+    build: Build,
     state: Mutex<State>,
 }
 
@@ -38,28 +40,55 @@ struct State {
     idle: Vec<Dialogue>,
     /// The quickest task to have had a finite answer.
     proven: Option<(Request, Duration)>,
+    /// The build of the latest copy to have worked. Copies of another are not used again.
+    build: Option<u64>,
     habits: Habits,
     doubts: usize,
 }
 
 impl Program {
     pub(crate) fn new(command: String, is_temporary: bool) -> Self {
-        Self { command, is_temporary, state: Mutex::default() }
+        let build = if is_temporary { Build::default() } else { Build::of(&command) };
+        Self { command, is_temporary, build, state: Mutex::default() }
+    }
+
+    pub(super) fn unwatched(self) -> Self {
+        Self { build: Build::default(), ..self }
+    }
+
+    fn start(&self, task: &Task<'_>) -> Result<Dialogue, Fault> {
+        Dialogue::start(&self.command, self.build.look(), task)
+    }
+
+    /// A copy keeps the build that it started with, whatever becomes of the files.
+    fn account(&self, copy: &mut Dialogue, has_worked: bool, task: &Task<'_>) -> Result<(), Fault> {
+        if has_worked {
+            self.build.has_worked(&copy.look);
+        }
+        if copy.build.is_none() {
+            copy.build = self.build.digest(&copy.look);
+            let mut state = lock(&self.state);
+            state.build = if has_worked { copy.build } else { state.build };
+        }
+        self.build.account(task, copy.build, (!has_worked).then_some(&copy.process))
     }
 
     /// Ends the idle copies and forgets their answers, so that a mended program is a new one.
     pub(super) fn rest(&self) {
         let state = std::mem::take(&mut *lock(&self.state));
         drop(state);
+        self.build.forget();
     }
 
     pub(super) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
         let request = Request::new(task);
         let mut idle = std::iter::from_fn(|| lock(&self.state).idle.pop());
-        let ready = idle.find_map(|mut copy| copy.is_ready().then_some(copy));
-        let mut copy = ready.map_or_else(|| Dialogue::start(&self.command), Ok)?;
+        let build = lock(&self.state).build;
+        let ready = idle.find_map(|mut copy| (copy.build == build && copy.is_ready()).then_some(copy));
+        let mut copy = ready.map_or_else(|| self.start(task), Ok)?;
         let answer = self.believed_answer(&mut copy, &request, task);
         task.watch.hold(lock(&self.state).habits.see(&copy.process, copy.took, answer.is_ok()));
+        self.account(&mut copy, answer.is_ok(), task)?;
         let was_suspended = copy.process.clock.was_suspended();
 
         let with_task = |cause| {
@@ -110,7 +139,7 @@ impl Program {
                 break;
             }
             if attempt == 0 && self.may_have_gone_bad(copy, task) {
-                *copy = Dialogue::start(&self.command)?;
+                *copy = self.start(task)?;
             }
             answer = copy.ask(request, task, longest)?;
         }

@@ -19,6 +19,10 @@ pub struct Task<'a> {
     /// The job's name for the instance file.
     pub(crate) file_name: Option<&'a str>,
     pub(crate) path: Option<&'a Path>,
+    /// Where the job's shipped program is.
+    pub(crate) folder: Option<&'a Path>,
+    /// Whether a program that has never been there may yet come, as it may to a cluster's worker.
+    pub(crate) awaits_program: bool,
     pub(crate) time_limit: Duration,
     /// Whether the job retries a failure and then stops, in place of ranking its weights last.
     pub(crate) is_retried: bool,
@@ -131,6 +135,8 @@ mod tests {
                 instance,
                 file_name: None,
                 path: None,
+                folder: None,
+                awaits_program: false,
                 time_limit,
                 is_retried: false,
                 is_last_attempt: false,

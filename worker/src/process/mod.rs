@@ -16,6 +16,7 @@ use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -80,13 +81,16 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    /// Runs `script` by `sh -c`, with some more variables in its environment.
-    pub(crate) fn start(script: &str, variables: &[(String, OsString)]) -> Result<Self, Fault> {
+    /// Runs `script` by `sh -c`, with some more variables in its environment. A `folder` is its
+    /// working folder, and the first place where it looks for programs.
+    pub(crate) fn start(script: &str, variables: &[(String, OsString)], folder: Option<&Path>) -> Result<Self, Fault> {
         let (allowance, _starting) =
             (Allowance::of(DESCRIPTORS)?, Allowance::of(STARTING_DESCRIPTORS)?);
         let limit = inherited_limit().map(|limit| format!("ulimit -S -n {limit}; "));
-        let script = format!("read -r _ || exit; {}{script}", limit.unwrap_or_default());
+        let path = if folder.is_some() { "PATH=$PWD:$PATH; " } else { "" };
+        let script = format!("read -r _ || exit; {path}{}{script}", limit.unwrap_or_default());
         let mut shell = Command::new("sh");
+        folder.map(|folder| shell.current_dir(folder));
         shell.args(["-c", &script]).envs(variables.iter().cloned()).process_group(0);
         shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let started = shell.spawn().and_then(|child| {
@@ -215,6 +219,14 @@ impl Process {
     /// The signal that had ended it before it was [finished](Self::finish), if any.
     pub(crate) fn fatal_signal(&self) -> Option<i32> {
         self.exit?.signal()
+    }
+
+    /// Whether it had ended as one does that is not there, or not for this system or processor.
+    pub(crate) fn could_not_run(&self) -> bool {
+        // The dynamic loader exits with 1 where a library is too old.
+        self.exit.is_some_and(|exit| matches!(exit.status.code(), Some(126 | 127)))
+            || self.fatal_signal() == Some(libc::SIGILL)
+            || self.errors.text().contains("not found (required by ")
     }
 
     /// Looks for a handler of SIGTERM if that is due, and returns the time until the next search.

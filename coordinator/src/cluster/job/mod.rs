@@ -1,5 +1,6 @@
 //! One job as the scheduler sees it: a source of tasks, their queue, and the workers able to help.
 
+mod audits;
 mod outcomes;
 mod source;
 mod status;
@@ -45,6 +46,10 @@ pub(crate) struct Job {
     queue_is_for_breeding: bool,
     pub(super) retries: Retries,
     pub(super) pool: Pool,
+    /// The scores that have counted since it was started, of which a few become samples.
+    scores: u64,
+    /// When a worker's program was last found to differ, and how, unless another has agreed since.
+    change: Option<(Time, String)>,
     /// What its quiet leases are waiting for.
     pub(super) notices: BTreeMap<LeaseId, String>,
     pub(super) leases: usize,
@@ -170,7 +175,8 @@ impl Job {
         self.pool = Pool::new(patience);
         self.meter = Meter::new(now);
         self.load = Load::new(now);
-        self.requeue();
+        self.change = None;
+        self.requeue(now);
     }
 
     /// Lets go of its tasks and its pool, and returns the workers that had been briefed.
@@ -180,39 +186,30 @@ impl Job {
         std::mem::take(&mut self.pool).into_briefed()
     }
 
-    /// Adds a worker to the pool, if it can run the job.
-    pub(super) fn admit(&mut self, worker: &Worker) {
-        if !worker.offers(self.problem()) {
+    /// Adds a worker to the pool, if it can run the job, which may be `meant_for` one by name.
+    pub(super) fn admit(&mut self, worker: &Worker, meant_for: Option<&String>) {
+        if !worker.serves(self.problem(), meant_for) {
             return;
         }
-        let why = if !worker.can_run(self.problem()) {
-            format!(
-                "fails the known-answer check for `{}`, so it has another version of genitor or a \
-                 faulty processor",
-                self.problem().name
-            )
-        } else if let Some(lacking) = worker.features.lacks(&self.needs) {
-            format!("is too old for a job that has {}; upgrade genitor there", lacking.what)
-        } else {
-            let member = Member::new(worker.threads, worker.has_room());
-            return self.pool.add(worker.id, member, worker.joined);
-        };
-        self.pass_over(worker, why);
+        match worker.objection(self.problem(), &self.needs) {
+            Some(why) => self.pass_over(worker, why),
+            None => {
+                let member = Member::new(worker.threads, worker.has_room());
+                self.pool.add(worker.id, member, worker.joined);
+            }
+        }
+    }
+
+    /// Takes a worker that holds none of its leases off the pool.
+    pub(super) fn remove(&mut self, worker: WorkerId, now: Time) {
+        self.discard_held(worker, now);
+        self.pool.remove(worker, now);
     }
 
     /// Notes why a worker that is not of the pool cannot be.
     pub(super) fn pass_over(&mut self, worker: &Worker, why: String) {
         tracing::warn!(job = self.name(), worker = worker.name, "a worker is not used: it {why}");
         self.pool.unfit.insert(worker.id, why);
-    }
-
-    /// The task that a worker must repeat before any other, if it has not yet. Nobody can supply a
-    /// known answer for an objective, so its first result serves as one.
-    pub(super) fn take_audit(&mut self, worker: WorkerId) -> Option<Ticket> {
-        let sample = self.queue.sample()?;
-        self.pool.member(worker).filter(|member| !member.audited)?;
-        self.pool.change(worker, |member| member.audited = true);
-        Some(sample)
     }
 
     /// Queues the tasks that have become playable.
@@ -228,7 +225,10 @@ impl Job {
     }
 
     /// Empties the queue of unanswered tasks, so that the next refill brings just those wanted.
-    pub(super) fn requeue(&mut self) {
+    pub(super) fn requeue(&mut self, now: Time) {
+        for worker in self.pool.workers().collect::<Vec<_>>() {
+            self.discard_held(worker, now);
+        }
         self.queue.forget_unanswered();
         (self.retries, self.queue_is_for_breeding) = (Retries::default(), self.is_breeding());
         self.change_study(|study| study.ask_again());
@@ -243,7 +243,14 @@ impl Job {
     pub(super) fn end_lease(&mut self, worker: WorkerId, tickets: &[Ticket], now: Time) {
         self.clock(now);
         self.leases -= 1;
-        self.pool.change(worker, |member| member.leases -= 1);
+        self.pool.change(worker, |member| {
+            member.leases -= 1;
+            member.audit.end_lease(tickets);
+        });
+        self.release(tickets, now);
+    }
+
+    fn release(&mut self, tickets: &[Ticket], now: Time) {
         for &ticket in tickets {
             if self.queue.release(ticket) {
                 self.review(ticket, now);
@@ -258,6 +265,7 @@ impl Job {
         self.load.tick(usage, self.is_behind(), now);
         self.pool.tick(now);
         self.review_pending(now);
+        self.stop_if_changed(now);
         if self.is_out_of_time() && self.is_breeding() {
             self.change_study(|study| study.run_out_of_time());
             self.dirty = true;
@@ -288,16 +296,16 @@ impl Job {
         (!trials.is_empty()).then_some(NewTrials { first, genes, trials })
     }
 
-    /// What a survey's client has yet to hear, given what the survey is now `waiting` for.
+    /// What a survey's client has yet to hear, given the `word` on it now.
     pub(super) fn take_survey_news(
         &mut self,
-        waiting: String,
+        word: SurveyUpdate,
     ) -> Vec<Result<SurveyUpdate, String>> {
         let Source::Survey(survey) = &mut self.source else { return Vec::new() };
         if self.metadata.state() == JobState::Failed {
             return vec![Err(self.metadata.cause.clone())];
         }
-        survey.take_news(waiting).into_iter().map(Ok).collect()
+        survey.take_news(word).into_iter().map(Ok).collect()
     }
 
     /// The job as it must now be stored, if that has changed, but for its study's state.

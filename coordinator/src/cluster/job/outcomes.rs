@@ -4,12 +4,11 @@
 //! is retried on another, and if that one plays it the first becomes suspect. Only a
 //! [confirmed](Diagnosis::Confirmed) failure ranks weights last or uses up the job's retries.
 
-use std::time::Duration;
-
 use genitor_proto::{JobState, OnFailure, Outcome, printable, values};
 use genitor_study::{Task, TaskId};
 
 use super::Job;
+use crate::cluster::audit::Results;
 use crate::cluster::member::{Health, Member};
 use crate::cluster::pool::Diagnosis;
 use crate::cluster::queue::{Answer, Ticket};
@@ -29,28 +28,29 @@ impl Job {
         self.briefing.on_failure() == OnFailure::Worst
     }
 
-    /// Takes a worker's outcomes for some tasks, on which it `spent` some time. It returns how many
-    /// of them are failures.
-    pub(in crate::cluster) fn take_outcomes(
-        &mut self,
-        tickets: &[Ticket],
-        outcomes: Vec<Outcome>,
-        spent: Duration,
-        worker: &Worker,
-        now: Time,
-    ) -> usize {
-        let doubts = self.ranks_failures_last();
-        let is_failure = |outcome: &Outcome| doubts && (outcome.failed || outcome.score.is_nan());
-        let failures = outcomes.iter().filter(|outcome| is_failure(outcome)).count();
+    /// Whether an outcome needs a second worker's word.
+    fn is_failure(&self, outcome: &Outcome) -> bool {
+        self.ranks_failures_last() && (outcome.failed || outcome.score.is_nan())
+    }
+
+    pub(in crate::cluster) fn failures_in(&self, results: &Results) -> usize {
+        let failed = results.outcomes.iter().filter(|outcome| self.is_failure(outcome));
+        failed.count() + usize::from(results.failure.is_some())
+    }
+
+    /// Takes results that count.
+    pub(super) fn take_results(&mut self, results: Results, worker: &Worker, now: Time) {
+        let Results { tickets, outcomes, failure, spent, .. } = results;
+        let failed = failure.zip(tickets.get(outcomes.len()).copied());
+        let each = spent.as_secs_f64() / outcomes.len() as f64;
         self.meter.count(outcomes.len());
-        if failures < outcomes.len() {
-            let each = spent.as_secs_f64() / outcomes.len() as f64;
+        if !outcomes.iter().all(|outcome| self.is_failure(outcome)) {
             let took_long = self.pace.is_long(each);
             self.pool.change(worker.id, |member| member.succeeded(took_long));
             self.pace.count(each, self.pool.member(worker.id).is_some_and(Member::is_slow));
         }
         for (&ticket, outcome) in tickets.iter().zip(outcomes) {
-            if is_failure(&outcome) {
+            if self.is_failure(&outcome) {
                 let failure = Failure {
                     cause: printable(&String::from_utf8_lossy(&outcome.detail)),
                     names_task: true,
@@ -58,17 +58,17 @@ impl Job {
                 };
                 self.take_failure(ticket, failure, worker, now);
             } else {
+                self.offer_sample(ticket, outcome.score, each, worker.id);
                 self.accept(ticket, outcome, worker, now);
             }
         }
-        failures
+        if let Some((cause, ticket)) = failed {
+            let failure = Failure { cause, names_task: worker.names_its_tasks(), outcome: None };
+            self.take_fatal_failure(ticket, failure, worker, now);
+        }
     }
 
     fn accept(&mut self, ticket: Ticket, outcome: Outcome, from: &Worker, now: Time) {
-        let is_objective = self.problem().known_answer.is_none();
-        if is_objective && outcome.score.is_finite() && self.queue.keep_as_sample(ticket) {
-            self.pool.change(from.id, |member| member.audited = true);
-        }
         match self.queue.answer(ticket, outcome.score, &from.name) {
             Answer::First(id) => {
                 for worker in self.retries.close(ticket).into_iter().flat_map(|c| c.failed_on) {
@@ -77,14 +77,27 @@ impl Job {
                 self.record(id, outcome);
             }
             Answer::Differs { worker, score } => {
-                let case =
-                    format!("{worker} scored {score} where {} scored {}", from.name, outcome.score);
-                tracing::warn!(job = self.name(), case, "two workers disagree about one task");
-                self.metadata.disagreements += 1;
-                self.metadata.disagreement = case;
-                self.dirty = true;
+                let (other, now_scored) = (&from.name, outcome.score);
+                self.disagree(format!("{worker} scored {score} where {other} scored {now_scored}"));
             }
             Answer::Repeat => {}
+        }
+    }
+
+    pub(super) fn disagree(&mut self, case: String) {
+        tracing::warn!(job = self.name(), case, "two workers disagree about one task");
+        self.metadata.disagreements += 1;
+        self.metadata.disagreement = case;
+        self.dirty = true;
+    }
+
+    /// Keeps a doubt about its scores, if it is the first of its kind.
+    pub(super) fn doubt(&mut self, doubt: String) {
+        let doubts = &mut self.metadata.doubts;
+        let is_new = doubts.iter().all(|known| known.lines().next() != doubt.lines().next());
+        if is_new && doubts.len() < MOST_DOUBTS {
+            doubts.push(doubt);
+            self.dirty = true;
         }
     }
 
@@ -92,26 +105,31 @@ impl Job {
         // A report explains only the last of its scores that are not finite.
         if !outcome.detail.is_empty() && self.briefing.search.is_none() {
             let detail = printable(&String::from_utf8_lossy(&outcome.detail));
-            let doubts = &mut self.metadata.doubts;
-            let is_new = doubts.iter().all(|known| known.lines().next() != detail.lines().next());
-            if !outcome.score.is_finite() {
+            if outcome.score.is_finite() {
+                self.doubt(detail);
+            } else {
                 self.metadata.invalid_cause = detail;
-            } else if is_new && doubts.len() < MOST_DOUBTS {
-                doubts.push(detail);
             }
         }
         self.source.record(id, outcome);
         self.dirty = true;
     }
 
-    /// Takes a worker's report that a task which it still holds has failed.
-    pub(in crate::cluster) fn take_failure(
+    /// Takes a failure that has ended its lease.
+    pub(in crate::cluster) fn take_fatal_failure(
         &mut self,
         ticket: Ticket,
         failure: Failure,
         worker: &Worker,
         now: Time,
     ) {
+        let cause = &failure.cause;
+        tracing::warn!(job = self.name(), worker = worker.name, cause, "a task failed");
+        self.take_failure(ticket, failure, worker, now);
+    }
+
+    /// Takes a worker's report that a task which it still holds has failed.
+    fn take_failure(&mut self, ticket: Ticket, failure: Failure, worker: &Worker, now: Time) {
         self.pool.change(worker.id, |member| member.failed(&failure.cause, now));
         if self.queue.is_answered(ticket) {
             self.pool.change(worker.id, |member| member.refuted(now));

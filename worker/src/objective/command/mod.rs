@@ -23,6 +23,7 @@ use self::fillings::Fillings;
 use self::score::{Found, Reading, Scoring, Search};
 use self::shell::Needs;
 use self::template::{Filling, Script, Template};
+use super::build::Build;
 use super::habits::Habits;
 use super::rerun;
 use super::silence::Silence;
@@ -64,6 +65,7 @@ pub struct Command {
     habits: Arc<Mutex<Habits>>,
     /// The first score, whose unit the others should have.
     first: Arc<OnceLock<Found>>,
+    build: Arc<Build>,
 }
 
 /// What a command that has ended left behind.
@@ -86,6 +88,7 @@ impl Command {
             allows_text: false,
             habits: Arc::default(),
             first: Arc::default(),
+            build: Arc::new(Build::of(template)),
         })
     }
 
@@ -93,6 +96,14 @@ impl Command {
     #[must_use]
     pub fn allowing_text(self, allows_text: bool) -> Self {
         Self { allows_text, ..self }
+    }
+
+    pub(super) fn unwatched(self) -> Self {
+        Self { build: Arc::default(), ..self }
+    }
+
+    pub(super) fn rest(&self) {
+        self.build.forget();
     }
 
     /// Checks that a job can fill in every placeholder, and returns warnings of what goes unused.
@@ -155,15 +166,21 @@ impl Command {
         };
         fillings.check(&self.template).map_err(Fault::Unplayable)?;
         let script = self.template.script(|name| fillings.get(name), self.allows_text);
-        let mut process = self.start(script.map_err(Fault::Failed)?)?;
+        let before = self.build.look();
+        let mut process = self.start(script.map_err(Fault::Failed)?, task)?;
         let run = self.watch(&mut process, task);
         let score = self.score(&run, task.time_limit);
         let has_score = score.as_ref().is_ok_and(|score| score.is_finite());
         task.watch.hold(lock(&self.habits).see(&process, run.wall, has_score));
         process.shortage().map_or(Ok(()), Err)?;
+        if has_score {
+            self.build.has_worked(&before);
+        }
+        let after = self.build.look();
+        self.build.account(task, self.build.digest(&after), (!has_score).then_some(&process))?;
         // A time limit of its own may have passed during a suspension, and it may not have stood still.
-        let is_spoilt =
-            run.was_suspended && (!has_score || matches!(self.scoring, Scoring::WallTime));
+        let is_spoilt = (run.was_suspended && (!has_score || matches!(self.scoring, Scoring::WallTime)))
+            || (!has_score && self.build.has_changed(&before, &after));
         let fault = match score {
             _ if task.is_cancelled() => return Err(Fault::Interrupted),
             _ if !task.is_last_attempt && (is_spoilt || process.cannot_fork()) => Fault::Disturbed,
@@ -185,7 +202,7 @@ impl Command {
         }))
     }
 
-    fn start(&self, Script { text, mut variables }: Script) -> Result<Process, Fault> {
+    fn start(&self, Script { text, mut variables }: Script, task: &Task<'_>) -> Result<Process, Fault> {
         let Needs { pipefail, dollar_quotes } = self.template.needs;
         let tests = [pipefail.then_some(PIPEFAIL), dollar_quotes.then_some(DOLLAR_QUOTES)];
         let tests: Vec<_> = tests.into_iter().flatten().collect();
@@ -196,7 +213,7 @@ impl Command {
             prelude += &format!("{} || {OR_BASH}{end}", tests.join(" && "));
             variables.push(("genitor_script".to_owned(), text.clone().into()));
         }
-        let mut process = Process::start(&(prelude + &text), &variables)?;
+        let mut process = Process::start(&(prelude + &text), &variables, task.folder)?;
         process.catches_sigterm = lock(&self.habits).catches_sigterm;
         Ok(process)
     }

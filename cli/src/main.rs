@@ -14,6 +14,7 @@ mod progress;
 mod replay;
 mod runtime;
 mod survey;
+mod weights;
 
 use std::process::ExitCode;
 

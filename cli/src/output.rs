@@ -19,14 +19,14 @@ pub(crate) fn print(text: impl Display) -> Result<()> {
 }
 
 /// Writes `text` to standard output as it is, and at once.
-pub(crate) fn write(text: &str) -> Result<()> {
+pub(crate) fn write(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
     let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(output_error)
+    out.write_all(text.as_ref()).and_then(|()| out.flush()).map_err(output_error)
 }
 
 /// Writes a result to the file that a flag names. Like standard output, that may be a closed pipe.
-pub(crate) fn save(path: &Path, text: &str) -> Result<()> {
-    genitor_datasets::save(path, text.as_bytes()).map_err(|error| match error.kind() {
+pub(crate) fn save(path: &Path, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
+    genitor_datasets::save(path, text.as_ref()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => output_error(error),
         _ => anyhow!("cannot write {}: {error}", path.display()),
     })

@@ -31,7 +31,7 @@ mod whole;
 mod wording;
 
 pub use bundled::Bundled;
-pub use counting::{count, plural};
+pub use counting::{count, listed, plural};
 pub use decode::LineReader;
 pub use error::InputError;
 pub use hash::{content_hash, stream_hash};
@@ -41,7 +41,7 @@ pub use quoting::{is_plain_word, shell_word, toml_string};
 pub use save::{save, save_private};
 pub use settings::Settings;
 pub use suggest::unknown_name;
-pub use text::{Text, is_stream};
+pub use text::{Text, is_stream, read_bytes};
 pub use toml_file::TomlFile;
 pub use weight::Weight;
 pub use weights::{Marks, Score, WeightsFile, grouped_number, guarded, is_formula};

@@ -1,16 +1,50 @@
 //! A decoded file and its numbered lines.
 
-use std::collections::btree_map::{BTreeMap, Entry};
+use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{InputError, Line, LineReader};
+
+/// The texts that are not to be read again, or were never files.
+static KNOWN: Mutex<BTreeMap<PathBuf, Text>> = Mutex::new(BTreeMap::new());
+
+/// No file's path holds a zero byte.
+const NO_FOLDER: &str = "/\0";
+
+fn known() -> MutexGuard<'static, BTreeMap<PathBuf, Text>> {
+    KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Whether a file can be read only once: standard input, or a pipe such as `<(...)`.
 pub fn is_stream(path: &Path) -> bool {
     path == Path::new("-") || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir())
+}
+
+/// A file of at most `limit` bytes just as it is, unless it is UTF-16, which becomes UTF-8.
+pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>, InputError> {
+    let mut bytes = Vec::new();
+    let source: io::Result<Box<dyn Read>> = match path == Path::new("-") {
+        true => Ok(Box::new(io::stdin())),
+        false => File::open(path).map(|file| Box::new(file) as _),
+    };
+    let length = source.and_then(|source| source.take(limit as u64 + 1).read_to_end(&mut bytes));
+    if length.map_err(|error| InputError::in_file(path.display(), error))? > limit {
+        return Err(InputError::in_file(
+            path.display(),
+            format!("the file is over the limit of {limit} bytes"),
+        ));
+    }
+    let is_wide = bytes.contains(&0);
+    Ok(if is_wide {
+        Text::decode(&path.to_string_lossy(), bytes)?.content.into_bytes()
+    } else {
+        bytes
+    })
 }
 
 /// A whole file, decoded, with every line ended by `\n`.
@@ -24,16 +58,27 @@ impl Text {
     /// Reads a file of at most `limit` bytes; `-` is standard input. A [stream](is_stream) is read
     /// once, and gives the same text whenever it is named again.
     pub fn read(path: &Path, limit: usize) -> Result<Self, InputError> {
-        static STREAMS: Mutex<BTreeMap<PathBuf, Text>> = Mutex::new(BTreeMap::new());
-        let read = || Self::collect(LineReader::open(path, limit)?);
-        if !is_stream(path) {
-            return read();
+        if let Some(text) = known().get(path) {
+            return Ok(text.clone());
         }
-        let mut streams = STREAMS.lock().unwrap_or_else(PoisonError::into_inner);
-        Ok(match streams.entry(path.to_owned()) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) => new.insert(read()?).clone(),
-        })
+        let text = Self::collect(LineReader::open(path, limit)?)?;
+        if is_stream(path) {
+            known().insert(path.to_owned(), text.clone());
+        }
+        Ok(text)
+    }
+
+    /// Lets it stand wherever a file does, and returns the path to [read](Self::read) it by. No
+    /// file has that path.
+    pub fn into_file(self) -> String {
+        let path = format!("{NO_FOLDER}{}", self.name);
+        known().insert(path.clone().into(), self);
+        path
+    }
+
+    /// What to call the file at `path`, which may be from [`into_file`](Self::into_file).
+    pub fn name_of(path: &str) -> &str {
+        path.strip_prefix(NO_FOLDER).unwrap_or(path)
     }
 
     /// Decodes bytes that errors will call `name`.

@@ -71,6 +71,14 @@ impl<'a> TomlFile<'a> {
         offset.map(|offset| self.text.line_at(offset))
     }
 
+    /// The keys of the table at the top that is called `table`, in the order that they are written.
+    pub fn keys_of(&self, table: &str) -> Vec<String> {
+        let table = self.root.get_ref().get(table).and_then(|value| value.get_ref().as_table());
+        let mut keys: Vec<_> = table.into_iter().flat_map(DeTable::keys).collect();
+        keys.sort_by_key(|key| key.span().start);
+        keys.into_iter().map(|key| key.get_ref().to_string()).collect()
+    }
+
     /// An error at the value that `keys` lead to.
     pub fn error(&self, keys: &[impl AsRef<str>], cause: impl Display) -> InputError {
         InputError::at_line(self.text.name(), self.line_of(keys).unwrap_or(1), cause)

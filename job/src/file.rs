@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
+use genitor_proto::JobStatus;
 use genitor_solvers::Settings;
 use genitor_study::PRESETS;
 use serde::Deserialize;
@@ -87,6 +88,7 @@ pub struct JobFile {
     pub window: Option<u32>,
     pub mutation: Option<f64>,
     pub start: Option<PathBuf>,
+    pub from: Option<String>,
     pub games: Option<u32>,
     pub validation_games: Option<u32>,
     pub test_games: Option<u32>,
@@ -102,6 +104,18 @@ pub struct JobFile {
     /// Whether `--command` runs the objective.
     #[serde(skip)]
     pub has_command: bool,
+    /// Whether `start` came from a flag, and so comes before the genes' own.
+    #[serde(skip)]
+    pub is_start_a_flag: bool,
+    /// The job that `from` or `start` names.
+    #[serde(skip)]
+    pub earlier: Option<JobStatus>,
+    /// The keys of `[genes]` as they are written.
+    #[serde(skip)]
+    pub declared_order: Vec<String>,
+    /// The settings that only `--set` gives.
+    #[serde(skip)]
+    pub undeclared: Vec<String>,
 }
 
 impl JobFile {
@@ -119,11 +133,12 @@ impl JobFile {
             || self.noisy.is_some()
             || self.on_failure.is_some()
             || self.has_command
+            || self.from.is_some()
             || self.genes.values().any(GeneEntry::needs_auto)
     }
 
     /// Makes its paths start from `folder`. A `start` that is no file there stays as it is, since
-    /// it may name a bundled set.
+    /// it may name a bundled set or a job.
     pub(crate) fn relative_to(mut self, folder: &Path) -> Self {
         let Files { training, validation, test } = &mut self.files;
         let is_path =

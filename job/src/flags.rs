@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use genitor_proto::JobStatus;
 use genitor_solvers::Settings;
 
 use crate::file::{Files, JobFile, Order, Preset};
@@ -43,9 +44,12 @@ pub struct Flags {
     /// Stop when the validation score is this good
     #[arg(long, value_name = "SCORE")]
     pub target: Option<f64>,
-    /// Start from a weights file or bundled set
+    /// Start from a weights file, a bundled set or a job's champion, in place of the genes' starts
     #[arg(long, value_name = "W")]
     pub start: Option<PathBuf>,
+    /// Begin with an earlier job's champion, and with what it learnt about each gene's scale
+    #[arg(long, value_name = "NAME", conflicts_with = "start")]
+    pub from: Option<String>,
     /// Train on these files, or folders of them; an objective's are split among the stages
     #[arg(long, value_name = "PATH", num_args = 1..)]
     pub files: Vec<PathBuf>,
@@ -58,6 +62,9 @@ pub struct Flags {
     /// Whether `--command` runs the objective.
     #[arg(skip)]
     pub has_command: bool,
+    /// The job that `from` or `start` [names](crate::Job::mention), if there is one.
+    #[arg(skip)]
+    pub earlier: Option<JobStatus>,
     /// Files to test on, in place of all the job's own.
     #[arg(skip)]
     pub only_test_files: Vec<PathBuf>,
@@ -66,6 +73,13 @@ pub struct Flags {
 impl Flags {
     /// Returns the keys that they give, but for settings. A fault in those is not the file's.
     pub(crate) fn lay_over(&self, job: &mut JobFile) -> Vec<&'static str> {
+        if self.start.is_some() || self.from.is_some() {
+            (job.start, job.from) = (None, None);
+        }
+        job.is_start_a_flag = self.start.is_some();
+        job.earlier.clone_from(&self.earlier);
+        let names = self.settings.iter().map(|(name, _)| name.to_owned());
+        job.undeclared = names.filter(|name| !job.settings.has(name)).collect();
         let given = [
             (!self.files.is_empty()).then_some("files"),
             lay("evaluations", &self.evaluations, &mut job.evaluations),
@@ -80,6 +94,7 @@ impl Flags {
             lay("seconds", &self.seconds, &mut job.seconds),
             lay("target", &self.target, &mut job.target),
             lay("start", &self.start, &mut job.start),
+            lay("from", &self.from, &mut job.from),
             lay("name", &self.name, &mut job.name),
         ];
         job.settings = job.settings.overridden_by(&self.settings);

@@ -1,18 +1,14 @@
 //! A job's genes: the problem's own, changed by a start file and by the `[genes]` table.
 
-use std::collections::BTreeMap;
-use std::path::Path;
-
 use anyhow::Result;
-use genitor_datasets::{Text, WeightsFile};
 use genitor_proto::{Condition, Gene, WHOLE_NUMBERS, genes_in_use};
 use genitor_solvers::Gene as Declared;
 
 use crate::entry::{GeneEntry, Number, Scale, Table};
 use crate::fault_at;
-use crate::values::{any_weight, by_gene, choice, weight_of, weights_in};
-
-type Entries = BTreeMap<String, GeneEntry>;
+use crate::file::JobFile;
+use crate::start::{Start, note_on_missing, yield_own_starts};
+use crate::values::{Given, any_weight, by_gene, choice, weight_of};
 
 /// The classic GA knows no ranges.
 const UNBOUNDED: f64 = 1e100;
@@ -21,7 +17,8 @@ const UNBOUNDED: f64 = 1e100;
 pub(crate) type Genes = (Vec<Gene>, Vec<String>);
 
 /// The genes of an objective, which only its job file can declare.
-pub(crate) fn of_objective(entries: &Entries, start: Option<&Path>) -> Result<Genes> {
+pub(crate) fn of_objective(job: &JobFile) -> Result<Genes> {
+    let entries = &job.genes;
     let declare = |(name, GeneEntry(table)): (&String, &GeneEntry)| match (table.min, table.max) {
         (Some(min), Some(max)) => apply(&Declared::new(name, min.nearest(), max.nearest()), table),
         _ if table.fixed.is_some() || table.choices.is_some() => {
@@ -39,23 +36,32 @@ pub(crate) fn of_objective(entries: &Entries, start: Option<&Path>) -> Result<Ge
         genes[place].when =
             conditions(table, &genes).map_err(|cause| fault(&genes[place].name, &cause))?;
     }
-    let text = start.map(|path| Text::read(path, WeightsFile::SIZE_LIMIT)).transpose()?;
-    let (starts, missing) =
-        text.map(|text| weights_in(&text, &genes)).transpose()?.unwrap_or_default();
-    let starts = starts.into_iter().zip(entries.values());
-    let mut notes =
-        fill_starts(&mut genes, starts.map(|(at, entry)| entry.0.fixed.is_none().then_some(at)));
-    let value = |gene: &Gene| format!("`{}` at {}", gene.name, gene.value(any_weight(gene)));
-    let defaults = missing.iter().map(|at| value(&genes[*at])).reduce(|all, one| all + ", " + &one);
-    notes.extend(defaults.map(|list| format!("The start lacks some genes, so it has {list}.")));
+    let mut notes = Vec::new();
+    if let Some(start) = Start::of(job)? {
+        let given = start.given(&genes)?;
+        let (missing, starts) = (given.missing(&genes), given.completed(&genes));
+        notes.extend(given.notes);
+        notes.extend(yield_own_starts(job, &mut genes, &given.weights));
+        let starts = starts.into_iter().zip(entries.values());
+        notes.extend(fill_starts(
+            &mut genes,
+            starts.map(|(at, one)| one.0.fixed.is_none().then_some(at)),
+        ));
+        notes.extend(note_on_missing("The start", &genes, &missing));
+    }
     complete_start(&mut genes);
     Ok((genes, notes))
 }
 
 /// A problem's genes, with the `[genes]` table applied. A gene that it gives a table is trained,
-/// even if the problem would have left it fixed.
-pub(crate) fn of_problem(declared: &[Declared], entries: &Entries) -> Result<Genes> {
-    let given = Declared::look_up(declared, entries)
+/// even if the problem would have left it fixed. `start` is what the job's start gives for each.
+pub(crate) fn of_problem(
+    mut declared: Vec<Declared>,
+    job: &JobFile,
+    start: Given,
+) -> Result<Genes> {
+    start_from(&mut declared, &start.weights);
+    let given = Declared::look_up(&declared, &job.genes)
         .map_err(|(name, cause)| fault_at(&["genes", name], cause))?;
     let mut genes = Vec::new();
     let mut starts = Vec::new();
@@ -71,7 +77,12 @@ pub(crate) fn of_problem(declared: &[Declared], entries: &Entries) -> Result<Gen
         genes.push(apply(gene, table)?);
         starts.push(gene.start.filter(|_| table.fixed.is_none()));
     }
-    let notes = fill_starts(&mut genes, starts);
+    let missing = start.missing(&genes);
+    missing.iter().for_each(|&at| starts[at] = starts[at].or(Some(any_weight(&genes[at]))));
+    let mut notes = start.notes;
+    notes.extend(yield_own_starts(job, &mut genes, &start.weights));
+    notes.extend(fill_starts(&mut genes, starts));
+    notes.extend(note_on_missing("The start", &genes, &missing));
     Ok((genes, notes))
 }
 
@@ -91,8 +102,10 @@ pub(crate) fn make_classic(genes: &mut [Declared], fixed: &[(&str, f64)]) {
 }
 
 /// Starts each gene at its value in a weights file, widening a range that does not hold it.
-pub(crate) fn start_from(genes: &mut [Declared], values: &[f64]) {
-    for (gene, &value) in genes.iter_mut().zip(values) {
+fn start_from(genes: &mut [Declared], values: &[Option<f64>]) {
+    for (gene, value) in
+        genes.iter_mut().zip(values).filter_map(|(gene, value)| Some((gene, (*value)?)))
+    {
         gene.start = Some(value);
         gene.min = gene.min.min(value);
         gene.max = gene.max.max(value);

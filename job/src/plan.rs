@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 use genitor_datasets::count;
-use genitor_proto::{Games, JobSpec, Limits, ensure, limits};
+use genitor_proto::{Games, JobSpec, Limits, Shipment, ensure, limits};
 use genitor_solvers::Advice;
 use genitor_study::{Defaults, Preset};
 
 use crate::file::{JobFile, OnFailure, Order};
 use crate::files::{InstanceFile, read_bytes, read_instances};
+use crate::lineage;
 use crate::split::{self, Stages};
 use crate::subject::Subject;
 use crate::values::any_weight;
@@ -22,7 +23,7 @@ pub(crate) fn objective_budget(genes: u64) -> u64 {
 }
 
 /// A job that is ready to submit.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Job {
     /// What the coordinator is sent.
     pub spec: JobSpec,
@@ -34,6 +35,10 @@ pub struct Job {
     pub baseline: Option<&'static str>,
     /// What was decided for the user, who should know.
     pub notes: Vec<String>,
+    /// The settings that `--set` gave its objective, and that its file does not have.
+    pub undeclared: Vec<String>,
+    /// The files of the program that it brings.
+    pub shipped: Vec<InstanceFile>,
     /// The job to run in its place if its objective cannot do without a file. A job that implies
     /// nothing of `auto` plays the stages that list no files without any, where that works.
     pub split: Option<Box<Self>>,
@@ -49,6 +54,13 @@ impl Job {
     pub fn test_files(&self) -> &[InstanceFile] {
         let [.., (_, test)] = self.spec.stages();
         &self.files[self.files.len() - test.files.len()..]
+    }
+
+    /// Makes a program part of it, with those of its files that may have to be uploaded.
+    pub fn ship(&mut self, shipment: &Shipment, files: &[InstanceFile]) {
+        self.spec = self.spec.shipping(Some(shipment.clone()));
+        self.shipped = files.to_vec();
+        self.split.iter_mut().for_each(|split| split.ship(shipment, files));
     }
 
     /// Its start, with the middle of the range for each gene that has none.
@@ -140,8 +152,16 @@ impl Draft<'_> {
             limits: Some(self.limits()),
             parallel: job.parallel.unwrap_or(defaults.parallel),
             noisy: job.noisy.or(noisy.filter(|_| sizes_itself)),
+            declared_order: if subject.fitness.is_none() {
+                job.declared_order.clone()
+            } else {
+                Vec::new()
+            },
             ..self.preset.spec()
         };
+        if let Some(earlier) = job.earlier.as_ref().filter(|_| job.from.is_some()) {
+            notes.splice(..0, lineage::inherit(&mut spec, earlier));
+        }
         if job.order == Some(Order::Arrival) {
             spec.set_order(genitor_proto::Order::Arrival);
         }
@@ -155,7 +175,19 @@ impl Draft<'_> {
             notes.push(format!("The budget is {} games; --evaluations changes it.", count(budget)));
         }
         let (rename, baseline) = (job.name.is_none(), subject.advice.baseline);
-        Ok(Job { spec, rename, files: stages.concat(), baseline, notes, split: None })
+        let undeclared =
+            if subject.fitness.is_none() { job.undeclared.clone() } else { Vec::new() };
+        let files = stages.concat();
+        Ok(Job {
+            spec,
+            rename,
+            files,
+            baseline,
+            notes,
+            undeclared,
+            shipped: Vec::new(),
+            split: None,
+        })
     }
 
     /// In a spec, 0 would pass for a key that was left out.

@@ -1,8 +1,7 @@
 //! What a job trains: a built-in problem, or an objective.
 
-use std::path::PathBuf;
-
 use anyhow::{Result, anyhow};
+use genitor_datasets::WeightsFile;
 use genitor_proto::{Gene, ensure};
 use genitor_solvers::{
     Advice, Fitness, LoadError, Problem, SettingError, Settings, Weights, canonical_settings,
@@ -12,6 +11,8 @@ use genitor_solvers::{
 use crate::fault_at;
 use crate::file::{Direction, JobFile, Preset};
 use crate::genes;
+use crate::start::Start;
+use crate::values::Given;
 
 /// The games of an objective's test, if its job does not say.
 pub const OBJECTIVE_TEST_GAMES: u32 = 40;
@@ -23,7 +24,7 @@ pub(crate) struct Subject {
     pub(crate) genes: Vec<Gene>,
     pub(crate) minimise: bool,
     pub(crate) advice: Advice,
-    /// On the genes whose start had to move.
+    /// On how its start was fitted to the genes.
     pub(crate) notes: Vec<String>,
 }
 
@@ -57,27 +58,52 @@ fn built_in(name: &str, job: &JobFile) -> Result<Subject> {
     let implied = if is_classic { (problem.classic_settings)() } else { Default::default() };
     let given =
         implied.overridden_by(&canonical_settings(problem, &job.settings).map_err(bad_setting)?);
-    let load =
-        |start: &PathBuf| match Weights::load(problem, Some(&start.to_string_lossy()), &given) {
-            Err(LoadError::Setting(error)) => Err(bad_setting(error)),
-            Err(LoadError::NotFound(cause)) => Err(fault_at(&["start"], cause)),
-            loaded => Ok(loaded?),
-        };
-    let start = job.start.as_ref().map(load).transpose()?;
-    let settings = match &start {
-        Some(start) => start.settings.clone(),
-        None => resolve_settings(problem, &given).map_err(bad_setting)?,
+    let (settings, start) = match start_of(problem, job, &given) {
+        Ok(Some(start)) => start,
+        Ok(None) => (resolve_settings(problem, &given).map_err(bad_setting)?, Given::default()),
+        Err(error) => {
+            return Err(match error.downcast() {
+                Ok(LoadError::Setting(error)) => bad_setting(error),
+                Ok(LoadError::NotFound(cause)) => fault_at(&["start"], cause),
+                Ok(other) => other.into(),
+                Err(error) => error,
+            });
+        }
     };
     let fitness = problem.fitness(&settings).map_err(bad_setting)?;
     let (mut genes, advice) = (fitness.genes(), fitness.advice());
     if is_classic {
         genes::make_classic(&mut genes, &advice.fixed_in_classic);
     }
-    start.iter().for_each(|start| genes::start_from(&mut genes, &start.values));
-    let (genes, notes) = genes::of_problem(&genes, &job.genes)?;
+    let (genes, notes) = genes::of_problem(genes, job, start)?;
     let problem = describe_problem(problem, &settings)?;
     let minimise = fitness.minimises();
     Ok(Subject { problem, fitness: Some(fitness), genes, minimise, advice, notes })
+}
+
+/// What a job's start gives for a problem's genes, and the settings that it brings.
+fn start_of(
+    problem: &Problem,
+    job: &JobFile,
+    given: &Settings,
+) -> Result<Option<(Settings, Given)>> {
+    if let Some(name) = job.start.as_ref().filter(|_| job.earlier.is_none()) {
+        match Weights::load(problem, Some(&name.to_string_lossy()), given) {
+            // It may only have other genes.
+            Err(LoadError::File(_)) => {}
+            loaded => {
+                let Weights { settings, values, .. } = loaded?;
+                let weights = values.into_iter().map(Some).collect();
+                return Ok(Some((settings, Given { weights, notes: Vec::new() })));
+            }
+        }
+    }
+    let Some(start) = Start::of(job)? else { return Ok(None) };
+    let settings =
+        Weights::settings_of(problem, &start.text, &WeightsFile::parse(&start.text)?, given)?;
+    let declared = problem.fitness(&settings).map_err(LoadError::Setting)?.genes();
+    let named = declared.into_iter().map(|gene| Gene { name: gene.name, ..Gene::default() });
+    Ok(Some((settings, start.given(&named.collect::<Vec<_>>())?)))
 }
 
 fn objective(name: &str, job: &JobFile) -> Result<Subject> {
@@ -87,7 +113,7 @@ fn objective(name: &str, job: &JobFile) -> Result<Subject> {
     let missing =
         || fault_at(&["objective"], "an objective needs `direction`: maximise or minimise");
     let minimise = job.direction.ok_or_else(missing)? == Direction::Minimise;
-    let (genes, notes) = genes::of_objective(&job.genes, job.start.as_deref())?;
+    let (genes, notes) = genes::of_objective(job)?;
     let settings =
         job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
     let problem = genitor_proto::Problem { name: name.to_owned(), settings, ..Default::default() };

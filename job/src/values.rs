@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
-use genitor_datasets::{InputError, Text, Weight, WeightsFile, unknown_name};
+use genitor_datasets::{InputError, Text, Weight, WeightsFile, listed, unknown_name};
 use genitor_proto::{Choice, Gene, choice, genes_in_use};
+
+use crate::Job;
+use crate::start::note_on_missing;
 
 pub(crate) fn choice(value: &Weight) -> Choice {
     let value = match value.clone() {
@@ -53,41 +56,97 @@ pub(crate) fn any_weight(gene: &Gene) -> f64 {
     })
 }
 
-/// Reads a weights file for an objective's genes. It may leave out those that are fixed, or that
-/// its other values put out of use.
-pub fn read_weights(path: &Path, genes: &[Gene]) -> Result<Vec<f64>, InputError> {
-    let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
-    match weights_in(&text, genes)? {
-        (weights, missing) if missing.is_empty() => Ok(weights),
-        (_, missing) => {
-            let cause = format!("gene `{}` is missing", genes[missing[0]].name);
-            Err(WeightsFile::error_at_key(&text, "weights", cause))
+/// What a weights file gives for a job's genes.
+#[derive(Default)]
+pub(crate) struct Given {
+    pub(crate) weights: Vec<Option<f64>>,
+    /// On the values that have no place in the job.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Given {
+    /// `file` was read from `text`. It may have other genes too, but not only those.
+    pub(crate) fn of(text: &Text, file: &WeightsFile, genes: &[Gene]) -> Result<Self, InputError> {
+        let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
+        let is_known =
+            |name: &&String| genes.iter().any(|gene| gene.name.eq_ignore_ascii_case(name));
+        let (mut known, others): (Vec<_>, Vec<_>) = file.weights.keys().partition(is_known);
+        if known.is_empty() {
+            known.clone_from(&others);
         }
+        let names = by_gene(genes, known.into_iter().map(|name| (name, name)))
+            .map_err(|(name, cause)| at_key(name, cause))?;
+        let weight = |gene: &Gene, name: &String| {
+            // A cell that spells a choice is that choice, whatever else it looks like.
+            let cell = file.cells.get(name).filter(|_| !gene.choices.is_empty());
+            let chosen = cell.and_then(|cell| weight_of(gene, &Weight::Text(cell.clone())).ok());
+            let weight = chosen.map_or_else(|| weight_of(gene, &file.weights[name]), Ok);
+            weight.map_err(|cause| at_key(name, cause))
+        };
+        let weights = genes
+            .iter()
+            .zip(names)
+            .map(|(gene, name)| name.map(|name| weight(gene, name)).transpose());
+        let left_out = listed(others.iter().map(|name| format!("`{}`", name.escape_debug())));
+        let note =
+            |list| format!("Left out of {}, as the job has no such genes: {list}.", text.name());
+        Ok(Self {
+            weights: weights.collect::<Result<_, _>>()?,
+            notes: left_out.map(note).into_iter().collect(),
+        })
+    }
+
+    /// With [any weight](any_weight) for each gene that it lacks.
+    pub(crate) fn completed(&self, genes: &[Gene]) -> Vec<f64> {
+        genes
+            .iter()
+            .zip(&self.weights)
+            .map(|(gene, given)| given.unwrap_or_else(|| any_weight(gene)))
+            .collect()
+    }
+
+    /// The places of the genes that it lacks, though they are neither fixed nor out of use.
+    pub(crate) fn missing(&self, genes: &[Gene]) -> Vec<usize> {
+        let used = genes_in_use(&genes[..self.weights.len()], &self.completed(genes));
+        let is_missing =
+            |&at: &usize| used[at] && self.weights[at].is_none() && genes[at].min < genes[at].max;
+        (0..self.weights.len()).filter(is_missing).collect()
     }
 }
 
-/// The weights in a file, with [any](any_weight) for a gene that it lacks; and the places of those
-/// that it lacks though they matter.
-pub(crate) fn weights_in(
-    text: &Text,
-    genes: &[Gene],
-) -> Result<(Vec<f64>, Vec<usize>), InputError> {
-    let file = WeightsFile::parse(text)?;
-    let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
-    let given = by_gene(genes, file.weights.keys().map(|name| (name, name)))
-        .map_err(|(name, cause)| at_key(name, cause))?;
-    let weight = |(gene, value): (&Gene, &Option<&String>)| match value {
-        Some(name) => {
-            // A cell that spells a choice is that choice, whatever else it looks like.
-            let cell = file.cells.get(*name).filter(|_| !gene.choices.is_empty());
-            let chosen = cell.and_then(|cell| weight_of(gene, &Weight::Text(cell.clone())).ok());
-            let weight = chosen.map_or_else(|| weight_of(gene, &file.weights[*name]), Ok);
-            weight.map_err(|cause| at_key(name, cause))
+impl Job {
+    /// Reads a weights file for its genes. Its start fills in what the file lacks, and the notes say so.
+    pub fn read_weights(&self, path: &Path) -> Result<(Vec<f64>, Vec<String>), InputError> {
+        let (text, genes) = (Text::read(path, WeightsFile::SIZE_LIMIT)?, &self.spec.genes);
+        let (file, problem) = (WeightsFile::parse(&text)?, self.spec.problem_name());
+        let is_other =
+            |named: &&String| !self.is_objective() && !named.trim().eq_ignore_ascii_case(problem);
+        if let Some(other) = file.problem.as_ref().filter(is_other) {
+            let cause = format!("these weights are for {other}, not {problem}");
+            return Err(WeightsFile::error_at_key(&text, "problem", cause));
         }
-        None => Ok(any_weight(gene)),
-    };
-    let weights = genes.iter().zip(&given).map(weight).collect::<Result<Vec<_>, _>>()?;
-    let used = genes_in_use(genes, &weights);
-    let is_missing = |&at: &usize| used[at] && given[at].is_none() && genes[at].min < genes[at].max;
-    Ok((weights, (0..genes.len()).filter(is_missing).collect()))
+        let mut given = Given::of(&text, &file, genes)?;
+        let missing = given.missing(genes);
+        if let Some(gene) = missing.iter().map(|at| &genes[*at]).find(|gene| gene.start.is_none()) {
+            let cause = format!("gene `{}` is missing, and has no `start` to stand in", gene.name);
+            return Err(WeightsFile::error_at_key(&text, "weights", cause));
+        }
+        given.notes.extend(note_on_missing(text.name(), genes, &missing));
+        Ok((given.completed(genes), given.notes))
+    }
+}
+
+/// The place of the gene called `name`, in any letter case, and the weight that `text` gives it.
+pub fn typed_weight(
+    genes: &[Gene],
+    name: &str,
+    text: &str,
+) -> Option<Result<(usize, f64), String>> {
+    let place = by_gene(genes, [(&name.to_owned(), ())]).ok()?.iter().position(Option::is_some)?;
+    let (gene, text) = (&genes[place], text.trim());
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite()).map(Weight::Real);
+    let weight = weight_of(gene, &Weight::Text(text.to_owned()));
+    let weight =
+        weight.or_else(|cause| number.map_or(Err(cause), |number| weight_of(gene, &number)));
+    Some(weight.map(|weight| (place, weight)))
 }

@@ -34,6 +34,7 @@ def minimise(function: Function | str, genes: Genes, **options: Unpack[Options])
             threads: How many processes call the function; by default, one for each core.
             store: A folder that keeps the job, so that the same call continues it.
             join: A cluster's join file or URL. Its workers must list the function.
+            from_: A job there, whose champion and scales this one begins with.
             restart: Whether to delete the job that would be continued, and begin afresh.
             progress: False hides all but warnings.
             gene_order: `"declared"` gives weights in the order of `genes`, and not of their names.
@@ -136,10 +137,12 @@ def _run(
         flags.append("--restart")
     with scratch() as private, contextlib.ExitStack() as processes:
         is_passing = store is None and join is None
+        if is_passing and (keys.get("from_") or keys.get("from")):
+            raise ValueError("`from_` names a job, so it needs the `store` or `join` that has it")
         place = Place.of(private.folder / "store" if is_passing else store, join)
         # A job that is given no name is called after its file, and gives way to another so called.
         job_file = private.folder / (re.sub(r"[^\w-]", "-", default_name)[:50] + ".toml")
-        _job.write(keys, job_file)
+        flags += _job.write(keys, job_file)
         parcel = Parcel(private.folder, is_callers=True)
         translation, launch = Translation(), None
         if objective:

@@ -48,6 +48,7 @@ class Options(TypedDict, total=False):
     validation_games: int | None
     test_games: int | None
     start: StrPath | Mapping[str, Any] | None
+    from_: str | None
     settings: Mapping[str, Any] | None
     files: StrPath | Sequence[StrPath] | Mapping[str, StrPath | Sequence[StrPath]] | None
 
@@ -79,23 +80,31 @@ def check_keywords(keys: Mapping[str, Any]) -> None:
             raise ValueError(f"unknown keyword `{key}`; did you mean `{ours}`?")
 
 
-def write(keys: Mapping[str, Any], path: Path) -> None:
-    """Writes the job file, and beside it the weights of a `start` that is given as a mapping."""
+def write(keys: Mapping[str, Any], path: Path) -> list[str]:
+    """Writes the job file, and beside it the weights of a `start` that is given as a mapping.
+
+    It returns the flags that go with the file: `start` is one, so that it comes before the genes'.
+    """
     job = {key: plain(value, key) for key, value in keys.items() if value is not None}
+    if "from_" in job:
+        job["from"] = job.pop("from_")
+    if "from" in job and "start" in job:
+        raise ValueError("a job begins at `start` or `from_`, and not at both")
     sizes_itself = job.get("preset") not in (None, "adaptive", "classic")
     if "objective" in job and sizes_itself and isinstance(job.get("genes"), dict):
         job["genes"] = {name: _keeping_type(gene) for name, gene in job["genes"].items()}
-    # A job file's paths start from its own folder, and the caller's from the current one.
-    if isinstance(start := job.get("start"), dict):
+    if isinstance(start := job.pop("start", None), dict):
         weights = {"format": 1, "problem": job.get("problem") or job["objective"], "weights": start}
-        job["start"] = "start.json"
-        path.with_name(job["start"]).write_text(json.dumps(weights))
-    elif isinstance(start, str) and (os.path.isfile(start) or Path(start).suffix):
-        job["start"] = os.path.abspath(start)
+        start = str(path.with_name("start.json"))
+        Path(start).write_text(json.dumps(weights))
+    elif not isinstance(start, str | None):
+        raise ValueError("`start` is a mapping, a weights file, a job's name or a bundled set")
+    # A job file's paths start from its own folder, and the caller's from the current one.
     if "files" in job:
         stages = job["files"] if isinstance(job["files"], dict) else {"training": job["files"]}
         job["files"] = {stage: _absolute(paths) for stage, paths in stages.items()}
     path.write_text(tomli_w.dumps(job), encoding="utf-8")
+    return [] if start is None else [f"--start={start}"]
 
 
 def plain(value: Any, where: str) -> Any:

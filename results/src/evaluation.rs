@@ -2,11 +2,12 @@
 
 use genitor_datasets::{Settings, count, plural};
 use genitor_proto::Score;
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use crate::sprt::Sprt;
 use crate::statistics::{Tally, difference_json, difference_text, score_json};
 use crate::status::pick;
-use crate::text::{duration, score, table_under};
+use crate::text::{duration, score, table, table_under};
 
 /// One set of weights that has played.
 #[derive(Debug)]
@@ -19,38 +20,105 @@ pub struct Entrant {
     pub seconds: f64,
 }
 
-/// A table of the entrants and, if there are two, their difference.
-pub fn evaluation_text(problem: &str, settings: &Settings, entrants: &[Entrant]) -> String {
-    let row = |Entrant { name, tally, seconds }: &Entrant| {
-        let deaths = count(tally.score.deaths.into());
-        let rate = count((tally.steps as f64 / seconds) as u64);
-        [name.clone(), score(tally.score), deaths, count(tally.steps), duration(*seconds), rate]
-    };
-    let heading = ["weights", "mean ± standard error", "deaths", "steps", "time", "steps/s"];
-    let games = plural(entrants[0].tally.scores.len() as u64, "game");
-    let mut text = format!("{problem} on {games} ({settings})\n\n").replace(" ()\n", "\n");
-    text += &table_under(heading, entrants.iter().map(row));
-    if let [first, second] = entrants {
-        let lead = difference_text(Score::of_difference(&first.tally.scores, &second.tally.scores));
-        text += &format!("\n\n{} minus {}, game by game: {lead}", first.name, second.name);
-    }
-    text
+/// Some sets of weights that have played the same games.
+#[derive(Debug)]
+pub struct Evaluation {
+    /// The problem's name and settings, or the objective's.
+    pub subject: (String, Settings),
+    /// At least one. The first is compared with each of the others.
+    pub entrants: Vec<Entrant>,
+    /// Each game's seed and its file's name, if each game's scores are wanted.
+    pub games: Option<Vec<(u64, Option<String>)>>,
+    /// The test that ended it, if any.
+    pub sprt: Option<Sprt>,
 }
 
-/// The first entrant's figures, with the second's inside them.
-pub fn evaluation_json(entrants: &[Entrant]) -> Value {
-    let one = |entrant: &Entrant| {
-        let mut json = score_json(entrant.tally.score);
-        json["steps"] = entrant.tally.steps.into();
-        json["seconds"] = entrant.seconds.into();
-        json["failed"] = entrant.tally.failed.into();
-        json
-    };
-    let mut json = one(&entrants[0]);
-    if let [first, second] = entrants {
-        let lead = difference_json(Score::of_difference(&first.tally.scores, &second.tally.scores));
-        json["second"] = one(second);
-        json["difference"] = pick(&lead, ["mean", "stderr", "low", "high"]);
+impl Entrant {
+    /// Its scores minus another's.
+    pub(crate) fn minus(&self, other: &Self) -> Score {
+        Score::of_difference(&self.tally.scores, &other.tally.scores)
     }
-    json
+}
+
+/// What was played, and on how many games.
+pub(crate) fn title((name, settings): &(String, Settings), played: &Entrant) -> String {
+    let games = plural(played.tally.scores.len() as u64, "game");
+    format!("{name} on {games} ({settings})\n").replace(" ()\n", "\n")
+}
+
+impl Evaluation {
+    /// A table of the entrants, and their differences.
+    pub fn to_text(&self) -> String {
+        let row = |Entrant { name, tally, seconds }: &Entrant| {
+            let deaths = count(tally.score.deaths.into());
+            let rate = count((tally.steps as f64 / seconds) as u64);
+            [name.clone(), score(tally.score), deaths, count(tally.steps), duration(*seconds), rate]
+        };
+        let heading = ["weights", "mean ± standard error", "deaths", "steps", "time", "steps/s"];
+        let (first, others) = (&self.entrants[0], &self.entrants[1..]);
+        let lead = |other: &Entrant| {
+            let lead = difference_text(first.minus(other));
+            format!("{} minus {}, game by game: {lead}", first.name, other.name)
+        };
+        let verdict = self.sprt.map(|test| test.text(&first.name, &others[0].name));
+        let parts = [
+            self.games_text().map(|games| games + "\n"),
+            Some(title(&self.subject, first)),
+            Some(table_under(heading, self.entrants.iter().map(row)) + "\n"),
+        ];
+        let lines = parts.into_iter().flatten().chain(others.iter().map(lead)).chain(verdict);
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    fn games_text(&self) -> Option<String> {
+        let names = self.entrants.iter().map(|entrant| entrant.name.clone());
+        let heading = ["game".to_owned(), "seed".to_owned()].into_iter().chain(names).collect();
+        let row = |(game, (seed, file)): (usize, &(u64, Option<String>))| {
+            let scores = self.entrants.iter().map(|entrant| match entrant.tally.scores[game] {
+                score if score.is_finite() => score.to_string(),
+                _ => "failed".to_owned(),
+            });
+            let name = file.clone().unwrap_or_else(|| (game + 1).to_string());
+            [name, seed.to_string()].into_iter().chain(scores).collect::<Vec<_>>()
+        };
+        Some(table([heading].into_iter().chain(self.games.as_ref()?.iter().enumerate().map(row))))
+    }
+
+    /// The first entrant's figures, with the others' inside them.
+    pub fn to_json(&self) -> Value {
+        let one = |entrant: &Entrant| {
+            let mut json = score_json(entrant.tally.score);
+            json["steps"] = entrant.tally.steps.into();
+            json["seconds"] = entrant.seconds.into();
+            json["failed"] = entrant.tally.failed.into();
+            if self.games.is_some() {
+                json["scores"] = entrant.tally.scores.clone().into();
+            }
+            json
+        };
+        let first = &self.entrants[0];
+        let lead =
+            |other| pick(&difference_json(first.minus(other)), ["mean", "stderr", "low", "high"]);
+        let mut json = one(first);
+        if let Some(second) = self.entrants.get(1) {
+            json["second"] = one(second);
+            json["difference"] = lead(second);
+            let set = |entrant| {
+                let mut json = one(entrant);
+                json["name"] = entrant.name.clone().into();
+                json["difference"] = lead(entrant);
+                json
+            };
+            json["sets"] = self.entrants.iter().map(set).collect();
+        }
+        if let Some(games) = &self.games {
+            json["instances"] =
+                games.iter().map(|(seed, file)| json!({ "seed": seed, "file": file })).collect();
+        }
+        if let Some(test) = self.sprt {
+            json["llr"] = test.llr().into();
+            json["verdict"] = test.verdict().into();
+        }
+        json
+    }
 }

@@ -6,23 +6,27 @@
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
 
+mod ablation;
 mod answer;
 mod challenge;
 mod comparison;
 mod evaluation;
 mod export;
 mod importance;
+mod sprt;
 mod statistics;
 mod status;
 pub mod text;
 mod warnings;
 
+pub use self::ablation::{Ablation, Variant};
 pub use self::answer::Answer;
 pub use self::challenge::waiting_challenger;
 pub use self::comparison::{Rival, is_exact};
-pub use self::evaluation::{Entrant, evaluation_json, evaluation_text};
+pub use self::evaluation::{Entrant, Evaluation};
 pub use self::export::*;
 pub use self::importance::{importance_json, importance_text};
+pub use self::sprt::{Hypotheses, Sprt};
 pub use self::statistics::{Tally, confidence_interval};
 pub use self::status::*;
 pub use self::warnings::warnings;

@@ -20,6 +20,7 @@ pub enum Stream {
     Model = 8,
     Design = 9,
     Scout = 10,
+    Lineage = 11,
 }
 
 /// The seed for item `index` of a stream, unrelated to that of any other item, stream or job.

@@ -67,7 +67,8 @@ impl Job {
     pub(crate) fn new(briefing: Briefing, offers: &Offers, library: Library) -> Self {
         let on_failure = briefing.on_failure();
         let shipment = briefing.problem.as_ref().and_then(|problem| problem.shipment.clone());
-        let shipped = |shipment| Shipped { shipment, folder: Mutex::default(), runs: OnceLock::new() };
+        let shipped =
+            |shipment| Shipped { shipment, folder: Mutex::default(), runs: OnceLock::new() };
         Self {
             shipped: shipment.map(shipped),
             is_local: offers.is_local,

@@ -52,9 +52,9 @@ pub use genitor_solvers::{Failure, Outcome};
 pub use self::error::WorkerError;
 pub use self::files::default_cache;
 pub use self::joining::read_join_file;
-#[doc(hidden)]
-pub use self::objective::file_words;
 pub use self::objective::{Command, Objective, Task};
+#[doc(hidden)]
+pub use self::objective::{file_words, short_seed};
 pub use self::parallel::in_parallel;
 pub use self::process::raise_descriptor_limit;
 pub use self::signals::interrupt;

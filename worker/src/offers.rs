@@ -30,7 +30,13 @@ pub(crate) struct Offers {
 
 impl Offers {
     pub(crate) fn new(objectives: BTreeMap<String, Offer>) -> Self {
-        Self { problems: &WORKING, objectives, keeps_programs: false, runs_shipped: false, is_local: false }
+        Self {
+            problems: &WORKING,
+            objectives,
+            keeps_programs: false,
+            runs_shipped: false,
+            is_local: false,
+        }
     }
 
     pub(crate) fn problem(&self, name: &str) -> Option<&'static Problem> {

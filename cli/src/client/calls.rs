@@ -7,7 +7,7 @@ use genitor_datasets::unknown_name;
 use genitor_proto::control_client::ControlClient;
 use genitor_proto::{
     Access, Backoff, Connection, Empty, Explanation, Feature, Features, FileList, Generation,
-    Greeting, HistoryRequest, JobName, JobStatus, WorkerStatus, describe, is_transient,
+    Greeting, HistoryRequest, JobName, JobSpec, JobStatus, WorkerStatus, describe, is_transient,
 };
 use tokio_stream::StreamExt;
 use tonic::{Code, Response, Status, Streaming};
@@ -135,9 +135,13 @@ impl Client {
         self.call_if_known(async |control| control.explain(name).await).await
     }
 
-    /// Whether a connected worker offers the problem or objective `name`.
-    pub(crate) async fn is_offered(&self, name: &str) -> Result<bool> {
-        Ok(self.workers().await?.iter().any(|worker| worker.problems.iter().any(|p| p == name)))
+    /// Whether a connected worker offers to play a job.
+    pub(crate) async fn is_offered(&self, spec: &JobSpec) -> Result<bool> {
+        let offers = |worker: &WorkerStatus| match spec.shipment() {
+            Some(_) => worker.runs_shipped,
+            None => worker.problems.iter().any(|name| name == spec.problem_name()),
+        };
+        Ok(self.workers().await?.iter().any(offers))
     }
 
     /// What the coordinator understands. No call costs it less.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use clap::Args;
 use genitor_coordinator::{Store, StoreError};
+use genitor_proto::JobStatus;
 
 use super::calls::{Client, Unreachable};
 use super::holder::{Found, find};
@@ -49,26 +50,41 @@ impl Place {
         &self,
         command: impl AsyncFn(&Client, Host) -> Result<T>,
     ) -> Result<T> {
+        self.visit(command).await.map_err(|error| match error.downcast_ref() {
+            Some(StoreError::Missing(_)) => {
+                usage(format!("{error}; give --store, --coordinator or --join"))
+            }
+            _ => error,
+        })
+    }
+
+    /// The job called `name`, if there is a store and it has one.
+    pub(crate) async fn find_job(&self, name: &str) -> Result<Option<JobStatus>> {
+        match self.visit(async |client, _| client.jobs().await).await {
+            Err(error) if matches!(error.downcast_ref(), Some(StoreError::Missing(_))) => Ok(None),
+            jobs => Ok(jobs?.into_iter().find(|job| job.job().name == name)),
+        }
+    }
+
+    async fn visit<T>(&self, command: impl AsyncFn(&Client, Host) -> Result<T>) -> Result<T> {
         if let Some(access) = self.remote.access().await? {
             return command(&Client::connect(&access).await?, Host::Live).await;
         }
         loop {
-            match find(self.store(), Store::open).await {
-                Ok(Found::Free(store)) => {
+            match find(self.store(), Store::open).await? {
+                Found::Free(store) => {
                     let local = Local::serve(store, None)?;
                     let result = command(&Client::new(&local.access), Host::Ourselves).await;
                     return local.close().await.and(result);
                 }
-                Ok(Found::Held(holder)) => match command(&Client::new(&holder.access), Host::Live)
-                    .await
-                {
-                    Err(error) if error.is::<Unreachable>() => tokio::time::sleep(HANDOVER).await,
-                    result => return result,
-                },
-                Err(error) if matches!(error.downcast_ref(), Some(StoreError::Missing(_))) => {
-                    return Err(usage(format!("{error}; give --store, --coordinator or --join")));
+                Found::Held(holder) => {
+                    match command(&Client::new(&holder.access), Host::Live).await {
+                        Err(error) if error.is::<Unreachable>() => {
+                            tokio::time::sleep(HANDOVER).await
+                        }
+                        result => return result,
+                    }
                 }
-                Err(error) => return Err(error),
             }
         }
     }

@@ -1,29 +1,38 @@
 //! `genitor export`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
-use clap::Args;
+use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use genitor_datasets::WeightsFile;
-use genitor_proto::{Challenger, Champion, Generation, JobStatus};
-use genitor_results::{FORMATS, Format, waiting_challenger, weights_file};
+use clap::{Args, ValueEnum};
+use genitor_datasets::{InputError, Text, WeightsFile, is_stream, listed, read_bytes};
+use genitor_proto::{Challenger, Champion, Generation, JobSpec, JobStatus};
+use genitor_results::{FORMATS, Format, fill_template, round, waiting_challenger, weights_file};
+use genitor_solvers::{PROBLEMS, Weights};
 
 use crate::client::{Client, Place};
 use crate::failure::usage;
-use crate::output::{note, plural, print, save};
+use crate::options::{Sets, problem};
+use crate::output::{note, plural, save, warn, write};
+use crate::weights::champion_of;
 
 const EXAMPLES: &str = "\
 The JSON, TOML and CSV forms load back with --weights.
 
 Examples:
   genitor export colour-brick > weights.json
-  genitor export colour-brick --generation 20 --format cpp";
+  genitor export colour-brick --generation 20 --format cpp
+  genitor export bcts --format python
+  genitor export monday --template weights.h.in --round 3 --out weights.h";
+
+/// The most bytes in a template: more than any source file that a person keeps.
+const TEMPLATE_BYTES: usize = 16 << 20;
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Export {
-    /// The job
+    /// A job, a weights file or a bundled set
+    #[arg(value_name = "W")]
     name: String,
     /// Export this generation's leader in place of the champion
     #[arg(long, value_name = "N")]
@@ -34,24 +43,88 @@ pub(crate) struct Export {
     /// The form to write
     #[arg(long, default_value = "json", ignore_case = true, value_parser = formats())]
     format: Format,
+    /// Write this file, with each {GENE} in it filled in
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["format", "gene_order"])]
+    template: Option<PathBuf>,
+    /// The order of the genes [default: an objective's by name, and others as declared]
+    #[arg(long, value_name = "ORDER", ignore_case = true)]
+    gene_order: Option<GeneOrder>,
+    /// Round to this many decimals; 0 gives whole numbers
+    #[arg(long, value_name = "DECIMALS", value_parser = clap::value_parser!(u8).range(..=100))]
+    round: Option<u8>,
     /// Write to this file in place of standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// The problem whose bundled set W is [default: the only one that has it]
+    #[arg(long)]
+    problem: Option<String>,
+    #[command(flatten)]
+    sets: Sets,
     #[command(flatten)]
     place: Place,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum GeneOrder {
+    /// As the job file, the problem or the weights file has them
+    Declared,
+    Name,
+}
+
 impl Export {
     pub(super) async fn run(self) -> Result<()> {
-        let file = self.place.with_client(async |client, _| self.fetch(client).await).await?;
-        let text = (self.format.render)(&file);
+        let (mut file, spec) = self.load().await?;
+        self.arrange(&mut file, spec.as_ref());
+        let content = match &self.template {
+            Some(template) => self.fill(template, &file)?,
+            None => (self.format.render)(&file).into_bytes(),
+        };
         match self.out.as_ref().filter(|out| out.as_os_str() != "-") {
-            Some(out) => save(out, &text),
-            None => print(text),
+            Some(out) => save(out, &content),
+            None => write(&content),
         }
     }
 
-    async fn fetch(&self, client: &Client) -> Result<WeightsFile> {
+    /// The weights, and their job if they are a job's. A job comes before a file or a set of its name.
+    async fn load(&self) -> Result<(WeightsFile, Option<JobSpec>)> {
+        let (name, path) = (&self.name, Path::new(&self.name));
+        let sets = PROBLEMS.iter().filter(|problem| Weights::bundled_set(problem, name).is_some());
+        let owners: Vec<_> = sets.map(|problem| problem.name).collect();
+        let is_file = path.is_file() || is_stream(path);
+        let is_job = self.problem.is_none()
+            && ((!is_file && owners.is_empty()) || self.place.find_job(name).await?.is_some());
+        if !is_job && (self.generation.is_some() || self.challenger) {
+            return Err(usage(format!(
+                "--generation and --challenger are for a job, and {name} is none"
+            )));
+        }
+        let owner = match (&self.problem, &owners[..]) {
+            (Some(given), _) => Some(given.as_str()),
+            _ if is_job || is_file => None,
+            (None, [only]) => Some(*only),
+            (None, several) => {
+                let several = several.join(", ");
+                return Err(usage(format!(
+                    "say whose `{name}` is meant with --problem: {several}"
+                )));
+            }
+        };
+        if let Some(owner) = owner {
+            return Ok((
+                Weights::load(problem(owner)?, Some(name), &self.sets.settings())?.file,
+                None,
+            ));
+        }
+        if self.sets.settings().iter().next().is_some() {
+            return Err(usage("--set chooses among a problem's bundled weights"));
+        }
+        if is_job {
+            return self.place.with_client(async |client, _| self.fetch(client).await).await;
+        }
+        Ok((WeightsFile::parse(&Text::read(path, WeightsFile::SIZE_LIMIT)?)?, None))
+    }
+
+    async fn fetch(&self, client: &Client) -> Result<(WeightsFile, Option<JobSpec>)> {
         let (name, status) = (&self.name, client.job(&self.name).await?);
         let champion = match self.generation {
             Some(generation) => {
@@ -64,18 +137,19 @@ impl Export {
             }
             None => self.champion(&status)?,
         };
-        Ok(weights_file(status.job(), &champion))
+        let mut file = weights_file(status.job(), &champion);
+        if self.template.is_some() {
+            // Source code needs a value even for a gene that is not in use.
+            for (gene, weight) in status.job().genes.iter().zip(&champion.weights) {
+                let value = || gene.value(gene.start.unwrap_or(*weight));
+                file.weights.entry(gene.name.clone()).or_insert_with(value);
+            }
+        }
+        Ok((file, status.spec))
     }
 
     fn champion(&self, status: &JobStatus) -> Result<Champion> {
-        let name = &self.name;
-        let none = || anyhow!("job {name} has not completed a generation with a score yet");
-        let champion = status.champion.clone().ok_or_else(none)?;
-        if champion.test.is_none() {
-            note(format_args!(
-                "Job {name} has not finished, so these are its best weights so far, with no test score."
-            ));
-        }
+        let champion = champion_of(status)?;
         match waiting_challenger(status).cloned() {
             Some(Challenger { weights, generation, .. }) if self.challenger => {
                 return Ok(Champion { weights, generation, ..Champion::default() });
@@ -89,6 +163,53 @@ impl Export {
             None => {}
         }
         Ok(champion)
+    }
+
+    /// Orders and rounds the weights.
+    fn arrange(&self, file: &mut WeightsFile, spec: Option<&JobSpec>) {
+        let declared = spec.map_or(&[][..], |spec| &spec.declared_order);
+        let place = |name: &String| declared.iter().position(|other| other == name);
+        let is_objective =
+            spec.and_then(|spec| spec.problem.as_ref()).is_some_and(|p| p.known_answer.is_none());
+        match self.gene_order {
+            Some(GeneOrder::Name) => file.weights.sort_keys(),
+            Some(GeneOrder::Declared) if is_objective && declared.is_empty() => {
+                warn(
+                    "the job was stored without its declared order, so the genes are in order of name",
+                );
+            }
+            Some(GeneOrder::Declared) => file.weights.sort_by_cached_key(|name, _| place(name)),
+            None if self.template.is_none() && self.format.is_source() && !declared.is_sorted() => {
+                note("The genes are in order of name; --gene-order declared gives the job file's.");
+            }
+            None => {}
+        }
+        let Some(decimals) = self.round else { return };
+        let genes = || spec.iter().flat_map(|spec| &spec.genes);
+        let is_choice =
+            |name: &str| genes().any(|gene| gene.name == name && !gene.choices.is_empty());
+        let lost =
+            round(file, decimals.into(), is_choice).into_iter().map(|name| format!("`{name}`"));
+        listed(lost)
+            .into_iter()
+            .for_each(|list| warn(format_args!("--round {decimals} makes 0 of {list}")));
+    }
+
+    fn fill(&self, template: &Path, file: &WeightsFile) -> Result<Vec<u8>> {
+        let whole = |path: &Path| path.canonicalize().ok().filter(|whole| whole.is_file());
+        if self.out.as_deref().and_then(whole).is_some_and(|out| Some(out) == whole(template)) {
+            return Err(usage("--out is the template itself, which would lose its placeholders"));
+        }
+        let name = template.file_name().unwrap_or_default().to_string_lossy();
+        let is_python = name.split('.').skip(1).any(|extension| extension == "py");
+        let flags = if is_python { ["False", "True"] } else { ["false", "true"] };
+        let filled = fill_template(&read_bytes(template, TEMPLATE_BYTES)?, file, flags);
+        let filled = filled.map_err(|(line, cause)| match line {
+            Some(line) => InputError::at_line(template.display(), line, cause),
+            None => InputError::in_file(template.display(), cause),
+        })?;
+        filled.warnings.iter().for_each(warn);
+        Ok(filled.content)
     }
 }
 

@@ -33,8 +33,10 @@ pub(crate) enum Command {
     New(new::New),
     /// Train weights, on this machine or on a cluster
     Train(Box<train::Train>),
-    /// Score weights on fresh games, or compare two sets on the same games
+    /// Score weights on fresh games, or compare several sets on the same games
     Evaluate(evaluate::Evaluate),
+    /// Put each gene back to its start or to zero, and show what that costs
+    Ablate(evaluate::Ablate),
     /// Watch a game, or play one in the judge's format
     Play(play::Play),
     /// Score a game's moves
@@ -76,7 +78,7 @@ pub(crate) enum Command {
     History(history::History),
     /// Print a job's children, and which genes matter
     Trials(trials::Trials),
-    /// Print a job's champion, or the leader of one generation
+    /// Print a job's champion or other weights, as data, as source code or in your own template
     Export(export::Export),
     /// Write a job's charts as one HTML file
     Report(report::Report),
@@ -91,6 +93,7 @@ impl Command {
             Self::New(command) => command.run(),
             Self::Train(command) => block_on(command.run()),
             Self::Evaluate(command) => block_on(command.run()),
+            Self::Ablate(command) => block_on(command.run()),
             Self::Play(command) => command.run(),
             Self::Score(command) => command.run(),
             Self::Generate(command) => command.run(),

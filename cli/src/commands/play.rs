@@ -8,9 +8,12 @@ use clap::Args;
 use genitor_solvers::{BrickError, play_colour_brick};
 
 use super::replay::Watching;
+use crate::client::Place;
 use crate::failure::{output_error, usage};
 use crate::options::{Sets, problem};
 use crate::output::{count, note, plural};
+use crate::runtime::block_on;
+use crate::weights::loadable;
 
 #[derive(Debug, Args)]
 #[command(after_help = "Examples:
@@ -24,19 +27,23 @@ pub(crate) struct Play {
     /// A Colour Brick game; on standard input, each brick is answered before the next is read
     /// [default: standard input or, to watch, a generated game]
     game: Option<PathBuf>,
-    /// A weights file or bundled set [default: the best bundled set for the game]
+    /// A weights file, a job or a bundled set [default: the best bundled set for the game]
     #[arg(long, value_name = "W")]
     weights: Option<String>,
     #[command(flatten)]
     sets: Sets,
     #[command(flatten)]
     watching: Watching,
+    #[command(flatten)]
+    place: Place,
 }
 
 impl Play {
     pub(super) fn run(self) -> Result<()> {
-        let Self { game, weights, sets, watching, .. } = self;
+        let Self { game, weights, sets, watching, place, .. } = self;
         let problem = problem(&self.problem)?;
+        let weights =
+            weights.map(|name| block_on(loadable(&name, Some(problem), &place))).transpose()?;
         if watching.is_asked_for() {
             return watching.run(problem, game.as_deref(), weights.as_deref(), &sets.settings());
         } else if problem.name != "colour-brick" {

@@ -137,7 +137,8 @@ impl Watching {
     ) -> Billing {
         let seed = self.seed.unwrap_or(0).to_string();
         let game = file.map_or(("seed", &*seed), |file| ("game", file.name()));
-        let facts = settings.iter().chain([("weights", weights.unwrap_or("bundled")), game]);
+        let facts =
+            settings.iter().chain([("weights", weights.map_or("bundled", Text::name_of)), game]);
         let facts = facts.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
         Billing { problem: problem.name.to_owned(), facts }
     }

@@ -5,6 +5,7 @@ mod objective;
 mod tally;
 
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, anyhow};
 use genitor_job::{InstanceFile, describe_problem};
@@ -13,10 +14,9 @@ use genitor_results::Tally;
 use genitor_solvers::{Fitness, Problem, Settings, Stop};
 use genitor_worker::in_parallel;
 
-pub(crate) use self::cluster::play_on_cluster;
+pub(crate) use self::cluster::{Tasks, play_on_cluster};
 pub(crate) use self::objective::Crew;
-use self::tally::Counter;
-pub(crate) use self::tally::News;
+pub(crate) use self::tally::{Counter, News};
 use crate::client::Client;
 
 /// Where games are played.
@@ -43,18 +43,28 @@ impl Survey<'_> {
         weights: &[f64],
         venue: &Venue,
     ) -> Result<Tally> {
+        let mut counter = Counter::new(1, self.instances.len(), None);
+        self.play_for(settings, weights, venue, |news| counter.record(news)).await?;
+        Ok(counter.into_tally())
+    }
+
+    /// The same for one who does the counting, until that one breaks.
+    pub(crate) async fn play_for(
+        self,
+        settings: &Settings,
+        weights: &[f64],
+        venue: &Venue,
+        record: impl FnMut(News) -> ControlFlow<()>,
+    ) -> Result<()> {
         let fitness = self.problem.fitness(settings)?;
-        let mut counter = Counter::new(self.instances.len());
-        let record = |news| counter.record(news);
         match venue {
-            Venue::Here(threads) => self.play_here(fitness, weights, *threads, record).await?,
+            Venue::Here(threads) => self.play_here(fitness, weights, *threads, record).await,
             Venue::Cluster(client) => {
-                let briefing = self.brief(client, settings).await?;
-                let limit = limits::TASK_SECONDS;
-                play_on_cluster(client, &briefing, weights, self.instances, limit, record).await?;
+                let (briefing, sets) = (self.brief(client, settings).await?, [weights]);
+                let tasks = Tasks::by_set(&sets, self.instances);
+                play_on_cluster(client, &briefing, tasks, limits::TASK_SECONDS, record).await
             }
         }
-        Ok(counter.finish())
     }
 
     /// Uploads the files, and describes the problem for a cluster's workers.
@@ -73,7 +83,7 @@ impl Survey<'_> {
         fitness: Box<dyn Fitness>,
         weights: &[f64],
         threads: NonZeroUsize,
-        mut record: impl FnMut(News),
+        mut record: impl FnMut(News) -> ControlFlow<()>,
     ) -> Result<()> {
         let instances = self.instances.to_vec();
         let files = self.files.to_vec();
@@ -85,10 +95,13 @@ impl Survey<'_> {
         });
         for _ in self.instances {
             let done = results.recv().await.context("a game has panicked")?;
-            let (place, result) = done.map_err(anyhow::Error::msg)?;
+            let (game, result) = done.map_err(anyhow::Error::msg)?;
             let genitor_solvers::Outcome { score, steps, died, .. } =
                 result.map_err(|error| anyhow!(error))?;
-            record(News::Outcome(place, Outcome { score, steps, died, ..Outcome::default() }));
+            let outcome = Outcome { score, steps, died, ..Outcome::default() };
+            if record(News::Outcome { set: 0, game, outcome }).is_break() {
+                break;
+            }
         }
         Ok(())
     }

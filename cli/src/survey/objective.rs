@@ -7,7 +7,7 @@ use genitor_job::Job;
 use genitor_proto::{Briefing, Instance, JobSpec, OnFailure};
 use genitor_results::Tally;
 
-use super::cluster::play_on_cluster;
+use super::cluster::{Tasks, play_on_cluster};
 use super::tally::Counter;
 use crate::client::Client;
 
@@ -28,15 +28,13 @@ impl Crew<'_> {
     pub(crate) async fn play(
         self,
         spec: &JobSpec,
-        weights: &[f64],
-        instances: &[Instance],
-    ) -> Result<Tally> {
+        tasks: Tasks<'_>,
+        counter: &mut Counter,
+    ) -> Result<()> {
         let briefing = Briefing { on_failure: OnFailure::Worst.into(), ..spec.briefing() };
         let task_seconds = spec.limits.unwrap_or_default().task_seconds;
-        let mut counter = Counter::new(instances.len());
-        let record = |news| counter.record(news);
-        play_on_cluster(self.client, &briefing, weights, instances, task_seconds, record).await?;
-        Ok(counter.finish())
+        play_on_cluster(self.client, &briefing, tasks, task_seconds, |news| counter.record(news))
+            .await
     }
 
     /// Like [`play`](Self::play), for tasks that can be done without: `None` if no worker is there.
@@ -46,16 +44,18 @@ impl Crew<'_> {
         weights: &[f64],
         instances: &[Instance],
     ) -> Option<Result<Tally>> {
-        let is_there = async || {
-            self.is_awaited || self.client.is_offered(spec.problem_name()).await.unwrap_or(false)
-        };
+        let is_there =
+            async || self.is_awaited || self.client.is_offered(spec).await.unwrap_or(false);
         let deserted = async {
             while is_there().await {
                 tokio::time::sleep(ROLL_CALL).await;
             }
         };
+        let (sets, mut counter) = ([weights], Counter::new(1, instances.len(), None));
         tokio::select! {
-            played = self.play(spec, weights, instances) => Some(played),
+            played = self.play(spec, Tasks::by_set(&sets, instances), &mut counter) => {
+                Some(played.map(|()| counter.into_tally()))
+            }
             () = deserted => None,
         }
     }

@@ -80,7 +80,10 @@ pub(super) enum Finding {
     /// It has given one task two scores.
     Wavers(f64, f64),
     /// Its program is another. So many results had counted since it last agreed.
-    IsOther { quarrel: String, unchecked: usize },
+    IsOther {
+        quarrel: String,
+        unchecked: usize,
+    },
 }
 
 #[derive(Debug)]
@@ -153,7 +156,12 @@ impl Audit {
     }
 
     /// The samples that it should be given now, if spot checks are this far apart.
-    pub(super) fn due(&self, samples: &[Sample], period: Option<Duration>, now: Time) -> Vec<usize> {
+    pub(super) fn due(
+        &self,
+        samples: &[Sample],
+        period: Option<Duration>,
+        now: Time,
+    ) -> Vec<usize> {
         if self.in_play.is_some() || samples.is_empty() {
             return Vec::new();
         }
@@ -262,9 +270,12 @@ impl Audit {
                 continue;
             }
             // A program that is missing may be back at any time, so that never settles anything.
-            let earlier = earlier.filter(|old| old.answer.is_ok() == answer.is_ok() && !results.not_found);
+            let earlier =
+                earlier.filter(|old| old.answer.is_ok() == answer.is_ok() && !results.not_found);
             let (replays, since) = earlier.map_or((1, now), |old| (old.replays + 1, old.since));
-            return Some(self.open(Dispute { sample: place, expected, answer, replays, since }, now));
+            return Some(
+                self.open(Dispute { sample: place, expected, answer, replays, since }, now),
+            );
         }
         if finding.is_some() {
             (self.unchecked, self.checks) = (0, self.checks + 1);

@@ -70,7 +70,11 @@ impl Pool {
     }
 
     /// Like [`change`](Self::change), with a result if it is a member.
-    pub(super) fn ask<T>(&mut self, id: WorkerId, change: impl FnOnce(&mut Member) -> T) -> Option<T> {
+    pub(super) fn ask<T>(
+        &mut self,
+        id: WorkerId,
+        change: impl FnOnce(&mut Member) -> T,
+    ) -> Option<T> {
         let member = self.members.get_mut(&id)?;
         let old = Entry::of(member);
         let result = change(member);

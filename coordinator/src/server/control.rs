@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Briefing, Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting, HistoryRequest,
-    JobName, JobState, JobStatus, ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, Trial,
-    WorkerStatus, limits,
+    Briefing, Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting,
+    HistoryRequest, JobName, JobState, JobStatus, ResumeRequest, SubmitRequest, SurveyRequest,
+    SurveyUpdate, Trial, WorkerStatus, limits,
 };
 use tokio::time::sleep;
 use tokio_stream::wrappers::UnboundedReceiverStream;

@@ -2,13 +2,15 @@
 
 mod sheet;
 mod source;
+mod template;
 
-use genitor_datasets::WeightsFile;
+use genitor_datasets::{Weight, WeightsFile};
 use genitor_proto::{Champion, JobSpec};
 use serde_json::{Value, json};
 
 pub use self::sheet::*;
 use self::source::{CPP, PYTHON, RUST, write};
+pub use self::template::{Filled, fill_template};
 
 /// A form in which weights are written.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,11 @@ impl Format {
     /// The one with this name, in any letter case.
     pub fn named(name: &str) -> Option<Self> {
         FORMATS.into_iter().find(|format| format.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether it is a language's, whose table may be read by place.
+    pub fn is_source(self) -> bool {
+        !["json", "toml", "csv"].contains(&self.name)
     }
 
     /// What the dashboard calls its file.
@@ -64,6 +71,29 @@ pub fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
     file
 }
 
+/// Rounds a file's real numbers to so many decimals, but for those that `is_kept` picks. With none they
+/// are whole numbers. It returns the genes that were not 0 and now are.
+pub fn round(
+    file: &mut WeightsFile,
+    decimals: usize,
+    is_kept: impl Fn(&str) -> bool,
+) -> Vec<String> {
+    let mut lost = Vec::new();
+    for (name, value) in file.weights.iter_mut().filter(|(name, _)| !is_kept(name)) {
+        let Weight::Real(exact) = *value else { continue };
+        let digits = format!("{exact:.decimals$}");
+        // Adding 0 takes the sign off a negative one.
+        let real = || Weight::Real(digits.parse().unwrap_or(exact) + 0.0);
+        *value = digits.parse().map_or_else(|_| real(), Weight::Whole);
+        lost.extend((exact != 0.0 && value.number() == Some(0.0)).then(|| name.clone()));
+        if value.number() != Some(exact) {
+            // These were the scores of other weights.
+            (file.validation, file.test) = (None, None);
+        }
+    }
+    lost
+}
+
 /// The values of the genes in use, by name.
 pub fn weights_json(spec: &JobSpec, weights: &[f64]) -> Value {
     spec.named_values(weights).map(|(name, value)| (name, json!(value))).collect()
@@ -71,7 +101,7 @@ pub fn weights_json(spec: &JobSpec, weights: &[f64]) -> Value {
 
 #[cfg(test)]
 mod tests {
-    use genitor_datasets::{Text, Weight};
+    use genitor_datasets::Text;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 

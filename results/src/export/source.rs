@@ -80,10 +80,13 @@ pub(super) fn write(file: &WeightsFile, language: &Language) -> String {
             text.chars().map(|c| if is_safe(c) { c.to_string() } else { (language.escape)(c) });
         format!("\"{}\"", escaped.collect::<String>())
     };
-    let seed = file.seed.unwrap_or_default();
-    let generation = file.generation.unwrap_or_default();
-    let mut code =
-        format!("{} Trained by genitor: seed {seed}, generation {generation}.\n", language.comment);
+    let origin = match file.seed.zip(file.generation) {
+        Some((seed, generation)) => {
+            format!("Trained by genitor: seed {seed}, generation {generation}")
+        }
+        None => "Written by genitor".to_owned(),
+    };
+    let mut code = format!("{} {origin}.\n", language.comment);
     if let Some(test) = file.test {
         let _ = writeln!(
             code,

@@ -37,7 +37,7 @@ impl Weights {
             Self::parse(problem, &Text::read(Path::new(name), WeightsFile::SIZE_LIMIT)?, given)
         } else {
             let sets = Self::bundled_sets(problem);
-            Err(LoadError::NotFound(unknown_name("weights file or bundled set", name, sets)))
+            Err(LoadError::NotFound(unknown_name("weights file, job or bundled set", name, sets)))
         }
     }
 
@@ -56,6 +56,17 @@ impl Weights {
     /// Reads a user's file. Its own settings apply, except where `given` overrides them.
     pub fn parse(problem: &Problem, text: &Text, given: &Settings) -> Result<Self, LoadError> {
         let file = WeightsFile::parse(text)?;
+        let settings = Self::settings_of(problem, text, &file, given)?;
+        Self::fit(problem, text, file, &settings)
+    }
+
+    /// The settings that a user's file, which was read from `text`, is played with.
+    pub fn settings_of(
+        problem: &Problem,
+        text: &Text,
+        file: &WeightsFile,
+        given: &Settings,
+    ) -> Result<Settings, LoadError> {
         let is_other = |named: &&str| !named.trim().eq_ignore_ascii_case(problem.name);
         if let Some(other) = file.problem.as_deref().filter(is_other) {
             let cause = format!("these weights are for {other}, not {}", problem.name);
@@ -64,8 +75,8 @@ impl Weights {
         let recorded = canonical_settings(problem, &file.settings)
             .map_err(|error| WeightsFile::error_at_key(text, &error.name, &error))?;
         let settings = recorded.overridden_by(&canonical_settings(problem, given)?);
-        let implied = Self::implied_settings(problem, &file, &settings).unwrap_or_default();
-        Self::fit(problem, text, file, &implied.overridden_by(&settings))
+        let implied = Self::implied_settings(problem, file, &settings).unwrap_or_default();
+        Ok(resolve_settings(problem, &implied.overridden_by(&settings))?)
     }
 
     /// For a file that holds only weights, the setting that selects just those genes, unless

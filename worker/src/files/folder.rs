@@ -34,7 +34,9 @@ impl Library {
     /// The shipment has been checked, so that every file stays inside the folder.
     pub(crate) fn unpack(&self, shipment: &Shipment, watch: &Watch) -> Result<Folder, Fault> {
         let make = || {
-            let folder = tempfile::Builder::new().prefix(cache::PARTIAL).tempdir_in(self.cache.objectives()?)?;
+            let folder = tempfile::Builder::new()
+                .prefix(cache::PARTIAL)
+                .tempdir_in(self.cache.objectives()?)?;
             Ok(Folder { _held: cache::hold(folder.path())?, folder })
         };
         let folder = make().map_err(disk_fault)?;

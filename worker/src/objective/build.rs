@@ -113,12 +113,19 @@ impl Build {
 
     /// Tells a task's watch which `build` has played it, and whether a process that `failed` seems
     /// not to have found its files. The fault is the worker's own if its program is plainly missing.
-    pub(super) fn account(&self, task: &Task<'_>, build: Option<u64>, failed: Option<&Process>) -> Result<(), Fault> {
+    pub(super) fn account(
+        &self,
+        task: &Task<'_>,
+        build: Option<u64>,
+        failed: Option<&Process>,
+    ) -> Result<(), Fault> {
         let could_not_run = failed.is_some_and(Process::could_not_run);
         let not_found = could_not_run || (failed.is_some() && self.lacks_a_file());
         task.watch.see(Sighting { build, not_found });
         match self.missing_program().filter(|_| could_not_run && task.awaits_program) {
-            Some(program) => Err(Fault::Shortage(format!("the program is missing: {program} is not found"))),
+            Some(program) => {
+                Err(Fault::Shortage(format!("the program is missing: {program} is not found")))
+            }
             None => Ok(()),
         }
     }
@@ -147,7 +154,9 @@ pub fn file_words(text: &str) -> impl Iterator<Item = &str> {
 /// The files that a command names, and those that the scripts among them name.
 fn program_files(command: &str) -> Vec<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
-    let on_path = |word: &str| env::split_paths(&path).map(|folder| folder.join(word)).find(|file| file.is_file());
+    let on_path = |word: &str| {
+        env::split_paths(&path).map(|folder| folder.join(word)).find(|file| file.is_file())
+    };
     let find = |word| beside(Path::new(""), word).or_else(|| on_path(word));
     let mut files: Vec<_> = file_words(command).filter_map(find).collect();
     for script in files.clone() {
@@ -159,7 +168,11 @@ fn program_files(command: &str) -> Vec<PathBuf> {
         }
     }
     let mut seen = BTreeSet::new();
-    let is_the_kernels = |file: &Path| ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc", "/sys"].iter().any(|top| file.starts_with(top));
+    let is_the_kernels = |file: &Path| {
+        ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc", "/sys"]
+            .iter()
+            .any(|top| file.starts_with(top))
+    };
     files.retain(|file| !is_the_kernels(file) && seen.insert(file.clone()));
     files.truncate(MOST_FILES);
     files

@@ -23,7 +23,7 @@ use genitor_solvers::{Failure, Outcome};
 pub use self::build::file_words;
 pub use self::command::Command;
 pub(crate) use self::program::Program;
-pub use self::task::Task;
+pub use self::task::{Task, short_seed};
 use crate::fault::Fault;
 use crate::files::{Cache, Form};
 
@@ -56,7 +56,9 @@ impl Offer {
     pub(crate) fn shipped(shipment: &Shipment) -> Result<Self, String> {
         shipment.check().map_err(|error| error.to_string())?;
         if shipment.is_long_lived {
-            return Ok(Self::Program(Arc::new(Program::new(shipment.command.clone(), false).unwatched())));
+            return Ok(Self::Program(Arc::new(
+                Program::new(shipment.command.clone(), false).unwatched(),
+            )));
         }
         let command = Command::new(&shipment.command, shipment.score.as_deref());
         // Whoever sent the job's text also sent the command.

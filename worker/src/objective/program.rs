@@ -84,7 +84,8 @@ impl Program {
         let request = Request::new(task);
         let mut idle = std::iter::from_fn(|| lock(&self.state).idle.pop());
         let build = lock(&self.state).build;
-        let ready = idle.find_map(|mut copy| (copy.build == build && copy.is_ready()).then_some(copy));
+        let ready =
+            idle.find_map(|mut copy| (copy.build == build && copy.is_ready()).then_some(copy));
         let mut copy = ready.map_or_else(|| self.start(task), Ok)?;
         let answer = self.believed_answer(&mut copy, &request, task);
         task.watch.hold(lock(&self.state).habits.see(&copy.process, copy.took, answer.is_ok()));

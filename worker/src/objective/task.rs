@@ -88,10 +88,8 @@ impl<'a> Task<'a> {
         self.instance.seed
     }
 
-    /// The seed for a program: 31 bits, which every language's generator takes and JavaScript's
-    /// numbers hold.
     pub(super) fn short_seed(&self) -> u64 {
-        self.seed().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33
+        short_seed(self.seed())
     }
 
     /// A value from the job's `[settings]`.
@@ -115,6 +113,13 @@ impl<'a> Task<'a> {
     pub fn is_cancelled(&self) -> bool {
         self.watch.is_cancelled()
     }
+}
+
+/// The seed for a program: 31 bits, which every language's generator takes and JavaScript's numbers
+/// hold.
+#[doc(hidden)]
+pub fn short_seed(seed: u64) -> u64 {
+    seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33
 }
 
 #[cfg(test)]

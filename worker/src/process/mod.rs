@@ -83,7 +83,11 @@ pub(crate) struct Process {
 impl Process {
     /// Runs `script` by `sh -c`, with some more variables in its environment. A `folder` is its
     /// working folder, and the first place where it looks for programs.
-    pub(crate) fn start(script: &str, variables: &[(String, OsString)], folder: Option<&Path>) -> Result<Self, Fault> {
+    pub(crate) fn start(
+        script: &str,
+        variables: &[(String, OsString)],
+        folder: Option<&Path>,
+    ) -> Result<Self, Fault> {
         let (allowance, _starting) =
             (Allowance::of(DESCRIPTORS)?, Allowance::of(STARTING_DESCRIPTORS)?);
         let limit = inherited_limit().map(|limit| format!("ulimit -S -n {limit}; "));

@@ -61,6 +61,7 @@ pub(crate) struct Slurm {
 impl Slurm {
     pub(super) async fn run(self) -> Result<()> {
         let access = self.remote.access().await?.ok_or_else(|| usage("give --join FILE"))?;
+        self.offers.check_trust(&access)?;
         let script = Script::new(&self.allocation, &self.worker_command(&access)?)?;
         if access.url().parse().is_ok_and(|url: Uri| url.host().is_some_and(is_loopback)) {
             warn(format_args!(

@@ -21,10 +21,11 @@ use genitor_solvers::{
     Instance, PROBLEMS, Problem, Setting, Settings, Text, Weights, canonical_settings,
 };
 
-use crate::client::{Client, Remote};
+use crate::client::{Client, Place};
 use crate::failure::usage;
 use crate::options::{Sets, problem};
 use crate::output::note;
+use crate::weights::loadable;
 
 /// Enough parts to keep a few dozen threads busy, though parts differ in size.
 const PARTS: u32 = 256;
@@ -47,7 +48,7 @@ pub(crate) struct Solve {
     file: Option<PathBuf>,
     #[command(flatten)]
     sets: Sets,
-    /// A weights file or bundled set, to order the search [default: the best bundled set]
+    /// A weights file, a job or a bundled set, to order the search [default: the best bundled set]
     #[arg(long, value_name = "W")]
     weights: Option<String>,
     /// Solve the puzzle that `genitor generate` prints for this seed
@@ -73,7 +74,7 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=10_000))]
     parts: Option<u32>,
     #[command(flatten)]
-    remote: Remote,
+    place: Place,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -88,8 +89,11 @@ struct Opened {
 }
 
 impl Solve {
-    pub(super) async fn run(self) -> Result<()> {
+    pub(super) async fn run(mut self) -> Result<()> {
         let problem = problem(&self.problem)?;
+        if let Some(name) = &mut self.weights {
+            *name = loadable(name, Some(problem), &self.place).await?;
+        }
         let given = canonical_settings(problem, &self.sets.settings())?;
         let opened = self.open(problem, &given)?;
         // The default of the setting is for training, which must end; a person can press Ctrl-C.
@@ -101,10 +105,10 @@ impl Solve {
             return list::print_all(opened.puzzle, budget, self.limit, &report).await;
         }
         let question = if self.count { Question::Count } else { Question::Solve };
-        let is_shared = self.threads > 1 || self.remote.is_given();
+        let is_shared = self.threads > 1 || self.place.remote.is_given();
         let parts = self.parts.unwrap_or(if is_shared { PARTS } else { 1 });
         let request = Request { question, seed: self.seed, budget, parts };
-        let answer = match self.remote.access().await? {
+        let answer = match self.place.remote.access().await? {
             Some(access) => {
                 parts::on_cluster(&Client::connect(&access).await?, &opened, request).await?
             }

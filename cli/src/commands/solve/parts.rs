@@ -1,5 +1,6 @@
 //! Searching the parts of a puzzle, on this machine's threads or on a cluster.
 
+use std::ops::ControlFlow;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,7 +20,7 @@ use crate::client::Client;
 use crate::output::count;
 use crate::progress::Progress;
 use crate::runtime::interrupt;
-use crate::survey::{News, Survey, play_on_cluster};
+use crate::survey::{News, Survey, Tasks, play_on_cluster};
 
 /// How often the progress is redrawn.
 pub(super) const TICK: Duration = Duration::from_millis(200);
@@ -109,9 +110,10 @@ pub(super) async fn on_cluster(
     let mut briefing = survey.brief(client, &weights.settings).await?;
     briefing.search = Some(request.to_bytes());
     let (sender, mut news) = unbounded_channel();
-    let tell = move |item| drop(sender.send(item));
-    let mut survey =
-        pin!(play_on_cluster(client, &briefing, &weights.values, &parts, TASK_SECONDS, tell));
+    let tell = move |item| sender.send(item).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+    let sets = [&weights.values[..]];
+    let tasks = Tasks::by_set(&sets, &parts);
+    let mut survey = pin!(play_on_cluster(client, &briefing, tasks, TASK_SECONDS, tell));
     let (mut interrupted, mut is_over) = (pin!(interrupt()?), false);
     let (mut tally, mut progress) = (Tally::new(request), Progress::new());
     while !tally.merge.is_settled() {
@@ -119,12 +121,12 @@ pub(super) async fn on_cluster(
             biased;
             () = &mut interrupted => break,
             Some(item) = news.recv() => match item {
-                News::Outcome(index, outcome) => {
+                News::Outcome { game: index, outcome, .. } => {
                     let unreadable = || anyhow!("a worker's answer to part {index} is unreadable");
                     tally.add(index, Answer::from_bytes(&outcome.detail).ok_or_else(unreadable)?);
                     progress.show(tally.share(), tally.line());
                 }
-                News::Waiting(cause) => progress.show_now(tally.share(), cause),
+                News::Waiting(cause) | News::Note(cause) => progress.show_now(tally.share(), cause),
             },
             result = &mut survey, if !is_over => is_over = result.map(|()| true)?,
         }

@@ -23,9 +23,10 @@ use crate::follow::follow;
 use crate::listen::Http;
 use crate::options::{Sets, Threads};
 use crate::output::{note, print, print_json};
-use crate::program::Program;
+use crate::program::{Player, Program};
 use crate::runtime::{interrupt, log_at};
 use crate::survey::Crew;
+use crate::weights::load_job;
 
 const EXAMPLES: &str = "\
 The same command, run again, continues its job after Ctrl-C or a crash. With a higher
@@ -36,7 +37,8 @@ Examples:
   genitor train tetris --evaluations 50000 --parallel 16
   genitor train sphere --seed 3 --generations 50 --json
   genitor train job.toml --command 'solver --alpha={alpha} {file}' --files instances
-  genitor train job.toml --join client.join --detach";
+  genitor train job.toml --command './bot {genes}' --from monday --name tuesday
+  genitor train job.toml --command './bot {genes}' --ship bot --join client.join --detach";
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
@@ -82,23 +84,26 @@ impl Train {
             settings: self.sets.settings(),
             ..self.flags.clone()
         };
-        let job = Job::load(&self.what, &flags)?;
+        let mut job = load_job(&self.what, flags, &self.place).await?;
+        refuse_set_genes(&job)?;
         // The store's own folder is about to be made.
         let is_in_store =
             |out: &&Path| !self.place.remote.is_given() && is_in(self.place.store(), out);
         self.out.as_deref().filter(|out| !is_in_store(out)).map_or(Ok(()), check_writable)?;
+        let player = self.program.player(&mut job, &self.place)?;
         match self.place.remote.access().await? {
             Some(_) if self.http.is_given() => {
                 Err(usage("--http is for a local job; give it to the coordinator"))
             }
-            Some(access) => self.on_cluster(&job, Client::connect(&access).await?).await,
-            None => self.here(&job).await,
+            Some(access) => self.on_cluster(&job, &player, Client::connect(&access).await?).await,
+            None => self.here(&job, &player).await,
         }
     }
 
-    async fn on_cluster(&self, job: &Job, client: Client) -> Result<()> {
+    async fn on_cluster(&self, job: &Job, player: &Player<'_>, client: Client) -> Result<()> {
         let crew = Crew { client: &client, is_awaited: false };
         let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
+        let job = &job;
         let status = submit(&client, job, self.restart).await?;
         let name = status.job().name.clone();
         let again = |verb| self.place.command(verb, &name);
@@ -116,6 +121,7 @@ impl Train {
             let status = require_finished(follow(&client, &name, true).await?)?;
             let mut trained = Trained::new(status, self.out.clone(), is_stale)?;
             trained.consult(job, crew).await;
+            trained.answer.command = player.line(&job.spec, &trained.answer.champion().weights);
             trained.compare(job, self.threads.get()).await?;
             trained.print(self.json, &self.place)
         };
@@ -128,8 +134,7 @@ impl Train {
 
     /// Runs a worker in this process, and a coordinator unless another `train` has the store. They
     /// talk as they would across a network.
-    async fn here(&self, job: &Job) -> Result<()> {
-        let player = self.program.player(job)?;
+    async fn here(&self, job: &Job, player: &Player<'_>) -> Result<()> {
         let (folder, mut dashboard) = (self.place.store(), self.http.bind()?);
         let interrupt = interrupt()?;
         let mut interrupt = std::pin::pin!(async {
@@ -145,7 +150,7 @@ impl Train {
                 }
                 None => {
                     let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
-                    let name = submit(client, job, self.restart).await?.job().name.clone();
+                    let name = submit(client, &job, self.restart).await?.job().name.clone();
                     submitted.insert((name, is_stale)).clone()
                 }
             };
@@ -173,6 +178,17 @@ impl Train {
         }
         trained.print(self.json, &self.place)
     }
+}
+
+/// A setting of a gene's name would reach no program as that gene.
+fn refuse_set_genes(job: &Job) -> Result<()> {
+    let is_gene =
+        |name: &&String| job.spec.genes.iter().any(|gene| gene.name.eq_ignore_ascii_case(name));
+    job.undeclared.iter().find(is_gene).map_or(Ok(()), |name| {
+        Err(usage(format!(
+            "--set is for settings, and `{name}` is a gene; to fix it, write `{name} = VALUE` under [genes]"
+        )))
+    })
 }
 
 fn is_in(folder: &Path, file: &Path) -> bool {

@@ -18,11 +18,13 @@ use crate::runtime::{interrupt, log_at};
 
 const EXAMPLES: &str = "\
 A worker may start before its coordinator or its join file, and dials again whenever it loses it.
-On Ctrl-C or SIGTERM it hands its tasks back. It runs no program but those that are listed here.
+On Ctrl-C or SIGTERM it hands its tasks back. It runs no program but those that are listed here,
+unless it is given --run-shipped.
 
 Examples:
   genitor worker --coordinator http://127.0.0.1:50051
   genitor worker --join worker.join --threads 16 --idle-exit 600
+  genitor worker --join worker.join --run-shipped
   genitor worker --join worker.join --command 'xz=xz -c --lzma2=nice={nice} {file} | wc -c'
   genitor worker --join worker.join --objective 'cannon=python3 cannon.py'";
 
@@ -55,6 +57,7 @@ impl Work {
             () = &mut interrupt => return Ok(()),
         };
         let access = access.ok_or_else(|| usage("give --coordinator URL or --join FILE"))?;
+        self.offers.check_trust(&access)?;
         let mut worker =
             self.offers.add_to(Worker::with_access(access).threads(self.threads.get()))?;
         if let Some(name) = self.name {

@@ -6,6 +6,7 @@ use std::process::{self, Stdio};
 
 use anyhow::Result;
 use clap::Args;
+use genitor_proto::Access;
 use genitor_worker::{Command, Worker};
 
 use crate::failure::usage;
@@ -35,10 +36,29 @@ pub(crate) struct Offers {
     /// For the jobs whose `objective` is NAME, or else MODULE:FUNCTION, call this Python function
     #[arg(long, value_name = "[NAME=]MODULE:FUNCTION", value_parser = named_function)]
     function: Vec<(String, String)>,
+    /// Run the programs that jobs bring with --ship. Whoever may submit a job can then run anything
+    /// as this user
+    #[arg(long)]
+    run_shipped: bool,
 }
 
 impl Offers {
+    /// Refuses to take programs from a coordinator that anyone on the network could pose as.
+    pub(crate) fn check_trust(&self, access: &Access) -> Result<()> {
+        if self.run_shipped && !access.is_secure() {
+            return Err(usage(format!(
+                "--run-shipped is refused for {}, which is neither secured nor on loopback; join with \
+                 the coordinator's worker.join",
+                access.url()
+            )));
+        }
+        Ok(())
+    }
+
     pub(super) fn add_to(&self, mut worker: Worker) -> Result<Worker> {
+        if self.run_shipped {
+            worker = worker.running_shipped();
+        }
         for (name, command) in self.commands()? {
             worker = worker.command(name, command);
         }
@@ -63,7 +83,11 @@ impl Offers {
         let each = flags.into_iter().flat_map(|(flag, all)| all.iter().map(move |one| (flag, one)));
         let pairs = each.map(|(flag, (name, value))| [flag.to_owned(), format!("{name}={value}")]);
         let allowed = self.allow_text.iter().map(|name| format!("--allow-text={name}"));
-        Ok(pairs.flatten().chain(allowed).collect())
+        Ok(pairs
+            .flatten()
+            .chain(allowed)
+            .chain(self.run_shipped.then(|| "--run-shipped".to_owned()))
+            .collect())
     }
 
     fn commands(&self) -> Result<Vec<(&str, Command)>> {

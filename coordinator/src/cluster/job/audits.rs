@@ -24,10 +24,17 @@ const LOCAL_SPOT_PERIOD: Duration = Duration::from_secs(60);
 
 impl Job {
     /// Makes a sample of a score that is about to count, if one is wanted.
-    pub(super) fn offer_sample(&mut self, ticket: Ticket, score: f64, seconds: f64, from: WorkerId) {
+    pub(super) fn offer_sample(
+        &mut self,
+        ticket: Ticket,
+        score: f64,
+        seconds: f64,
+        from: WorkerId,
+    ) {
         self.scores += 1;
         let kept = self.metadata.samples.len();
-        let is_wanted = kept < FIRST_SAMPLES || (kept < MOST_SAMPLES && self.scores >> (kept - 2) > 0);
+        let is_wanted =
+            kept < FIRST_SAMPLES || (kept < MOST_SAMPLES && self.scores >> (kept - 2) > 0);
         if is_wanted
             && self.problem().known_answer.is_none()
             && score.is_finite()
@@ -45,7 +52,9 @@ impl Job {
         let period = if worker.is_reserved { LOCAL_SPOT_PERIOD } else { SPOT_PERIOD };
         let period = (!self.metadata.is_unrepeatable).then_some(period);
         let member = self.pool.member(worker.id);
-        member.map(|member| member.audit.due(&self.metadata.samples, period, now)).unwrap_or_default()
+        member
+            .map(|member| member.audit.due(&self.metadata.samples, period, now))
+            .unwrap_or_default()
     }
 
     pub(in crate::cluster) fn wants_audit(&self, worker: &Worker, now: Time) -> bool {
@@ -53,7 +62,11 @@ impl Job {
     }
 
     /// The tasks that a worker must repeat before it is given any other.
-    pub(in crate::cluster) fn take_audit(&mut self, worker: &Worker, now: Time) -> Option<Vec<Ticket>> {
+    pub(in crate::cluster) fn take_audit(
+        &mut self,
+        worker: &Worker,
+        now: Time,
+    ) -> Option<Vec<Ticket>> {
         let due = self.samples_due(worker, now);
         let ticket = |&place: &usize| {
             let Sample { weights, instance, .. } = self.metadata.samples[place].clone();
@@ -83,7 +96,11 @@ impl Job {
             if results.not_found {
                 member.audit.reopen();
             }
-            (is_rebuilt, member.audit.is_disputed(), member.audit.owed(&self.metadata.samples).is_empty())
+            (
+                is_rebuilt,
+                member.audit.is_disputed(),
+                member.audit.owed(&self.metadata.samples).is_empty(),
+            )
         })?;
         if is_rebuilt && self.metadata.is_unrepeatable {
             self.doubt(format!(
@@ -108,7 +125,8 @@ impl Job {
 
     fn take_replays(&mut self, results: &Results, worker: &Worker, now: Time) -> Option<String> {
         let (samples, repeatable) = (&self.metadata.samples, !self.metadata.is_unrepeatable);
-        let judged = self.pool.ask(worker.id, |one| one.audit.judge(results, samples, repeatable, now));
+        let judged =
+            self.pool.ask(worker.id, |one| one.audit.judge(results, samples, repeatable, now));
         let finding = judged.flatten()?;
         if finding != Finding::Agrees {
             self.discard_held(worker.id, now);
@@ -117,7 +135,8 @@ impl Job {
             Finding::Agrees => self.take_held(worker, now),
             Finding::Differs => {}
             Finding::Fails(cause) => self.pool.change(worker.id, |member| {
-                let how = if results.not_found { "is missing" } else { "fails where it had worked" };
+                let how =
+                    if results.not_found { "is missing" } else { "fails where it had worked" };
                 member.ran_short(format!("the program {how}: {cause}"), now);
             }),
             Finding::Wavers(first, second) => {
@@ -141,7 +160,9 @@ impl Job {
             let audit = &mut member.audit;
             let is_trusted = audit.owed(&self.metadata.samples).is_empty();
             let held = if is_trusted { std::mem::take(&mut audit.held) } else { Vec::new() };
-            held.into_iter().map(|results| (audit.is_current(&results), results)).collect::<Vec<_>>()
+            held.into_iter()
+                .map(|results| (audit.is_current(&results), results))
+                .collect::<Vec<_>>()
         });
         for (is_current, results) in held.unwrap_or_default() {
             let tickets = results.tickets.clone();
@@ -178,7 +199,8 @@ impl Job {
 
     /// Fails the job if the program is another on every worker that it had.
     pub(super) fn stop_if_changed(&mut self, now: Time) {
-        let Some((_, how)) = self.change.take_if(|(since, _)| self.pool.is_deserted(*since, now)) else {
+        let Some((_, how)) = self.change.take_if(|(since, _)| self.pool.is_deserted(*since, now))
+        else {
             return;
         };
         let help = match self.training() {

@@ -46,6 +46,9 @@ use crate::seeds::Random;
 const FIRST_WIDTH: f64 = 0.06;
 const OFF_CENTRE: f64 = 0.45;
 
+/// The least median of the widths that an earlier job hands on. Surveys soon make up the rest.
+const LEAST_INHERITED: f64 = 0.005;
+
 /// The pairs among which surveys are most frequent, even once the widths have settled, unless that
 /// is more than a twenty-fifth of the job's. Tuned.
 const FIRST_PAIRS: u64 = 20;
@@ -141,6 +144,8 @@ impl Mirrored {
         let off_centre = centre.iter().map(|share| (share - 0.5).abs() / centre.len() as f64);
         let chosen = FIRST_WIDTH.max(OFF_CENTRE * off_centre.sum::<f64>());
         let width = if plan.mutation > 0.0 { plan.mutation } else { chosen };
+        let spreads =
+            spreads.or_else(|| plan.inherited_widths(&genome.ordered, LEAST_INHERITED, width));
         Self {
             descent: Descent::new(&genome.ordered, centre, pace),
             widths: Widths::new(spreads.unwrap_or_else(|| vec![width; genome.ordered.len()])),

@@ -34,6 +34,11 @@ impl Distribution {
         new
     }
 
+    /// Gives each ordered gene a spread of its own.
+    pub(super) fn reshape(&mut self, genome: &Genome<'_>, spreads: &[f64]) {
+        self.gaussian.reshape(spreads, &self.least_spreads(genome));
+    }
+
     pub(super) fn centre(&self) -> Point {
         let picks = self.categoricals.iter().map(Categorical::mode).collect();
         Point { shares: self.gaussian.mean.clone(), picks }

@@ -116,6 +116,13 @@ impl Gaussian {
         }
     }
 
+    pub(super) fn reshape(&mut self, spreads: &[f64], least: &[f64]) {
+        let factors: Vec<f64> = self.spreads().zip(spreads).map(|(old, new)| new / old).collect();
+        self.covariance.scale_axes(&factors);
+        self.keep_in_bounds(least);
+        self.normalise();
+    }
+
     /// Keeps each gene's spread between its `least` and most of its range.
     pub(super) fn keep_in_bounds(&mut self, least: &[f64]) {
         self.sigma = self.sigma.clamp(1e-60, 1e60);

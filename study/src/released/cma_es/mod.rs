@@ -62,6 +62,9 @@ pub(crate) const PRESET: Preset = Preset {
     open: open::<CmaEs, Playoff>,
 };
 
+/// The least median of the spreads that an earlier job hands on, as a share of the ranges. Ours.
+const LEAST_INHERITED: f64 = 0.02;
+
 #[derive(Clone, PartialEq, prost::Message)]
 pub(crate) struct CmaEs {
     #[prost(message, required, tag = "1")]
@@ -97,11 +100,16 @@ impl CmaEs {
     pub(crate) fn without_noise(plan: &Plan, best: Option<&Chromosome>) -> Self {
         let mut new = Self { noisy: Some(false), ..Self::default() };
         new.begin_at_start(plan);
+        let sigma = new.search.distribution.gaussian.sigma;
         if let Some(best) = best {
-            new.move_to(plan, &best.point, new.search.distribution.gaussian.sigma);
+            new.move_to(plan, &best.point, sigma);
             new.search
                 .anchor(&(Genome::new(&plan.space).point(&best.point), plan.loss(best.fitness)));
             new.remember(plan, best);
+        }
+        let genome = Genome::new(&plan.space);
+        if let Some(widths) = plan.inherited_widths(&genome.ordered, LEAST_INHERITED, sigma) {
+            new.search.distribution.reshape(&genome, &widths);
         }
         new
     }

@@ -10,11 +10,12 @@ mod score;
 mod shell;
 mod template;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use genitor_datasets::shell_word;
+use genitor_datasets::{listed, shell_word};
 use genitor_proto::{Gene, JobSpec};
 use genitor_solvers::Outcome;
 use tempfile::TempPath;
@@ -121,15 +122,22 @@ impl Command {
         });
         let (unreadable, idle): (Vec<_>, _) =
             idle.map(|(gene, _)| &gene.name).partition(|name| self.template.mentions(name));
-        let list = |names: Vec<&String>| {
-            names.iter().map(|name| format!("`{{{name}}}`")).reduce(|all, one| all + ", " + &one)
-        };
+        let list = |names: Vec<&String>| listed(names.iter().map(|name| format!("`{{{name}}}`")));
         let idle = list(idle)
             .map(|idle| format!("the command has no {idle}, so tuning that changes nothing"));
         let unreadable = list(unreadable).map(|names| {
             format!("the command's {names} is no placeholder; rename the gene, or use `{{genes}}`")
         });
         let mut warnings: Vec<_> = idle.into_iter().chain(unreadable).collect();
+        let settings = job.problem.iter().flat_map(|problem| problem.settings.keys());
+        let unused = list(
+            settings.filter(|name| !self.uses(name)).collect::<BTreeSet<_>>().into_iter().collect(),
+        );
+        warnings.extend(
+            unused.map(|names| {
+                format!("the command has no {names}, so that setting changes nothing")
+            }),
+        );
         if has_files(job) && !self.uses("file") {
             warnings.push("the job has files, but the command has no `{file}`".to_owned());
         }
@@ -179,7 +187,8 @@ impl Command {
         let after = self.build.look();
         self.build.account(task, self.build.digest(&after), (!has_score).then_some(&process))?;
         // A time limit of its own may have passed during a suspension, and it may not have stood still.
-        let is_spoilt = (run.was_suspended && (!has_score || matches!(self.scoring, Scoring::WallTime)))
+        let is_spoilt = (run.was_suspended
+            && (!has_score || matches!(self.scoring, Scoring::WallTime)))
             || (!has_score && self.build.has_changed(&before, &after));
         let fault = match score {
             _ if task.is_cancelled() => return Err(Fault::Interrupted),
@@ -202,7 +211,11 @@ impl Command {
         }))
     }
 
-    fn start(&self, Script { text, mut variables }: Script, task: &Task<'_>) -> Result<Process, Fault> {
+    fn start(
+        &self,
+        Script { text, mut variables }: Script,
+        task: &Task<'_>,
+    ) -> Result<Process, Fault> {
         let Needs { pipefail, dollar_quotes } = self.template.needs;
         let tests = [pipefail.then_some(PIPEFAIL), dollar_quotes.then_some(DOLLAR_QUOTES)];
         let tests: Vec<_> = tests.into_iter().flatten().collect();

@@ -1,0 +1,141 @@
+//! `genitor ablate`.
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use genitor_datasets::{Weight, listed};
+use genitor_proto::{Gene, genes_in_use};
+use genitor_results::{Ablation, Variant};
+
+use super::arena::{Arena, Games, report_failures};
+use super::lineup::{Entry, Lineup, Subject, default_job};
+use crate::failure::usage;
+use crate::output::{note, plural, print, print_json, warn};
+
+const EXAMPLES: &str = "\
+Every variant plays the same games, so it takes those of one `evaluate` for each gene, and one more.
+
+Examples:
+  genitor ablate tetris --weights bcts --set height=10 --to zero
+  genitor ablate job.toml --command './bot {genes}' --weights monday --games 1000";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Ablate {
+    /// A weights file, a job, a bundled set or `start` [default: a problem's best bundled set, or a
+    /// job's start]
+    #[arg(long, value_name = "W")]
+    weights: Option<String>,
+    /// What each gene is put back to [default: start if every gene has one, and else zero]
+    #[arg(long, ignore_case = true)]
+    to: Option<Target>,
+    #[command(flatten)]
+    games: Games,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Target {
+    Start,
+    Zero,
+}
+
+impl Target {
+    fn of(self, gene: &Gene) -> Option<f64> {
+        let is_zero = |place: &f64| {
+            gene.value(*place) == Weight::Flag(false) || gene.value(*place).number() == Some(0.0)
+        };
+        match self {
+            Self::Start => gene.start,
+            Self::Zero if gene.choices.is_empty() => Some(0.0),
+            Self::Zero => (0..gene.choices.len()).map(|place| place as f64).find(is_zero),
+        }
+    }
+}
+
+impl Ablate {
+    pub(crate) async fn run(self) -> Result<()> {
+        let lineup = Lineup::load(&self.games, self.weights.as_slice()).await?;
+        let whole = &lineup.entries[0];
+        let genes = match &lineup.played {
+            Subject::Objective(job) | Subject::BuiltIn(_, Some(job)) => job.spec.genes.clone(),
+            Subject::BuiltIn(problem, None) => default_job(problem, whole.settings.clone())?.genes,
+        };
+        let targets = self.targets(&genes, &whole.weights)?;
+        let ablation = self.games.with_arena(&lineup, None, async |arena| {
+            ablate(arena, &lineup, &genes, &targets).await
+        });
+        let ablation = ablation.await?;
+        report_failures(std::slice::from_ref(&ablation.whole))?;
+        let played = ablation.variants.iter().filter_map(|variant| variant.played.as_ref());
+        for failing in played.filter(|played| played.tally.failed > ablation.whole.tally.failed) {
+            let games = plural(failing.tally.failed, "game");
+            warn(
+                format!(
+                    "with `{}` put back, {games} failed\n{}",
+                    failing.name, failing.tally.cause
+                )
+                .trim_end(),
+            );
+        }
+        if self.games.json { print_json(&ablation.to_json()) } else { print(ablation.to_text()) }
+    }
+
+    /// The place of each gene that is trained and in use, and the weight that it is put back to.
+    fn targets(&self, genes: &[Gene], weights: &[f64]) -> Result<Vec<(usize, f64)>> {
+        let used = genes_in_use(genes, weights);
+        let places = || (0..genes.len()).filter(|&at| used[at] && genes[at].min < genes[at].max);
+        let has_start = places().all(|at| genes[at].start.is_some());
+        let to = self.to.unwrap_or(if has_start { Target::Start } else { Target::Zero });
+        let (word, other) = if to == Target::Start { ("start", "zero") } else { ("zero", "start") };
+        let targets: Vec<_> = places().filter_map(|at| Some((at, to.of(&genes[at])?))).collect();
+        if targets.is_empty() {
+            return Err(usage(format!("no gene has a {word} to be put back to; try --to {other}")));
+        }
+        let lacking = places().filter(|at| to.of(&genes[*at]).is_none());
+        let lacking = listed(lacking.map(|at| format!("`{}`", genes[at].name)));
+        lacking
+            .into_iter()
+            .for_each(|list| note(format_args!("Left out, as they have no {word}: {list}.")));
+        Ok(targets)
+    }
+}
+
+async fn ablate(
+    arena: &Arena<'_>,
+    lineup: &Lineup,
+    genes: &[Gene],
+    targets: &[(usize, f64)],
+) -> Result<Ablation> {
+    let whole = &lineup.entries[0];
+    let differs = |&&(place, target): &&(usize, f64)| whole.weights[place] != target;
+    let variant = |name: &str, changes: &[(usize, f64)]| {
+        let mut entry = Entry { name: name.to_owned(), ..whole.clone() };
+        changes.iter().for_each(|&(place, target)| entry.weights[place] = target);
+        entry
+    };
+    let variants =
+        targets.iter().filter(differs).map(|change| variant(&genes[change.0].name, &[*change]));
+    let entries: Vec<_> = [whole.clone()].into_iter().chain(variants).collect();
+    let mut played = arena.play(&entries, None).await?.0.into_iter();
+    let whole_played = played.next().expect("each entry has played");
+    let outcome = |change @ &(place, target): &(usize, f64)| Variant {
+        gene: genes[place].name.clone(),
+        values: [whole.weights[place], target].map(|weight| genes[place].value(weight)),
+        played: if differs(&change) { played.next() } else { None },
+    };
+    let mut ablation = Ablation {
+        subject: lineup.subject.clone(),
+        minimise: lineup.minimise,
+        is_exact: lineup.is_exact,
+        whole: whole_played,
+        variants: targets.iter().map(outcome).collect(),
+        together: None,
+    };
+    // Of two genes that do the same work, each can be dropped alone.
+    let droppable = ablation.droppable();
+    let changes = targets.iter().filter(|(place, _)| droppable.contains(&&*genes[*place].name));
+    let changes: Vec<_> = changes.copied().collect();
+    if changes.len() > 1 {
+        ablation.together = arena.play(&[variant("together", &changes)], None).await?.0.pop();
+    }
+    Ok(ablation)
+}

@@ -1,0 +1,218 @@
+//! From the names of some weights to their values, for one problem or objective.
+
+use std::path::Path;
+
+use anyhow::Result;
+use genitor_job::{Flags, Job, is_job_file, typed_weight};
+use genitor_proto::JobSpec;
+use genitor_solvers::{LoadError, Problem, Settings, Weights, find_problem, game_settings};
+
+use super::arena::Games;
+use crate::failure::usage;
+use crate::options::problem;
+use crate::output::note;
+use crate::weights::{load_job, loadable};
+
+/// The word for a job's start, wherever weights are named.
+const START: &str = "start";
+
+/// Weights, by the name that they were given.
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub(super) name: String,
+    /// Those of a built-in problem may choose its player.
+    pub(super) settings: Settings,
+    pub(super) weights: Vec<f64>,
+}
+
+/// What is played.
+pub(super) enum Subject {
+    /// A job file may give its settings and files.
+    BuiltIn(&'static Problem, Option<Job>),
+    Objective(Job),
+}
+
+pub(super) struct Lineup {
+    pub(super) played: Subject,
+    /// Its name and settings, to be shown.
+    pub(super) subject: (String, Settings),
+    pub(super) minimise: bool,
+    /// Whether it is known to have no noise.
+    pub(super) is_exact: bool,
+    pub(super) entries: Vec<Entry>,
+}
+
+/// A `W` as it was typed, and as it is loaded.
+struct Named<'a> {
+    typed: &'a str,
+    /// Absent for the start.
+    loadable: Option<String>,
+}
+
+impl Lineup {
+    pub(super) async fn load(games: &Games, names: &[String]) -> Result<Self> {
+        let mut given = games.sets.settings();
+        let flags = |settings: &Settings| Flags {
+            settings: settings.clone(),
+            has_command: games.program.has_command(),
+            only_test_files: games.files.clone(),
+            ..Flags::default()
+        };
+        let load =
+            async |settings: &Settings| load_job(&games.what, flags(settings), &games.place).await;
+        let mut job = if is_job_file(&games.what) { Some(load(&given).await?) } else { None };
+        // What `--set` gives for an objective's gene is no setting.
+        let mut overrides = Vec::new();
+        if let Some(first) = job.as_ref().filter(|job| !job.undeclared.is_empty()) {
+            for (name, text) in
+                given.iter().filter(|(name, _)| first.undeclared.iter().any(|new| new == name))
+            {
+                let weight = typed_weight(&first.spec.genes, name, text).transpose();
+                let weight = weight.map_err(|cause| usage(format!("--set {name}: {cause}")))?;
+                overrides.extend(weight.map(|weight| (name.to_owned(), weight)));
+            }
+            given = given
+                .iter()
+                .filter(|(name, _)| overrides.iter().all(|(gene, _)| gene != name))
+                .collect();
+            job = Some(load(&given).await?);
+        }
+        let problem = match &job {
+            Some(job) => find_problem(job.spec.problem_name()).ok(),
+            None => Some(problem(&games.what)?),
+        };
+        let mut named = Vec::new();
+        for typed in names {
+            let loadable = if is_start(typed) {
+                None
+            } else {
+                Some(loadable(typed, problem, &games.place).await?)
+            };
+            named.push(Named { typed, loadable });
+        }
+        if named.is_empty() && job.is_some() {
+            named.push(Named { typed: START, loadable: None });
+        }
+        match (problem, job) {
+            (Some(problem), job) => Self::of_problem(problem, job, &given, &named),
+            (None, job) => {
+                let job = job.expect("only a job file names an objective");
+                Self::of_objective(
+                    job,
+                    &named,
+                    overrides.into_iter().map(|(_, weight)| weight).collect(),
+                )
+            }
+        }
+    }
+
+    /// Each of `overrides` is a gene's place, and its weight in every set.
+    fn of_objective(job: Job, named: &[Named<'_>], overrides: Vec<(usize, f64)>) -> Result<Self> {
+        let spec = &job.spec;
+        let entry = |named: &Named<'_>| {
+            let mut weights =
+                named.loadable.as_ref().map_or_else(|| start_of(spec), |name| read(&job, name))?;
+            overrides.iter().for_each(|&(place, weight)| weights[place] = weight);
+            Ok(Entry { name: named.typed.to_owned(), settings: spec.settings(), weights })
+        };
+        let mut shown = spec.settings();
+        for &(place, weight) in &overrides {
+            shown.set(&spec.genes[place].name, spec.genes[place].value(weight).to_plain());
+        }
+        Ok(Self {
+            entries: named.iter().map(entry).collect::<Result<_>>()?,
+            subject: (spec.problem_name().to_owned(), shown),
+            minimise: spec.minimise,
+            is_exact: spec.noisy == Some(false),
+            played: Subject::Objective(job),
+        })
+    }
+
+    fn of_problem(
+        problem: &'static Problem,
+        job: Option<Job>,
+        given: &Settings,
+        named: &[Named<'_>],
+    ) -> Result<Self> {
+        let entries = entries_for(problem, job.as_ref(), given, named)?;
+        let fitness = problem.fitness(&entries[0].settings)?;
+        Ok(Self {
+            subject: (problem.name.to_owned(), game_settings(problem, &entries[0].settings)),
+            minimise: fitness.minimises(),
+            // One test game is advised only where all games are the same.
+            is_exact: fitness.advice().test_games == 1,
+            entries,
+            played: Subject::BuiltIn(problem, job),
+        })
+    }
+}
+
+/// All sets must play the same games, so a file's settings apply to all, an earlier file's before a
+/// later one's. Each keeps those that select its genes.
+fn entries_for(
+    problem: &Problem,
+    job: Option<&Job>,
+    given: &Settings,
+    named: &[Named<'_>],
+) -> Result<Vec<Entry>> {
+    let given = job.map_or_else(|| given.clone(), |job| job.spec.settings());
+    let load = |name: &str, settings: &Settings| {
+        Weights::load(problem, Some(name), settings).map(|loaded| (loaded.settings, loaded.values))
+    };
+    if named.is_empty() {
+        let Weights { settings, values: weights, .. } = Weights::load(problem, None, &given)?;
+        return Ok(vec![Entry { name: "bundled".to_owned(), settings, weights }]);
+    }
+    let others = || named.iter().filter_map(|named| named.loadable.as_deref());
+    let mut shared = Settings::default();
+    // A job file has given every setting.
+    for name in
+        others().rev().filter(|name| job.is_none() && Weights::bundled_set(problem, name).is_none())
+    {
+        shared = shared.overridden_by(&game_settings(problem, &load(name, &given)?.0));
+    }
+    let shared = shared.overridden_by(&given);
+    let entry = |named: &Named<'_>| {
+        let (settings, weights) = match (&named.loadable, job) {
+            (Some(name), _) => match (load(name, &shared), job) {
+                // It may only have other genes.
+                (Err(LoadError::File(_)), Some(job)) => (job.spec.settings(), read(job, name)?),
+                (loaded, _) => loaded?,
+            },
+            (None, Some(job)) => (job.spec.settings(), start_of(&job.spec)?),
+            (None, None) => {
+                // The start of the player that it is compared with.
+                let other = others().next().map(|other| load(other, &shared)).transpose()?;
+                let spec =
+                    default_job(problem, other.map_or_else(|| shared.clone(), |other| other.0))?;
+                (spec.settings(), start_of(&spec)?)
+            }
+        };
+        Ok(Entry { name: named.typed.to_owned(), settings, weights })
+    };
+    named.iter().map(entry).collect()
+}
+
+/// The job that `genitor train` would make of a problem with these settings.
+pub(super) fn default_job(problem: &Problem, settings: Settings) -> Result<JobSpec> {
+    Ok(Job::load(problem.name, &Flags { settings, ..Flags::default() })?.spec)
+}
+
+fn read(job: &Job, name: &str) -> Result<Vec<f64>> {
+    let (weights, notes) = job.read_weights(Path::new(name))?;
+    notes.iter().for_each(note);
+    Ok(weights)
+}
+
+/// A file of that name comes first.
+fn is_start(name: &str) -> bool {
+    name.eq_ignore_ascii_case(START) && !Path::new(name).is_file()
+}
+
+fn start_of(spec: &JobSpec) -> Result<Vec<f64>> {
+    spec.start().ok_or_else(|| {
+        let open = spec.genes.iter().find(|gene| gene.start.is_none() && gene.min < gene.max);
+        let name = open.map_or("", |gene| &gene.name);
+        usage(format!("there is no start to play, as gene `{name}` has none; give --weights W"))
+    })
+}

@@ -1,0 +1,194 @@
+//! A sequential test of which of two values a mean is nearer: the generalised sequential probability
+//! ratio test (Wald, 1945), for normal scores whose variance is not known.
+
+use std::str::FromStr;
+
+/// ln((1 − β) / α), with both error rates at 5%.
+const BOUND: f64 = 2.944_438_979_166_440_5;
+
+/// With fewer games than this, a variance is too rough to decide by. A judgement, which the tests'
+/// simulations check.
+const FEWEST_GAMES: u32 = 20;
+
+/// The two leads that a test tells apart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hypotheses {
+    /// The lead of weights that are not better.
+    pub low: f64,
+    /// The lead of weights that are.
+    pub high: f64,
+}
+
+impl FromStr for Hypotheses {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number =
+            |text: &str| text.trim().parse().ok().filter(|number: &f64| number.abs() <= 1e100);
+        let pair = text.split_once(',').and_then(|(low, high)| number(low).zip(number(high)));
+        match pair.ok_or("expected two numbers with a comma between, such as 0,5")? {
+            (low, high) if low < high => Ok(Self { low, high }),
+            _ => Err("the first number must be below the second"),
+        }
+    }
+}
+
+/// A running mean and sum of squares about it (Welford, 1962).
+#[derive(Clone, Copy, Debug, Default)]
+struct Moments {
+    count: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    fn add(&mut self, value: f64) {
+        let error = value - self.mean;
+        self.count += 1.0;
+        self.mean += error / self.count;
+        self.squares += error * (value - self.mean);
+    }
+}
+
+/// A test in progress, of the first of two players against the second.
+#[derive(Clone, Copy, Debug)]
+pub struct Sprt {
+    /// As it was given them.
+    pub hypotheses: Hypotheses,
+    minimise: bool,
+    /// Whether one game tells all, since scores have no noise.
+    is_exact: bool,
+    /// In units of the distance between the hypotheses, with the leads counted from the lower.
+    leads: Moments,
+    scores: [Moments; 2],
+}
+
+impl Sprt {
+    /// A test with no games yet.
+    pub fn new(hypotheses: Hypotheses, minimise: bool, is_exact: bool) -> Self {
+        Self {
+            hypotheses,
+            minimise,
+            is_exact,
+            leads: Moments::default(),
+            scores: Default::default(),
+        }
+    }
+
+    /// Takes both players' scores in one more game, unless one has failed.
+    pub fn add(&mut self, scores: [f64; 2]) {
+        let Hypotheses { low, high } = self.hypotheses;
+        if scores.iter().all(|score| score.is_finite()) {
+            let lead = if self.minimise { scores[1] - scores[0] } else { scores[0] - scores[1] };
+            self.leads.add((lead - low) / (high - low));
+            self.scores
+                .iter_mut()
+                .zip(scores)
+                .for_each(|(own, score)| own.add(score / (high - low)));
+        }
+    }
+
+    /// The logarithm of the likelihood ratio, for the higher lead against the lower.
+    pub fn llr(&self) -> f64 {
+        let Moments { count, mean, squares } = self.leads;
+        if count == 0.0 {
+            return 0.0;
+        }
+        // Similar weights play most games alike, and a run of those would pass for certainty. So one
+        // game is imagined in which the two differ as unrelated players would.
+        let unpaired: f64 = self.scores.iter().map(|own| own.squares / count).sum();
+        let variance = (squares + unpaired.max(1.0)) / count;
+        count / 2.0 * ((2.0 * mean - 1.0) / (variance + (mean - 1.0) * (mean - 1.0))).ln_1p()
+    }
+
+    /// Whether the first player is better, once that is known.
+    pub fn decision(&self) -> Option<bool> {
+        let llr = self.llr();
+        let is_known = match self.is_exact {
+            true => self.leads.count > 0.0,
+            false => self.leads.count >= FEWEST_GAMES.into() && llr.abs() >= BOUND,
+        };
+        is_known.then_some(llr > 0.0)
+    }
+
+    pub(crate) fn verdict(&self) -> &'static str {
+        self.decision()
+            .map_or("undecided", |is_better| if is_better { "better" } else { "not better" })
+    }
+
+    pub(crate) fn text(&self, first: &str, second: &str) -> String {
+        let (Hypotheses { low, high }, verdict) = (self.hypotheses, self.verdict());
+        let meaning = match self.decision() {
+            Some(true) => format!("the lead of {first} over {second} is nearer {high} than {low}"),
+            Some(false) => format!("the lead of {first} over {second} is nearer {low} than {high}"),
+            None => "the games ran out first".to_owned(),
+        };
+        format!(
+            "Verdict: {verdict}; {meaning} (LLR {:.2}, with bounds of ±{BOUND:.2}).",
+            self.llr()
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64Mcg;
+
+    use super::*;
+
+    fn exponential(random: &mut Pcg64Mcg) -> f64 {
+        -(1.0 - random.random::<f64>()).ln()
+    }
+
+    /// Two players' scores, of which the first leads by so much on average.
+    type Game = fn(&mut Pcg64Mcg, f64) -> [f64; 2];
+
+    #[test]
+    fn both_error_rates_hold_on_every_kind_of_game() {
+        let games: [(&str, f64, Game); 5] = [
+            ("even", 0.1, |random, lead| [random.random::<f64>() + lead, random.random()]),
+            ("clear", 1.0, |random, lead| [random.random::<f64>() + lead, random.random()]),
+            ("survival", 0.25, |random, lead| {
+                [(1.0 + lead) * exponential(random), exponential(random)]
+            }),
+            ("wins", 0.1, |random, lead| {
+                [0.5 + lead, 0.5].map(|chance| random.random_bool(chance).into())
+            }),
+            ("mostly alike", 0.05, |random, lead| {
+                let second = exponential(random);
+                let differs = random.random_bool(0.05);
+                [if differs { (1.0 + 20.0 * lead) * exponential(random) } else { second }, second]
+            }),
+        ];
+        let mut random = Pcg64Mcg::seed_from_u64(1);
+        for (name, high, game) in games {
+            for (lead, is_better) in [(0.0, false), (high, true)] {
+                let is_wrong = |_: &u32| {
+                    let mut test = Sprt::new(Hypotheses { low: 0.0, high }, false, false);
+                    while test.decision().is_none() {
+                        test.add(game(&mut random, lead));
+                    }
+                    test.decision() != Some(is_better)
+                };
+                // 5% of 2,000, and two standard deviations.
+                let errors = (0..2000).filter(is_wrong).count();
+                assert!(errors <= 120, "{name}, with a lead of {lead}: {errors}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_lead_is_what_the_job_calls_better_and_failures_are_left_out() {
+        for (minimise, verdict) in [(false, "better"), (true, "not better")] {
+            let mut test = Sprt::new("0, 1".parse().unwrap(), minimise, true);
+            test.add([f64::NAN, 1.0]);
+            assert_eq!((test.verdict(), test.llr()), ("undecided", 0.0));
+            test.add([3.0, 1.0]);
+            assert_eq!(test.verdict(), verdict);
+        }
+        assert!(
+            ["1,1", "1", "0,inf", "a,b"].iter().all(|text| text.parse::<Hypotheses>().is_err())
+        );
+    }
+}

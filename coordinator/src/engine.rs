@@ -210,7 +210,10 @@ impl Engine {
         let genes = status.job().genes.len();
         let trials = self.read(job, move |store| store.trials(job, genes, 0..count)).await?;
         let Some(trials) = trials else { return Ok(None) };
-        let explain = move || importance::explain(status.job(), &trials);
+        let explain = move || {
+            let champion = status.champion.as_ref().map(|champion| &champion.weights[..]);
+            importance::explain(status.job(), &trials, champion)
+        };
         let explained = tokio::task::spawn_blocking(explain).await;
         Ok(Some(explained.unwrap_or_else(|error| Explanation {
             note: format!("The trials cannot be analysed: {error}."),

@@ -22,7 +22,9 @@ pub(crate) fn choice(value: &Weight) -> Choice {
 pub(crate) fn weight_of(gene: &Gene, value: &Weight) -> Result<f64, String> {
     let name = &gene.name;
     if gene.choices.is_empty() {
-        return value.number().ok_or_else(|| format!("`{name}` is a number, and not `{value}`"));
+        return value
+            .number()
+            .ok_or_else(|| format!("gene `{name}` must be a number, and not `{value}`"));
     }
     let choices: Vec<_> = (0..gene.choices.len()).map(|at| gene.value(at as f64)).collect();
     let is_alike = |choice: &Weight| {

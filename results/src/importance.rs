@@ -1,6 +1,6 @@
 //! Which genes matter and how, in words and in JSON.
 
-use genitor_datasets::plural;
+use genitor_datasets::{listed, plural};
 use genitor_proto::{Effect, Explanation, Gene, JobSpec};
 use serde_json::Value;
 
@@ -21,11 +21,14 @@ pub fn importance_text(spec: &JobSpec, explanation: &Explanation) -> String {
         return explanation.note.clone();
     }
     let more = (all > MOST_SHOWN).then(|| format!("\n  and {} more", all - MOST_SHOWN));
+    let idle = effects(spec, explanation).filter(|(_, effect)| effect.importance == 0.0);
+    let idle = listed(idle.map(|(gene, _)| &gene.name));
     let text = format!(
-        "Which genes matter, judged from {}:\n{}{}\n{}",
+        "Which genes matter, judged from {}:\n{}{}{}\n{}",
         plural(explanation.trials, "trial"),
         table(mattering().take(MOST_SHOWN).map(row)),
         more.unwrap_or_default(),
+        idle.map(|genes| format!("\n  no clear effect: {genes}")).unwrap_or_default(),
         explanation.note
     );
     text.trim_end().to_owned()

@@ -6,9 +6,16 @@ use std::str::FromStr;
 /// ln((1 − β) / α), with both error rates at 5%.
 const BOUND: f64 = 2.944_438_979_166_440_5;
 
-/// With fewer games than this, a variance is too rough to decide by. A judgement, which the tests'
-/// simulations check.
-const FEWEST_GAMES: u32 = 20;
+/// With fewer games than this, a variance is too rough to decide by. A judgement.
+const FEWEST_GAMES: f64 = 20.0;
+
+/// Similar weights play most games alike, and a run of those would pass for certainty. So until this
+/// many games have differed, the rest are imagined, with the variance of unrelated players.
+const AMPLE_GAMES: u32 = 40;
+
+/// The standard errors that are added to the variance, since skewed scores look steadiest just when
+/// their mean is off. Both numbers were set on the games of the tests below, with another seed.
+const MARGIN: f64 = 1.0;
 
 /// The two leads that a test tells apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +46,8 @@ struct Moments {
     count: f64,
     mean: f64,
     squares: f64,
+    /// The sum of the squares of the terms in that, whose root is about its standard error.
+    fourths: f64,
 }
 
 impl Moments {
@@ -46,7 +55,9 @@ impl Moments {
         let error = value - self.mean;
         self.count += 1.0;
         self.mean += error / self.count;
-        self.squares += error * (value - self.mean);
+        let square = error * (value - self.mean);
+        self.squares += square;
+        self.fourths += square * square;
     }
 }
 
@@ -61,6 +72,8 @@ pub struct Sprt {
     /// In units of the distance between the hypotheses, with the leads counted from the lower.
     leads: Moments,
     scores: [Moments; 2],
+    /// The games in which the two scores differed.
+    unlike: u32,
 }
 
 impl Sprt {
@@ -72,6 +85,7 @@ impl Sprt {
             is_exact,
             leads: Moments::default(),
             scores: Default::default(),
+            unlike: 0,
         }
     }
 
@@ -80,6 +94,7 @@ impl Sprt {
         let Hypotheses { low, high } = self.hypotheses;
         if scores.iter().all(|score| score.is_finite()) {
             let lead = if self.minimise { scores[1] - scores[0] } else { scores[0] - scores[1] };
+            self.unlike += u32::from(lead != 0.0);
             self.leads.add((lead - low) / (high - low));
             self.scores
                 .iter_mut()
@@ -90,14 +105,14 @@ impl Sprt {
 
     /// The logarithm of the likelihood ratio, for the higher lead against the lower.
     pub fn llr(&self) -> f64 {
-        let Moments { count, mean, squares } = self.leads;
+        let Moments { count, mean, squares, fourths } = self.leads;
         if count == 0.0 {
             return 0.0;
         }
-        // Similar weights play most games alike, and a run of those would pass for certainty. So one
-        // game is imagined in which the two differ as unrelated players would.
         let unpaired: f64 = self.scores.iter().map(|own| own.squares / count).sum();
-        let variance = (squares + unpaired.max(1.0)) / count;
+        let imagined = f64::from(AMPLE_GAMES.saturating_sub(self.unlike)) * unpaired;
+        // The 1 keeps the ratio finite where every lead is the same.
+        let variance = (squares + MARGIN * fourths.sqrt() + imagined + 1.0) / count;
         count / 2.0 * ((2.0 * mean - 1.0) / (variance + (mean - 1.0) * (mean - 1.0))).ln_1p()
     }
 
@@ -106,7 +121,7 @@ impl Sprt {
         let llr = self.llr();
         let is_known = match self.is_exact {
             true => self.leads.count > 0.0,
-            false => self.leads.count >= FEWEST_GAMES.into() && llr.abs() >= BOUND,
+            false => self.leads.count >= FEWEST_GAMES && llr.abs() >= BOUND,
         };
         is_known.then_some(llr > 0.0)
     }
@@ -146,7 +161,7 @@ mod tests {
 
     #[test]
     fn both_error_rates_hold_on_every_kind_of_game() {
-        let games: [(&str, f64, Game); 5] = [
+        let games: [(&str, f64, Game); 6] = [
             ("even", 0.1, |random, lead| [random.random::<f64>() + lead, random.random()]),
             ("clear", 1.0, |random, lead| [random.random::<f64>() + lead, random.random()]),
             ("survival", 0.25, |random, lead| {
@@ -155,13 +170,17 @@ mod tests {
             ("wins", 0.1, |random, lead| {
                 [0.5 + lead, 0.5].map(|chance| random.random_bool(chance).into())
             }),
+            ("shared luck", 0.2, |random, lead| {
+                let luck = 100.0 * exponential(random);
+                [luck + lead + exponential(random), luck + exponential(random)]
+            }),
             ("mostly alike", 0.05, |random, lead| {
                 let second = exponential(random);
                 let differs = random.random_bool(0.05);
                 [if differs { (1.0 + 20.0 * lead) * exponential(random) } else { second }, second]
             }),
         ];
-        let mut random = Pcg64Mcg::seed_from_u64(1);
+        let mut random = Pcg64Mcg::seed_from_u64(2);
         for (name, high, game) in games {
             for (lead, is_better) in [(0.0, false), (high, true)] {
                 let is_wrong = |_: &u32| {
@@ -171,7 +190,7 @@ mod tests {
                     }
                     test.decision() != Some(is_better)
                 };
-                // 5% of 2,000, and two standard deviations.
+                // 5% of the runs, and two standard deviations.
                 let errors = (0..2000).filter(is_wrong).count();
                 assert!(errors <= 120, "{name}, with a lead of {lead}: {errors}");
             }

@@ -25,6 +25,11 @@ const SHAPES: [(&str, Shape); 8] = [
     ("terraces", |a, b, c| a.round().abs() + b.round().abs() + c.round().abs()),
 ];
 
+/// With no champion to withhold a curve.
+fn explain(job: &JobSpec, trials: &[Trial]) -> Explanation {
+    super::explain(job, trials, None)
+}
+
 fn shaped(shape: Shape, weights: &[f64]) -> f64 {
     let [a, b, c] = MATTER.map(|gene| weights[gene as usize]);
     shape(a - 1.0, b + 2.0, c - 0.5)
@@ -107,6 +112,45 @@ fn pairs_are_compared_only_on_the_games_that_they_share() {
     let job = job("hybrid", 12, 1, 600);
     let trials = search(&job, 600, |x, game| shaped(SHAPES[0].1, x) + game_noise(x, game));
     assert_eq!(first(&explain(&job, &trials), 3), MATTER);
+}
+
+#[test]
+fn a_gene_that_the_program_never_receives_has_no_clear_effect() {
+    for noise in [0.0, 0.3] {
+        let strays = (0..9).filter(|seed| {
+            let job = job("hybrid", 3, *seed, 300);
+            let bowl = |x: &[f64]| (x[0] - 2.0).powi(2) + (x[1] - 2.0).powi(2);
+            let trials = search(&job, 600, |x, game| bowl(x) + noise * game_noise(&x[..2], game));
+            let found = explain(&job, &trials);
+            assert_eq!(first(&found, 2), [0, 1]);
+            found.effects[2] != Effect { gene: 2, ..Effect::default() }
+        });
+        assert!(strays.count() <= 1);
+    }
+}
+
+#[test]
+fn genes_that_start_at_their_best_are_found_by_what_their_probes_lose() {
+    let job = job("hybrid", 12, 1, 2000);
+    let bowl = |x: &[f64], game| {
+        shaped(|a, b, c| 9.0 * (a + 1.0).abs() + (b - 2.0).abs() + (c + 0.5).abs(), x)
+            + game_noise(x, game)
+    };
+    let found = explain(&job, &search(&job, 4000, bowl));
+    assert_eq!((first(&found, 1), first(&found, 3)), (vec![2], MATTER.to_vec()));
+    assert!(found.effects[2].importance > 0.0 && found.effects[3].importance == 0.0, "{found:?}");
+}
+
+#[test]
+fn a_curve_peaks_at_the_champion_or_is_withheld() {
+    let job = spec(2, 1, 1);
+    let trials = scatter(&job, 400, |x| (x[0] - 2.0).powi(2) + (x[1] + 2.0).powi(2));
+    let free = explain(&job, &trials);
+    let champion = [peak(&free, 0) + 0.1, 3.0];
+    let found = super::explain(&job, &trials, Some(&champion));
+    assert_eq!(peak(&found, 0), champion[0]);
+    let other = found.effects.iter().find(|effect| effect.gene == 1).unwrap();
+    assert!(other.importance > 0.0 && other.weights.is_empty());
 }
 
 #[test]

@@ -136,7 +136,7 @@ impl Job {
             Finding::Differs => {}
             Finding::Fails(cause) => self.pool.change(worker.id, |member| {
                 let how =
-                    if results.not_found { "is missing" } else { "fails where it had worked" };
+                    if results.not_found { "is missing" } else { "fails a task that has a score" };
                 member.ran_short(format!("the program {how}: {cause}"), now);
             }),
             Finding::Wavers(first, second) => {

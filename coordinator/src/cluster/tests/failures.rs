@@ -107,7 +107,8 @@ fn broken_machines_change_nothing_though_they_join_first_and_answer_soonest() {
                 notes.extend(bench.status(job).notes);
             }
             bench.assert_undisturbed(job);
-            assert!(notes.iter().any(|note| note.contains("fails tasks that others play")));
+            let said = ["fails tasks that others play", "fails a task that has a score"];
+            assert!(notes.iter().any(|note| said.iter().any(|words| note.contains(words))));
         }
     }
 }

@@ -42,7 +42,10 @@ function effectCard({ genes, weights }, effect) {
   const gene = genes[effect.gene];
   if (!gene) return undefined;
   const draw = gene.choices.length > 0 ? choiceBars : curve;
-  const chart = draw(gene, effect.curve, weights?.[effect.gene] ?? null);
+  const chart =
+    effect.curve.length > 0
+      ? draw(gene, effect.curve, weights?.[effect.gene] ?? null)
+      : html("p", { class: "aside" }, "No curve holds near the champion.");
   const share = bar(effect.importance, "Importance");
   return geneFrame(gene, percent(effect.importance), share, chart, under(kindText(gene, genes)));
 }

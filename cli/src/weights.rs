@@ -11,6 +11,7 @@ use genitor_results::weights_file;
 use genitor_solvers::{Problem, Weights};
 
 use crate::client::Place;
+use crate::failure::usage;
 use crate::output::note;
 
 /// The job that `name` stands for, unless it names a weights file. A job is often called after its
@@ -36,7 +37,14 @@ pub(crate) async fn loadable(
 ) -> Result<String> {
     let is_bundled = problem.is_some_and(|problem| Weights::bundled_set(problem, name).is_some());
     let job = if is_bundled { None } else { job_named(name, place).await? };
-    let Some(job) = job else { return Ok(name.to_owned()) };
+    let Some(job) = job else {
+        // A problem's own message lists its bundled sets.
+        let is_bare = !name.contains(['.', '/']) && name != "-" && !Path::new(name).exists();
+        if is_bare && problem.is_none() {
+            return Err(usage(format!("there is no weights file or job `{name}`")));
+        }
+        return Ok(name.to_owned());
+    };
     let file = weights_file(job.job(), &champion_of(&job)?);
     Ok(Text::decode(&format!("job {name}"), file.to_json())?.into_file())
 }

@@ -113,18 +113,15 @@ impl Ablation {
 
     /// A table of the genes, the costliest first, and what follows from it.
     pub fn to_text(&self) -> String {
-        let mut findings = self.findings();
-        let key = |(variant, finding): &(&Variant, Finding)| {
-            (
-                *finding == Finding::Fails,
-                *finding != Finding::IsThere,
-                self.cost(self.change(variant))[1] + 0.0,
-            )
+        let (there, mut findings): (Vec<_>, Vec<_>) =
+            self.findings().into_iter().partition(|(_, finding)| *finding == Finding::IsThere);
+        let cost = |(variant, finding): &(&Variant, Finding)| match finding {
+            Finding::Fails => f64::INFINITY,
+            // Adding 0 takes the sign off a negative one.
+            _ => self.cost(self.change(variant))[1] + 0.0,
         };
-        findings.sort_by(|a, b| {
-            let [a, b] = [a, b].map(key);
-            (b.0, b.1).cmp(&(a.0, a.1)).then(b.2.total_cmp(&a.2))
-        });
+        findings.sort_by(|a, b| cost(b).total_cmp(&cost(a)));
+        let there = listed(there.iter().map(|(variant, _)| &variant.gene));
         let row = |(variant, finding): &(&Variant, Finding)| {
             let change = self.change(variant);
             let interval = confidence_interval(change).filter(|_| change.stderr > 0.0);
@@ -151,6 +148,7 @@ impl Ablation {
                 text::score(self.whole.tally.score)
             )),
             Some(table_under(heading, findings.iter().map(row)) + "\n"),
+            there.map(|genes| format!("There already: {genes}.")),
             Some(
                 listed(self.droppable())
                     .map_or("No gene can be dropped on this evidence.".into(), |genes| {

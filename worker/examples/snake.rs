@@ -2,7 +2,7 @@
 //! game, and prints how much it ate. `docs/week.md` walks through tuning it.
 //!
 //! ```sh
-//! rustc -O worker/examples/snake.rs
+//! rustc -O --edition=2024 worker/examples/snake.rs
 //! ./snake --seed=1 --food=-1 --exits=0.5
 //! ```
 

@@ -149,14 +149,3 @@ fn a_worker_runs_only_what_its_owner_listed() {
     folder.run("train job.toml").fails(2, "say what the objective `mine` runs");
     worker(&folder, &url, "sphere=true").wait().fails(2, "is a built-in problem");
 }
-
-#[test]
-fn a_worker_whose_program_differs_is_reported() {
-    let folder = with_program(ANSWER);
-    folder.write("stale.sh", script(&ANSWER.replace("0 - ", "1 - ")));
-    let (_coordinator, url) = folder.coordinator("");
-    folder.run(&format!("train job.toml --generations 1000000 --coordinator {url} --detach")).ok();
-    let _workers =
-        ["mine=sh mine.sh", "mine=sh stale.sh"].map(|objective| worker(&folder, &url, objective));
-    wait_until("it is reported", || folder.run("status job").ok().contains("workers disagreed on"));
-}

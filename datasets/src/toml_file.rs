@@ -74,9 +74,7 @@ impl<'a> TomlFile<'a> {
     /// The keys of the table at the top that is called `table`, in the order that they are written.
     pub fn keys_of(&self, table: &str) -> Vec<String> {
         let table = self.root.get_ref().get(table).and_then(|value| value.get_ref().as_table());
-        let mut keys: Vec<_> = table.into_iter().flat_map(DeTable::keys).collect();
-        keys.sort_by_key(|key| key.span().start);
-        keys.into_iter().map(|key| key.get_ref().to_string()).collect()
+        table.map(keys_as_written).unwrap_or_default()
     }
 
     /// An error at the value that `keys` lead to.
@@ -85,18 +83,25 @@ impl<'a> TomlFile<'a> {
     }
 }
 
-/// A file of the user's own names as a `T`, if `is_wanted` says so. It is shown the keys at the top,
-/// each with whether it holds a table or a list.
+fn keys_as_written(table: &DeTable<'_>) -> Vec<String> {
+    let mut keys: Vec<_> = table.keys().collect();
+    keys.sort_by_key(|key| key.span().start);
+    keys.into_iter().map(|key| key.get_ref().to_string()).collect()
+}
+
+/// A file of the user's own names as a `T`, with those in the order that they are written, if
+/// `is_wanted` says so. It is shown the keys at the top, each with whether it holds a table or a list.
 pub(crate) fn read_as_written<T: DeserializeOwned>(
     text: &Text,
     is_wanted: impl FnOnce(&[(&str, bool)]) -> bool,
-) -> Result<Option<T>, InputError> {
+) -> Result<Option<(T, Vec<String>)>, InputError> {
     let root = DeTable::parse(text.exact_content()?).map_err(|error| located(text, &error))?;
     let is_nested = |value: &DeValue<'_>| value.is_table() || value.is_array();
     let keys = root.get_ref().iter().map(|(key, v)| (&**key.get_ref(), is_nested(v.get_ref())));
+    let order = keys_as_written(root.get_ref());
     let read =
         is_wanted(&keys.collect::<Vec<_>>()).then(|| T::deserialize(Deserializer::from(root)));
-    read.transpose().map_err(|error| located(text, &error))
+    Ok(read.transpose().map_err(|error| located(text, &error))?.zip(Some(order)))
 }
 
 fn number(value: &DeValue<'_>) -> Option<f64> {

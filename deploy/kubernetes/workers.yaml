@@ -31,6 +31,8 @@ spec:
       containers:
         - name: worker
           image: genitor:0.1.0
+          # Add "--run-shipped" to let jobs bring their own programs, which then run in the cache
+          # volume. Whoever has client.join can then run anything in these pods.
           args: ["worker", "--join=/run/genitor/worker.join", "--threads=$(THREADS)", "--name=$(POD)", "--cache=/var/cache/genitor"]
           env:
             - name: POD

@@ -12,8 +12,7 @@ pub(crate) fn inherit(spec: &mut JobSpec, earlier: &JobStatus) -> Vec<String> {
         exact.or_else(|| old.genes.iter().position(|old| old.name.eq_ignore_ascii_case(&gene.name)))
     };
     let spread = |gene: &Gene| {
-        let place = namesake(gene)
-            .filter(|at| gene.choices.is_empty() && old.genes[*at].choices.is_empty())?;
+        let place = namesake(gene).filter(|at| gene.choices == old.genes[*at].choices)?;
         earlier.latest.as_ref()?.spread.get(place).copied().filter(|spread| spread.is_finite())
     };
     let changes = spec.genes.iter().filter_map(|gene| change(&old.genes[namesake(gene)?], gene));
@@ -28,10 +27,14 @@ pub(crate) fn inherit(spec: &mut JobSpec, earlier: &JobStatus) -> Vec<String> {
     let opening = if spec.sizes_itself() {
         let depth = old.lineage.as_ref().map_or(0, |lineage| lineage.depth).saturating_add(1);
         let spreads = spec.genes.iter().map(|gene| spread(gene).unwrap_or(0.0)).collect();
-        spec.lineage = Some(Lineage { job: name.clone(), depth, spreads });
+        let is_noisy = earlier.sizes.is_some_and(|sizes| sizes.noisy == Some(true));
+        let games = earlier
+            .evaluations
+            .saturating_add(old.lineage.as_ref().map_or(0, |lineage| lineage.games));
+        let games = if is_noisy && old.optimiser() == "hybrid" { games } else { 0 };
+        spec.lineage = Some(Lineage { job: name.clone(), depth, spreads, games });
         // Noise that has been found is there. That none was found says little of a changed program.
-        spec.noisy =
-            spec.noisy.or(earlier.sizes.and_then(|sizes| sizes.noisy).filter(|noisy| *noisy));
+        spec.noisy = spec.noisy.or(is_noisy.then_some(true));
         format!("{champion}, and its gain is over that.")
     } else {
         format!("{champion}; the `{}` preset takes nothing else from it.", spec.optimiser())

@@ -271,3 +271,20 @@ def test_bad_input_is_refused_with_its_cause(desk, call, kind, cause):
         call()
     assert ".toml" not in str(refusal.value)
     assert not list(desk.folder.iterdir())
+
+
+def test_a_job_begins_from_another_and_a_start_comes_before_the_genes_own(tmp_path):
+    def loss(weights):
+        return sum((value - 3) ** 2 for value in weights.values())
+
+    genes = {"x": {"min": -5, "max": 5, "start": 0}}
+    first = genitor.minimise(loss, genes, evaluations=100, store=tmp_path, name="monday")
+    genes["y"] = {"min": -5, "max": 5, "start": 1}
+    for how in ({"from_": "monday"}, {"start": "monday"}, {"start": first.weights}):
+        later = genitor.minimise(loss, genes, evaluations=60, store=tmp_path, **how)
+        assert later.start.mean == pytest.approx(first.test.mean + 4)
+        assert later.gain.mean < -3
+    with pytest.raises(ValueError, match="needs the `store`"):
+        genitor.minimise(loss, genes, from_="monday")
+    with pytest.raises(ValueError, match="did you mean `monday`"):
+        genitor.minimise(loss, genes, from_="mondya", store=tmp_path)

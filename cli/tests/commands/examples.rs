@@ -6,7 +6,7 @@ use std::fs;
 use serde_json::Value;
 
 use crate::start;
-use crate::support::Folder;
+use crate::support::{Folder, GENITOR};
 
 /// Runs the command in an example's opening comment on 60 files, each made from its own random draws.
 fn tune(example: &str, file: impl Fn(&mut dyn FnMut(u64) -> u64) -> String) -> Value {
@@ -71,4 +71,26 @@ fn cadical_compares_unseen_circuits_sooner() {
         format!("p cnf {gate} {}\n{} 0\n", clauses.len(), clauses.join(" 0\n"))
     };
     assert_gains(&tune("cadical", circuits));
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn the_week_in_the_manual_runs_as_it_is_written() {
+    let folder = Folder::new();
+    let read =
+        |path| fs::read_to_string(format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    for path in ["worker/examples/snake.rs", "jobs/examples/snake.toml"] {
+        folder.write(path, read(path));
+    }
+    let page = read("docs/week.md");
+    let blocks = page.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap());
+    let prelude = "PATH=$(dirname \"$0\"):$PATH; trap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n";
+    let script: String = [prelude].into_iter().chain(blocks).collect();
+    let said = folder.start(folder.program("bash").args(["-ec", &script, GENITOR])).wait().ok();
+    for words in
+        ["The champion is better than the start.", "Verdict: better", "Can be dropped: length"]
+    {
+        assert!(said.contains(words), "{words}: {said}");
+    }
+    assert!(folder.read("weights.rs").starts_with("const WEIGHTS: [f64; 7] = [-"));
 }

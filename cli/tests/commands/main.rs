@@ -1,11 +1,16 @@
 //! Users' programs as workers run them: plain commands, failures, files and shortages.
 #![allow(clippy::unwrap_used, reason = "a panic here is a failed test")]
 
+mod builds;
+mod comparisons;
 mod examples;
+mod exports;
 mod failures;
 mod files;
 mod irace;
+mod lineage;
 mod scores;
+mod shipping;
 mod shortages;
 mod signals;
 #[path = "../support/mod.rs"]
@@ -31,6 +36,17 @@ fn with_job(lines: &[&str]) -> Folder {
     let job = format!("objective = 'mine'\ndirection = 'minimise'\n{}\n", lines.join("\n"));
     folder.write("job.toml", job);
     folder
+}
+
+/// The body of a script that is given `n` and a seed. Its scores are noisy, and lowest at n = 70.
+const NOISY: &str = "echo $((($1 - 70) * ($1 - 70) + ($2 + $1 * $1) % 97))";
+
+/// Puts a script in the place of another at once, as a linker would.
+fn build(folder: &Folder, name: &str, body: &str) {
+    // A file that this process had open for writing could be busy, in another test's fork of it.
+    folder.write("source", format!("#!/bin/sh\n{body}\n"));
+    let script = "mkdir -p \"$(dirname \"$1\")\" && cp source new && chmod +x new && mv new \"$1\"";
+    folder.start(folder.program("sh").args(["-c", script, "sh", name])).wait().ok();
 }
 
 /// A program that notes its start, and runs `body` for each `$task` with `$n` set.

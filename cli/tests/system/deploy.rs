@@ -43,10 +43,21 @@ pub(crate) fn start(host: &Host, command_line: &str) -> Process {
         "env",
         "--ignore-environment",
         "--chdir=/",
-        "PATH=/usr/local/bin",
+        "PATH=/usr/local/bin:/usr/bin",
         "TMPDIR=/mnt",
     ]);
     host.folder.start(command.args(command_line.split_whitespace()))
+}
+
+/// Trains a job that brings its program, and removes the original meanwhile.
+pub(crate) fn train_shipped(head: &Host, place: &str) {
+    let genes = "genes.n = { min = 0, max = 9, integer = true }";
+    head.folder.write("own.toml", format!("objective = 'own'\ndirection = 'maximise'\n{genes}"));
+    head.shell("mkdir own; echo 'echo $1' > own/bot; chmod +x own/bot");
+    let mut train = head.command(&format!("train own.toml --ship own --detach {place}"));
+    head.folder.start(train.args(["--command", "own/bot {n}"])).wait().ok();
+    head.shell("rm -r own");
+    assert_eq!(head.run(&format!("watch own --json {place}")).json()["test"]["mean"], 9.0);
 }
 
 /// Starts both command lines, gives the worker its join file at `join`, and trains a job.
@@ -55,6 +66,7 @@ fn train(head: &Host, coordinator: &str, node: &Host, worker: &str, join: &str) 
     let coordinator = listening(start(head, coordinator));
     head.shell(&format!("cp {STORE}/worker.join ."));
     node.shell(&format!("install -D -m 440 -g {USER} worker.join {join}"));
+    let runs_shipped = worker.ends_with("--run-shipped");
     let worker = start(node, worker);
     worker.wait_for_log("joined");
 
@@ -74,6 +86,9 @@ fn train(head: &Host, coordinator: &str, node: &Host, worker: &str, join: &str) 
     job.submit();
     job.progress();
     job.finish();
+    if runs_shipped {
+        train_shipped(head, "--join client.join");
+    }
     for process in [worker, coordinator] {
         process.signal("TERM");
         process.wait().ok();
@@ -95,7 +110,7 @@ fn the_kubernetes_command_lines_train_a_job() {
     let folder = Folder::new();
     let head = machine(&folder, "genitor-coordinator", STORE);
     let node = machine(&folder, "pod", "/var/cache/genitor");
-    let worker = worker.replace("$(THREADS)", "2").replace("$(POD)", "pod");
+    let worker = worker.replace("$(THREADS)", "2").replace("$(POD)", "pod") + " --run-shipped";
     train(&head, &coordinator, &node, &worker, "/run/genitor/worker.join");
 }
 

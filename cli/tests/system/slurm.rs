@@ -92,7 +92,7 @@ fn workers_train_a_job_hand_tasks_back_when_cancelled_and_leave_when_idle() {
 
 #[test]
 #[ignore = "needs root: run .ci/system"]
-fn workers_run_an_objective_from_the_folder_that_they_were_submitted_in() {
+fn workers_run_an_objective_from_the_folder_that_they_were_submitted_in_and_a_shipped_one() {
     let folder = Folder::new();
     let site = Site::new(&folder);
     folder.write("cannon.toml", include_str!("../../../jobs/examples/cannon.toml"));
@@ -101,12 +101,13 @@ fn workers_run_an_objective_from_the_folder_that_they_were_submitted_in() {
     let run = |arguments: &str, objective: &str| {
         folder.start(site.node.command(arguments).args(["--objective", objective])).wait().ok()
     };
-    run(SLURM, &format!("cannon={program}"));
+    run(&format!("{SLURM} --run-shipped"), &format!("cannon={program}"));
     let train = "train cannon.toml --generations 3 --json";
     assert_eq!(
         site.head.run(&format!("{train} {CLIENT}")).ok(),
         run(&format!("{train} --threads 1 --store undisturbed"), program)
     );
+    crate::deploy::train_shipped(&site.head, CLIENT);
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod tests;
 
 use std::fmt;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
@@ -162,10 +162,16 @@ impl WeightsFile {
 
     fn from_toml(text: &Text) -> Result<Self, InputError> {
         let file = read_as_written(text, |keys| is_bare(keys.iter().copied()))?;
-        match file {
-            Some(Bare(weights)) => Ok(Self::bare(weights)),
-            None => TomlFile::parse(text, Self::FORMAT, &["weights"])?.read(),
-        }
+        let (mut file, order) = match file {
+            Some((Bare(weights), order)) => (Self::bare(weights), order),
+            None => {
+                let toml = TomlFile::parse(text, Self::FORMAT, &["weights"])?;
+                (toml.read()?, toml.keys_of("weights"))
+            }
+        };
+        let order: IndexSet<String> = order.into_iter().collect();
+        file.weights.sort_by_cached_key(|name, _| order.get_index_of(name));
+        Ok(file)
     }
 
     /// An error on the line where `key` stands in the weights file `text`.

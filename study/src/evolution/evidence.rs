@@ -9,6 +9,10 @@ use super::Plan;
 const CLEAR: f64 = 2.2;
 const ENOUGH: f64 = 1.1;
 
+/// Where the start is an earlier champion with a gene that nobody has tuned, the challenger is the
+/// likelier to be better, so any lead will do. A judgement.
+const ENOUGH_FOR_NEW_GENES: f64 = f64::MIN_POSITIVE;
+
 /// A lead that is looked at after every game is often clear by chance at first. So over the root of
 /// the games, this is added to it, much as in O'Brien and Fleming's boundary (1979). A judgement.
 const EARLY: f64 = 3.0;
@@ -105,8 +109,10 @@ impl Evidence {
     /// Whether the challenger has beaten the start, if there are to be no more games.
     pub(crate) fn is_enough(&self, plan: &Plan) -> bool {
         let [own, start] = self.failures();
+        let enough =
+            if plan.heritage.has_new_gene(&plan.space) { ENOUGH_FOR_NEW_GENES } else { ENOUGH };
         !is_beyond_chance(own, start)
-            && (is_beyond_chance(start, own) || self.margin(plan) >= ENOUGH)
+            && (is_beyond_chance(start, own) || self.margin(plan) >= enough)
     }
 
     /// The challenger's lead as a normal variable that is as likely as its t (Wallace, 1959).

@@ -17,6 +17,7 @@ mod disasters;
 mod evidence;
 mod finale;
 mod health;
+mod heritage;
 mod noise;
 mod optimiser;
 mod plan;

@@ -2,13 +2,9 @@
 
 use genitor_proto::{Algorithm, Instance, JobSpec, Limits, Order};
 
-use super::space::{Axis, Space};
+use super::heritage::Heritage;
+use super::space::Space;
 use crate::seeds::{Stream, derive};
-
-/// An inherited width is at most this share of its range, and at most so many times narrower than the
-/// least median. Judgements.
-const WIDEST: f64 = 0.25;
-const MOST_RATIO: f64 = 1e4;
 
 /// A set of instances. Each has its own stream of seeds, so no two share an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,8 +39,7 @@ pub(crate) struct Plan {
     pub(crate) space: Space,
     /// The weights that the job starts from, if it gives them all.
     pub(crate) start: Option<Vec<f64>>,
-    /// For each gene, how widely an earlier job was searching it, or 0.
-    inherited: Vec<f64>,
+    pub(crate) heritage: Heritage,
     pub(crate) training: Games,
     pub(crate) validation: Games,
     pub(crate) test: Games,
@@ -66,7 +61,7 @@ impl Plan {
             // An earlier job's champion was chosen on that job's games, which would flatter it.
             seed: lineage
                 .map_or(spec.seed, |from| derive(spec.seed, Stream::Lineage, from.depth.into())),
-            inherited: lineage.map(|from| from.spreads.clone()).unwrap_or_default(),
+            heritage: Heritage::of(lineage),
             algorithm: spec.algorithm(),
             population: spec.population as usize,
             window: spec.window as usize,
@@ -82,26 +77,6 @@ impl Plan {
             limits: spec.limits.unwrap_or_default(),
             minimise: spec.minimise,
         }
-    }
-
-    /// The first widths of some axes, as shares of their ranges, if an earlier job has found any.
-    /// They keep their ratios, and are raised until the median is at least `least`, since that job
-    /// may have converged on a program that has since changed. An axis that is new gets `usual`.
-    pub(crate) fn inherited_widths(
-        &self,
-        axes: &[&Axis],
-        least: f64,
-        usual: f64,
-    ) -> Option<Vec<f64>> {
-        let width = |axis: &&Axis| {
-            let spread = self.inherited.get(axis.place).filter(|spread| **spread > 0.0)?;
-            Some(spread / axis.slope(axis.share(axis.gene.start?).clamp(0.0, 1.0)))
-        };
-        let mut known: Vec<f64> = axes.iter().filter_map(width).collect();
-        known.sort_by(f64::total_cmp);
-        let lift = (least / known.get(known.len().checked_sub(1)? / 2)?).clamp(1.0, 1e100);
-        let lifted = |width: f64| (width * lift).clamp(least / MOST_RATIO, WIDEST);
-        Some(axes.iter().map(|axis| width(axis).map_or(usual, lifted)).collect())
     }
 
     /// A score turned so that more is better, with anything but a finite number below all else.

@@ -131,6 +131,7 @@ struct Test {
     sum: f64,
     /// The root of the sum of their squares.
     length: f64,
+    count: f64,
     distance: f64,
 }
 
@@ -140,6 +141,7 @@ impl Test {
         effects.fold(Self::default(), |test, (effect, distance)| Self {
             sum: (test.sum + effect).clamp(f64::MIN, f64::MAX),
             length: libm::hypot(test.length, effect).min(f64::MAX),
+            count: test.count + 1.0,
             distance: test.distance + distance,
         })
     }
@@ -148,8 +150,11 @@ impl Test {
         if self.length == 0.0 {
             return Measure::default();
         }
+        // As for a regression on a constant alone, under Zellner's g-prior.
         let z = self.sum / self.length;
-        let log_factor = |prior: f64| (z * z * prior / (1.0 + prior) - libm::log1p(prior)) / 2.0;
+        let explained = (z * z / self.count).min(1.0);
+        let log_factor =
+            |g: f64| -(self.count * libm::log1p(-explained * g / (1.0 + g)) + libm::log1p(g)) / 2.0;
         // Less what chance alone would give.
         let steepness = ((self.sum.abs() - self.length).max(0.0) / self.distance).min(1e300);
         Measure { evidence: log_mean(&PRIORS.map(log_factor)), steepness }

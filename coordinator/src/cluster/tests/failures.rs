@@ -127,7 +127,8 @@ fn a_broken_machine_is_not_believed_when_the_healthy_one_leaves() {
         bench.wait(10.0, &[broken]);
         bench.answer_while(|worker| worker == broken, failure);
     }
-    assert_eq!(bench.status(job).state(), JobState::Running);
+    assert_eq!(bench.status(job).state(), JobState::Waiting);
+    bench.join_as(hello("another", 1));
     bench.serve(job, play);
     bench.assert_undisturbed(job);
 }

@@ -1,5 +1,6 @@
 //! The cluster under virtual time, with make-believe workers.
 
+mod audits;
 mod failures;
 mod faults;
 #[path = "../../../../study/src/tests/jobs.rs"]

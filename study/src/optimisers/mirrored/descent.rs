@@ -26,6 +26,10 @@ const PATH_MEMORY: f64 = 0.6;
 const PATH_MARGIN: f64 = 1.8;
 const SETBACK: f64 = 1.3;
 
+/// A setback shows that the program has changed, so it takes this many times as much off what an
+/// earlier job adds to the clock. A judgement.
+const DISINHERITING: f64 = 3.0;
+
 /// The average weighs each centre by this power of its time. Tuned.
 const RECENCY: f64 = 2.0;
 
@@ -73,6 +77,9 @@ pub(super) struct Descent {
     lows: Vec<f64>,
     #[prost(double, repeated, tag = "9")]
     highs: Vec<f64>,
+    /// For each gene, what an earlier job's pairs add to the clock. Empty if there was none.
+    #[prost(double, repeated, tag = "10")]
+    inherited: Vec<f64>,
 }
 
 impl Descent {
@@ -88,6 +95,16 @@ impl Descent {
             clock: (HEAD_START * pace.pairs).max(EARLIEST),
             ..Self::default()
         }
+    }
+
+    /// Has each gene step as if it had been through so many pairs more, until the clock is set back.
+    pub(super) fn inherit(&mut self, pairs: Vec<f64>) {
+        self.inherited = pairs;
+    }
+
+    /// The most pairs that any gene still has so.
+    pub(super) fn inherited(&self) -> f64 {
+        self.inherited.iter().copied().fold(0.0, f64::max)
     }
 
     pub(super) fn clock(&self) -> f64 {
@@ -112,10 +129,10 @@ impl Descent {
     pub(super) fn step(&mut self, step: Step<'_>, losses: &[f64], pace: Pace) {
         self.pairs += 1;
         self.feasible.copy_from_slice(step.from);
-        let size = GAIN / self.clock.sqrt();
         let lag = (pace.window / 2) as f64;
         let inwards = INWARDS * pace.ampleness();
         for (gene, share) in self.centre.iter_mut().enumerate() {
+            let size = GAIN / (self.clock + self.inherited.get(gene).unwrap_or(&0.0)).sqrt();
             // On a parabola, how a pair's difference grows with the widths that the centre moves.
             let curvature = 2.0 * std::f64::consts::SQRT_2 * losses[gene];
             let size = size.min(MOST_PER_WINDOW / (lag * curvature));
@@ -154,6 +171,8 @@ impl Descent {
         let kept = 1.0 - (SETBACK * excess / self.averaged.max(20.0)).min(0.1);
         let earliest =
             (EARLIEST + EARLIEST_PER_GENE * self.centre.len() as f64).min(self.clock + 1.0);
+        let still_holds = libm::pow(kept, DISINHERITING);
+        self.inherited.iter_mut().for_each(|pairs| *pairs *= still_holds);
         self.clock = (kept * self.clock + 1.0).max(earliest);
         self.averaged =
             (kept * self.averaged + 1.0).max(earliest.min(self.pairs())).min(self.clock);

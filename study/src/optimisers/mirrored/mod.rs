@@ -49,6 +49,10 @@ const OFF_CENTRE: f64 = 0.45;
 /// The least median of the widths that an earlier job hands on. Surveys soon make up the rest.
 const LEAST_INHERITED: f64 = 0.005;
 
+/// The pairs that each of that job's games counts for, up to as many as this job has. Without them the
+/// first steps undo what it found. Tuned.
+const INHERITED_PAIRS: f64 = 0.2;
+
 /// The pairs among which surveys are most frequent, even once the widths have settled, unless that
 /// is more than a twenty-fifth of the job's. Tuned.
 const FIRST_PAIRS: u64 = 20;
@@ -144,11 +148,25 @@ impl Mirrored {
         let off_centre = centre.iter().map(|share| (share - 0.5).abs() / centre.len() as f64);
         let chosen = FIRST_WIDTH.max(OFF_CENTRE * off_centre.sum::<f64>());
         let width = if plan.mutation > 0.0 { plan.mutation } else { chosen };
-        let spreads =
-            spreads.or_else(|| plan.inherited_widths(&genome.ordered, LEAST_INHERITED, width));
+        let inherited = plan
+            .heritage
+            .widths(&genome.ordered, LEAST_INHERITED, width)
+            .filter(|_| spreads.is_none());
+        let is_heir = inherited.is_some() && plan.heritage.games > 0;
+        let spreads = spreads.or(inherited).unwrap_or_else(|| vec![width; genome.ordered.len()]);
+        let (mut descent, mut widths) =
+            (Descent::new(&genome.ordered, centre, pace), Widths::new(spreads));
+        if is_heir {
+            let pairs = (INHERITED_PAIRS * plan.heritage.games as f64
+                / plan.training.count.max(1) as f64)
+                .min(pace.pairs);
+            let of = |axis: &&Axis| if plan.heritage.spread(axis).is_some() { pairs } else { 0.0 };
+            descent.inherit(genome.ordered.iter().map(of).collect());
+            widths.inherit();
+        }
         Self {
-            descent: Descent::new(&genome.ordered, centre, pace),
-            widths: Widths::new(spreads.unwrap_or_else(|| vec![width; genome.ordered.len()])),
+            descent,
+            widths,
             bandits: genome.choices.iter().map(bandit).collect(),
             ..Self::default()
         }
@@ -210,7 +228,7 @@ impl Mirrored {
             return (vec![self.leader(plan, pace)], Design::default());
         };
         self.pairs_bred += 1;
-        let memory = self.descent.clock().min(self.pairs_bred as f64);
+        let memory = self.descent.clock().min(self.pairs_bred as f64) + self.descent.inherited();
         let first_pairs = FIRST_PAIRS.min(pace.pairs as u64 / 25);
         let is_early = !self.widths.have_settled() || self.pairs_bred <= first_pairs;
         self.owed += 2.0 * Survey::share(genome.ordered.len(), memory, is_early, pace);

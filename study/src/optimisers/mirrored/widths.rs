@@ -51,6 +51,9 @@ const MOST_SETTLING: f64 = 16.0;
 /// put down to the few that have been probed. Tuned.
 const SHARED_SURVEYS: f64 = 4.0;
 
+/// The surveys that an earlier job's count for. Tuned.
+const INHERITED_SURVEYS: f64 = 8.0;
+
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Widths {
     #[prost(double, repeated, tag = "1")]
@@ -89,6 +92,11 @@ impl Widths {
             leader_variance: 1.0,
             ..Self::default()
         }
+    }
+
+    /// Takes its reaches for ones that an earlier job's surveys have measured.
+    pub(super) fn inherit(&mut self) {
+        (self.surveys, self.settled_surveys) = (INHERITED_SURVEYS, INHERITED_SURVEYS);
     }
 
     pub(super) fn have_settled(&self) -> bool {

@@ -108,7 +108,7 @@ impl CmaEs {
             new.remember(plan, best);
         }
         let genome = Genome::new(&plan.space);
-        if let Some(widths) = plan.inherited_widths(&genome.ordered, LEAST_INHERITED, sigma) {
+        if let Some(widths) = plan.heritage.widths(&genome.ordered, LEAST_INHERITED, sigma) {
             new.search.distribution.reshape(&genome, &widths);
         }
         new

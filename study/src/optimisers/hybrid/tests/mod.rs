@@ -1,6 +1,7 @@
 //! Whole `hybrid` jobs, played in this thread.
 
 mod champion;
+mod lineage;
 mod noise;
 mod search;
 

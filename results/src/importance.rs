@@ -28,7 +28,8 @@ pub fn importance_text(spec: &JobSpec, explanation: &Explanation) -> String {
         plural(explanation.trials, "trial"),
         table(mattering().take(MOST_SHOWN).map(row)),
         more.unwrap_or_default(),
-        idle.map(|genes| format!("\n  no clear effect where the search went: {genes}")).unwrap_or_default(),
+        idle.map(|genes| format!("\n  no clear effect where the search went: {genes}"))
+            .unwrap_or_default(),
         explanation.note
     );
     text.trim_end().to_owned()

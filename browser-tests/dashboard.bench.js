@@ -1,6 +1,6 @@
 // What a job of 10,000 generations and 500 genes costs to look at. See docs/benchmarks/dashboard.md.
 
-import { stat, writeFile } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { scenario, shows } from "./support.js";
 
 const JOB = `problem = "sphere"
@@ -12,7 +12,7 @@ settings = { dimensions = 500, noise = 5 }
 `;
 
 scenario("10,000 generations of 500 genes", async (desk) => {
-  await writeFile(desk.path("long.toml"), JOB);
+  await desk.write("long.toml", JOB);
   await desk.run("train long.toml");
   const page = await desk.open((await desk.coordinator()).dashboard);
   const session = await page.context().newCDPSession(page);

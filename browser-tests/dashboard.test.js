@@ -1,7 +1,7 @@
 // The dashboard and the report, as a user meets them.
 
 import assert from "node:assert/strict";
-import { readFile, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { download, look, pointsIn, scenario, shows } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
@@ -67,7 +67,7 @@ scenario("a job's chart grows, and its downloads are what the commands print", a
     assert.equal(await download(page, `weights.${extension}`), printed);
   }
   assert.equal(await download(page, "history.csv"), await desk.run(`history sphere --csv ${at}`));
-  await writeFile(desk.path("saved.json"), await download(page, "weights.json"));
+  await desk.write("saved.json", await download(page, "weights.json"));
   const played = JSON.parse(await desk.run("evaluate sphere --weights saved.json --json"));
   assert(played.mean < 1, `the downloaded weights score ${played.mean}`);
 });
@@ -77,7 +77,7 @@ scenario("paused, failed, deleted and disconnected each say what is going on", a
   const worker = desk.start(`worker --threads 1 ${at}`, "--objective", "lost=node missing.js");
   const job =
     "objective = 'lost'\ndirection = 'maximise'\nretries = 0\ngenes.x = { min = 0, max = 1 }\n";
-  await writeFile(desk.path("broken.toml"), job);
+  await desk.write("broken.toml", job);
   await desk.run(`train broken.toml --detach ${at}`);
   const page = await desk.open(`${dashboard}#job=broken`);
   await shows(page, "Failed.");
@@ -141,7 +141,7 @@ scenario("a local job's page keeps the result when the process exits", async (de
 });
 
 scenario("a long history is thinned, and zooming brings back every generation", async (desk) => {
-  await writeFile(desk.path("sphere.toml"), "problem = 'sphere'\nconvergence = 0\n");
+  await desk.write("sphere.toml", "problem = 'sphere'\nconvergence = 0\n");
   await desk.run(
     "train sphere.toml --set dimensions=80 --preset classic --population 12 --generations 1100",
   );
@@ -198,12 +198,9 @@ scenario(
     ];
     const [job = "", worker = ""] = [`${names[0]} & #?/..`, names[1]];
     const genes = names.map((name) => `${JSON.stringify(name)} = { min = -1, max = 1 }\n`).join("");
-    await writeFile(
-      desk.path("job.toml"),
-      `objective = "sum"\ndirection = "maximise"\n[genes]\n${genes}`,
-    );
-    await writeFile(
-      desk.path("sum.cjs"),
+    await desk.write("job.toml", `objective = "sum"\ndirection = "maximise"\n[genes]\n${genes}`);
+    await desk.write(
+      "sum.cjs",
       `require("node:readline").createInterface(process.stdin).on("line", (line) =>
       console.log(JSON.stringify({ fitness: Object.values(JSON.parse(line).weights).reduce((a, b) => a + b) })));`,
     );

@@ -17,6 +17,7 @@ import { kindText, weightText } from "../coordinator/src/http/assets/weights.js"
 function point(generation, validation = 0, stderr = 0) {
   return {
     generation,
+    games: 10 * generation,
     validation,
     stderr,
     best: 0,

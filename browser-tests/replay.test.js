@@ -46,6 +46,26 @@ scenario("a replay plays, pauses and steps through a cascade", async (desk) => {
   }
 });
 
+scenario("a replay's keys work after a click, and with Shift", async (desk) => {
+  await desk.run("play colour-brick --set bricks=3000 --html game.html");
+  const page = await desk.open("game.html");
+  const frame = () => page.getByRole("slider").inputValue().then(Number);
+  await page.getByRole("button", { name: "Best move" }).click();
+  const best = await frame();
+  await page.keyboard.press("Space");
+  await shows(page.locator(".play"), "Pause");
+  await page.keyboard.press("ArrowRight");
+  await page.keyboard.press("Space");
+  await page.keyboard.press("Space");
+  await shows(page.locator(".play"), "Play");
+  assert((await frame()) > best, "Space has not pressed the button again");
+
+  await page.keyboard.press("End");
+  await look(page, "replay-long");
+  await page.keyboard.press("Shift+B");
+  assert.equal(await frame(), best);
+});
+
 scenario("each game's page ends with the score that evaluate gives", async (desk) => {
   const games = [
     "colour-brick --set bricks=60",
@@ -63,8 +83,6 @@ scenario("each game's page ends with the score that evaluate gives", async (desk
     await page.keyboard.press("End");
     assert.deepEqual([await figure(page, ".score"), await figure(page, ".move")], [mean, steps]);
     await look(page, `replay-${problem}`);
-    await page.setViewportSize({ width: 360, height: 700 });
-    await look(page, `replay-${problem}-narrow`);
     await page.close();
   }
 });

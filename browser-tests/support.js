@@ -1,21 +1,25 @@
-// The real binary in a scratch folder, and headless Chromium to look at its pages.
+// The real binary in a scratch folder, and a headless browser to look at its pages.
 
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { createServer, request } from "node:http";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
+import { illegibleParts } from "./legibility.js";
 
 /** @import { Browser, BrowserContextOptions, Locator, Page } from "playwright-core" */
 
 /** Only a guard against hanging: no test depends on how long anything takes. */
 const PATIENCE_MS = 120_000;
+
+const PHONE = { width: 320, height: 640 };
 
 const BUILT = fileURLToPath(new URL("../target/debug/genitor", import.meta.url));
 const GENITOR = resolve(process.env.GENITOR ?? BUILT);
@@ -25,10 +29,13 @@ let browser;
 after(async () => (await browser)?.close());
 
 function launch() {
+  const name = process.env.BROWSER ?? "chromium";
   const folders = (process.env.PATH ?? "").split(delimiter);
-  const onPath = folders.map((folder) => join(folder, "chromium")).find(existsSync);
+  const onPath = folders.map((folder) => join(folder, name)).find(existsSync);
   const executablePath = process.env.CHROMIUM ?? onPath;
-  assert(executablePath, "put chromium on PATH, or name it in CHROMIUM");
+  assert(executablePath, `put ${name} on PATH`);
+  // This channel drives a stock Firefox, through WebDriver BiDi.
+  if (name.startsWith("firefox")) return firefox.launch({ executablePath, channel: "moz-firefox" });
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
@@ -75,6 +82,23 @@ class Desk {
   }
 
   /**
+   * Runs a command as it was copied from a page, and returns what it printed.
+   * @param {string} line
+   */
+  async paste(line) {
+    const env = { ...this.options.env, PATH: dirname(GENITOR) + delimiter + process.env.PATH };
+    return (await promisify(execFile)("sh", ["-c", line], { ...this.options, env })).stdout;
+  }
+
+  /**
+   * @param {string} name
+   * @param {string} text
+   */
+  write(name, text) {
+    return writeFile(this.path(name), text);
+  }
+
+  /**
    * Starts `genitor`, to be ended with the test.
    * @param {string} words
    * @param {string[]} more
@@ -100,14 +124,42 @@ class Desk {
       while (!pattern.test(said)) await Promise.race([once(child, "said"), early]);
       return pattern.exec(said)?.[1] ?? "";
     };
-    return { ended, stop, says, dashboard: () => says(/dashboard is at (\S+)\s/) };
+    const signal = (/** @type {NodeJS.Signals} */ name) => child.kill(name);
+    return { ended, stop, signal, says, dashboard: () => says(/dashboard is at (\S+)\s/) };
   }
 
-  /** @param {string} flags */
-  async coordinator(flags = "--http 0") {
-    const process = this.start(`coordinator --listen 127.0.0.1:0 ${flags}`);
+  /**
+   * @param {string} flags
+   * @param {string[]} more
+   */
+  async coordinator(flags = "--http 0", ...more) {
+    const process = this.start(`coordinator --listen 127.0.0.1:0 ${flags}`, ...more);
     const [dashboard, url] = [await process.dashboard(), await process.says(/^(http\S+)\n/m)];
-    return { stop: process.stop, dashboard, at: `--coordinator ${url}` };
+    return { stop: process.stop, signal: process.signal, dashboard, at: `--coordinator ${url}` };
+  }
+
+  /**
+   * Starts a reverse proxy that serves a dashboard under a prefix, and returns its address there.
+   * @param {string} dashboard
+   * @param {string} prefix such as `/tools/genitor/`
+   */
+  async proxy(dashboard, prefix) {
+    const server = createServer((asked, answer) => {
+      const { url = "", method, headers } = asked;
+      if (!url.startsWith(prefix)) {
+        this.faults.push(`${url} is outside ${prefix}`);
+        return answer.writeHead(404).end();
+      }
+      const passed = { method, headers: { ...headers, host: new URL(dashboard).host } };
+      const inner = request(dashboard + url.slice(prefix.length), passed, (reply) =>
+        reply.pipe(answer.writeHead(reply.statusCode ?? 502, reply.headers)),
+      );
+      return asked.pipe(inner.on("error", () => answer.destroy()));
+    });
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    this.#closers.push(async () => server.close().closeAllConnections());
+    const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
+    return `http://127.0.0.1:${port}${prefix}`;
   }
 
   /**
@@ -135,6 +187,16 @@ class Desk {
     for (const close of this.#closers.reverse()) await close();
     await rm(this.folder, { recursive: true });
   }
+}
+
+/**
+ * A program that answers each task with what `body` returns for the weights `w` and the `seed`.
+ * @param {string} body
+ */
+export function program(body) {
+  return `const answer = ({ weights: w, seed }) => { ${body} };
+    require("node:readline").createInterface(process.stdin).on("line", (line) =>
+      console.log(JSON.stringify(answer(JSON.parse(line)))));`;
 }
 
 /**
@@ -168,13 +230,25 @@ export async function pointsIn(page, chart) {
 }
 
 /**
- * Checks that a page fits its window, and saves a picture of it if SCREENSHOTS names a folder.
+ * Checks that a page is legible as it is, and on the narrowest phone in the other theme. It saves
+ * pictures of both if SCREENSHOTS names a folder.
  * @param {Page} page
  * @param {string} name
  */
 export async function look(page, name) {
-  const folder = process.env.SCREENSHOTS;
-  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
-  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-  assert(overflow <= 0, `${name} is ${overflow} pixels too wide`);
+  const isDark = await page.evaluate(() => matchMedia("(prefers-color-scheme: dark)").matches);
+  const own = page.viewportSize() ?? PHONE;
+  const show = async (/** @type {typeof PHONE} */ size, /** @type {boolean} */ isDark) => {
+    await page.setViewportSize(size);
+    await page.emulateMedia({ colorScheme: isDark ? "dark" : "light" });
+    // Charts are drawn in the frame after the one in which they change size.
+    for (let frame = 0; frame < 3; frame++)
+      await page.evaluate(() => new Promise(requestAnimationFrame));
+  };
+  for (const size of [PHONE, own]) {
+    await show(size, size === own ? isDark : !isDark);
+    const [folder, label] = [process.env.SCREENSHOTS, `${name}-${size.width}`];
+    if (folder) await page.screenshot({ path: join(folder, `${label}.png`), fullPage: true });
+    assert.deepEqual(await page.evaluate(illegibleParts), [], label);
+  }
 }

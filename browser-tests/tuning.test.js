@@ -1,8 +1,7 @@
 // The pages of jobs with a budget: kinds of gene, failures, the gain, and which genes matter.
 
 import assert from "node:assert/strict";
-import { writeFile } from "node:fs/promises";
-import { look, scenario, shows } from "./support.js";
+import { look, program, scenario, shows } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
 
@@ -28,16 +27,6 @@ const MODEL = `
   return { fitness: kernel + (Math.log10(w.rate) + 3) ** 2 + (w.bias - 1) ** 2 + 2 * !w.shrink };`;
 
 /**
- * A program that answers each task with what `body` returns for the weights `w`.
- * @param {string} body
- */
-function program(body) {
-  return `const answer = (w) => { ${body} };
-    require("node:readline").createInterface(process.stdin).on("line", (line) =>
-      console.log(JSON.stringify(answer(JSON.parse(line).weights))));`;
-}
-
-/**
  * @param {Page} page
  * @param {string} card a selector
  * @param {string} name
@@ -47,8 +36,8 @@ function gene(page, card, name) {
 }
 
 scenario("a tuned program's page explains its result, live and in a report", async (desk) => {
-  await writeFile(desk.path("model.toml"), MIXED);
-  await writeFile(desk.path("model.cjs"), program(MODEL));
+  await desk.write("model.toml", MIXED);
+  await desk.write("model.cjs", program(MODEL));
   const { dashboard, at } = await desk.coordinator();
   await desk.run(`train model.toml --detach ${at}`);
   const live = await desk.open(`${dashboard}#job=model`);
@@ -58,9 +47,8 @@ scenario("a tuned program's page explains its result, live and in a report", asy
   const { importance } = JSON.parse(await desk.run(`trials model --json ${at}`));
   await desk.run(`report model --out report.html ${at}`);
   const dark = await desk.open("report.html", { colorScheme: "dark", offline: true });
-  const narrow = await desk.open("report.html", { viewport: { width: 360, height: 700 } });
 
-  for (const page of [live, dark, narrow]) {
+  for (const page of [live, dark]) {
     await shows(page, "the budget is spent");
     await shows(page.locator("#tile-games"), "of 600");
     await shows(
@@ -69,8 +57,8 @@ scenario("a tuned program's page explains its result, live and in a report", asy
     );
     await shows(page, `${status.invalid} chromosomes failed`);
     for (const warning of status.warnings) await shows(page, warning.split("\n")[0]);
-    await page.getByText("The latest").click();
-    await shows(page.locator(".notice pre"), MARKUP);
+    await page.getByText("The first, and how to repeat it").click();
+    await shows(page.locator("#causes pre"), MARKUP);
     await shows(page.locator("#fitness"), "Failed children");
     assert(await page.locator("#validation").isHidden(), "no leader played validation games");
     await shows(page.locator("#record"), "The best so far");
@@ -96,13 +84,12 @@ scenario("a tuned program's page explains its result, live and in a report", asy
   }
   await look(live, "tuned");
   await look(dark, "tuned-dark");
-  await look(narrow, "tuned-narrow");
 });
 
 scenario("a used-up space, too little to tell, and restarts are each said", async (desk) => {
   const job = "objective = 'f'\ndirection = 'minimise'\ngenes.x = { choices = [1, 2, 3] }\n";
-  await writeFile(desk.path("small.toml"), job);
-  await writeFile(desk.path("f.cjs"), program("return { fitness: w.x };"));
+  await desk.write("small.toml", job);
+  await desk.write("f.cjs", program("return { fitness: w.x };"));
   await desk.run("train small.toml --evaluations 100", "--objective", "node f.cjs");
   await desk.run("train rastrigin --set dimensions=2 --evaluations 3000");
   const { dashboard } = await desk.coordinator();
@@ -122,9 +109,9 @@ scenario("a used-up space, too little to tell, and restarts are each said", asyn
 
 scenario("idle threads are shown with the flag that mends them", async (desk) => {
   const slow = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);";
-  await writeFile(desk.path("f.cjs"), program(`${slow} return { fitness: w.x * Math.random() };`));
+  await desk.write("f.cjs", program(`${slow} return { fitness: w.x * Math.random() };`));
   const job = "objective = 'f'\ndirection = 'minimise'\ngenes.x = { min = 1, max = 2 }\n";
-  await writeFile(desk.path("narrow.toml"), job);
+  await desk.write("narrow.toml", job);
   const { dashboard, at } = await desk.coordinator();
   desk.start(`worker --threads 32 ${at}`, "--objective", "f=node f.cjs");
   await desk.run(`train narrow.toml --evaluations 100000 --parallel 1 --detach ${at}`);
@@ -145,9 +132,9 @@ scenario("idle threads are shown with the flag that mends them", async (desk) =>
 
 scenario("a start that stands is shown with its challenger", async (desk) => {
   const job = 'objective = "flat"\ndirection = "minimise"\nevaluations = 600\n';
-  await writeFile(desk.path("flat.toml"), `${job}genes.x = { min = -5, max = 5, start = 0 }`);
+  await desk.write("flat.toml", `${job}genes.x = { min = -5, max = 5, start = 0 }`);
   const answer = "return { fitness: (w.x === 0 ? 0 : 5) + Math.random() };";
-  await writeFile(desk.path("flat.cjs"), program(answer));
+  await desk.write("flat.cjs", program(answer));
   await desk.run("train flat.toml --objective", "node flat.cjs");
   await desk.run("report flat --out report.html");
   const page = await desk.open("report.html");

@@ -118,10 +118,9 @@ fn announcement(status: &JobStatus) -> Option<String> {
 
 /// The time to the first limit, while there is any.
 fn time_left(status: &JobStatus) -> Option<String> {
-    let done = share_done(status);
-    let left = (done > 0.0 && done < 1.0).then(|| status.seconds * (1.0 - done) / done)?;
+    let (done, left) = (share_done(status), status.seconds_left?);
     // A budget includes the playoff and the test, and the other limits do not.
-    let budget = status.limits().evaluations.map(|all| status.evaluations as f64 / all as f64);
+    let budget = status.limits().evaluations.map(|all| status.games_played() as f64 / all as f64);
     let of_what = if budget == Some(done) { "left" } else { "of training left" };
     Some(format!("{} {of_what}", duration(left)))
 }
@@ -169,15 +168,16 @@ mod tests {
         let limits = Some(Limits { generations: limits::GENERATIONS, ..given });
         let sizes = Some(Sizes { playoff_games: 10, test_games: 40, ..Sizes::default() });
         let spec = Some(JobSpec { limits, ..JobSpec::default() });
-        JobStatus { spec, seconds, evaluations, sizes, ..JobStatus::default() }
+        let seconds_left = Some(given.seconds.unwrap() - seconds).filter(|left| *left > 0.0);
+        JobStatus { spec, seconds, evaluations, sizes, seconds_left, ..JobStatus::default() }
     }
 
     #[test]
-    fn the_time_left_follows_the_nearest_limit_and_is_never_a_false_zero() {
+    fn the_time_left_says_whether_a_finale_is_still_to_come() {
         let both = Limits { evaluations: Some(1000), seconds: Some(40.0), ..Limits::default() };
         assert_eq!(
             line(&running(10.0, 500, both)),
-            "game 500/1,000  generation 0  0.0 games/s  10s left"
+            "game 500/1,000  generation 0  0.0 games/s  30s left"
         );
         assert_eq!(time_left(&running(10.0, 100, both)).unwrap(), "30s of training left");
         assert_eq!(announcement(&running(10.0, 100, both)), None);

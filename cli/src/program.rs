@@ -47,6 +47,17 @@ impl Program {
         self.command.is_some()
     }
 
+    /// The flags as they would be typed, each after a space.
+    pub(crate) fn flags(&self) -> String {
+        let texts =
+            [("command", &self.command), ("score", &self.score), ("objective", &self.objective)];
+        let texts = texts.into_iter().filter_map(|(flag, text)| Some((flag, text.clone()?)));
+        let paths = self.ship.iter().map(|path| ("ship", path.display().to_string()));
+        texts.chain(paths).fold(String::new(), |all, (flag, text)| {
+            all + &format!(" --{flag}={}", shell_word(&text))
+        })
+    }
+
     /// Refuses the flags for a built-in problem.
     pub(crate) fn check_absent(&self) -> Result<()> {
         let flags = [

@@ -16,7 +16,7 @@ use crate::output::note;
 
 /// The job that `name` stands for, unless it names a weights file. A job is often called after its
 /// program, so any other file of that name is passed over.
-async fn job_named(name: &str, place: &Place) -> Result<Option<JobStatus>> {
+pub(crate) async fn job_named(name: &str, place: &Place) -> Result<Option<JobStatus>> {
     let path = Path::new(name);
     let read =
         || Text::read(path, WeightsFile::SIZE_LIMIT).and_then(|text| WeightsFile::parse(&text));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use genitor_proto::{Explanation, Hello, Stopwatch, SurveyRequest, SurveyUpdate, ToWorker};
 use genitor_study::importance;
@@ -66,8 +66,9 @@ impl From<StoreError> for Status {
 
 impl Engine {
     pub(crate) fn new(store: Store, worker_timeout: Duration) -> Self {
-        let cluster = Cluster::new(store.boot, store.jobs.running, worker_timeout)
+        let mut cluster = Cluster::new(store.boot, store.jobs.running, worker_timeout)
             .with_evicted(store.jobs.stopped);
+        cluster.date = date();
         Self {
             shared: Mutex::new(Shared {
                 clock: Stopwatch::start(),
@@ -276,6 +277,7 @@ impl Shared {
         for (id, _) in self.surveys.extract_if(.., |_, outbox| outbox.is_closed()) {
             self.cluster.delete(id, now);
         }
+        self.cluster.date = date();
         self.cluster.on_tick(now);
     }
 
@@ -296,6 +298,10 @@ impl Shared {
             }
         }
     }
+}
+
+fn date() -> u64 {
+    UNIX_EPOCH.elapsed().unwrap_or_default().as_secs()
 }
 
 /// A send fails only when its stream has closed, and that is handled where the stream is read.

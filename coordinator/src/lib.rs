@@ -33,6 +33,9 @@ pub use self::secrets::{SecurityError, Tokens};
 pub use self::security::Security;
 pub use self::store::{Owner, Store, StoreError};
 
+/// The store of a command that names none, in its working folder.
+pub const DEFAULT_STORE: &str = "genitor-store";
+
 /// A coordinator, ready to serve.
 #[derive(Debug)]
 pub struct Coordinator {
@@ -51,6 +54,7 @@ pub struct Coordinator {
 impl Coordinator {
     /// Serves until `shutdown` is cancelled or the store fails, and closes the store.
     pub async fn serve(self, shutdown: CancellationToken) -> Result<(), StoreError> {
+        let folder = self.store.folder().to_owned();
         let engine = Arc::new(Engine::new(self.store, self.worker_timeout));
         if self.continue_jobs {
             engine.with(|cluster, now| cluster.continue_jobs(now));
@@ -65,7 +69,7 @@ impl Coordinator {
         };
         match self.http {
             Some(port) => {
-                let site = Site::new(Arc::clone(&engine), !self.continue_jobs);
+                let site = Site::new(Arc::clone(&engine), &folder, !self.continue_jobs);
                 http::serve(port, site, work).await;
             }
             None => work.await,

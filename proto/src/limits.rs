@@ -32,6 +32,8 @@ pub const GAMES: u32 = 100_000;
 pub const NAME_BYTES: usize = 200;
 /// A problem's settings together.
 pub const SETTINGS_BYTES: usize = 64 << 10;
+/// What clients store about one job's champion.
+pub const FINDINGS_BYTES: usize = 512 << 10;
 /// Jobs in one store.
 pub const JOBS: usize = 1_000;
 /// The most threads that a job can be sized for.

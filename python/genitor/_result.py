@@ -103,8 +103,13 @@ def _score(score: dict[str, Any] | None) -> Score | None:
     return Score(number(score["mean"]), number(score["stderr"]), score["games"])
 
 
+_FIGURES = 5
+"""The columns of a trial that come before its genes."""
+
+
 def _row(
     trial: dict[str, Any], columns: dict[str, str], translate: Callable[[Weights], Weights]
 ) -> dict[str, Any]:
     weights = translate(trial.pop("weights"))
-    return trial | {column: weights.get(gene) for gene, column in columns.items()}
+    last = dict(reversed([trial.popitem() for _ in range(len(trial) - _FIGURES)]))
+    return trial | {column: weights.get(gene) for gene, column in columns.items()} | last

@@ -1,7 +1,7 @@
 //! What `genitor ablate` prints: the cost of putting each gene back.
 
 use genitor_datasets::{Settings, Weight, listed, plural};
-use genitor_proto::Score;
+use genitor_proto::{AblatedGene, Score};
 use serde_json::{Value, json};
 
 use crate::evaluation::{Entrant, title};
@@ -111,8 +111,8 @@ impl Ablation {
         droppable.map(|(variant, _)| variant.gene.as_str()).collect()
     }
 
-    /// A table of the genes, the costliest first, and what follows from it.
-    pub fn to_text(&self) -> String {
+    /// The genes that were put back, the costliest first, and those that were there already.
+    fn ranked(&self) -> [Vec<(&Variant, Finding)>; 2] {
         let (there, mut findings): (Vec<_>, Vec<_>) =
             self.findings().into_iter().partition(|(_, finding)| *finding == Finding::IsThere);
         let cost = |(variant, finding): &(&Variant, Finding)| match finding {
@@ -121,6 +121,24 @@ impl Ablation {
             _ => self.cost(self.change(variant))[1] + 0.0,
         };
         findings.sort_by(|a, b| cost(b).total_cmp(&cost(a)));
+        [findings, there]
+    }
+
+    /// What is stored with a job whose champion it is of.
+    pub fn to_record(&self) -> genitor_proto::Ablation {
+        let gene = |(variant, finding): &(&Variant, Finding)| AblatedGene {
+            name: variant.gene.clone(),
+            to: format!("{:.200}", value(Some(&variant.values[1]))),
+            finding: finding.words().to_owned(),
+            change: Some(self.change(variant)),
+        };
+        let games = self.whole.tally.scores.len() as u32;
+        genitor_proto::Ablation { genes: self.ranked()[0].iter().map(gene).collect(), games }
+    }
+
+    /// A table of the genes, and what follows from it.
+    pub fn to_text(&self) -> String {
+        let [findings, there] = self.ranked();
         let there = listed(there.iter().map(|(variant, _)| &variant.gene));
         let row = |(variant, finding): &(&Variant, Finding)| {
             let change = self.change(variant);

@@ -2,12 +2,12 @@
 
 use genitor_datasets::{count, plural};
 use genitor_proto::{Champion, Explanation, Games, JobStatus, Score, values};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::challenge::{challenge_text, waiting_challenger, winner};
-use crate::comparison::{Rival, Verdict, is_exact};
+use crate::comparison::{baseline, is_exact, verdict_text};
 use crate::importance::{importance_json, importance_text};
-use crate::statistics::{difference_text, score_json};
+use crate::statistics::difference_text;
 use crate::status::{ending_text, pick, status_json};
 use crate::text::{self, duration, table, value};
 use crate::warnings::warnings;
@@ -20,8 +20,6 @@ const GENES_SHOWN: usize = 20;
 pub struct Answer {
     /// Its champion holds the start's score too, whoever played it.
     pub status: JobStatus,
-    /// The bundled set that the problem is measured against.
-    pub baseline: Option<Rival>,
     /// Which genes matter.
     pub explanation: Option<Explanation>,
     /// The command line that runs the objective with the champion's values.
@@ -97,26 +95,30 @@ impl Answer {
             [format!("  {name}"), score, deaths]
         };
         let is_start = winner(&self.status) == Some("start");
-        let start = Rival::start(&champion).filter(|_| !is_start);
-        let rivals = || start.into_iter().chain(self.baseline);
-        let rows =
-            [row("champion", test)].into_iter().chain(rivals().map(|r| row(r.name, r.score)));
+        let start =
+            champion.start.zip(champion.gain).filter(|_| !is_start).map(|scores| ("start", scores));
+        let baseline =
+            baseline(&self.status).and_then(|set| Some((&*set.name, set.score.zip(set.gain)?)));
+        let rivals = || start.into_iter().chain(baseline);
+        let rows = [row("champion", test)]
+            .into_iter()
+            .chain(rivals().map(|(name, (score, _))| row(name, score)));
         let heading = match is_exact(&self.status) {
             true => "The scores, which have no noise".to_owned(),
             false => format!("On {} (mean ± standard error)", plural(test.games, "unseen game")),
         };
         let mut text = format!("{heading}:\n{}", table(rows));
-        for Rival { name, gain, .. } in rivals().filter(|rival| !rival.gain.mean.is_nan()) {
-            text += &format!("\nChampion minus {name}, game by game: {}", difference_text(gain));
+        for (name, (_, gain)) in rivals().filter(|(_, (_, gain))| !gain.mean.is_nan()) {
+            let shared = match gain.games as usize == champion.test_scores.len() {
+                true => String::new(),
+                false => format!(", on the {} that both finished", plural(gain.games, "game")),
+            };
+            text += &format!(
+                "\nChampion minus {name}, game by game: {}{shared}",
+                difference_text(gain)
+            );
         }
-        let verdict = match Verdict::of(&self.status) {
-            _ if waiting_challenger(&self.status).is_some() => None,
-            _ if is_start => Some("Nothing beat the start, so it is the champion."),
-            Some(Verdict::Better) => Some("The champion is better than the start."),
-            Some(Verdict::Worse) => Some("The champion is clearly worse than the start."),
-            Some(Verdict::Undecided) => Some("The test does not tell the champion from the start."),
-            None => None,
-        };
+        let verdict = verdict_text(&self.status);
         let lines = [text].into_iter().chain(verdict.map(str::to_owned));
         lines.chain(challenge_text(&self.status)).collect::<Vec<_>>().join("\n")
     }
@@ -125,8 +127,6 @@ impl Answer {
     pub fn to_json(&self) -> Value {
         let spec = self.status.job();
         let explanation = self.explanation.clone().unwrap_or_default();
-        let baseline =
-            self.baseline.map(|set| json!({ "name": set.name, "test": score_json(set.score) }));
         // The rest of a warning depends on which task happened to fail last.
         let warnings = warnings(&self.status);
         let warnings: Vec<_> = warnings.iter().filter_map(|text| text.lines().next()).collect();
@@ -134,13 +134,13 @@ impl Answer {
         let keys =
             ["name", "weights", "generations", "evaluations", "ending", "validation", "test"];
         let mut json = pick(&form, keys);
-        json["baseline"] = baseline.into();
+        json["baseline"] = form["baseline"].clone();
         json["invalid"] = self.status.invalid.into();
         json["importance"] = importance_json(spec, &explanation);
         json["importance_note"] = explanation.note.into();
         json["stale"] = self.is_stale.into();
         json["warnings"] = warnings.into();
-        if Rival::start(&self.champion()).is_some() {
+        if self.champion().start.zip(self.champion().gain).is_some() {
             ["start", "gain", "verdict"].iter().for_each(|key| json[key] = form[key].clone());
         }
         for key in ["champion", "challenger", "games_to_settle"] {

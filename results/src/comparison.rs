@@ -2,30 +2,56 @@
 
 use std::cmp::Ordering;
 
-use genitor_proto::{Champion, JobStatus, Score};
+use genitor_proto::{Champion, JobStatus, Rival, Score};
 
+use crate::challenge::{waiting_challenger, winner};
 use crate::statistics::{Tally, confidence_interval};
 
-/// Other weights, on the champion's test games.
-#[derive(Clone, Copy, Debug)]
-pub struct Rival {
-    /// `start`, or a bundled set.
-    pub name: &'static str,
-    /// Their own score.
-    pub score: Score,
-    /// The champion's score minus theirs, game by game.
-    pub gain: Score,
+impl Tally {
+    /// Of weights that have played the champion's test instances, in order.
+    pub fn as_rival(&self, name: &str, champion: &Champion) -> Rival {
+        Rival {
+            name: name.to_owned(),
+            score: Some(self.score),
+            gain: Some(Score::of_difference(&champion.test_scores, &self.scores)),
+            cause: self.cause.clone(),
+        }
+    }
 }
 
-impl Rival {
-    /// Weights that have played the champion's test instances, in order.
-    pub fn played(name: &'static str, tally: &Tally, champion: &Champion) -> Self {
-        let gain = Score::of_difference(&champion.test_scores, &tally.scores);
-        Self { name, score: tally.score, gain }
-    }
+/// The published player that has played the champion's test, if any has.
+pub(crate) fn baseline(status: &JobStatus) -> Option<&Rival> {
+    status.findings.as_ref()?.baseline.as_ref()
+}
 
-    pub(crate) fn start(champion: &Champion) -> Option<Self> {
-        Some(Self { name: "start", score: champion.start?, gain: champion.gain? })
+/// The test games that failed for the champion, and for the start.
+pub(crate) fn test_failures(champion: &Champion) -> [u32; 2] {
+    let all = champion.test_scores.len() as u32;
+    [champion.test, champion.start]
+        .map(|score| score.map_or(0, |score| all.saturating_sub(score.games)))
+}
+
+/// Whether the champion failed more of them than chance would explain: by a sign test, at two
+/// standard deviations.
+fn fails_more(champion: &Champion) -> bool {
+    let [own, start] = test_failures(champion).map(f64::from);
+    own > start && own - start >= 2.0 * (own + start).sqrt()
+}
+
+/// How the champion compares with the start, in a sentence, unless that has a challenger waiting.
+pub(crate) fn verdict_text(status: &JobStatus) -> Option<&'static str> {
+    match Verdict::of(status) {
+        _ if waiting_challenger(status).is_some() => None,
+        _ if winner(status) == Some("start") => {
+            Some("Nothing beat the start, so it is the champion.")
+        }
+        Some(Verdict::Better) => Some("The champion is better than the start."),
+        Some(Verdict::Worse) => Some("The champion is clearly worse than the start."),
+        Some(Verdict::Undecided) if status.champion.as_ref().is_some_and(fails_more) => Some(
+            "The champion fails more games than the start, so the others do not show that it is better.",
+        ),
+        Some(Verdict::Undecided) => Some("The test does not tell the champion from the start."),
+        None => None,
     }
 }
 
@@ -40,7 +66,13 @@ pub(crate) enum Verdict {
 impl Verdict {
     /// There is none until the start has played, nor from a single noisy game.
     pub(crate) fn of(status: &JobStatus) -> Option<Self> {
-        Self::on(status, Rival::start(status.champion.as_ref()?)?.gain)
+        let champion = status.champion.as_ref()?;
+        let verdict = Self::on(status, champion.gain?)?;
+        Some(if verdict == Self::Better && fails_more(champion) {
+            Self::Undecided
+        } else {
+            verdict
+        })
     }
 
     /// The same of any weights, given their `gain` over the start.
@@ -94,6 +126,21 @@ pub(crate) mod tests {
             assert_eq!(verdicts(false), [Undecided, Better, Worse]);
             assert_eq!(verdicts(true), [Undecided, Worse, Better]);
         }
+    }
+
+    #[test]
+    fn a_champion_that_fails_more_than_the_start_is_not_called_better() {
+        let verdict = |failures: u32| {
+            let mut status = gaining(50.0, 16, false);
+            let champion = status.champion.as_mut().unwrap();
+            champion.test_scores = vec![0.0; 16];
+            champion.test = Some(Score { games: 16 - failures, ..Score::default() });
+            (Verdict::of(&status).unwrap(), verdict_text(&status).unwrap().contains("fails more"))
+        };
+        assert_eq!(
+            [verdict(1), verdict(9)],
+            [(Verdict::Better, false), (Verdict::Undecided, true)]
+        );
     }
 
     #[test]

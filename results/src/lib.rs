@@ -5,6 +5,8 @@
 
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
+// `json!` recurses for each key of the status form.
+#![recursion_limit = "256"]
 
 mod ablation;
 mod answer;
@@ -22,7 +24,7 @@ mod warnings;
 pub use self::ablation::{Ablation, Variant};
 pub use self::answer::Answer;
 pub use self::challenge::waiting_challenger;
-pub use self::comparison::{Rival, is_exact};
+pub use self::comparison::is_exact;
 pub use self::evaluation::{Entrant, Evaluation};
 pub use self::export::*;
 pub use self::importance::{importance_json, importance_text};

@@ -4,7 +4,8 @@
 use genitor_datasets::{count, plural};
 use genitor_proto::{Barred, Champion, Disasters, Gene, JobStatus, OnFailure, genes_in_use};
 
-use crate::comparison::{Verdict, is_exact};
+use crate::challenge::winner;
+use crate::comparison::{Verdict, is_exact, test_failures};
 use crate::text::number;
 
 /// A gene is at a bound within this share of its range: without noise, and under noise, where the
@@ -33,7 +34,24 @@ pub fn warnings(status: &JobStatus) -> Vec<String> {
     let test_scores = status.champion.iter().flat_map(|champion| &champion.test_scores);
     let failed = test_scores.filter(|score| !score.is_finite()).count() as u64;
     let untested = format!("the champion had no finite score in {}", plural(failed, "test game"));
-    let faults = [(status.invalid, invalid), (failed, untested), (status.disagreements, differ)];
+    let start = status
+        .champion
+        .as_ref()
+        .filter(|champion| champion.gain.is_some() && winner(status) != Some("start"));
+    let start_failed = start.map_or(0, |champion| test_failures(champion)[1]).into();
+    let cause =
+        status.findings.as_ref().and_then(|findings| Some(&*findings.start.as_ref()?.cause));
+    let of_start = format!(
+        "the start failed in {}\n{}",
+        plural(start_failed, "test game"),
+        cause.unwrap_or_default()
+    );
+    let faults = [
+        (status.invalid, invalid),
+        (failed, untested),
+        (start_failed, of_start.trim_end().to_owned()),
+        (status.disagreements, differ),
+    ];
     let faults = faults.into_iter().filter_map(|(times, text)| (times > 0).then_some(text));
     let equal = status.never_differs.then(|| {
         "the scores never differ, whatever the weights, so no champion is better than another; make \

@@ -6,8 +6,9 @@ use anyhow::Result;
 use genitor_datasets::unknown_name;
 use genitor_proto::control_client::ControlClient;
 use genitor_proto::{
-    Access, Backoff, Connection, Empty, Explanation, Feature, Features, FileList, Generation,
-    Greeting, HistoryRequest, JobName, JobSpec, JobStatus, WorkerStatus, describe, is_transient,
+    Access, Annotation, Backoff, Connection, Empty, Explanation, Feature, Features, FileList,
+    Findings, Generation, Greeting, HistoryRequest, JobName, JobSpec, JobStatus, WorkerStatus,
+    describe, is_transient,
 };
 use tokio_stream::StreamExt;
 use tonic::{Code, Response, Status, Streaming};
@@ -133,6 +134,12 @@ impl Client {
     pub(crate) async fn explanation(&self, name: &str) -> Result<Option<Explanation>> {
         let name = JobName { name: name.to_owned() };
         self.call_if_known(async |control| control.explain(name).await).await
+    }
+
+    /// Stores findings with a job, unless the coordinator is too old for that.
+    pub(crate) async fn annotate(&self, name: &str, findings: Findings) -> Result<()> {
+        let request = Annotation { name: name.to_owned(), findings: Some(findings) };
+        self.call_if_known(async |control| control.annotate(request).await).await.map(drop)
     }
 
     /// Whether a connected worker offers to play a job.

@@ -14,6 +14,6 @@ mod upload;
 pub(crate) use self::calls::{Client, Unreachable};
 pub(crate) use self::holder::{Announcement, claim_store, save_join_file};
 pub(crate) use self::local::Local;
-pub(crate) use self::place::{DEFAULT_STORE, Host, Place};
+pub(crate) use self::place::{Host, Place};
 pub(crate) use self::remote::Remote;
 pub(crate) use self::seat::{Seat, at_store};

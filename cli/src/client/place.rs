@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
-use genitor_coordinator::{Store, StoreError};
+use genitor_coordinator::{DEFAULT_STORE, Store, StoreError};
 use genitor_proto::JobStatus;
 
 use super::calls::{Client, Unreachable};
@@ -14,8 +14,6 @@ use super::local::Local;
 use super::remote::Remote;
 use crate::failure::usage;
 use crate::output::shell_word;
-
-pub(crate) const DEFAULT_STORE: &str = "genitor-store";
 
 /// How long a store whose holder has gone is left for a `train` that ran beside it.
 const HANDOVER: Duration = Duration::from_millis(500);
@@ -89,8 +87,8 @@ impl Place {
         }
     }
 
-    /// The command that does `verb` to a job in this place, as it would be typed.
-    pub(crate) fn command(&self, verb: &str, job: &str) -> String {
+    /// The flag that names it as it was typed, after a space, or nothing for the default store.
+    pub(crate) fn flags(&self) -> String {
         let path = |path: &Option<PathBuf>| path.as_ref().map(|path| path.display().to_string());
         let Remote { coordinator, join } = &self.remote;
         let flags = [
@@ -100,7 +98,12 @@ impl Place {
         ];
         let typed =
             |(flag, value): (_, Option<String>)| Some(format!(" --{flag} {}", shell_word(&value?)));
-        let flags: String = flags.into_iter().filter_map(typed).collect();
+        flags.into_iter().filter_map(typed).collect()
+    }
+
+    /// The command that does `verb` to a job in this place, as it would be typed.
+    pub(crate) fn command(&self, verb: &str, job: &str) -> String {
+        let flags = self.flags();
         if job.starts_with('-') {
             format!("genitor {verb}{flags} -- {}", shell_word(job))
         } else {

@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use anyhow::Result;
 use clap::Args;
-use genitor_coordinator::{Coordinator, Identity, Port, Security, Tokens, WORKER_TIMEOUT};
+use genitor_coordinator::{
+    Coordinator, DEFAULT_STORE, Identity, Port, Security, Tokens, WORKER_TIMEOUT,
+};
 use genitor_datasets::{InputError, JoinFile, Text};
 use genitor_proto::{Access, Token, Trust};
 use tokio_util::sync::CancellationToken;
 use tracing::level_filters::LevelFilter;
 
-use crate::client::{Announcement, DEFAULT_STORE, claim_store, save_join_file};
+use crate::client::{Announcement, claim_store, save_join_file};
 use crate::listen::{Http, bind, from_elsewhere, from_this_machine, host_of, stored_identity};
 use crate::options::seconds;
 use crate::output::{note, print, warn};

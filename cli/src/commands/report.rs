@@ -37,9 +37,16 @@ impl Report {
         let status = client.job(&self.name).await?;
         // The job may be running, and the history must end where the status does.
         let mut history = client.history(&self.name, 1, Some(status.generations())).await?;
-        let mut report = genitor_coordinator::Report::new(status);
+        let mut report = genitor_coordinator::Report::new(status, self.place.flags());
         while let Some(generation) = client.next(&mut history).await? {
             report.add(&generation);
+        }
+        if report.has_trials() {
+            let mut trials =
+                client.call_on(&self.name, async |control, job| control.trials(job).await).await?;
+            while let Some(trial) = client.next(&mut trials).await? {
+                report.add_trial(&trial);
+            }
         }
         Ok(report.into_html(client.explanation(&self.name).await?))
     }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use genitor_proto::{Feature, JobSpec, Trial, limits, values};
+use genitor_proto::{Feature, JobSpec, JobStatus, Trial, limits, values};
 use genitor_results::text::{number, table, value};
 use genitor_results::{
-    importance_json, importance_text, trial_figures, trials_column, trials_heading, trials_row,
-    weights_json,
+    attribution_columns, importance_json, importance_text, trial_figures, trials_column,
+    trials_heading, trials_row, weights_json,
 };
 use serde_json::{Value, json};
 use tonic::Streaming;
@@ -45,19 +45,22 @@ impl Trials {
         let printed = self.place.with_client(async |client, _| {
             anyhow::ensure!(!has_begun.get(), "the job's `train` has just ended; run this again");
             client.require(&[Feature::TRIALS]).await?;
-            let status = client.job(&self.name).await?;
             let stream = client.call_on(&self.name, async |control, job| control.trials(job).await);
             let trials = stream.await?;
+            // Afterwards, so that it has every worker and cause that those trials refer to.
+            let status = client.job(&self.name).await?;
             if !self.csv && !self.json {
                 return print(overview(client, status.job(), trials).await?);
             }
             has_begun.set(true);
             let genes = &status.job().genes;
             if self.csv {
-                write_all(client, trials, trials_heading(genes), |trial| trials_row(genes, trial))
-                    .await?;
+                write_all(client, trials, trials_heading(genes), |trial| {
+                    trials_row(&status, trial)
+                })
+                .await?;
             } else {
-                to_json(client, status.job(), trials).await?;
+                to_json(client, &status, trials).await?;
             }
             if status.trials >= limits::trials(genes.len()) {
                 note(format_args!("Only the first {} children are stored.", count(status.trials)));
@@ -85,7 +88,9 @@ async fn write_all(
     write(&piece)
 }
 
-async fn to_json(client: &Client, spec: &JobSpec, trials: Streaming<Trial>) -> Result<()> {
+async fn to_json(client: &Client, status: &JobStatus, trials: Streaming<Trial>) -> Result<()> {
+    let spec = status.job();
+    let headings = attribution_columns(&spec.genes);
     let explanation = client.explanation(&spec.name).await?.unwrap_or_default();
     let (importance, remark) = (importance_json(spec, &explanation), json!(explanation.note));
     let columns: Value = spec.genes.iter().map(|gene| (&*gene.name, trials_column(gene))).collect();
@@ -96,7 +101,10 @@ async fn to_json(client: &Client, spec: &JobSpec, trials: Streaming<Trial>) -> R
     let mut comma = "";
     let line = |trial: &Trial| {
         let weights = ("weights", weights_json(spec, &trial.weights));
-        let object: Value = trial_figures(trial).into_iter().chain([weights]).collect();
+        let attribution =
+            headings.iter().map(String::as_str).zip(status.attribution(trial).map(Value::from));
+        let object: Value =
+            trial_figures(trial).into_iter().chain([weights]).chain(attribution).collect();
         format!("{}\n    {object}", std::mem::replace(&mut comma, ","))
     };
     write_all(client, trials, head, line).await?;

@@ -1,6 +1,6 @@
 //! What clients ask of the cluster. A job that is to be changed must not be evicted.
 
-use genitor_proto::{JobSpec, JobState, Limits, SurveyRequest, limits};
+use genitor_proto::{Findings, JobSpec, JobState, Limits, SurveyRequest, limits};
 use tonic::Status;
 
 use super::extension::{Extension, check_not_cut_short, check_not_passed, resumed_limits};
@@ -56,7 +56,8 @@ impl Cluster {
         }
         let spec = genitor_study::resolve(JobSpec { name, ..spec });
         let study = genitor_study::open(&spec, None).map_err(Status::invalid_argument)?;
-        let mut job = Job::train(spec, study, Metadata::default());
+        let mut job =
+            Job::train(spec, study, Metadata { created: self.date, ..Metadata::default() });
         job.dirty = true;
         self.add(job, manner.worker, now)
     }
@@ -135,6 +136,17 @@ impl Cluster {
         self.settle(id, now);
         self.dispatch(now);
         Ok(())
+    }
+
+    /// Keeps what a client has found out, unless the job has gone on meanwhile.
+    pub(crate) fn annotate(&mut self, id: JobId, findings: Findings) {
+        if let Some(job) = self.jobs.get_mut(&id)
+            && let Some(mut status) = job.status()
+            && status.annotate(findings)
+            && job.metadata.findings != status.findings
+        {
+            (job.metadata.findings, job.dirty) = (status.findings, true);
+        }
     }
 
     /// Removes a job and its history.

@@ -19,10 +19,12 @@ mod commands;
 mod dispatch;
 mod eviction;
 mod extension;
+mod forecast;
 mod idleness;
 mod ids;
 mod job;
 mod leases;
+mod ledger;
 mod load;
 mod loans;
 mod member;
@@ -99,6 +101,8 @@ pub(crate) struct Cluster {
     patience: Duration,
     worker_timeout: Duration,
     next_id: u64,
+    /// The seconds since 1970, which are only ever shown.
+    pub(crate) date: u64,
     /// The service of the job that was served last; see [`dispatch`].
     service: Duration,
     counters: Counters,

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use genitor_proto::{Generation, JobSpec, JobState, JobStatus, Trial};
+use genitor_proto::{Findings, Generation, JobSpec, JobState, JobStatus, Trial};
 
 use super::audit::Sample;
 use super::ids::JobId;
 use super::job::Job;
+use super::ledger::Ledger;
 
 /// What has changed since the last commit. It must be stored all together or not at all.
 #[derive(Debug, Default)]
@@ -98,4 +99,16 @@ pub(super) struct Metadata {
     /// Whether one worker has been seen to give one task two scores, as a measured time does.
     #[prost(bool, tag = "10")]
     pub(super) is_unrepeatable: bool,
+    #[prost(message, required, tag = "11")]
+    pub(super) ledger: Ledger,
+    #[prost(message, optional, tag = "12")]
+    pub(super) findings: Option<Findings>,
+    /// In seconds since 1970, or 0: when it was made, and when it last stopped.
+    #[prost(uint64, tag = "13")]
+    pub(super) created: u64,
+    #[prost(uint64, tag = "14")]
+    pub(super) stopped: u64,
+    /// The outcomes that its study has been told.
+    #[prost(uint64, tag = "15")]
+    pub(super) told: u64,
 }

@@ -61,6 +61,7 @@ impl Cluster {
             self.revoke(lease, now);
         }
         let Some(job) = self.jobs.get_mut(&id) else { return };
+        job.metadata.stopped = self.date;
         let forget = |worker| Action::Send(worker, Message::Forget(id.0));
         self.actions.extend(job.stop().map(forget));
         if job.training().is_none() {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use genitor_proto::{JobSpec, JobState, JobStatus, WorkerStatus};
 
+use super::forecast::seconds_left;
 use super::{Cluster, JobId, Time};
 
 /// Totals since the coordinator started.
@@ -51,6 +52,8 @@ impl Cluster {
         let mut status = job.status()?;
         let waiting = if self.active.contains(&id) {
             status.notes.extend(self.notes(job, &status));
+            status.updated = self.date;
+            status.seconds_left = seconds_left(&status, job.present_rate());
             self.why_waiting(job)
         } else {
             let help = "repeat its `genitor train` command, or start a coordinator on this store";
@@ -58,7 +61,7 @@ impl Cluster {
         };
         if let Some(cause) = waiting {
             status.set_state(JobState::Waiting);
-            status.detail = cause;
+            (status.detail, status.seconds_left) = (cause, None);
         }
         Some(status)
     }

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::sample::Sample;
 use super::site::{Refusal, Site, aside};
+use super::trials::{self, Filter, Key, Query};
 use crate::cluster::JobId;
 
 /// About one generation for each pixel of a wide chart.
@@ -35,6 +36,7 @@ pub(super) async fn cluster(State(site): State<Arc<Site>>) -> Result<Response, R
         json!({
             "started": site.started,
             "local": site.is_local,
+            "place": site.place,
             "closing": closing,
             "jobs": jobs.iter().map(job).collect::<Value>(),
             "workers": workers.iter().map(worker_json).collect::<Value>(),
@@ -77,6 +79,29 @@ pub(super) async fn history(
         sample.with_points(points.collect())
     })
     .await
+}
+
+/// One page of the first trials, sorted by a column `up` or `down`.
+pub(super) async fn table(
+    State(site): State<Arc<Site>>,
+    Path((job, among, filter, key, way, page)): Path<(u64, u64, String, String, String, usize)>,
+) -> Result<Response, Refusal> {
+    let (key, filter) = Key::named(&key)
+        .zip(Filter::named(&filter))
+        .ok_or(Refusal::Missing("there is no such table"))?;
+    let query = Query { key, is_descending: way == "down", filter, among, page };
+    let table = trials::table(&site, JobId(job), query).await?;
+    reply(|| table).await
+}
+
+pub(super) async fn trials(
+    State(site): State<Arc<Site>>,
+    Path(job): Path<u64>,
+) -> Result<Response, Refusal> {
+    let status = site.stored_status(JobId(job)).await?;
+    let places = (0..status.trials).step_by(trials::sample_step(&status) as usize).collect();
+    let sample = site.trials_at(JobId(job), &status, places).await?;
+    reply(move || trials::sample_json(&status, &sample)).await
 }
 
 async fn reply(value: impl FnOnce() -> Value + Send + 'static) -> Result<Response, Refusal> {

@@ -3,7 +3,11 @@
 
 use super::page::Page;
 
-const STYLES: &[&str] = &[include_str!("assets/layout.css"), include_str!("assets/chart.css")];
+const STYLES: &[&str] = &[
+    include_str!("assets/layout.css"),
+    include_str!("assets/chart.css"),
+    include_str!("assets/sheet.css"),
+];
 
 /// What shows one job.
 const JOB: &[&str] = &[
@@ -20,12 +24,18 @@ const JOB: &[&str] = &[
     include_str!("assets/state.js"),
     include_str!("assets/summary.js"),
     include_str!("assets/downloads.js"),
+    include_str!("assets/findings.js"),
+    include_str!("assets/sheet.js"),
+    include_str!("assets/trials.js"),
+    include_str!("assets/scatter.js"),
     include_str!("assets/job.js"),
 ];
 
 pub(super) fn dashboard() -> Page {
     let live = [
         include_str!("assets/tables.js"),
+        include_str!("assets/list.js"),
+        include_str!("assets/compare.js"),
         include_str!("assets/feed.js"),
         include_str!("assets/dashboard.js"),
     ];

@@ -1,4 +1,4 @@
-//! A job's weights, history and report, as files to save.
+//! A job's weights, history, trials and report, as files to save.
 
 use std::sync::Arc;
 
@@ -7,11 +7,14 @@ use axum::extract::{Path, State};
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use genitor_proto::JobStatus;
-use genitor_results::{FORMATS, history_heading, history_row, weights_file};
+use genitor_results::{
+    FORMATS, history_heading, history_row, trials_heading, trials_row, weights_file,
+};
 use tokio_stream::StreamExt;
 
-use super::report::{HISTORY_FILE, Report};
+use super::report::{HISTORY_FILE, Report, TRIALS_FILE};
 use super::site::{Refusal, Site, aside};
+use super::trials::pieces;
 use crate::cluster::JobId;
 
 const REPORT_FILE: &str = "report.html";
@@ -27,6 +30,7 @@ pub(super) async fn file(
     let status = site.stored_status(job).await?;
     let body = match file.as_str() {
         HISTORY_FILE => history(site, job, status),
+        TRIALS_FILE => trials(site, job, status),
         REPORT_FILE => report(&site, job, status).await?.into(),
         _ => weights(&status, &file)?.into(),
     };
@@ -61,8 +65,25 @@ fn history(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
     Body::from_stream(heading.chain(rows))
 }
 
+/// Streams likewise.
+fn trials(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
+    let heading = tokio_stream::once(Ok(trials_heading(&status.job().genes)));
+    let status = Arc::new(status);
+    let rows = tokio_stream::iter(pieces(&status, 0..status.trials)).then(move |places| {
+        let (site, status) = (Arc::clone(&site), Arc::clone(&status));
+        async move {
+            let piece = site.trials(job, &status, places).await?;
+            aside(move || piece.iter().map(|trial| trials_row(&status, trial)).collect()).await
+        }
+    });
+    Body::from_stream(heading.chain(rows))
+}
+
 async fn report(site: &Site, job: JobId, status: JobStatus) -> Result<String, Refusal> {
-    let (pages, mut report) = (pages(&status), Report::new(status));
+    let (pages, mut report) = (pages(&status), Report::new(status.clone(), site.place.clone()));
+    for places in pieces(&status, 0..status.trials) {
+        site.trials(job, &status, places).await?.iter().for_each(|trial| report.add_trial(trial));
+    }
     for (first, count) in pages {
         let page = site.generations(job, first, count).await?;
         let add = move || {

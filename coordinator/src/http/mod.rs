@@ -15,6 +15,7 @@ mod page;
 mod report;
 mod sample;
 mod site;
+mod trials;
 
 use std::sync::Arc;
 
@@ -63,6 +64,8 @@ fn routes(site: &Arc<Site>) -> Router {
         .route("/api/jobs/{job}", get(api::job))
         .route("/api/jobs/{job}/explanation", get(api::explanation))
         .route("/api/jobs/{job}/history/{first}/{last}/{after}", get(api::history))
+        .route("/api/jobs/{job}/trials", get(api::trials))
+        .route("/api/jobs/{job}/trials/{among}/{filter}/{key}/{way}/{page}", get(api::table))
         .route("/api/jobs/{job}/files/{file}", get(downloads::file))
         .route_layer(middleware::from_fn_with_state(Arc::clone(&site.audience), audience::count))
         .with_state(Arc::clone(site))

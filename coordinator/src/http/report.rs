@@ -1,13 +1,17 @@
 //! One job's page as a file, with its figures and downloads inside it.
 
-use genitor_proto::{Explanation, Generation, JobStatus};
-use genitor_results::{FORMATS, history_heading, history_row, page, weights_file};
+use genitor_proto::{Explanation, Generation, JobState, JobStatus, Trial};
+use genitor_results::{
+    FORMATS, history_heading, history_row, page, trials_heading, trials_row, weights_file,
+};
 use serde_json::{Map, Value, json};
 
 use super::assets;
 use super::sample::Sample;
+use super::trials::{sample_json, sample_step};
 
 pub(super) const HISTORY_FILE: &str = "history.csv";
+pub(super) const TRIALS_FILE: &str = "trials.csv";
 
 /// Far more than a chart draws at once, since a file cannot ask for more when it is zoomed.
 const POINTS: u64 = 1 << 14;
@@ -21,15 +25,34 @@ pub struct Report {
     sample: Sample,
     points: Vec<Value>,
     csv: Option<String>,
+    /// The sample of its trials, and how many it has been given.
+    trials: Vec<Trial>,
+    trials_seen: u64,
+    place: String,
 }
 
 impl Report {
-    /// Starts a report on a job as `status` shows it.
-    pub fn new(status: JobStatus) -> Self {
+    /// Starts a report on a job as `status` shows it. `place` is the flag by which a command finds it.
+    pub fn new(status: JobStatus, place: String) -> Self {
         let spec = status.job();
         let sample = Sample::new(1, status.generations(), POINTS, spec.genes.len());
         let csv = Some(history_heading(&spec.genes));
-        Self { status, sample, points: Vec::new(), csv }
+        Self { status, sample, points: Vec::new(), csv, trials: Vec::new(), trials_seen: 0, place }
+    }
+
+    /// Whether there are any to be given.
+    pub fn has_trials(&self) -> bool {
+        self.status.trials > 0
+    }
+
+    /// Takes the job's next trial.
+    pub fn add_trial(&mut self, trial: &Trial) {
+        if self.trials_seen < self.status.trials
+            && self.trials_seen.is_multiple_of(sample_step(&self.status))
+        {
+            self.trials.push(trial.clone());
+        }
+        self.trials_seen += 1;
     }
 
     /// Takes the job's next generation.
@@ -42,14 +65,23 @@ impl Report {
 
     /// The finished page, with what is known of which genes matter.
     pub fn into_html(self, explanation: Option<Explanation>) -> String {
-        let Self { status, sample, points, csv } = self;
+        let Self { status, sample, points, csv, trials, place, .. } = self;
+        let rows = trials.iter().map(|trial| trials_row(&status, trial));
+        let table = (sample_step(&status) == 1)
+            .then(|| rows.fold(trials_heading(&status.job().genes), |all, row| all + &row));
+        // A report is passed around, so it says where the job is only if it has a command to give.
+        let is_whole = status.state() == JobState::Finished && csv.is_some() && table.is_some();
         let file = status.champion.as_ref().map(|champion| weights_file(status.job(), champion));
         let weights = file.iter().flat_map(|file| {
             FORMATS.map(|format| (format.file_name(), (format.render)(file).into()))
         });
-        let files: Map<_, _> =
-            weights.chain(csv.map(|csv| (HISTORY_FILE.to_owned(), csv.into()))).collect();
+        let sheets = [(HISTORY_FILE, csv), (TRIALS_FILE, table)];
+        let sheets =
+            sheets.into_iter().filter_map(|(name, csv)| Some((name.to_owned(), csv?.into())));
+        let files: Map<_, _> = weights.chain(sheets).collect();
         let mut data = json!({ "job": page::job(&status), "files": files });
+        data["place"] = if is_whole { "" } else { &place }.into();
+        data["trials"] = sample_json(&status, &trials);
         data["history"] = sample.with_points(points);
         data["explanation"] = explanation.as_ref().map(page::explanation).into();
         assets::report().html(&data)

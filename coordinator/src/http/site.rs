@@ -1,13 +1,18 @@
 //! What the dashboard's handlers share.
 
+use std::ops::Range;
+use std::path::{self, Path};
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use genitor_proto::{Explanation, Generation, JobStatus};
+use genitor_datasets::shell_word;
+use genitor_proto::{Explanation, Generation, JobStatus, Trial};
 
 use super::audience::Audience;
+use super::trials::Columns;
+use crate::DEFAULT_STORE;
 use crate::cluster::JobId;
 use crate::engine::Engine;
 use crate::store::StoreError;
@@ -20,14 +25,28 @@ pub(crate) struct Site {
     pub(super) is_local: bool,
     /// Tells this process from the next on the same port, whose store may be another.
     pub(super) started: String,
+    /// The flag by which a command on this machine finds the store, after a space, if it needs one.
+    pub(super) place: String,
     pub(super) audience: Arc<Audience>,
+    pub(super) columns: Columns,
 }
 
 impl Site {
-    pub(crate) fn new(engine: Arc<Engine>, is_local: bool) -> Arc<Self> {
+    pub(crate) fn new(engine: Arc<Engine>, store: &Path, is_local: bool) -> Arc<Self> {
         let started = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         let started = started.as_micros().to_string();
-        Arc::new(Self { engine, is_local, started, audience: Arc::default() })
+        let whole = path::absolute(store).unwrap_or_else(|_| store.to_owned());
+        let place = (store != Path::new(DEFAULT_STORE))
+            .then(|| format!(" --store {}", shell_word(&whole.to_string_lossy())));
+        let place = place.unwrap_or_default();
+        Arc::new(Self {
+            engine,
+            is_local,
+            started,
+            place,
+            audience: Arc::default(),
+            columns: Columns::default(),
+        })
     }
 
     pub(super) fn status(&self, job: JobId) -> Result<JobStatus, Refusal> {
@@ -51,6 +70,37 @@ impl Site {
     ) -> Result<Vec<Generation>, Refusal> {
         let page = self.engine.read(job, move |store| store.generations(job, first, count));
         page.await?.ok_or(NO_SUCH_JOB)
+    }
+
+    /// A run of the trials that a stored status counts.
+    pub(super) async fn trials(
+        &self,
+        job: JobId,
+        status: &JobStatus,
+        places: Range<u64>,
+    ) -> Result<Vec<Trial>, Refusal> {
+        let genes = status.job().genes.len();
+        self.engine
+            .read(job, move |store| store.trials(job, genes, places))
+            .await?
+            .ok_or(NO_SUCH_JOB)
+    }
+
+    /// Single ones.
+    pub(super) async fn trials_at(
+        &self,
+        job: JobId,
+        status: &JobStatus,
+        places: Vec<u64>,
+    ) -> Result<Vec<Trial>, Refusal> {
+        let genes = status.job().genes.len();
+        let read = self.engine.read(job, move |store| {
+            places
+                .into_iter()
+                .map(|place| store.trials(job, genes, place..place + 1))
+                .collect::<Result<Vec<_>, _>>()
+        });
+        Ok(read.await?.ok_or(NO_SUCH_JOB)?.concat())
     }
 
     pub(super) async fn explanation(&self, job: JobId) -> Result<Explanation, Refusal> {

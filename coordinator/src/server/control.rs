@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Briefing, Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting,
+    Annotation, Briefing, Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting,
     HistoryRequest, JobName, JobState, JobStatus, ResumeRequest, SubmitRequest, SurveyRequest,
-    SurveyUpdate, Trial, WorkerStatus, limits,
+    SurveyUpdate, Trial, WorkerStatus, limits, within,
 };
+use prost::Message;
 use tokio::time::sleep;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
@@ -159,6 +160,17 @@ impl Control for Service {
     async fn explain(&self, request: Request<JobName>) -> Reply<Explanation> {
         let explanation = self.0.explain(self.find(&request.get_ref().name)?).await?;
         explanation.map(Response::new).ok_or_else(deleted)
+    }
+
+    async fn annotate(&self, request: Request<Annotation>) -> Reply<Empty> {
+        let Annotation { name, findings } = request.into_inner();
+        let findings = findings.unwrap_or_default();
+        within("the findings' size", findings.encoded_len(), 0..=limits::FINDINGS_BYTES)?;
+        let annotate = |cluster: &mut Cluster, id, _| {
+            cluster.annotate(id, findings.clone());
+            Ok(())
+        };
+        Ok(self.change(&name, annotate).await?.map(|_| Empty {}))
     }
 
     async fn pause(&self, request: Request<JobName>) -> Reply<JobStatus> {

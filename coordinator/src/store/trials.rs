@@ -112,8 +112,11 @@ mod tests {
 
     fn batch(first: u64, count: u64) -> NewTrials {
         let largest = |number| Trial {
-            number: u64::MAX - number,
+            // Only a job's first million are stored.
+            number: u64::from(u32::MAX) - number,
             generation: genitor_proto::limits::GENERATIONS,
+            worker: 2000,
+            cause: 20,
             fitness: f64::MIN,
             games: u32::MAX,
             state: 2,

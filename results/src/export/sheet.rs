@@ -1,7 +1,7 @@
 //! Weights, history and trials as CSV.
 
 use genitor_datasets::{Weight, WeightsFile, guarded, is_formula};
-use genitor_proto::{Gene, Generation, Trial, values};
+use genitor_proto::{Gene, Generation, JobStatus, Trial, values};
 use serde_json::Value;
 
 /// A generation's figures by name. One that is absent or not finite is null.
@@ -49,13 +49,24 @@ pub fn history_heading(genes: &[Gene]) -> String {
 
 /// One generation's line, with its leader's values.
 pub fn history_row(genes: &[Gene], generation: &Generation) -> String {
-    row(&figures(generation), genes, &generation.leader)
+    row(&figures(generation), genes, &generation.leader, &[])
 }
 
 /// The first line of the trials.
 pub fn trials_heading(genes: &[Gene]) -> String {
     let names = trial_figures(&Trial::default()).map(|(name, _)| name.to_owned());
-    line(names.into_iter().chain(genes.iter().map(trials_column)))
+    line(names.into_iter().chain(genes.iter().map(trials_column)).chain(attribution_columns(genes)))
+}
+
+/// The headings of a trial's worker and cause. They came after the genes', which keep theirs.
+pub fn attribution_columns(genes: &[Gene]) -> [String; 2] {
+    ["worker", "cause"].map(|name| {
+        let mut heading = name.to_owned();
+        while genes.iter().any(|gene| gene.name == heading) {
+            heading.insert_str(0, "trial:");
+        }
+        heading
+    })
 }
 
 /// The heading of a gene's column among the trials.
@@ -67,8 +78,8 @@ pub fn trials_column(gene: &Gene) -> String {
 }
 
 /// One trial's line.
-pub fn trials_row(genes: &[Gene], trial: &Trial) -> String {
-    row(&trial_figures(trial), genes, &trial.weights)
+pub fn trials_row(status: &JobStatus, trial: &Trial) -> String {
+    row(&trial_figures(trial), &status.job().genes, &trial.weights, &status.attribution(trial))
 }
 
 /// The prefix keeps a gene's name from being a formula, or another column's name.
@@ -76,7 +87,12 @@ fn prefixed(gene: &Gene) -> String {
     format!("gene:{}", gene.name)
 }
 
-fn row(figures: &[(&str, Value)], genes: &[Gene], weights: &[f64]) -> String {
+fn row(
+    figures: &[(&str, Value)],
+    genes: &[Gene],
+    weights: &[f64],
+    last: &[Option<&str>],
+) -> String {
     let values = values(genes, weights).into_iter().map(|value| serde_json::json!(value));
     let cell = |value: Value| match value {
         Value::Null => String::new(),
@@ -84,7 +100,14 @@ fn row(figures: &[(&str, Value)], genes: &[Gene], weights: &[f64]) -> String {
         Value::String(text) => text,
         other => other.to_string(),
     };
-    line(figures.iter().map(|(_, value)| value.clone()).chain(values).map(cell))
+    line(
+        figures
+            .iter()
+            .map(|(_, value)| value.clone())
+            .chain(values)
+            .chain(last.iter().map(|text| (*text).into()))
+            .map(cell),
+    )
 }
 
 fn line(fields: impl IntoIterator<Item = String>) -> String {

@@ -4,12 +4,12 @@
 pub mod page;
 mod text;
 
-use genitor_proto::{JobSpec, JobState, JobStatus, WorkerStatus};
+use genitor_proto::{JobSpec, JobState, JobStatus, Rival, WorkerStatus};
 use serde_json::{Value, json};
 
 pub use self::text::*;
 use crate::challenge::{challenger_json, games_to_settle, winner};
-use crate::comparison::Verdict;
+use crate::comparison::{Verdict, baseline};
 use crate::export::weights_json;
 use crate::statistics::{difference_json, score_json};
 use crate::warnings::warnings;
@@ -62,14 +62,24 @@ fn form(status: &JobStatus, weights: Option<Value>) -> Value {
         "games_to_settle": games_to_settle(status),
         "warnings": warnings(status),
         "reason": reason(status),
+        "baseline": baseline(status).map(baseline_json),
+        "from": spec.lineage.as_ref().map(|lineage| &lineage.job),
+        "created": Some(status.created).filter(|date| *date > 0),
+        "updated": Some(status.updated).filter(|date| *date > 0),
+        "played": status.games_played(),
+        "seconds_left": status.seconds_left,
     })
+}
+
+fn baseline_json(set: &Rival) -> Value {
+    json!({ "name": set.name, "test": set.score.map(score_json), "gain": set.gain.map(difference_json) })
 }
 
 /// How far a job is towards the nearest of its limits, from 0 to 1.
 pub fn share_done(status: &JobStatus) -> f64 {
     let of = |done: u64, limit: Option<u64>| limit.map_or(0.0, |limit| done as f64 / limit as f64);
     let generations = of(status.generations(), status.generation_limit());
-    let games = of(status.evaluations, status.limits().evaluations);
+    let games = of(status.games_played(), status.limits().evaluations);
     let time = status.limits().seconds.map_or(0.0, |limit| status.seconds / limit);
     if status.state() == JobState::Finished {
         1.0

@@ -1,28 +1,54 @@
 //! Jobs and generations as the dashboard's pages take them. The coordinator's
 //! `types.d.ts` describes the same shapes. A number that is not finite becomes null.
 
-use genitor_proto::{Effect, Explanation, Gene, Generation, JobStatus, Order, Sizes, genes_in_use};
+use genitor_datasets::content_hash;
+use genitor_proto::{
+    AblatedGene, Ablation, Cause, Effect, Explanation, Gene, Generation, JobStatus, Order, Sizes,
+    Trial, genes_in_use,
+};
 use serde_json::{Value, json};
 
 use super::{form, share_done, sized_for};
 use crate::challenge::challenge_text;
-use crate::export::FORMATS;
+use crate::comparison::{Verdict, baseline, is_exact, verdict_text};
+use crate::export::{FORMATS, trial_figures};
+use crate::statistics::difference_json;
 
 /// The status form, with what a page adds to it. The list of jobs asks for it every
 /// second, so it goes without the weights.
 pub fn job_summary(status: &JobStatus) -> Value {
     let mut form = form(status, None);
     form["challenge"] = challenge_text(status).into();
+    form["verdict_text"] = verdict_text(status).into();
+    form["baseline_verdict"] =
+        baseline(status).and_then(|set| Verdict::on(status, set.gain?)).map(Verdict::word).into();
+    form["minimise"] = status.job().minimise.into();
+    form["test_name"] = test_name(status).into();
     form["done"] = share_done(status).into();
     form["last_generation"] = status.generation_limit().into();
     form["champion_generation"] = status.champion.as_ref().map(|best| best.generation).into();
     form
 }
 
+/// A few letters that two jobs share only if their champions were tested on the same games.
+fn test_name(status: &JobStatus) -> Option<String> {
+    let spec = status.job();
+    let champion = status.champion.as_ref().filter(|champion| champion.test.is_some())?;
+    // Without noise any game is as good as another. The ends of a run of seeds stand for all of it.
+    let instances = &champion.test_instances;
+    let games = (!is_exact(status)).then(|| (instances.first(), instances.last(), instances.len()));
+    let [.., (_, test)] = spec.stages();
+    let files = Vec::from_iter(test.files.iter().map(|file| &file.hash));
+    let all =
+        format!("{:?}", (spec.problem_name(), spec.settings(), spec.shipment(), games, files));
+    Some(format!("{:.5}", content_hash(all.as_bytes())))
+}
+
 /// What a job's own page shows.
 pub fn job(status: &JobStatus) -> Value {
     let spec = status.job();
     let settings = spec.problem.as_ref().map(|problem| Vec::from_iter(&problem.settings));
+    let findings = status.findings.as_ref();
     json!({
         "summary": job_summary(status),
         "settings": settings.unwrap_or_default(),
@@ -34,7 +60,29 @@ pub fn job(status: &JobStatus) -> Value {
         "weights": status.champion.as_ref().map(|champion| used(&spec.genes, &champion.weights)),
         "restarts": status.latest.as_ref().map_or(0, |latest| latest.restarts),
         "formats": FORMATS.map(|format| (format.extension, format.label)),
+        "isObjective": spec.problem.as_ref().is_some_and(|problem| problem.known_answer.is_none()),
+        "arguments": findings.and_then(|findings| findings.arguments.as_ref()),
+        "ablation": findings.and_then(|findings| findings.ablation.as_ref()).map(ablation),
+        "causes": status.causes.iter().map(cause).collect::<Value>(),
     })
+}
+
+fn cause(Cause { summary, example, trials }: &Cause) -> Value {
+    json!({ "summary": summary, "example": example, "trials": trials })
+}
+
+fn ablation(ablation: &Ablation) -> Value {
+    let gene = |AblatedGene { name, to, finding, change }: &AblatedGene| json!({ "name": name, "to": to, "finding": finding, "change": change.map(difference_json) });
+    json!({ "games": ablation.games, "genes": ablation.genes.iter().map(gene).collect::<Value>() })
+}
+
+/// One of a job's trials.
+pub fn trial(status: &JobStatus, trial: &Trial) -> Value {
+    let mut row: Value = trial_figures(trial).into_iter().collect();
+    row["worker"] = status.attribution(trial)[0].into();
+    row["cause"] = trial.cause.into();
+    row["weights"] = used(&status.job().genes, &trial.weights).into();
+    row
 }
 
 /// The sizes that a job runs with. A coordinator that does not say takes them from the spec.
@@ -76,6 +124,7 @@ pub fn explanation(explanation: &Explanation) -> Value {
 pub fn point(generation: &Generation, genes: Option<&[Gene]>) -> Value {
     let mut point = json!({
         "generation": generation.number,
+        "games": generation.evaluations,
         "best": generation.best,
         "mean": generation.mean,
         "worst": generation.worst,

@@ -5,7 +5,7 @@ use genitor_proto::{Ending, Generation, JobState, JobStatus, WorkerStatus};
 
 use super::sized_for;
 use crate::challenge::challenge_text;
-use crate::comparison::is_exact;
+use crate::comparison::{baseline, is_exact, verdict_text};
 use crate::statistics::difference_text;
 use crate::text::{duration, number, score, table, table_under};
 use crate::warnings::warnings;
@@ -19,7 +19,7 @@ pub fn generation(status: &JobStatus) -> String {
 /// The games played, and the budget if there is one.
 pub fn games(status: &JobStatus) -> String {
     let budget = status.limits().evaluations.map(|budget| format!("/{}", count(budget)));
-    count(status.evaluations) + &budget.unwrap_or_default()
+    count(status.games_played()) + &budget.unwrap_or_default()
 }
 
 /// The sizes that a job has chosen, and its optimiser.
@@ -113,6 +113,10 @@ pub fn status_text(status: &JobStatus) -> String {
         ("generation", generation(status)),
         ("games", format!("{} in {}", games(status), duration(status.seconds))),
     ];
+    rows.extend(spec.lineage.as_ref().map(|lineage| ("from", lineage.job.clone())));
+    rows.extend(
+        status.seconds_left.map(|seconds| ("time left", format!("about {}", duration(seconds)))),
+    );
     rows.extend(plan_text(status).map(|text| ("plan", text)));
     if status.state() == JobState::Running {
         let workers = plural(status.workers, "worker");
@@ -126,7 +130,18 @@ pub fn status_text(status: &JobStatus) -> String {
     let gain = status.champion.as_ref().and_then(|champion| champion.gain);
     let gain = gain.filter(|gain| gain.mean.is_finite());
     rows.extend(gain.map(|gain| ("minus start", difference_text(gain))));
-    let notes = challenge_text(status).into_iter().chain(status.notes.iter().cloned());
+    let lead = baseline(status)
+        .and_then(|set| Some(format!("{}: {}", set.name, difference_text(set.gain?))));
+    rows.extend(lead.map(|lead| ("minus", lead)));
+    let causes = status.causes.iter().filter(|cause| cause.trials > 0);
+    rows.extend(
+        causes.map(|cause| {
+            ("failed", format!("{}: {}", plural(cause.trials, "trial"), cause.summary))
+        }),
+    );
+    let verdict = verdict_text(status).filter(|_| gain.is_some()).map(str::to_owned);
+    let notes =
+        verdict.into_iter().chain(challenge_text(status)).chain(status.notes.iter().cloned());
     rows.extend(notes.map(|note| ("note", note)));
     rows.extend(warnings(status).into_iter().map(|warning| ("warning", warning)));
     table(rows.into_iter().map(|(label, text)| [label.to_owned(), text]))

@@ -49,6 +49,7 @@ impl Chromosome {
             state: state.into(),
             weights,
             cohort,
+            ..Trial::default()
         }
     }
 

@@ -135,11 +135,14 @@ impl Study for Evolution {
 
     fn status(&self) -> JobStatus {
         let detail = if self.phase() == Phase::Finale { self.finale.activity() } else { "" };
+        let latest = self.state.latest.as_ref();
+        let has_only_failed =
+            !self.state.health.has_worked && latest.is_some_and(|latest| latest.best.is_nan());
         JobStatus {
             detail: detail.to_owned(),
             ending: self.finale.ending().into(),
             latest: self.state.latest.clone(),
-            champion: self.finale.champion(&self.plan, self.state.latest.as_ref()),
+            champion: self.finale.champion(&self.plan, latest).filter(|_| !has_only_failed),
             disasters: self.state.disasters,
             evaluations: self.evaluations(),
             invalid: self.state.invalid,

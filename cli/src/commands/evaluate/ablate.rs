@@ -3,13 +3,14 @@
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use genitor_datasets::{Weight, listed};
-use genitor_proto::{Gene, genes_in_use};
+use genitor_proto::{Findings, Gene, JobSpec, genes_in_use};
 use genitor_results::{Ablation, Variant};
 
 use super::arena::{Arena, Games, report_failures};
 use super::lineup::{Entry, Lineup, Subject, default_job};
 use crate::failure::usage;
 use crate::output::{note, plural, print, print_json, warn};
+use crate::weights::job_named;
 
 const EXAMPLES: &str = "\
 Every variant plays the same games, so it takes those of one `evaluate` for each gene, and one more.
@@ -76,7 +77,26 @@ impl Ablate {
                 .trim_end(),
             );
         }
+        if let Err(error) = self.store(&ablation, &genes, whole).await {
+            warn(format_args!("cannot store the ablation with its job: {error}"));
+        }
         if self.games.json { print_json(&ablation.to_json()) } else { print(ablation.to_text()) }
+    }
+
+    /// Keeps the ablation of a job's own champion with that job, for its page.
+    async fn store(&self, ablation: &Ablation, genes: &[Gene], whole: &Entry) -> Result<()> {
+        let place = &self.games.place;
+        let Some(job) = job_named(&whole.name, place).await? else { return Ok(()) };
+        let played = JobSpec { genes: genes.to_vec(), ..JobSpec::default() };
+        let findings = Findings { ablation: Some(ablation.to_record()), ..job.blank_findings() };
+        let is_champion =
+            played.named_values(&whole.weights).eq(job.job().named_values(&findings.weights));
+        if !is_champion || whole.settings != job.job().settings() {
+            return Ok(());
+        }
+        place
+            .with_client(async |client, _| client.annotate(&whole.name, findings.clone()).await)
+            .await
     }
 
     /// The place of each gene that is trained and in use, and the weight that it is put back to.

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 use genitor_coordinator::Owner;
+use genitor_datasets::is_stream;
 use genitor_job::{Flags, Job};
 use genitor_results::status_json;
 use tracing::level_filters::LevelFilter;
@@ -18,11 +19,12 @@ use self::result::Trained;
 use self::submit::{submit, submit_again};
 use super::status::require_finished;
 use crate::client::{Client, Place, Seat, at_store};
+use crate::events;
 use crate::failure::{Exit, usage};
 use crate::follow::follow;
 use crate::listen::Http;
 use crate::options::{Sets, Threads};
-use crate::output::{note, print, print_json};
+use crate::output::{note, print, print_json, shell_word};
 use crate::program::{Player, Program};
 use crate::runtime::{interrupt, log_at};
 use crate::survey::Crew;
@@ -100,6 +102,18 @@ impl Train {
         }
     }
 
+    /// Those with which `genitor evaluate` would play an objective's job. What Python calls, and a job
+    /// file in a pipe, are gone when this ends.
+    fn arguments(&self, job: &Job) -> Option<String> {
+        let lasts = !*events::ARE_WANTED && !is_stream(Path::new(&self.what));
+        let sets = self.sets.settings();
+        let sets = sets
+            .iter()
+            .map(|(name, value)| format!(" --set={}", shell_word(&format!("{name}={value}"))));
+        let flags = sets.chain([self.program.flags(), self.place.flags()]).collect::<String>();
+        (job.is_objective() && lasts).then(|| format!("{}{flags}", shell_word(&self.what)))
+    }
+
     async fn on_cluster(&self, job: &Job, player: &Player<'_>, client: Client) -> Result<()> {
         let crew = Crew { client: &client, is_awaited: false };
         let Settled { job, is_stale } = settle(crew, job, self.restart).await?;
@@ -120,9 +134,8 @@ impl Train {
         let finished = async {
             let status = require_finished(follow(&client, &name, true).await?)?;
             let mut trained = Trained::new(status, self.out.clone(), is_stale)?;
-            trained.consult(job, crew).await;
+            trained.complete(job, crew, self.threads.get(), self.arguments(job)).await?;
             trained.answer.command = player.line(&job.spec, &trained.answer.champion().weights);
-            trained.compare(job, self.threads.get()).await?;
             trained.print(self.json, &self.place)
         };
         let advice = format!("the job goes on; `{}` stops it", again("cancel"));
@@ -161,7 +174,7 @@ impl Train {
             if is_in(folder, &out) {
                 Owner::of(folder).give(&out)?;
             }
-            trained.consult(job, crew).await;
+            trained.complete(job, crew, self.threads.get(), self.arguments(job)).await?;
             Ok(trained)
         };
         let worker = |access: &_| player.worker(&job.spec, access, self.threads);
@@ -172,10 +185,6 @@ impl Train {
             note(format_args!("The dashboard has closed; `{report}` saves its charts."));
         }
         trained.answer.command = player.line(&job.spec, &trained.answer.champion().weights);
-        tokio::select! {
-            compared = trained.compare(job, self.threads.get()) => compared?,
-            exit = interrupt => return Err(exit.into()),
-        }
         trained.print(self.json, &self.place)
     }
 }

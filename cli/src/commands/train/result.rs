@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use genitor_job::Job;
-use genitor_proto::JobStatus;
-use genitor_results::{Answer, Rival, Tally, waiting_challenger, warnings, weights_file};
-use genitor_solvers::{Weights, find_problem, game_settings};
+use genitor_proto::{Findings, JobStatus, Rival};
+use genitor_results::{Answer, Tally, waiting_challenger, warnings, weights_file};
+use genitor_solvers::{Problem, Weights, find_problem, game_settings};
 
 use crate::client::Place;
 use crate::output::{note, plural, print, print_json, save, warn};
@@ -32,39 +32,66 @@ impl Trained {
         Ok(Self { answer, weights, out })
     }
 
-    /// Adds what only the coordinator and its workers can tell. Nothing here can lose the result.
-    pub(super) async fn consult(&mut self, job: &Job, crew: Crew<'_>) {
-        let spec = self.answer.status.job();
-        let instances = self.answer.champion().test_instances;
-        match crew.client.explanation(&spec.name).await {
+    /// Plays what the job itself has not, and stores that with it. `arguments` are those with which
+    /// `evaluate` would play its objective.
+    pub(super) async fn complete(
+        &mut self,
+        job: &Job,
+        crew: Crew<'_>,
+        threads: NonZeroUsize,
+        arguments: Option<String>,
+    ) -> Result<()> {
+        let status = &self.answer.status;
+        let name = status.job().name.clone();
+        let mut findings = Findings { arguments, ..status.blank_findings() };
+        match find_problem(job.spec.problem_name()) {
+            Ok(problem) => self.play_rivals(problem, job, threads, &mut findings).await?,
+            Err(_) => findings.start = self.play_start(crew).await,
+        }
+        match crew.client.explanation(&name).await {
             Ok(explanation) => self.answer.explanation = explanation,
             Err(error) => warn(format_args!("cannot tell which genes matter: {error}")),
         }
-        let may_play = job.is_objective() && !self.answer.is_stale;
-        let Some(start) = self.unplayed_start().filter(|_| may_play) else { return };
-        note(format_args!("Playing the start on {}.", plural(instances.len() as u64, "test game")));
-        match crew.try_play(spec, &start, &instances).await {
-            Some(played) => self.take_start(played),
-            None => note("No worker is left to play it; `genitor evaluate` compares the two."),
+        if let Err(error) = crew.client.annotate(&name, findings.clone()).await {
+            warn(format_args!("cannot store the comparisons with the job: {error}"));
         }
+        self.answer.status.annotate(findings);
+        Ok(())
+    }
+
+    /// Has workers play an objective's start on the champion's test games.
+    async fn play_start(&self, crew: Crew<'_>) -> Option<Rival> {
+        let start = self.unplayed_start().filter(|_| !self.answer.is_stale)?;
+        let instances = self.answer.champion().test_instances;
+        note(format_args!("Playing the start on {}.", plural(instances.len() as u64, "test game")));
+        let played = crew.try_play(self.answer.status.job(), &start, &instances).await;
+        if played.is_none() {
+            note("No worker is left to play it; `genitor evaluate` compares the two.");
+        }
+        self.as_start(played?)
     }
 
     /// Plays a problem's start and baseline on the champion's test games, on this machine.
-    pub(super) async fn compare(&mut self, job: &Job, threads: NonZeroUsize) -> Result<()> {
-        let Ok(problem) = find_problem(job.spec.problem_name()) else { return Ok(()) };
+    async fn play_rivals(
+        &self,
+        problem: &'static Problem,
+        job: &Job,
+        threads: NonZeroUsize,
+        findings: &mut Findings,
+    ) -> Result<()> {
         let champion = self.answer.champion();
         let settings = self.answer.status.job().settings();
         let survey = Survey { problem, instances: &champion.test_instances, files: &job.files };
         let venue = Venue::Here(threads);
         if let Some(start) = self.unplayed_start() {
-            self.take_start(survey.play(&settings, &start, &venue).await);
+            findings.start = self.as_start(survey.play(&settings, &start, &venue).await);
         }
         let Some(set) = job.baseline else { return Ok(()) };
         let load = |settings| Weights::load(problem, Some(set), settings);
         let games_only = game_settings(problem, &settings);
         if let Ok(weights) = load(&settings).or_else(|_| load(&games_only)) {
             let tally = survey.play(&weights.settings, &weights.values, &venue).await?;
-            self.answer.baseline = Some(Rival::played(set, &tally, &champion));
+            findings.baseline = Some(tally.as_rival(set, &champion));
         }
         Ok(())
     }
@@ -93,18 +120,9 @@ impl Trained {
         spec.start().filter(|_| !spec.sizes_itself())
     }
 
-    fn take_start(&mut self, played: Result<Tally>) {
-        let tally = match played {
-            Ok(tally) => tally,
-            Err(error) => return warn(format!("the start could not be played: {error}")),
-        };
-        if tally.failed > 0 {
-            let games = plural(tally.failed, "test game");
-            warn(format!("the start failed in {games}\n{}", tally.cause).trim_end());
-        }
-        let champion = self.answer.status.champion.get_or_insert_default();
-        let Rival { score, gain, .. } = Rival::played("start", &tally, champion);
-        champion.start = Some(score);
-        champion.gain = Some(gain);
+    fn as_start(&self, played: Result<Tally>) -> Option<Rival> {
+        let played =
+            played.inspect_err(|error| warn(format!("the start could not be played: {error}")));
+        Some(played.ok()?.as_rival("start", &self.answer.champion()))
     }
 }

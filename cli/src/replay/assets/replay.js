@@ -41,6 +41,11 @@ class Player {
     const stage = html("section", { class: "card stage" }, left, side);
     document.body.append(html("main", {}, title(replay), stage, this.#controls(replay)));
     addEventListener("keydown", (event) => this.#onKey(event));
+    // Space would also press the button that was last clicked. Enter still does.
+    addEventListener(
+      "keyup",
+      (event) => event.key === " " && event.target !== this.#speed && event.preventDefault(),
+    );
     this.#show(0);
     this.#setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
   }
@@ -78,10 +83,7 @@ class Player {
 
   /** @param {KeyboardEvent} event */
   #onKey(event) {
-    const isOwn =
-      event.target === this.#speed ||
-      (event.key === " " && event.target instanceof HTMLButtonElement);
-    if (isOwn || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (event.target === this.#speed || event.altKey || event.ctrlKey || event.metaKey) return;
     const action = {
       " ": () => this.#play.click(),
       ArrowLeft: () => this.#stopAt(this.#index - 1),
@@ -89,7 +91,7 @@ class Player {
       Home: () => this.#stopAt(0),
       End: () => this.#stopAt(this.#frames.length - 1),
       b: () => this.#stopAt(bestMove(this.#frames)),
-    }[event.key];
+    }[event.key === "B" ? "b" : event.key];
     if (action) event.preventDefault();
     action?.();
   }

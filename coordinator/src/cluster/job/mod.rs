@@ -176,6 +176,8 @@ impl Job {
         self.meter = Meter::new(now);
         self.load = Load::new(now);
         self.change = None;
+        let evaluations = self.training().map_or(0, |training| training.status().evaluations);
+        self.metadata.told = self.metadata.told.max(evaluations);
         self.requeue(now);
     }
 
@@ -290,6 +292,7 @@ impl Job {
     pub(super) fn take_trials(&mut self) -> Option<NewTrials> {
         let mut trials = self.training_mut()?.study()?.take_trials();
         let (first, genes) = (self.metadata.trials, self.briefing.genes.len());
+        trials.iter_mut().for_each(|trial| self.metadata.ledger.close(trial));
         trials.truncate(limits::trials(genes).saturating_sub(first) as usize);
         self.metadata.trials += trials.len() as u64;
         self.dirty |= !trials.is_empty();

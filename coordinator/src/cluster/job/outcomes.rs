@@ -5,7 +5,7 @@
 //! [confirmed](Diagnosis::Confirmed) failure ranks weights last or uses up the job's retries.
 
 use genitor_proto::{JobState, OnFailure, Outcome, printable, values};
-use genitor_study::{Task, TaskId};
+use genitor_study::{Purpose, Task, TaskId};
 
 use super::Job;
 use crate::cluster::audit::Results;
@@ -74,7 +74,7 @@ impl Job {
                 for worker in self.retries.close(ticket).into_iter().flat_map(|c| c.failed_on) {
                     self.pool.change(worker, |member| member.refuted(now));
                 }
-                self.record(id, outcome);
+                self.record(id, outcome, &from.name);
             }
             Answer::Differs { worker, score } => {
                 let (other, now_scored) = (&from.name, outcome.score);
@@ -101,7 +101,11 @@ impl Job {
         }
     }
 
-    fn record(&mut self, id: TaskId, outcome: Outcome) {
+    fn record(&mut self, id: TaskId, outcome: Outcome, worker: &str) {
+        self.metadata.told += 1;
+        if let Purpose::Birth(birth) = id.purpose {
+            self.metadata.ledger.enter(birth, worker, &outcome);
+        }
         // A report explains only the last of its scores that are not finite.
         if !outcome.detail.is_empty() && self.briefing.search.is_none() {
             let detail = printable(&String::from_utf8_lossy(&outcome.detail));
@@ -210,7 +214,7 @@ impl Job {
         if self.ranks_failures_last() {
             let failed = Outcome { score: f64::NAN, failed: true, ..Outcome::default() };
             let outcome = Outcome { detail: cause.into(), ..failure.outcome.unwrap_or(failed) };
-            return self.record(task.id, outcome);
+            return self.record(task.id, outcome, &worker);
         }
         let times = match failures {
             _ if losses >= MOST_LOSSES => String::new(),

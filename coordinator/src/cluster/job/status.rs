@@ -5,6 +5,9 @@ use genitor_study::Phase;
 
 use super::{Job, Training};
 
+/// Tasks this long end too seldom for a count of them to show a change of pace. Each has a thread.
+const LONG_TASK_SECONDS: f64 = 0.5;
+
 impl Job {
     pub(in crate::cluster) fn status(&self) -> Option<JobStatus> {
         let training @ Training { spec, .. } = self.training()?;
@@ -12,7 +15,14 @@ impl Job {
         let most_trials = limits::trials(spec.genes.len());
         let cut_short = (self.metadata.trials >= most_trials)
             .then(|| format!("Only its first {most_trials} children are stored as trials."));
-        Some(JobStatus {
+        let most_played =
+            if self.wants_workers() { self.limits.evaluations.unwrap_or(u64::MAX) } else { 0 };
+        let mut status = JobStatus {
+            worker_names: self.metadata.ledger.worker_names(),
+            causes: self.metadata.ledger.causes.clone(),
+            created: self.metadata.created,
+            updated: self.metadata.stopped,
+            played: self.metadata.told.min(most_played).max(own.evaluations),
             spec: Some(spec.clone()),
             state: self.state().into(),
             detail: self.detail(training, &own.detail),
@@ -28,7 +38,17 @@ impl Job {
             notes: cut_short.into_iter().collect(),
             trials: self.metadata.trials,
             ..own
-        })
+        };
+        self.metadata.findings.clone().map(|findings| status.annotate(findings));
+        Some(status)
+    }
+
+    /// The tasks a second that it can expect from now on.
+    pub(in crate::cluster) fn present_rate(&self) -> f64 {
+        match self.pace.mean().filter(|seconds| *seconds >= LONG_TASK_SECONDS && self.leases > 0) {
+            Some(seconds) => self.leases as f64 / seconds,
+            None => self.meter.per_second(),
+        }
     }
 
     /// Its status if it has stopped, which then holds until it goes on.

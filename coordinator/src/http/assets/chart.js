@@ -9,7 +9,8 @@ import { bandPath, diamond, linePath, smoothed, stepPath } from "./shapes.js";
 /** Fewer points than this are easily read as they are. */
 export const SMOOTH_FROM = 40;
 const LEAST_DRAG = 8;
-const LABEL_LETTER_WIDTH = 6.6;
+/** Of a digit in the widest of the usual fonts. */
+const LABEL_LETTER_WIDTH = 7.1;
 /** The most names on an axis, and the most letters in one. */
 const [MOST_ROWS, MOST_LETTERS] = [6, 10];
 
@@ -83,7 +84,7 @@ export class Chart {
       : Scale.around(values, [floor, 6], isLog);
     const ticks = names ? rowsOf(names, values) : this.#y.ticks(isFull ? 52 : 28, leastStep);
     const labels = names ? ticks.map((row) => shortened(names[row] ?? "")) : tickLabels(ticks);
-    const left = 10 + LABEL_LETTER_WIDTH * Math.max(3, ...labels.map((label) => label.length));
+    const left = 10 + labelWidth(labels);
     this.#x = new Scale([span[0], Math.max(span[1], span[0] + 1)], [left, width - 8]);
 
     const rules = ticks.flatMap((tick, index) => {
@@ -113,7 +114,7 @@ export class Chart {
     const [left, right] = this.#x.range;
     const labels = this.#x.ticks(110, 1).map((tick) => {
       const [x, label] = [this.#x.pixel(tick), count(tick)];
-      const inside = Math.min(x, this.#size.width - (label.length * LABEL_LETTER_WIDTH) / 2 - 1);
+      const inside = Math.min(x, this.#size.width - labelWidth([label]) / 2 - 1);
       return svg("text", { x: inside, y: floor + 18, "text-anchor": "middle" }, label);
     });
     return [svg("path", { class: "floor", d: `M${left},${floor + 0.5}H${right}` }), ...labels];
@@ -229,8 +230,16 @@ function rowsOf(names, values) {
   return rows;
 }
 
+/**
+ * The pixels that the longest of an axis's labels takes.
+ * @param {string[]} labels
+ */
+export function labelWidth(labels) {
+  return LABEL_LETTER_WIDTH * Math.max(3, ...labels.map((label) => label.length));
+}
+
 /** @param {string} name */
-function shortened(name) {
+export function shortened(name) {
   const letters = [...name];
   return letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 1).join("")}…` : name;
 }

@@ -1,20 +1,30 @@
 // The live page: it asks, shows, waits for the server's tick, and asks again.
 
+import { Comparison } from "./compare.js";
 import { code, fill, html } from "./dom.js";
-import { ask, JobFeed, Refusal } from "./feed.js";
-import { command } from "./format.js";
+import { ask, JobFeed, lastHeard, Refusal } from "./feed.js";
+import { command, whereabouts } from "./format.js";
 import { JobPage, masthead } from "./job.js";
+import { JobList, jobAddress, lineageCard, MOST_COMPARED } from "./list.js";
 import { notice } from "./state.js";
-import { clusterTiles, jobAddress, jobsCard, workersCard } from "./tables.js";
+import { clusterTiles, workersCard } from "./tables.js";
 
 /** Longer than a closing server waits for silence, so that a retry does not hold it open. */
 const RETRY_MS = 2500;
+
+/** A server answers every second. One that is frozen keeps its connections, and only falls silent. */
+const SILENCE_MS = 6000;
 
 class Dashboard {
   #crumb = html("span", { class: "crumb clipped" });
   #lamp = html("span", { class: "lamp", id: "connection" });
   #notices = html("div", { class: "stack", role: "status" });
   #job = html("div");
+  #totals = html("div", { class: "stack" });
+  #list = new JobList();
+  #comparison = new Comparison();
+  /** @type {JobFeed[]} */
+  #compared = [];
   #rest = html("div", { class: "stack" });
   /** @type {Cluster | undefined} */
   #cluster;
@@ -29,7 +39,16 @@ class Dashboard {
   constructor() {
     document.body.append(
       masthead(html("a", { class: "brand", href: "#" }, "genitor"), this.#crumb, this.#lamp),
-      html("main", { class: "stack" }, this.#notices, this.#job, this.#rest),
+      html(
+        "main",
+        { class: "stack" },
+        this.#notices,
+        this.#job,
+        this.#totals,
+        this.#list.element,
+        this.#comparison.element,
+        this.#rest,
+      ),
     );
     addEventListener("hashchange", () => {
       this.#show();
@@ -37,6 +56,12 @@ class Dashboard {
       this.#hurry();
     });
     document.addEventListener("visibilitychange", () => this.#show());
+    setInterval(() => {
+      if (this.#isStale() || Date.now() - lastHeard.at.getTime() < SILENCE_MS) return;
+      this.#trouble = { since: lastHeard.at, error: undefined };
+      this.#show();
+    }, 1000);
+    this.#show();
   }
 
   async run() {
@@ -67,6 +92,8 @@ class Dashboard {
     const own = cluster.local ? cluster.jobs.find((j) => j.summary.state === "running") : undefined;
     if (own && !this.#feed && !location.hash) location.replace(jobAddress(own.summary.name));
     this.#cluster = cluster;
+    whereabouts.flag = cluster.place;
+    await this.#refreshCompared(cluster);
 
     const wanted = cluster.jobs.find((job) => job.summary.name === wantedJob()) ?? own;
     const id = wanted?.id ?? (cluster.local ? this.#feed?.id : undefined);
@@ -76,6 +103,22 @@ class Dashboard {
     await feed?.refresh(cluster.closing);
     this.#feed = feed;
     if (cluster.closing) await feed?.keepFiles();
+  }
+
+  /** @param {Cluster} cluster */
+  async #refreshCompared({ jobs, started }) {
+    const wanted = comparedNames().flatMap((name) =>
+      jobs.filter((job) => job.summary.name === name),
+    );
+    const feeds = wanted
+      .slice(0, MOST_COMPARED)
+      .map(
+        ({ id }) =>
+          this.#compared.find((feed) => feed.id === id && feed.started === started) ??
+          new JobFeed(id, started),
+      );
+    await Promise.all(feeds.map((feed) => feed.refreshHistory()));
+    this.#compared = feeds;
   }
 
   #show() {
@@ -88,14 +131,36 @@ class Dashboard {
 
     this.#lamp.className = `lamp ${status}`;
     fill(this.#lamp, status);
-    fill(this.#crumb, name);
+    const isComparing = name === null && comparedNames().length > 0;
+    const isFront = name === null && !isComparing;
+    fill(this.#crumb, isComparing ? "Comparison" : name);
     const hasJob = this.#showJob(name, isStale);
     fill(this.#notices, this.#connectionNotice());
+    this.#list.element.hidden = !cluster || !isFront;
+    this.#comparison.element.hidden = !cluster || !isComparing;
     if (!cluster) return;
-    const workers = !isStale && workersCard(cluster);
-    if (name === null)
-      fill(this.#rest, !isStale && clusterTiles(cluster), jobsCard(cluster, isStale), workers);
-    else fill(this.#rest, hasJob ? workers : absentJob(name, state !== undefined, isStale));
+    fill(this.#totals, isFront && !isStale && clusterTiles(cluster));
+    if (isFront) this.#list.show(cluster, isStale);
+    if (isComparing) this.#showComparison(cluster);
+    const isAbsent = name !== null && !hasJob;
+    const workers = !isStale && !isComparing && workersCard(cluster);
+    fill(this.#rest, isAbsent ? absentJob(name, state !== undefined, isStale) : workers);
+  }
+
+  /** @param {Cluster} cluster */
+  #showComparison({ jobs }) {
+    const names = comparedNames();
+    const known = names
+      .filter((name) => jobs.some((job) => job.summary.name === name))
+      .slice(0, MOST_COMPARED);
+    const compared = this.#compared.flatMap(({ job, history }) =>
+      job && known.includes(job.summary.name) ? [{ job, history }] : [],
+    );
+    this.#comparison.element.hidden = compared.length < known.length;
+    this.#comparison.show(
+      compared,
+      names.filter((name) => !known.includes(name)),
+    );
   }
 
   /**
@@ -108,11 +173,23 @@ class Dashboard {
     this.#job.hidden = !job;
     if (!feed || !job) return false;
     if (this.#open?.feed !== feed) {
-      this.#open = { feed, page: new JobPage(job, (span) => feed.sample(span)) };
+      this.#open = {
+        feed,
+        page: new JobPage(
+          job,
+          (span) => feed.sample(span),
+          (query) => feed.table(query),
+        ),
+      };
       this.#job.replaceChildren(this.#open.page.element);
     }
-    const { history, explanation } = feed;
-    this.#open.page.show({ job, history, explanation }, isStale ? feed.kept : feed.links, isStale);
+    const [{ page }, { history, explanation, trials }] = [this.#open, feed];
+    page.show(
+      { job, history, explanation, trials },
+      isStale ? feed.kept : feed.links,
+      isStale ? "stale" : "live",
+    );
+    fill(page.relatives, this.#cluster && lineageCard(this.#cluster, job.summary));
     return true;
   }
 
@@ -148,6 +225,10 @@ class Dashboard {
     const silent = `genitor has not answered since ${time}, so the figures are from before then. `;
     return notice("error", "Disconnected.", silent, again);
   }
+}
+
+function comparedNames() {
+  return [...new Set(new URLSearchParams(location.hash.slice(1)).getAll("compare"))];
 }
 
 function wantedJob() {

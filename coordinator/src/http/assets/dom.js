@@ -21,22 +21,83 @@ export function svg(tag, attributes = {}, ...children) {
 }
 
 /**
- * Gives an element these children. Those that are already as they should be stay in place, so
- * that a live page does not take away a selection, the focus or a link in the middle of a click.
+ * Gives an element these children. What is already as it should be stays in place, so that a live
+ * page does not take away a selection, the focus, what was opened or scrolled, or a link in the
+ * middle of a click. A child with a `data-key` is matched by that, and any other by its place.
  * @param {Element} parent
  * @param {Child[]} children
  */
 export function fill(parent, ...children) {
   const wanted = children.filter(isPresent).map((c) => (typeof c === "string" ? new Text(c) : c));
-  const old = [...parent.childNodes];
-  for (const surplus of old.splice(wanted.length)) surplus.remove();
-  wanted.forEach((node, index) => {
-    const present = old[index];
-    if (!present) parent.append(node);
-    else if (present.isEqualNode(node)) return;
-    else if (present instanceof Element && present.cloneNode().isEqualNode(node.cloneNode())) {
-      fill(present, ...node.childNodes);
-    } else present.replaceWith(node);
+  const keys = new Set(wanted.map(keyOf));
+  /** @type {Map<string | null, ChildNode>} */
+  const keyed = new Map();
+  for (const old of [...parent.children].filter((child) => keyOf(child) !== null)) {
+    if (keys.has(keyOf(old))) keyed.set(keyOf(old), old);
+    else old.remove();
+  }
+  let next = parent.firstChild;
+  const dropNext = () => {
+    const surplus = next;
+    next = next?.nextSibling ?? null;
+    surplus?.remove();
+  };
+  for (const node of wanted) {
+    const key = keyOf(node);
+    const present = key === null && next && keyOf(next) === null ? next : keyed.get(key);
+    keyed.delete(key);
+    while (present && next && next !== present && keyOf(next) === null) dropNext();
+    if (present && present === next) next = present.nextSibling;
+    else parent.insertBefore(present ?? node, next);
+    if (present) update(present, node);
+  }
+  while (next) dropNext();
+}
+
+/** @param {Node} node */
+function keyOf(node) {
+  return node instanceof Element ? node.getAttribute("data-key") : null;
+}
+
+/**
+ * @param {ChildNode} present
+ * @param {Node} node what it should be
+ */
+function update(present, node) {
+  if (present.isEqualNode(node)) return;
+  const isAlike = present instanceof Element && node instanceof Element;
+  if (!isAlike || present.tagName !== node.tagName) return present.replaceWith(node);
+  const names = new Set([...present.getAttributeNames(), ...node.getAttributeNames()]);
+  // The reader sets that one.
+  if (keyOf(node) !== null) names.delete("open");
+  for (const name of names) {
+    const value = node.getAttribute(name);
+    if (value === null) present.removeAttribute(name);
+    else if (value !== present.getAttribute(name)) present.setAttribute(name, value);
+  }
+  fill(present, ...node.childNodes);
+}
+
+/**
+ * Text that is folded away under a label.
+ * @param {string} label
+ * @param {string} text
+ */
+export function folded(label, text) {
+  return html("details", { "data-key": label }, html("summary", {}, label), html("pre", {}, text));
+}
+
+/**
+ * Calls `act` with an attribute's value whenever an element that has it is clicked inside `parent`.
+ * @param {HTMLElement} parent
+ * @param {string} attribute
+ * @param {(value: string) => void} act
+ */
+export function onClicks(parent, attribute, act) {
+  parent.addEventListener("click", ({ target }) => {
+    const value =
+      target instanceof Element && target.closest(`[${attribute}]`)?.getAttribute(attribute);
+    if (typeof value === "string") act(value);
   });
 }
 

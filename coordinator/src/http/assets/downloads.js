@@ -4,6 +4,7 @@ import { code, html } from "./dom.js";
 import { command } from "./format.js";
 
 export const HISTORY_FILE = "history.csv";
+export const TRIALS_FILE = "trials.csv";
 export const REPORT_FILE = "report.html";
 
 /** @param {Job} job */
@@ -40,8 +41,9 @@ export function downloadGroups(job, links) {
     return content && html("div", { class: "row group" }, html("h2", {}, title), content);
   };
   return [
-    group("Champion's weights", weightsFiles(job), command("export", name)),
+    job.weights && group("Champion's weights", weightsFiles(job), command("export", name)),
     group("History", [{ file: HISTORY_FILE, label: "CSV" }], command("history --csv", name)),
+    group("Trials", [{ file: TRIALS_FILE, label: "CSV" }], command("trials --csv", name)),
     group("Report", [{ file: REPORT_FILE, label: "HTML" }]),
   ];
 }

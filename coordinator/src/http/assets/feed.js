@@ -2,23 +2,33 @@
 
 import { HISTORY_FILE, heldFiles, weightsFiles } from "./downloads.js";
 import { extended, NO_HISTORY } from "./history.js";
+import { tableOf } from "./trials.js";
 
 /** How long an answer may take before the connection counts as lost. */
 const PATIENCE_MS = 20_000;
 /** The most generations times columns of a history that is kept when its server closes. */
 const KEPT_CELLS = 200_000;
 
-/** How often a running job's genes are judged again. */
+/** How often a running job's genes are judged again, and its trials sampled. */
 const EXPLAIN_MS = 5000;
 
 /** The server has answered, and said no. */
 export class Refusal extends Error {}
 
+/** When the server last answered, or else when the page began. */
+export const lastHeard = { at: new Date() };
+
+/** @param {string} path */
+function addressOf(path) {
+  // An address that holds a password cannot be fetched, and the page's own may. A proxy may serve the
+  // page at its prefix with no slash after it.
+  return `${location.origin}${location.pathname.replace(/\/?$/, "/")}api/${path}`;
+}
+
 /** @param {string} path */
 export async function ask(path) {
-  // An address that holds a password cannot be fetched, and the page's own may.
-  const url = new URL(`api/${path}`, location.origin + location.pathname);
-  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const response = await fetch(addressOf(path), { signal: AbortSignal.timeout(PATIENCE_MS) });
+  lastHeard.at = new Date();
   if (!response.ok) throw new Refusal((await response.text()).trim() || response.statusText);
   return response;
 }
@@ -30,6 +40,8 @@ export class JobFeed {
   job;
   /** @type {Explanation | null} */
   explanation = null;
+  /** @type {TrialSample | null} */
+  trials = null;
   /**
    * The files that outlive the server.
    * @type {Links}
@@ -38,6 +50,7 @@ export class JobFeed {
   #path;
   /** When to ask for the explanation again, if there are more trials by then. */
   #explainAt = 0;
+  #sampleAt = 0;
 
   /**
    * @param {string} id
@@ -50,19 +63,55 @@ export class JobFeed {
   }
 
   /** @type {Links} */
-  links = (file) => `api/${this.#path}/files/${file}`;
+  links = (file) => addressOf(`${this.#path}/files/${file}`);
 
-  /**
-   * Fetches how the job stands, and the generations that are new.
-   * @param {boolean} isLast whether the server is about to close
-   */
-  async refresh(isLast) {
+  /** Fetches how the job stands, and the generations that are new. */
+  async refreshHistory() {
     /** @type {Job} */
     const job = await (await ask(this.#path)).json();
     const [known, last] = [this.history.points.at(-1)?.generation ?? 0, job.summary.generations];
     if (last > known) this.history = extended(this.history, await this.sample([1, last], known));
-    await this.#explain(job.summary, isLast || job.summary.state !== "running");
     this.job = job;
+    return job;
+  }
+
+  /**
+   * The same, with what its trials say.
+   * @param {boolean} isLast whether the server is about to close
+   */
+  async refresh(isLast) {
+    const { summary } = await this.refreshHistory();
+    const isStill = isLast || summary.state !== "running";
+    await this.#explain(summary, isStill);
+    if (
+      summary.trials <= (this.trials?.total ?? 0) ||
+      !(isStill || performance.now() >= this.#sampleAt)
+    )
+      return;
+    this.trials = await (await ask(`${this.#path}/trials`)).json();
+    this.#sampleAt = performance.now() + EXPLAIN_MS;
+  }
+
+  /**
+   * A page of its trials or, if the server does not answer, of the last sample.
+   * @param {Query} query
+   * @returns {Promise<Table>}
+   */
+  async table(query) {
+    const { among, filter, key, isDescending, page } = query;
+    const path = [
+      this.#path,
+      "trials",
+      among,
+      filter,
+      key,
+      isDescending ? "down" : "up",
+      page,
+    ].join("/");
+    const sampled = () => tableOf(this.trials ?? { step: 1, total: 0, rows: [] }, query);
+    return ask(path)
+      .then((response) => response.json())
+      .catch(sampled);
   }
 
   /**

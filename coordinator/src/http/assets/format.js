@@ -84,13 +84,47 @@ export function plusOrMinus(stderr, games) {
 }
 
 /**
- * A `genitor` command on a job, which a POSIX shell reads back as it is.
+ * A time in the reader's own zone.
+ * @param {number | null} seconds since 1970
+ */
+export function date(seconds) {
+  const format = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+  return seconds === null ? "–" : format.format(1000 * seconds);
+}
+
+/** The flag by which a command finds the page's jobs, after a space, if it needs one. */
+export const whereabouts = { flag: "" };
+
+/**
+ * Text as one word, which a POSIX shell reads back as it is.
+ * @param {string} text
+ */
+export function shellWord(text) {
+  return /^[\w./:,+@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/**
+ * A `genitor` command on a job.
  * @param {string} verb
  * @param {string} name
  */
 export function command(verb, name) {
-  const word = /^[\w./:,+@-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
-  return `genitor ${verb} ${name.startsWith("-") ? "-- " : ""}${word}`;
+  const [word, { flag }] = [shellWord(name), whereabouts];
+  return `genitor ${verb}${name.startsWith("-") ? `${flag} -- ${word}` : ` ${word}${flag}`}`;
+}
+
+/**
+ * A command that plays some jobs' champions on the same games.
+ * @param {"evaluate" | "ablate"} verb
+ * @param {Job[]} jobs
+ */
+export function playingCommand(verb, jobs) {
+  const [first] = jobs;
+  if (!first) return "";
+  const subject = first.isObjective ? "JOB.toml --command TEMPLATE" : first.summary.problem;
+  const known = jobs.findLast((job) => job.arguments)?.arguments;
+  const weights = jobs.map(({ summary }) => ` --weights=${shellWord(summary.name)}`).join("");
+  return `genitor ${verb} ${known ?? subject + whereabouts.flag}${weights}`;
 }
 
 /**

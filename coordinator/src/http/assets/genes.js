@@ -2,7 +2,7 @@
 
 import { bandAround, Chart } from "./chart.js";
 import { chip, fill, heading, html, under } from "./dom.js";
-import { count, plural } from "./format.js";
+import { count, number, plural } from "./format.js";
 import { kindText, weightText } from "./weights.js";
 
 /** How many are shown before the reader asks for all. */
@@ -14,6 +14,8 @@ class GeneCard {
   #index;
   /** @type {Figure | undefined} */
   #champion;
+  /** @type {{of: (point: Point) => Figure, last: Point | undefined} | undefined} */
+  #spread;
 
   /**
    * @param {Gene} gene
@@ -31,9 +33,16 @@ class GeneCard {
   /**
    * @param {Job} job
    * @param {View} view
+   * @param {boolean} isSpread whether to show how widely it is searched, and not where
    */
-  draw(job, view) {
+  draw(job, view, isSpread) {
     const { name, min, max, log, step, choices } = this.gene;
+    const spread = (/** @type {Point} */ point) => point.genes?.spread[this.#index] || null;
+    this.#spread = isSpread ? { of: spread, last: view.points.at(-1) } : undefined;
+    if (isSpread) {
+      const series = [{ label: name, tone: "gene", line: spread }];
+      return this.#chart.draw({ ...view, series, isLog: true, isSmooth: false });
+    }
     const line = (/** @type {Point} */ point) => point.genes?.leader[this.#index] ?? null;
     const band = (/** @type {Point} */ point) =>
       bandAround(line(point), point.genes?.spread[this.#index], [min, max]);
@@ -55,6 +64,11 @@ class GeneCard {
   /** @param {number | undefined} generation */
   point(generation) {
     const point = this.#chart.point(generation);
+    if (this.#spread) {
+      const shown = point ?? this.#spread.last;
+      fill(this.#value, shown && `± ${number(this.#spread.of(shown), 3)}`);
+      return point;
+    }
     const weight = point ? point.genes?.leader[this.#index] : this.#champion;
     const { start } = this.gene;
     const isChanged = !point && typeof weight === "number" && start !== null && start !== weight;
@@ -70,6 +84,7 @@ export class Genes {
     placeholder: "Find a gene",
     "aria-label": "Find a gene",
   });
+  #spread = html("button", { type: "button", "aria-pressed": "false" }, "Spread alone");
   #more = html("button", { type: "button", class: "more" });
   #about = html("p", { class: "about aside" });
   #none = html("p", { class: "empty" }, "No gene that is being trained has that in its name.");
@@ -92,7 +107,10 @@ export class Genes {
     this.element = html(
       "section",
       { class: "card", id: "genes" },
-      heading("Genes", this.#cards.length > 12 && this.#filter),
+      heading(
+        "Genes",
+        html("div", { class: "row joined" }, this.#spread, this.#cards.length > 12 && this.#filter),
+      ),
       this.#about,
       html("div", { class: "genes" }, ...this.#cards.map((card) => card.element)),
       this.#none,
@@ -100,6 +118,11 @@ export class Genes {
       fixedGenes(genes),
     );
     this.#filter.oninput = () => this.#choose();
+    this.#spread.onclick = () => {
+      this.#spread.ariaPressed = String(!this.#isSpread());
+      if (this.#shown) this.draw(this.#shown.job, this.#shown.view);
+      this.point(undefined);
+    };
     this.#more.onclick = () => {
       this.#showsAll = true;
       this.#choose();
@@ -114,14 +137,23 @@ export class Genes {
    */
   draw(job, view) {
     this.#shown = { job, view: { ...view, points: view.points.filter((point) => point.genes) } };
-    for (const card of this.#near) card.draw(job, this.#shown.view);
+    for (const card of this.#near) card.draw(job, this.#shown.view, this.#isSpread());
+  }
+
+  #isSpread() {
+    return this.#spread.ariaPressed === "true";
   }
 
   /** @param {number | undefined} generation */
   point(generation) {
     const [point] = [...this.#near].map((card) => card.point(generation));
-    const whose = point ? `those of generation ${count(point.generation)}` : "the champion's";
-    const about = "The leader's weights, and how widely each is being searched.";
+    const [about, usual] = this.#isSpread()
+      ? [
+          "How widely each is being searched, on a log scale; for a choice, the chance of another.",
+          "the latest",
+        ]
+      : ["The leader's weights, and how widely each is being searched.", "the champion's"];
+    const whose = point ? `those of generation ${count(point.generation)}` : usual;
     fill(this.#about, `${about} The numbers are ${whose}.`);
   }
 
@@ -143,7 +175,7 @@ export class Genes {
       if (!card) return;
       if (!isIntersecting) return void this.#near.delete(card);
       this.#near.add(card);
-      if (this.#shown) card.draw(this.#shown.job, this.#shown.view);
+      if (this.#shown) card.draw(this.#shown.job, this.#shown.view, this.#isSpread());
       card.point(undefined);
     };
     const screen = new IntersectionObserver((all) => all.forEach(notice), { rootMargin: "300px" });

@@ -1,15 +1,18 @@
 // One job's page, the same in the dashboard and in a report.
 
 import { SMOOTH_FROM } from "./chart.js";
-import { fill, html } from "./dom.js";
+import { fill, html, onClicks } from "./dom.js";
 import { downloadGroups } from "./downloads.js";
+import { ablationParts, causeParts } from "./findings.js";
 import { count } from "./format.js";
 import { Genes } from "./genes.js";
 import { NO_HISTORY, within } from "./history.js";
 import { importanceParts } from "./importance.js";
+import { Scatter } from "./scatter.js";
 import { Scores } from "./scores.js";
 import { jobNotices } from "./state.js";
 import { jobTiles, jobTitle } from "./summary.js";
+import { Trials } from "./trials.js";
 
 /** Scores that span this ratio get a logarithmic scale, until the reader chooses. */
 const LOG_FROM_RATIO = 1000;
@@ -30,7 +33,13 @@ export class JobPage {
   #smooth = this.#toggle("Smooth", { title: "Draw trend lines through the noise" });
   #log = this.#toggle("Log scale");
   #importance = html("section", { class: "card", id: "importance" });
+  #causes = html("section", { class: "card", id: "causes" });
+  #ablation = html("section", { class: "card", id: "ablation" });
+  /** For what only a page that knows other jobs can say. */
+  relatives = html("div", { class: "stack" });
   #charts;
+  #scatter;
+  #trials;
   #scores;
   #genes;
   #fetch;
@@ -49,8 +58,9 @@ export class JobPage {
   /**
    * @param {Job} job
    * @param {(span: Span) => Promise<Sample>} fetch gives a closer look at a range of generations
+   * @param {(query: Query) => Promise<Table>} table gives a page of its trials
    */
-  constructor(job, fetch) {
+  constructor(job, fetch, table) {
     this.#job = job;
     this.#fetch = fetch;
     const gestures = { point: this.#point.bind(this), zoom: this.#zoomTo.bind(this) };
@@ -58,9 +68,13 @@ export class JobPage {
     this.#genes = new Genes(job.genes, gestures);
     const buttons = [this.#whole, this.#half, this.#smooth, this.#log];
     const tools = html("div", { class: "row tools" }, this.#range, ...buttons);
-    const cards = [this.#scores.element, this.#downloads, this.#importance, this.#genes.element];
-    this.#charts = html("div", { class: "stack" }, tools, ...cards);
-    const top = [this.#title, this.#notices, this.#tiles];
+    this.#scatter = new Scatter(job.genes);
+    this.#trials = new Trials(job, table);
+    const answers = [this.#scores.element, this.#downloads, this.#importance, this.#ablation];
+    const search = [this.#genes, this.#scatter, this.#trials].map((card) => card.element);
+    this.#charts = html("div", { class: "stack" }, tools, ...answers, ...search);
+    onClicks(this.#causes, "data-cause", (cause) => this.#trials.showCause(cause));
+    const top = [this.#title, this.#notices, this.#tiles, this.#causes, this.relatives];
     this.element = html("div", { class: "stack" }, ...top, this.#empty, this.#charts);
     this.#whole.onclick = () => this.#zoomTo(undefined);
   }
@@ -78,22 +92,28 @@ export class JobPage {
   /**
    * @param {Figures} figures
    * @param {Links} links
-   * @param {boolean} isStale whether the figures have stopped coming
+   * @param {"live" | "stale" | "saved"} age whether the figures still come, or have stopped, or are
+   *   those of a moment that was chosen
    */
-  show({ job, history, explanation }, links, isStale) {
+  show(figures, links, age) {
+    const [{ job, history, explanation }, isStale] = [figures, age === "stale"];
     const champion = (/** @type {Job} */ { summary }) =>
       JSON.stringify([summary.champion_generation, summary.validation, summary.test]);
     const isNews = history !== this.#history || champion(job) !== champion(this.#job);
     [this.#job, this.#history] = [job, history];
     fill(this.#title, ...jobTitle(job, isStale));
     fill(this.#notices, ...jobNotices(job, isStale));
-    fill(this.#tiles, ...jobTiles(job, history, isStale));
+    fill(this.#tiles, ...jobTiles(job, history, age !== "live"));
+    fill(this.#causes, ...causeParts(job));
+    fill(this.#ablation, ...ablationParts(job));
     fill(this.#downloads, ...downloadGroups(job, links));
     if (explanation) fill(this.#importance, ...importanceParts(job, explanation));
     this.#importance.hidden = !explanation;
     this.#empty.hidden = history.points.length > 0;
     this.#charts.hidden = history.points.length === 0;
     if (isNews) this.#draw();
+    this.#scatter.show(figures);
+    this.#trials.show(job);
   }
 
   #draw() {

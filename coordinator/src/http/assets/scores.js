@@ -7,7 +7,7 @@ import { restartsIn } from "./history.js";
 import { leaderScore, trainingText } from "./plan.js";
 
 /** A chart whose legend gives the figures of the generation under the cursor, or of the last. */
-class ScoreCard {
+export class ScoreCard {
   #about = html("p", { class: "about aside" });
   #at = html("span", { class: "aside" });
   #legend = html("dl", { class: "row legend" });
@@ -19,9 +19,11 @@ class ScoreCard {
    * @param {string} id
    * @param {string} title
    * @param {Gestures} gestures
+   * @param {string} [unit] what its points are numbered in
    */
-  constructor(id, title, gestures) {
-    this.#chart = new Chart(`${title}, by generation`, gestures, "full");
+  constructor(id, title, gestures, unit = "generation") {
+    this.unit = unit;
+    this.#chart = new Chart(`${title}, by ${unit}`, gestures, "full");
     const parts = [heading(title, this.#at), this.#about, this.#legend, this.#chart.element];
     this.element = html("section", { class: "card score", id }, ...parts);
   }
@@ -46,7 +48,7 @@ class ScoreCard {
       const key = html("dt", { class: `${tone} ${mark}` }, label);
       return html("div", {}, key, html("dd", {}, value));
     };
-    fill(this.#at, point && `generation ${count(point.generation)}`);
+    fill(this.#at, point && `${this.unit} ${count(point.generation)}`);
     fill(this.#legend, ...series.map(entry).reverse());
   }
 }

@@ -1,6 +1,6 @@
 // Saying how a job stands, and what to do about it.
 
-import { code, html } from "./dom.js";
+import { code, folded, html } from "./dom.js";
 import { command } from "./format.js";
 
 /** @param {string} state */
@@ -14,7 +14,11 @@ export function badge(state) {
  * @param {Child[]} body
  */
 export function notice(kind, title, ...body) {
-  return html("div", { class: `notice ${kind}` }, html("strong", {}, title), " ", ...body);
+  const element = html("div", { class: `notice ${kind}` }, html("strong", {}, title), " ", ...body);
+  // It stays the same notice while its figures change.
+  const words = [title, ...body.filter((part) => typeof part === "string")].join("");
+  element.setAttribute("data-key", words.replace(/[\d,]+|s\b/g, ""));
+  return element;
 }
 
 /**
@@ -22,20 +26,25 @@ export function notice(kind, title, ...body) {
  * @param {Job} job
  * @param {boolean} isStale whether the job's process has gone, so that advice is out of date
  */
-export function jobNotices({ summary }, isStale) {
+export function jobNotices({ summary, causes }, isStale) {
   return [
     !(isStale && summary.state === "waiting") && stateNotice(summary),
     ...(isStale ? [] : summary.notes.map((note) => notice("info", "", ...withCode(note)))),
-    ...summary.warnings.map(warningNotice),
+    // The causes of children's failures have a card of their own.
+    ...summary.warnings.map((warning, place) =>
+      warningNotice(warning, place > 0 || summary.invalid === 0 || causes.length === 0),
+    ),
   ];
 }
 
-/** @param {string} warning */
-function warningNotice(warning) {
-  const [first, ...cause] = warning.split("\n");
-  const latest = [html("summary", {}, "The latest"), html("pre", {}, cause.join("\n"))];
-  const details = cause.length > 0 && html("details", {}, ...latest);
-  return notice("warning", "Warning:", `${first}.`, details);
+/**
+ * @param {string} warning
+ * @param {boolean} withCause
+ */
+function warningNotice(warning, withCause) {
+  const [first = "", ...cause] = warning.split("\n");
+  const details = withCause && cause.length > 0 && folded("More", cause.join("\n"));
+  return notice("warning", "Warning:", ...withCode(first), ".", details);
 }
 
 /** @param {JobSummary} job */

@@ -1,16 +1,16 @@
 // The top of a job's page: what it is, and the figures that matter most.
 
 import { bar, chip, html } from "./dom.js";
-import { count, duration, number, percent, plural, plusOrMinus, rate } from "./format.js";
+import { count, date, duration, number, percent, plural, plusOrMinus, rate } from "./format.js";
 import { trend } from "./history.js";
 import { leaderScore, planFacts } from "./plan.js";
 import { badge } from "./state.js";
 
 /** @type {Record<Verdict, [tone: string, words: string]>} */
 const VERDICTS = {
-  better: ["improving", "Better than the start"],
-  worse: ["worsening", "Worse than the start"],
-  undecided: ["", "No clear difference from the start"],
+  better: ["improving", "Better than"],
+  worse: ["worsening", "Worse than"],
+  undecided: ["", "No clear difference from"],
 };
 
 /**
@@ -25,6 +25,10 @@ export function jobTitle(job, isStale) {
   const reason = why && html("span", { class: "aside" }, why);
   /** @type {Job["settings"]} */
   const facts = [["problem", problem], ...settings, ["preset", preset], ["seed", seed]];
+  if (summary.from !== null) facts.push(["from", summary.from]);
+  if (summary.created !== null) facts.push(["begun", date(summary.created)]);
+  const hasStopped = !["running", "waiting"].includes(summary.state) && summary.updated !== null;
+  if (hasStopped) facts.push([summary.state, date(summary.updated)]);
   return [
     html("div", { class: "row name" }, html("h1", {}, name), badge(state), reason),
     html("ul", { class: "row chips" }, ...facts.map(chip)),
@@ -47,9 +51,10 @@ export function shownState({ state }, isStale) {
  */
 export function jobTiles(job, history, isStale) {
   const isRunning = shownState(job.summary, isStale) === "running";
+  const comparisons = [gainTile(job), baselineTile(job.summary)].filter(Boolean);
   return [
     championTile(job),
-    gainTile(job) ?? trendTile(job, history),
+    ...(comparisons.length > 0 ? comparisons : [trendTile(job, history)]),
     generationTile(job, isRunning),
     gamesTile(job.summary, isRunning),
   ];
@@ -89,7 +94,34 @@ export function outOf(amount, limit) {
  * @param {Score} score
  */
 export function withError({ mean, stderr, games }) {
-  return [number(mean), games > 1 && html("small", {}, plusOrMinus(stderr, games))];
+  const error = games > 1 && html("small", {}, plusOrMinus(stderr, games));
+  return [html("span", { class: "whole" }, number(mean)), error];
+}
+
+/**
+ * The same for a difference, with its sign and in the colour of its verdict.
+ * @param {Score} score
+ * @param {Verdict | null} verdict
+ */
+export function signed(score, verdict) {
+  const [tone] = VERDICTS[verdict ?? "undecided"];
+  const mean = `${Number(score.mean) > 0 ? "+" : ""}${number(score.mean)}`;
+  return [html("span", { class: `whole ${tone}` }, mean), withError(score)[1]];
+}
+
+/**
+ * What a rival scores on the games that a gain is from, which leaves out any that either failed.
+ * @param {Score} gain
+ * @param {Score} own the champion's
+ * @param {Score} rival
+ */
+function onSharedGames(gain, own, rival) {
+  const shared = plural(gain.games, "game");
+  if (gain.games === own.games && gain.games === rival.games)
+    return `scores ${number(rival.mean)} on the same ${gain.games > 1 ? "games" : "game"}`;
+  const mean = gain.games === own.games ? Number(own.mean) - Number(gain.mean) : rival.mean;
+  const isKnown = gain.games === own.games || gain.games === rival.games;
+  return `${isKnown ? `scores ${number(mean)}` : "is compared"} on the ${shared} that both finished`;
 }
 
 /** @param {Job} job */
@@ -102,33 +134,47 @@ function championTile({ summary: { champion_generation: generation, test, valida
     return tile("Champion", [number(score.mean)], `Exact, as there is no noise. From ${from}.`);
   const games = plural(score.games, test ? "unseen test game" : "validation game");
   const deaths = score.deaths > 0 ? `, with ${plural(score.deaths, "death")}` : "";
-  return tile("Champion", withError(score), `On ${games}${deaths}. From ${from}.`);
+  const failed =
+    test && plan.testGames > test.games ? ` that it finished, of ${count(plan.testGames)}` : "";
+  return tile("Champion", withError(score), `On ${games}${failed}${deaths}. From ${from}.`);
 }
 
 /** @param {Job} job */
-function gainTile({ summary: { gain, start, verdict, champion, challenger, challenge } }) {
-  if (champion === "start" && challenger) {
-    const lead = challenger.gain ?? challenger.lead;
-    const sign = Number(lead?.mean) > 0 && "+";
-    return tile("Challenger", lead ? [sign, ...withError(lead)] : ["–"], challenge.join(" "));
-  }
-  if (!gain || !start) return undefined;
-  const [tone, words] = VERDICTS[verdict ?? "undecided"];
-  const [mean, error] = withError(gain);
-  return tile(
-    "Gain over the start",
-    [html("span", { class: tone }, Number(gain.mean) > 0 && "+", mean), error],
-    words,
-    `, which scores ${number(start.mean)} on the same ${gain.games > 1 ? "games" : "game"}.`,
-    verdict === "undecided" && ` ${challenge.join(" ")}`,
-  );
+function gainTile({ summary }) {
+  const { gain, start, test, verdict, champion, challenger, challenge } = summary;
+  const lead = challenger?.gain ?? challenger?.lead;
+  if (champion === "start" && challenger)
+    return tile("Challenger", lead ? signed(lead, null) : ["–"], challenge.join(" "));
+  if (!gain || !start || !test)
+    return (
+      lead &&
+      tile(
+        "Lead over the start",
+        signed(lead, null),
+        `So far, on ${plural(lead.games, "game")} that both played.`,
+      )
+    );
+  const scores = onSharedGames(gain, test, start);
+  const account =
+    verdict === "better" || verdict === "worse"
+      ? `${VERDICTS[verdict][1]} the start, which ${scores}.`
+      : [summary.verdict_text, `The start ${scores}.`, ...challenge].filter(Boolean).join(" ");
+  return tile("Gain over the start", signed(gain, verdict), account);
+}
+
+/** @param {JobSummary} job */
+function baselineTile({ baseline, baseline_verdict: verdict, test }) {
+  if (!baseline?.gain || !baseline.test || !test) return undefined;
+  const scores = onSharedGames(baseline.gain, test, baseline.test);
+  const account = `${VERDICTS[verdict ?? "undecided"][1]} ${baseline.name}, which ${scores}.`;
+  return tile("Against the published player", signed(baseline.gain, verdict), account);
 }
 
 /**
  * @param {Job} job
  * @param {Sample} history
  */
-function trendTile({ minimise, plan }, { points }) {
+function trendTile({ minimise, plan, summary }, { points }) {
   const kind = leaderScore(plan);
   const what = { exact: "The best so far", validated: "Validation", absent: "Training" }[kind];
   // Each generation trains on games of its own, so their noise does average away.
@@ -141,6 +187,7 @@ function trendTile({ minimise, plan }, { points }) {
     [html("span", { class: found.direction === 0 ? "" : word.toLowerCase() }, word)],
     `${what} averaged ${number(found.after, 4)} in the last quarter, `,
     `and ${number(found.before, 4)} in the one before.`,
+    summary.champion !== null && " This does not say whether it has passed the start.",
   );
 }
 
@@ -150,8 +197,8 @@ function trendTile({ minimise, plan }, { points }) {
  */
 function generationTile({ summary: job, restarts }, isRunning) {
   const { done } = job;
-  const isTimed = isRunning && job.generations > 0 && done > 0 && done < 1;
-  const left = isTimed && `, about ${duration((job.seconds * (1 - done)) / done)} left`;
+  const left =
+    isRunning && job.seconds_left !== null && `, about ${duration(job.seconds_left)} left`;
   return tile(
     "Generation",
     outOf(job.generations, job.last_generation),
@@ -167,7 +214,7 @@ function generationTile({ summary: job, restarts }, isRunning) {
  * @param {boolean} isRunning
  */
 function gamesTile(job, isRunning) {
-  const { evaluations: games, seconds } = job;
+  const { played: games, seconds } = job;
   const pace = isRunning
     ? `${rate(job.tasks_per_second)} a second on ${plural(job.workers, "worker")}`
     : games > 0 && seconds > 0 && `${rate(games / seconds)} a second on average`;

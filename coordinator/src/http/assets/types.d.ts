@@ -10,11 +10,27 @@ interface Score {
   deaths: number;
 }
 
+/** With the ends of its 95% interval. */
+interface Difference extends Score {
+  low: Figure;
+  high: Figure;
+}
+
 type Verdict = "better" | "worse" | "undecided";
 
 interface JobSummary {
   name: string;
   problem: string;
+  settings: Record<string, string | number | boolean>;
+  minimise: boolean;
+  /** The job that it builds on. */
+  from: string | null;
+  /** In seconds since 1970: when it was made, and when it stopped or else was last seen. */
+  created: number | null;
+  updated: number | null;
+  seconds_left: number | null;
+  played: number;
+  invalid: number;
   state: "running" | "waiting" | "paused" | "finished" | "failed" | "cancelled";
   detail: string;
   reason: string | null;
@@ -45,6 +61,51 @@ interface JobSummary {
   /** The start's score on the test games, and the champion's minus it. */
   start: Score | null;
   gain: Score | null;
+  verdict_text: string | null;
+  /** The same for a published player. */
+  baseline: { name: string; test: Score | null; gain: Score | null } | null;
+  baseline_verdict: Verdict | null;
+  /** Shared by the jobs whose tests had the same games. */
+  test_name: string | null;
+}
+
+interface Cause {
+  summary: string;
+  example: string;
+  trials: number;
+}
+
+interface AblatedGene {
+  name: string;
+  to: string;
+  finding: string;
+  change: Difference | null;
+}
+
+interface Trial {
+  trial: number;
+  generation: number;
+  fitness: Figure;
+  games: number;
+  state: string;
+  worker: string | null;
+  /** A place among its job's causes, from 1, or 0. */
+  cause: number;
+  weights: Figure[];
+}
+
+/** Every so many of a job's trials. */
+interface TrialSample {
+  step: number;
+  total: number;
+  rows: Trial[];
+}
+
+/** One page of the trials that pass a filter, or of those in a sample with this step. */
+interface Table {
+  total: number;
+  rows: Trial[];
+  step?: number;
 }
 
 interface Gene {
@@ -83,6 +144,11 @@ interface Job {
   weights: Figure[] | null;
   restarts: number;
   formats: [extension: string, label: string][];
+  isObjective: boolean;
+  /** Those with which `genitor evaluate` plays an objective. */
+  arguments: string | null;
+  ablation: { games: number; genes: AblatedGene[] } | null;
+  causes: Cause[];
 }
 
 interface Effect {
@@ -110,6 +176,7 @@ interface WorkerStatus {
 interface Cluster {
   started: string;
   local: boolean;
+  place: string;
   closing: boolean;
   jobs: { id: string; summary: JobSummary }[];
   workers: WorkerStatus[];
@@ -118,6 +185,8 @@ interface Cluster {
 /** One generation. */
 interface Point {
   generation: number;
+  /** From the start of the job. */
+  games: number;
   best: Figure;
   mean: Figure;
   worst: Figure;
@@ -149,6 +218,31 @@ interface Figures {
   job: Job;
   history: Sample;
   explanation: Explanation | null;
+  trials: TrialSample | null;
+}
+
+/** A table's column, which can be sorted if it has a key. */
+interface Column {
+  key?: string;
+  label: string;
+  isFirstDescending?: boolean;
+}
+
+interface Row {
+  key: string;
+  cells: Child[][];
+}
+
+interface Order {
+  key: string;
+  isDescending: boolean;
+}
+
+/** A page of a job's first so many trials. The filter is `all`, a state or a cause's place. */
+interface Query extends Order {
+  filter: string;
+  among: number;
+  page: number;
 }
 
 /** The first and last generation of a range. */

@@ -183,7 +183,11 @@ impl Chaos<'_> {
         self.bench.loans = loans;
         self.disk.jobs.extend(jobs.into_iter().map(|(id, record)| (id, record.encode_to_vec())));
         for (job, new) in trials {
-            self.disk.trials.entry(job).or_default().extend(new.trials);
+            self.disk
+                .trials
+                .entry(job)
+                .or_default()
+                .extend(new.trials.into_iter().map(|trial| Trial { worker: 0, cause: 0, ..trial }));
         }
         // What is stored is only ever added to.
         for (job, generation) in generations {

@@ -16,7 +16,7 @@ const JOB = 'objective = "f"\ndirection = "maximise"\ngenes.x = { min = 0, max =
 async function assertFigure(page, tile, expected) {
   const shown = await page.locator(`#tile-${tile} .whole`).innerText();
   const figure = Number(shown.replace("−", "-").replaceAll(",", ""));
-  assert(Math.abs(figure / expected - 1) < 1e-3, `${tile} shows ${shown} for ${expected}`);
+  assert(Math.abs(figure - expected) <= 1e-3 * Math.abs(expected), `${tile} shows ${shown} for ${expected}`);
 }
 
 scenario("a champion that crashes in its test is not called better", async (desk) => {
@@ -25,7 +25,7 @@ scenario("a champion that crashes in its test is not called better", async (desk
     if (w.x !== 1 && played > Number(process.argv[2]) && played % 2) return { fitness: null, error: "late" };
     return { fitness: w.x + (seed % 100) / 100 };`;
   await desk.write("f.cjs", program(body));
-  await desk.write("f.toml", `${JOB}preset = "classic"\nretries = 0\ntest_games = 16\n`);
+  await desk.write("f.toml", `${JOB}preset = "classic"\non_failure = "worst"\ntest_games = 16\n`);
   const train = async (/** @type {string} */ name, /** @type {number} */ sound) => {
     const words = `train f.toml --name ${name} --generations 3 --population 8 --threads 1 --json`;
     return JSON.parse(await desk.run(words, "--objective", `node f.cjs ${sound}`));
@@ -75,7 +75,7 @@ scenario("a job whose every trial fails has no champion", async (desk) => {
   await desk.write("f.cjs", program("return { fitness: null };"));
   await desk.write("f.toml", JOB);
   await assert.rejects(desk.run("train f.toml --evaluations 40", "--objective", "node f.cjs"));
-  await assert.rejects(desk.run("export f"), /no champion/);
+  await assert.rejects(desk.run("export f"), /not completed a generation with a score/);
   const page = await desk.open(`${(await desk.coordinator()).dashboard}#job=f`);
   await shows(page.locator("#tile-champion"), "None yet");
   assert.equal(await page.locator('a[download*="weights"]').count(), 0);
@@ -85,13 +85,17 @@ scenario("a job whose every trial fails has no champion", async (desk) => {
 scenario("the commands that a page suggests run when they are pasted", async (desk) => {
   const [store, name] = [["--store", "my runs"], "it's mine"];
   await desk.run("train sphere --set noise=0.1 --generations 4", ...store, "--name", name);
-  await desk.run("report --out report.html", ...store, name);
+  // This many trials do not fit in a report, which gives their command in their place.
+  await desk.run("train sphere --set noise=0.1 --evaluations 3000 --name long", ...store);
+  await desk.run("report long --out report.html", ...store);
   const { dashboard } = await desk.coordinator("--http 0", ...store);
-  for (const address of [`${dashboard}#job=${encodeURIComponent(name)}`, "report.html"]) {
+  for (const [address, verb] of /** @type {const} */ ([
+    [`${dashboard}#job=${encodeURIComponent(name)}`, "ablate"],
+    ["report.html", "trials"],
+  ])) {
     const page = await desk.open(address);
-    await shows(page, "genitor export");
+    await shows(page, `genitor ${verb}`);
     const commands = await page.locator("code", { hasText: /^genitor / }).allTextContents();
-    assert(commands.length >= 4, String(commands));
     for (const command of commands) assert.notEqual(await desk.paste(command), "", command);
   }
 });

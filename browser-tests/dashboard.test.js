@@ -219,7 +219,7 @@ scenario(
     const report = await desk.open("report.html", { offline: true });
     for (const page of [live, report]) {
       await charted(page, 8);
-      assert.equal(await page.locator("h1").textContent(), job);
+      assert.equal(await page.locator("h1:visible").textContent(), job);
       assert.deepEqual(await page.locator("#genes h3").allTextContents(), names);
       assert.equal(await page.evaluate(() => "ran" in window || document.images.length > 0), false);
       assert.match(await download(page, "weights.csv"), /^'=1\+1,/m);

@@ -17,7 +17,7 @@ import { illegibleParts } from "./legibility.js";
 /** @import { Browser, BrowserContextOptions, Locator, Page } from "playwright-core" */
 
 /** Only a guard against hanging: no test depends on how long anything takes. */
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 120_000);
 
 const PHONE = { width: 320, height: 640 };
 

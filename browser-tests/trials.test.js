@@ -12,7 +12,7 @@ direction = "minimise"
 preset = "classic"
 population = 40
 games = 1
-retries = 0
+on_failure = "worst"
 [genes]
 x = { min = -9, max = 9 }
 y = { min = -9, max = 9 }

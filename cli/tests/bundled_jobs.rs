@@ -51,6 +51,7 @@ const PINS: &[(&str, &[&str], &str)] = &[
     ),
     ("examples/cannon", &[AS_RELEASED, "--command=echo {lift}"], "980901fea9a177e5"),
     ("examples/every-key", &[AS_RELEASED, FEW_BRICKS[0]], "f992621cc1619a66"),
+    ("examples/snake", &["--preset=hybrid", "--command=echo {food}"], "0a6750de0513d59f"),
     ("examples/sphere", &[], "b8a4d50e5af40bb4"),
     ("examples/xz", &[AS_RELEASED, "--command=echo $(({nice} * {lc}))"], "f27d3a5975cdc1ac"),
     ("four-wide/tuned", SHORT_COMBOS, "c97483733df83856"),

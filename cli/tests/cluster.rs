@@ -165,8 +165,8 @@ fn a_broken_machine_changes_nothing_while_weights_that_crash_rank_last() {
     wait_until("both have joined", || cluster.log().stderr().matches("worker joined").count() == 2);
     cluster.run("train job.toml").ok();
     start("train job.toml --store unbroken", program).wait().ok();
-    let trials = cluster.run("trials job --csv").ok();
-    assert_eq!(trials, cluster.folder.run("trials job --csv --store unbroken").ok());
+    let trials = cluster.folder.trials(&format!("job --coordinator {}", cluster.address));
+    assert_eq!(trials, cluster.folder.trials("job --store unbroken"));
     assert!(trials.contains("failed") && trials.contains("complete"), "{trials}");
 }
 

@@ -93,7 +93,8 @@ async fn every_child_is_stored_once_through_crashes_and_goes_with_its_job() {
     }
     let trials = cluster.trials("broken").await.unwrap();
     assert!(trials.iter().map(|trial| trial.number).eq(1..=8 * last));
-    assert!(trials == cluster.trials("whole").await.unwrap());
+    let unnamed = |trials: Vec<Trial>| trials.into_iter().map(|trial| Trial { worker: 0, ..trial });
+    assert!(unnamed(trials).eq(unnamed(cluster.trials("whole").await.unwrap())));
     let explanation = cluster.client().explain(named("whole")).await.unwrap().into_inner();
     assert!(explanation.trials > 0);
 

@@ -149,12 +149,12 @@ fn auto_jobs_continue_to_the_same_weights_history_and_trials() {
             let flags = format!("--store {store} --preset {preset}");
             let mut train = folder.command(&format!("train {job}.toml {flags} --command"));
             folder.start(train.arg(command)).wait().ok();
-            for (show, file) in
-                [("export", "json"), ("history --csv", "csv"), ("trials --csv", "trials.csv")]
-            {
+            for (show, file) in [("export", "json"), ("history --csv", "csv")] {
                 let shown = folder.run(&format!("{show} {job} --store {store}")).ok();
                 assert_eq!(shown, folder.read(&format!("{job}.{file}")));
             }
+            let trials = folder.trials(&format!("{job} --store {store}"));
+            assert_eq!(trials, folder.read(&format!("{job}.trials.csv")));
         }
     }
 }

@@ -102,7 +102,9 @@ fn every_kind_of_gene_is_exported_as_its_value_and_reads_back() {
     folder.start(folder.program("rustc").args(flags)).wait().ok();
 
     let trials = folder.run("trials job --csv").ok();
-    assert!(trials.starts_with("trial,generation,fitness,games,state,mode,n,gene:state\n"));
+    assert!(
+        trials.starts_with("trial,generation,fitness,games,state,mode,n,gene:state,worker,cause\n")
+    );
     assert_has(&trials, &[",655.0,1,complete,'=plain,40, ", ",0.0,1,complete,a b,15,true"]);
     let listed = folder.run("trials job --json").json();
     assert_eq!(listed["trials"].as_array().unwrap().len(), trials.lines().count() - 1);

@@ -232,7 +232,7 @@ fn each_mistake_in_a_new_key_or_kind_of_gene_names_its_line_and_cause() {
         ("genes.y.choices = [[1]]", "expected a number, a string or a boolean"),
         ("genes.y = { choices = ['ab'], start = 'abc' }", "`abc`; did you mean `ab`?"),
         ("genes.y = { choices = [1, 2], min = 0 }", "`choices` take no `min`"),
-        ("genes.y = { min = 0, max = 9, start = 'a' }", "`y` is a number, and not `a`"),
+        ("genes.y = { min = 0, max = 9, start = 'a' }", "`y` must be a number, and not `a`"),
         ("genes.y = { min = 0, max = 9, step = 0 }", "`step` must be above 0"),
         ("genes.y = { min = 0, max = 9, step = 10 }", "`step` must fit in its range"),
         ("genes.y = { min = 0, max = 9, step = 2, start = 3 }", "3 is not on its grid of 2 from 0"),

@@ -36,6 +36,10 @@ def tuning(desk, monkeypatch):
     del sys.modules["tuning"]
 
 
+def played(result):
+    return [trial | {"worker": None} for trial in result.trials()]
+
+
 def start_worker(desk, url, function):
     return desk.start_genitor("worker", "--coordinator", url, "--threads=1", "--function", function)
 
@@ -53,11 +57,8 @@ def test_two_workers_give_the_weights_of_one_thread_and_of_two(desk, url, tuning
     assert all(worker["tasks"] > 0 for worker in workers())
     for threads in (1, 2):
         here = genitor.minimise(tuning.loss, GENES, threads=threads, **job)
-        assert (here.weights, here.test, here.trials()) == (
-            there.weights,
-            there.test,
-            there.trials(),
-        )
+        assert (here.weights, here.test) == (there.weights, there.test)
+        assert played(here) == played(there)
     assert there.failures == 0
 
     again = genitor.minimise("tuning:loss", GENES, join=url, **job)
@@ -110,4 +111,4 @@ def test_hashes_and_a_generator_that_is_imported_late_repeat_on_workers(desk, ur
     desk.write("late.py", source)
     start_worker(desk, url, "late:loss")
     one, two = (genitor.minimise("late:loss", GENES, join=url, evaluations=60) for _ in range(2))
-    assert one.trials() == two.trials()
+    assert played(one) == played(two)

@@ -10,7 +10,7 @@ use crate::{ANSWER, GENE, PARABOLA, program, start, train, with_job};
 fn undisturbed(job: &[&str]) -> String {
     let folder = with_job(job);
     train(&folder, &["--command", PARABOLA]).ok();
-    folder.run("trials job --csv").ok()
+    folder.trials("job")
 }
 
 fn signal(folder: &Folder, name: &str, target: &str) {
@@ -38,7 +38,7 @@ fn a_score_that_a_stop_cuts_short_never_counts() {
             worker().wait();
             let _second = worker();
             training.wait().ok();
-            assert_eq!(folder.run("trials job --csv").ok(), undisturbed(&job), "{objective}");
+            assert_eq!(folder.trials("job"), undisturbed(&job), "{objective}");
         }
     }
 }
@@ -68,6 +68,6 @@ fn time_in_which_all_was_suspended_is_not_charged() {
         sleep(Duration::from_millis(200));
         folder.write("resumed", "");
         training.wait().ok();
-        assert_eq!(folder.run("trials job --csv").ok(), undisturbed(&job));
+        assert_eq!(folder.trials("job"), undisturbed(&job));
     }
 }

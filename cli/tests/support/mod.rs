@@ -101,6 +101,13 @@ impl Folder {
         (process, url)
     }
 
+    /// What `genitor trials ARGUMENTS --csv` prints, but for the last two columns, which depend on the
+    /// workers.
+    pub(crate) fn trials(&self, arguments: &str) -> String {
+        let csv = self.run(&format!("trials {arguments} --csv")).ok();
+        csv.lines().map(|row| format!("{}\n", row.rsplitn(3, ',').last().unwrap())).collect()
+    }
+
     /// Waits until `genitor status ARGUMENTS` shows at least this generation, and returns the one shown.
     pub(crate) fn wait_for_generation(&self, arguments: &str, least: u64) -> u64 {
         let mut shown = 0;

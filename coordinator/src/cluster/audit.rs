@@ -60,6 +60,11 @@ pub(super) struct Results {
 type Answer = Result<f64, String>;
 
 impl Results {
+    /// Whether the whole lease was handed back.
+    pub(super) fn is_empty(&self) -> bool {
+        self.outcomes.is_empty() && self.failure.is_none()
+    }
+
     fn answers(&self) -> impl Iterator<Item = Answer> {
         let answer = |outcome: &Outcome| match outcome.score {
             score if score.is_finite() => Ok(score),

@@ -111,7 +111,7 @@ impl Job {
         }
         if is_trusted {
             self.count(results, worker, now);
-        } else if !is_disputed {
+        } else if !is_disputed && !results.is_empty() {
             results.tickets.iter().for_each(|ticket| self.queue.hold(*ticket));
             self.pool.change(worker.id, |member| member.audit.held.push(results));
         }
@@ -127,11 +127,12 @@ impl Job {
         let (samples, repeatable) = (&self.metadata.samples, !self.metadata.is_unrepeatable);
         let judged =
             self.pool.ask(worker.id, |one| one.audit.judge(results, samples, repeatable, now));
-        let finding = judged.flatten()?;
-        if finding != Finding::Agrees {
+        let finding = judged.flatten();
+        // One that hands its audit back may never play it, and must not keep tasks from the others.
+        if results.is_empty() || finding.as_ref().is_some_and(|found| *found != Finding::Agrees) {
             self.discard_held(worker.id, now);
         }
-        match finding {
+        match finding? {
             Finding::Agrees => self.take_held(worker, now),
             Finding::Differs => {}
             Finding::Fails(cause) => self.pool.change(worker.id, |member| {

@@ -17,7 +17,7 @@ fn built(lease: &Lease, build: u64) -> Report {
 
 fn long_job() -> JobSpec {
     let mut spec = objective(OnFailure::Worst);
-    spec.limits.as_mut().unwrap().generations = 30;
+    spec.limits.as_mut().unwrap().generations = 60;
     spec
 }
 
@@ -50,13 +50,32 @@ fn nothing_counts_of_a_worker_with_another_build_whenever_it_joins() {
         bench.join_as(Hello { threads: 3, ..hello("stale", 1) });
         let by_worker =
             |worker, lease: &Lease| built(lease, if worker == sound { 1 } else { build });
-        bench.answer(job, 130, by_worker);
+        bench.answer(job, 115, by_worker);
         let notes = bench.status(job).notes.concat();
         assert!(
             notes.starts_with("Worker stale") && notes.contains("its results do not count"),
             "{notes}"
         );
         bench.answer(job, 9999, by_worker);
+        bench.assert_undisturbed(job);
+    }
+}
+
+#[test]
+fn a_worker_that_runs_short_before_its_audit_holds_no_task_back() {
+    for played in [0, 1] {
+        let (mut bench, job) = coordinator(&long_job());
+        let sound = bench.join_as(hello("sound", 1));
+        bench.join_as(hello("short", 2));
+        let mut reports = 0;
+        bench.answer(job, 9999, |worker, lease| {
+            reports += usize::from(worker != sound);
+            let shortage = Some("no disk".to_owned());
+            match worker == sound || reports <= played {
+                true => built(lease, 1),
+                false => Report { lease: lease.id, shortage, ..Report::default() },
+            }
+        });
         bench.assert_undisturbed(job);
     }
 }

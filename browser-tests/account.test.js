@@ -16,7 +16,10 @@ const JOB = 'objective = "f"\ndirection = "maximise"\ngenes.x = { min = 0, max =
 async function assertFigure(page, tile, expected) {
   const shown = await page.locator(`#tile-${tile} .whole`).innerText();
   const figure = Number(shown.replace("−", "-").replaceAll(",", ""));
-  assert(Math.abs(figure - expected) <= 1e-3 * Math.abs(expected), `${tile} shows ${shown} for ${expected}`);
+  assert(
+    Math.abs(figure - expected) <= 1e-3 * Math.abs(expected),
+    `${tile} shows ${shown} for ${expected}`,
+  );
 }
 
 scenario("a champion that crashes in its test is not called better", async (desk) => {
@@ -95,7 +98,7 @@ scenario("the commands that a page suggests run when they are pasted", async (de
   ])) {
     const page = await desk.open(address);
     await shows(page, `genitor ${verb}`);
-    const commands = await page.locator("code", { hasText: /^genitor / }).allTextContents();
+    const commands = await page.locator("code", { hasText: /^genitor \S+ / }).allTextContents();
     for (const command of commands) assert.notEqual(await desk.paste(command), "", command);
   }
 });

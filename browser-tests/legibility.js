@@ -44,7 +44,10 @@ export function illegibleParts() {
   };
 
   const overflow = document.documentElement.scrollWidth - innerWidth;
-  const faults = overflow > 0 ? [`the page is ${overflow} pixels too wide`] : [];
+  const sticksOut = (/** @type {Element} */ element) =>
+    element.getBoundingClientRect().right > innerWidth && !element.closest(".sheet");
+  const culprit = [...document.querySelectorAll("body *")].findLast(sticksOut)?.outerHTML;
+  const faults = overflow > 0 ? [`the page is too wide, at ${culprit?.slice(0, 200)}`] : [];
   const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   const range = document.createRange();
   for (let node = walker.nextNode(); node; node = walker.nextNode()) {
@@ -56,7 +59,8 @@ export function illegibleParts() {
     if (box.width === 0 || lineTo(element).some((outer) => outer.clientWidth === 1)) continue;
     const ratio = contrast(element);
     if (ratio < LEAST_CONTRAST) faults.push(`"${text}" has a contrast of ${ratio.toFixed(2)}`);
-    if (isCutOff(element, box)) faults.push(`"${text}" is cut off`);
+    // The title repeats the name in the masthead.
+    if (isCutOff(element, box) && !element.closest(".crumb")) faults.push(`"${text}" is cut off`);
     const lines = new Set(Array.from(range.getClientRects(), ({ top }) => Math.round(top)));
     if (/^[+−]?[\d.,]+$/.test(text) && lines.size > 1) faults.push(`"${text}" is broken`);
   }

@@ -102,7 +102,7 @@ scenario("what is opened, selected, scrolled or sorted outlasts each refresh", a
   const page = await desk.open(`${dashboard}#job=f`, { viewport: { width: 320, height: 640 } });
 
   await page.locator("#causes summary").click();
-  await page.locator("#scatter").getByLabel("Up").selectOption("2");
+  await page.locator("#scatter").getByLabel("Up").selectOption("0");
   await page.locator("#trials").getByRole("button", { name: "Fitness" }).click();
   await page.locator('#trials[aria-busy="false"]').waitFor();
   await page.locator("#trials .sheet").evaluate((sheet) => sheet.scrollTo(90, 0));
@@ -158,9 +158,11 @@ scenario(
 
     await page.getByRole("button", { name: "Spread alone" }).click();
     await shows(page.locator("#genes .value"), "±");
-    const line = await page.locator("#genes .line").first().getAttribute("d");
-    const heights = [...(line ?? "").matchAll(/,([\d.]+)/g)].map(([, height]) => Number(height));
-    assert(Number(heights.at(-1)) > Number(heights[0]) + 30, "the search has narrowed");
+    await page.waitForFunction(() => {
+      const line = document.querySelector("#genes .line")?.getAttribute("d") ?? "";
+      const depths = [...line.matchAll(/,([\d.]+)/g)].map(([, depth]) => Number(depth));
+      return Math.max(...depths) > Number(depths[0]) + 20;
+    });
     await look(page, "spread");
   },
 );

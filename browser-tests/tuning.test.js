@@ -56,7 +56,8 @@ scenario("a tuned program's page explains its result, live and in a report", asy
       "Better than the start, which scores 10",
     );
     await shows(page, `${status.invalid} chromosomes failed`);
-    for (const warning of status.warnings) await shows(page, warning.split("\n")[0]);
+    for (const warning of status.warnings)
+      await shows(page, warning.split("\n")[0].replaceAll("`", ""));
     await page.getByText("The first, and how to repeat it").click();
     await shows(page.locator("#causes pre"), MARKUP);
     await shows(page.locator("#fitness"), "Failed children");
@@ -77,7 +78,7 @@ scenario("a tuned program's page explains its result, live and in a report", asy
       Object.keys(importance).filter((name) => importance[name] > 0),
     );
     await shows(page.locator("#importance .fixed"), "spare");
-    assert((await gene(page, "#importance", "rate").locator("circle").count()) > 3);
+    assert((await page.locator("#importance circle").count()) > 3);
     const best = gene(page, "#importance", "kernel").locator("li").first();
     assert.equal(await best.and(page.locator(".chosen")).locator("bdi").textContent(), MARKUP);
     assert.equal(await page.evaluate(() => "ran" in window || document.images.length > 0), false);

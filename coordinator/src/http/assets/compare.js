@@ -79,6 +79,10 @@ export class Comparison {
       tone: `job${compared.indexOf(one) + 1}`,
       line: (/** @type {Point} */ { generation: games }) =>
         scoreAt(one.history.points, games, figure),
+      read: (/** @type {Point} */ { generation: games }) => {
+        const { points } = one.history;
+        return number(scoreAt(points, Math.min(games, points.at(-1)?.games ?? 0), figure));
+      },
     }));
     const isExact = kinds.size === 1 && kinds.has("exact");
     const scores = series.flatMap(({ line }) => points.map(line)).filter((score) => score !== null);

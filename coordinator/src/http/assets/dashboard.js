@@ -16,7 +16,7 @@ const RETRY_MS = 2500;
 const SILENCE_MS = 6000;
 
 class Dashboard {
-  #crumb = html("span", { class: "crumb clipped" });
+  #crumb = html("span", { class: "crumb" });
   #lamp = html("span", { class: "lamp", id: "connection" });
   #notices = html("div", { class: "stack", role: "status" });
   #job = html("div");

@@ -133,11 +133,11 @@ export function bar(share, label, tone = "") {
 }
 
 /**
- * One line of small print, which shows whole when it is pointed at.
+ * A line of small print.
  * @param {string | false} text
  */
 export function under(text) {
-  return text && html("span", { class: "under clipped", title: text }, text);
+  return text && html("span", { class: "under" }, text);
 }
 
 /**

@@ -190,8 +190,8 @@ export class Genes {
  * @param {Child[]} body
  */
 export function geneFrame({ name }, value, ...body) {
-  const title = html("h3", { class: "clipped", title: name }, name);
-  const top = html("header", {}, title, html("span", { class: "value clipped" }, value));
+  const title = html("h3", {}, name);
+  const top = html("header", {}, title, html("span", { class: "value" }, value));
   return html("article", { class: "gene" }, top, ...body);
 }
 

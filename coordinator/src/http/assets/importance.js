@@ -62,7 +62,7 @@ function choiceBars(gene, points, champion) {
     return html(
       "li",
       { class: weight === champion ? "chosen" : "" },
-      html("bdi", { class: "clipped", title: name }, name),
+      html("bdi", {}, name),
       bar(standing, "Children beaten"),
       html("span", {}, percent(standing)),
     );

@@ -151,17 +151,10 @@ export class JobList {
         ? plural(job.played, "game")
         : `${count(job.played)} of ${plural(limit, "game")}`;
     const hasStopped = !["running", "waiting"].includes(job.state) && job.updated !== null;
+    const [remark = ""] = (job.reason ?? job.notes.join(" ")).split("\n");
     const cells = [
-      [
-        tick,
-        jobLink(job),
-        html("span", { class: "under" }, subjectText(job)),
-        job.from !== null && under(`from ${job.from}`),
-      ],
-      [
-        badge(state),
-        state !== "offline" && under((job.reason ?? job.notes.join(" ")).replaceAll("`", "")),
-      ],
+      [tick, jobLink(job), under(subjectText(job)), job.from !== null && under(`from ${job.from}`)],
+      [badge(state), state !== "offline" && html("span", { class: "under" }, ...withCode(remark))],
       [date(job.created), hasStopped && under(`until ${date(job.updated)}`)],
       [games, bar(job.done, "Progress", job.state), under(generation)],
       isRunning

@@ -59,7 +59,7 @@ scenario("a million trials", async (desk) => {
   const [measure, table] = [await stopwatch(page), page.locator("#trials")];
   /** @param {import("playwright-core").Locator} button */
   const turn = (button) => async () => {
-    await Promise.all([page.waitForResponse(/table/), button.click()]);
+    await Promise.all([page.waitForResponse(/trials\/.*\/(up|down)\//), button.click()]);
     await page.locator('#trials[aria-busy="false"]').waitFor();
   };
   await measure("open the job", async () => {

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use genitor_proto::{Backoff, JobState, JobStatus};
-use genitor_results::{busy_text, games, generation, is_exact, share_done};
+use genitor_results::{busy_text, games, generation, is_exact, share_done, training_text};
 
 use crate::client::{Client, Unreachable};
 use crate::events::{self, Event};
-use crate::output::{count, duration, note, number, plural, warn};
+use crate::output::{count, duration, note, plural, warn};
 use crate::progress::Progress;
 
 /// After this many notes, there is a pause between one and the next.
@@ -102,10 +102,11 @@ fn announcement(status: &JobStatus) -> Option<String> {
     let is_played = |games| games > 0 && !is_exact(status);
     let up_to = |games| format!("of up to {}", plural(games, "game"));
     let (playoff, test) = (sizes.playoff_games, sizes.test_games);
+    let whose = if status.job().matches.is_some() { "" } else { " for each finalist" };
     // The children in play are called off, unless there is nobody else to be champion.
     let parts = [
         status.latest.is_none().then(|| "the first generation".to_owned()),
-        is_played(playoff).then(|| format!("a playoff {} for each finalist", up_to(playoff))),
+        is_played(playoff).then(|| format!("a playoff {}{whose}", up_to(playoff))),
         is_played(test).then(|| format!("a test {}", up_to(test))),
     ];
     let rest = parts.into_iter().flatten().reduce(|all, part| format!("{all}, then {part}"));
@@ -131,10 +132,7 @@ fn position(status: &JobStatus) -> String {
 }
 
 fn summary(status: &JobStatus) -> String {
-    let fitness = status
-        .latest
-        .as_ref()
-        .map(|g| format!("  best {}  mean {}", number(g.best), number(g.mean)));
+    let fitness = training_text(status, "  ").map(|text| format!("  {text}"));
     let failed = (status.invalid > 0).then(|| format!("  {} failed", count(status.invalid)));
     position(status) + &fitness.unwrap_or_default() + &failed.unwrap_or_default()
 }

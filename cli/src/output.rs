@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 pub(crate) use genitor_datasets::{count, plural, shell_word};
-pub(crate) use genitor_results::text::{duration, number};
+pub(crate) use genitor_results::text::duration;
 use serde_json::Value;
 
 use crate::events::Event;

@@ -73,6 +73,9 @@ pub struct JobFile {
     pub objective: Option<String>,
     #[serde(deserialize_with = "word")]
     pub direction: Option<Direction>,
+    pub matches: Option<bool>,
+    pub both_sides: Option<bool>,
+    pub opponents: Vec<PathBuf>,
     pub name: Option<String>,
     #[serde(deserialize_with = "word")]
     pub preset: Option<Preset>,
@@ -132,13 +135,14 @@ impl JobFile {
             || self.order.is_some()
             || self.noisy.is_some()
             || self.on_failure.is_some()
+            || self.matches == Some(true)
             || self.has_command
             || self.from.is_some()
             || self.genes.values().any(GeneEntry::needs_auto)
     }
 
-    /// Makes its paths start from `folder`. A `start` that is no file there stays as it is, since
-    /// it may name a bundled set or a job.
+    /// Makes its paths start from `folder`. A `start` or an opponent that is no file there stays as it
+    /// is, since it may name a bundled set or a job.
     pub(crate) fn relative_to(mut self, folder: &Path) -> Self {
         let Files { training, validation, test } = &mut self.files;
         let is_path =
@@ -147,7 +151,7 @@ impl JobFile {
             .iter_mut()
             .chain(validation)
             .chain(test)
-            .chain(self.start.iter_mut().filter(is_path))
+            .chain(self.start.iter_mut().chain(&mut self.opponents).filter(is_path))
         {
             *path = folder.join(&path);
         }

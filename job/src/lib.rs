@@ -12,6 +12,7 @@ mod files;
 mod flags;
 mod genes;
 mod lineage;
+mod matches;
 mod plan;
 mod shipment;
 mod split;

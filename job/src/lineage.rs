@@ -31,7 +31,8 @@ pub(crate) fn inherit(spec: &mut JobSpec, earlier: &JobStatus) -> Vec<String> {
         let games = earlier
             .evaluations
             .saturating_add(old.lineage.as_ref().map_or(0, |lineage| lineage.games));
-        let games = if is_noisy && old.optimiser() == "hybrid" { games } else { 0 };
+        let games =
+            if is_noisy && matches!(old.optimiser(), "hybrid" | "self-play") { games } else { 0 };
         spec.lineage = Some(Lineage { job: name.clone(), depth, spreads, games });
         // Noise that has been found is there. That none was found says little of a changed program.
         spec.noisy = spec.noisy.or(is_noisy.then_some(true));

@@ -2,24 +2,27 @@
 
 use anyhow::Result;
 use genitor_datasets::count;
-use genitor_proto::{Games, JobSpec, Limits, Shipment, ensure, limits};
+use genitor_proto::{Games, JobSpec, Limits, Matches, Shipment, ensure, limits};
 use genitor_solvers::Advice;
 use genitor_study::{Defaults, Preset};
 
 use crate::file::{JobFile, OnFailure, Order};
 use crate::files::{InstanceFile, read_bytes, read_instances};
-use crate::lineage;
 use crate::split::{self, Stages};
 use crate::subject::Subject;
 use crate::values::any_weight;
+use crate::{lineage, matches};
 
 /// The defaults in `docs/jobs.md`. Judgements: few games take an hour, or fail four times by chance.
 const TASK_SECONDS: f64 = 3600.0;
 const RETRIES: u32 = 3;
 
+/// A win or a loss says so little that matches get this many times the games. A judgement.
+const MATCHES_FACTOR: u64 = 10;
+
 /// The games that an objective with so many free genes gets, when nothing is known of their cost.
-pub(crate) fn objective_budget(genes: u64) -> u64 {
-    100 * (genes + 1)
+pub(crate) fn objective_budget(genes: u64, has_matches: bool) -> u64 {
+    100 * (genes + 1) * if has_matches { MATCHES_FACTOR } else { 1 }
 }
 
 /// A job that is ready to submit.
@@ -84,18 +87,27 @@ fn defaults(preset: &Preset, subject: &Subject) -> Defaults {
 }
 
 pub(crate) fn plan(job: JobFile, default_name: Option<&str>) -> Result<Job> {
-    let subject = Subject::of(&job)?;
+    let mut subject = Subject::of(&job)?;
+    let has_matches = matches::are_played(&job, &subject)?;
+    let matches = has_matches.then(|| matches::prepare(&job, &mut subject)).transpose()?;
     let paths = [&job.files.training, &job.files.validation, &job.files.test].map(Vec::as_slice);
     let stages = match &subject.fitness {
         Some(fitness) => each_stage(paths, |paths| read_instances(paths, &**fitness)),
         None => read_bytes(paths),
     }?;
-    let implies_auto = job.implies_auto() || stages.iter().flatten().any(|file| file.file.raw);
+    let implies_auto =
+        has_matches || job.implies_auto() || stages.iter().flatten().any(|file| file.file.raw);
     let implied = if implies_auto { &Preset::AUTO } else { &Preset::ORIGINAL };
     let preset = job.preset.map_or(implied, |given| given.0);
     let name = job.name.as_deref().or(default_name).unwrap_or(&subject.problem.name);
-    let draft =
-        Draft { job: &job, name, subject: &subject, preset, defaults: defaults(preset, &subject) };
+    let draft = Draft {
+        job: &job,
+        name,
+        subject: &subject,
+        matches,
+        preset,
+        defaults: defaults(preset, &subject),
+    };
     let split =
         (subject.fitness.is_none() && split::is_needed(&stages)).then(|| split::split(&stages));
     if implies_auto {
@@ -121,6 +133,7 @@ struct Draft<'a> {
     job: &'a JobFile,
     name: &'a str,
     subject: &'a Subject,
+    matches: Option<Matches>,
     preset: &'a Preset,
     defaults: Defaults,
 }
@@ -142,6 +155,7 @@ impl Draft<'_> {
             problem: Some(subject.problem.clone()),
             genes: subject.genes.clone(),
             minimise: subject.minimise,
+            matches: self.matches.clone(),
             seed: job.seed.unwrap_or(0),
             population,
             window: job.window.unwrap_or(if sizes_itself { 0 } else { population / 2 }),
@@ -258,7 +272,10 @@ impl Draft<'_> {
                 generations * u64::from(population * games + validation_games)
                     + u64::from(test_games)
             }
-            None => objective_budget(free) * u64::from(self.job.games.unwrap_or(1)),
+            None => {
+                objective_budget(free, spec.matches.is_some())
+                    * u64::from(self.job.games.unwrap_or(1))
+            }
         };
         let budget = budget.max(4 * genitor_study::least_evaluations(spec));
         budget.next_multiple_of(10_u64.pow(budget.ilog10() - 1))

@@ -112,7 +112,8 @@ fn objective(name: &str, job: &JobFile) -> Result<Subject> {
     })?;
     let missing =
         || fault_at(&["objective"], "an objective needs `direction`: maximise or minimise");
-    let minimise = job.direction.ok_or_else(missing)? == Direction::Minimise;
+    let implied = (job.matches == Some(true)).then_some(Direction::Maximise);
+    let minimise = job.direction.or(implied).ok_or_else(missing)? == Direction::Minimise;
     let (genes, notes) = genes::of_objective(job)?;
     let settings =
         job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();

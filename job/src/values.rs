@@ -119,23 +119,32 @@ impl Given {
 impl Job {
     /// Reads a weights file for its genes. Its start fills in what the file lacks, and the notes say so.
     pub fn read_weights(&self, path: &Path) -> Result<(Vec<f64>, Vec<String>), InputError> {
-        let (text, genes) = (Text::read(path, WeightsFile::SIZE_LIMIT)?, &self.spec.genes);
-        let (file, problem) = (WeightsFile::parse(&text)?, self.spec.problem_name());
-        let is_other =
-            |named: &&String| !self.is_objective() && !named.trim().eq_ignore_ascii_case(problem);
-        if let Some(other) = file.problem.as_ref().filter(is_other) {
-            let cause = format!("these weights are for {other}, not {problem}");
-            return Err(WeightsFile::error_at_key(&text, "problem", cause));
-        }
-        let mut given = Given::of(&text, &file, genes)?;
-        let missing = given.missing(genes);
-        if let Some(gene) = missing.iter().map(|at| &genes[*at]).find(|gene| gene.start.is_none()) {
-            let cause = format!("gene `{}` is missing, and has no `start` to stand in", gene.name);
-            return Err(WeightsFile::error_at_key(&text, "weights", cause));
-        }
-        given.notes.extend(note_on_missing(text.name(), genes, &missing));
-        Ok((given.completed(genes), given.notes))
+        let problem = (!self.is_objective()).then(|| self.spec.problem_name());
+        read_weights(path, &self.spec.genes, problem)
     }
+}
+
+/// The same for any genes, which may be those of a built-in `problem`.
+pub(crate) fn read_weights(
+    path: &Path,
+    genes: &[Gene],
+    problem: Option<&str>,
+) -> Result<(Vec<f64>, Vec<String>), InputError> {
+    let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
+    let file = WeightsFile::parse(&text)?;
+    let are_unlike = |(named, own): &(&String, &str)| !named.trim().eq_ignore_ascii_case(own);
+    if let Some((other, problem)) = file.problem.as_ref().zip(problem).filter(are_unlike) {
+        let cause = format!("these weights are for {other}, not {problem}");
+        return Err(WeightsFile::error_at_key(&text, "problem", cause));
+    }
+    let mut given = Given::of(&text, &file, genes)?;
+    let missing = given.missing(genes);
+    if let Some(gene) = missing.iter().map(|at| &genes[*at]).find(|gene| gene.start.is_none()) {
+        let cause = format!("gene `{}` is missing, and has no `start` to stand in", gene.name);
+        return Err(WeightsFile::error_at_key(&text, "weights", cause));
+    }
+    given.notes.extend(note_on_missing(text.name(), genes, &missing));
+    Ok((given.completed(genes), given.notes))
 }
 
 /// The place of the gene called `name`, in any letter case, and the weight that `text` gives it.

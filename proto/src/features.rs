@@ -21,6 +21,7 @@ impl Feature {
     pub const CHOICES: Self = Self::new("choices", "genes with choices or conditions");
     pub const FAULTS: Self = Self::new("faults", "telling its own faults from a task's");
     pub const LINEAGE: Self = Self::new("lineage", "--from");
+    pub const MATCHES: Self = Self::new("matches", "matches");
     pub const NOTICES: Self = Self::new("notices", "notices about quiet tasks");
     pub const ON_FAILURE: Self = Self::new("on-failure", "`on_failure`");
     pub const PRESET_NAMES: Self = Self::new("preset-names", "this preset");
@@ -41,7 +42,7 @@ impl Feature {
         Self::RESTART,
         Self::TRIALS,
     ];
-    const LATER: &[Self] = &[Self::PRESET_NAMES, Self::LINEAGE, Self::SHIPPING];
+    const LATER: &[Self] = &[Self::PRESET_NAMES, Self::LINEAGE, Self::SHIPPING, Self::MATCHES];
 
     const fn new(name: &'static str, what: &'static str) -> Self {
         Self { name, what }
@@ -92,6 +93,7 @@ impl JobSpec {
             name: _, problem, genes: _, minimise: _, seed: _, algorithm: _, population: _,
             window: _, mutation: _, training: _, validation: _, test: _, limits, on_failure: _,
             parallel: _, order: _, noisy: _, preset, chosen_by_auto, lineage, declared_order: _,
+            matches,
         } = self;
         let Limits {
             generations: _, seconds: _, target: _, convergence: _, task_seconds: _, retries: _,
@@ -101,6 +103,7 @@ impl JobSpec {
             (Feature::AUTO, self.sizes_itself()),
             (Feature::PRESET_NAMES, !preset.is_empty() && !chosen_by_auto),
             (Feature::LINEAGE, lineage.is_some()),
+            (Feature::MATCHES, matches.is_some()),
             (Feature::BUDGETS, evaluations.is_some()),
             (Feature::ON_FAILURE, self.on_failure() != OnFailure::Stop),
         ]);
@@ -112,8 +115,12 @@ impl Briefing {
     /// What a worker must understand to take the job's weights and files for what they are.
     #[rustfmt::skip]
     pub fn needs(&self) -> Vec<Feature> {
-        let Self { job: _, problem, genes: _, files, search: _, definitions, on_failure: _ } = self;
-        to_play(problem.as_ref(), definitions, files.iter())
+        let Self {
+            job: _, problem, genes: _, files, search: _, definitions, on_failure: _, matches,
+            both_sides: _,
+        } = self;
+        let own = needed([(Feature::MATCHES, *matches)]);
+        [own, to_play(problem.as_ref(), definitions, files.iter())].concat()
     }
 }
 

@@ -20,6 +20,8 @@ pub const SHIPPED_FILES: usize = 2_000;
 pub const COMMAND_BYTES: usize = 64 << 10;
 /// Genes in one job.
 pub const GENES: usize = 500;
+/// Fixed opponents in one job of matches.
+pub const OPPONENTS: usize = 8;
 /// Chromosomes in a population.
 pub const POPULATION: u32 = 10_000;
 /// The population times the genes, and the population times the training games.

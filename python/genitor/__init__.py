@@ -9,12 +9,13 @@ The package drives the `genitor` command, which holds the optimiser, the store a
 
 from ._calls import jobs, load, maximise, minimise, train
 from ._errors import Error, Interrupted
-from ._result import Result, Score
+from ._result import Elo, Result, Score
 
 maximize = maximise
 minimize = minimise
 
 __all__ = [
+    "Elo",
     "Error",
     "Interrupted",
     "Result",

@@ -48,7 +48,11 @@ def minimise(function: Function | str, genes: Genes, **options: Unpack[Options])
 
 
 def maximise(function: Function | str, genes: Genes, **options: Unpack[Options]) -> Result:
-    """Finds the weights for which `function` is highest. All else is as for `minimise`."""
+    """Finds the weights for which `function` is highest. All else is as for `minimise`.
+
+    With `matches=True` it also takes an `opponent`, and returns the share of the points that the
+    weights won, from 0 to 1. The result then has an `elo`.
+    """
     return _tune(function, {**options, "genes": genes, "direction": "maximise"})
 
 
@@ -75,7 +79,7 @@ def load(name: str, store: StrPath | None = None, *, join: StrPath | None = None
 
 def _tune(function: Function | str, keys: dict[str, Any]) -> Result:
     if not isinstance(function, str):
-        _function.caller(function)
+        _function.caller(function, bool(keys.get("matches")))
     name, is_local = _function.short_name(function), keys.get("join") is None
     keys["preset"] = keys.get("preset") or "auto"
     display = _display(keys)
@@ -118,6 +122,11 @@ def _translate(function: Function | str, keys: dict[str, Any], display: Display)
     keys["genes"] = translation.genes_for_job(genes)
     if isinstance(keys.get("start"), Mapping):
         keys["start"] = translation.for_job(keys["start"])
+    if isinstance(keys.get("opponents"), list | tuple):
+        keys["opponents"] = [
+            translation.for_job(one) if isinstance(one, Mapping) else one
+            for one in keys["opponents"]
+        ]
     return translation
 
 

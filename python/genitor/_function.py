@@ -63,20 +63,24 @@ def imported(name: str) -> Any:
     return functools.reduce(getattr, attributes.split("."), importlib.import_module(module))
 
 
-def caller(function: Function) -> Callable[[Task], Any]:
+def caller(function: Function, has_opponent: bool) -> Callable[[Task], Any]:
     """What calls `function` for a task, with as much of the task as it asks for."""
+    # Outside a match, `opponent` is a name like any other.
+    extras = EXTRAS | {"opponent": "opponent"} if has_opponent else EXTRAS
     if not callable(function):
         raise TypeError(f"{function!r} is not a function")
     try:
         signature = inspect.signature(function)
     except ValueError:
-        return lambda task: function(task["weights"])
+        return lambda task: function(task["weights"], *([task["opponent"]] if has_opponent else []))
     later = list(signature.parameters.values())[1:]
     # A second parameter with a default, as in `lambda w, data=data`, is not there for the seed.
-    positional = ["weights", "seed"] if later and _wants_seed(later[0]) else ["weights"]
+    positional = ["weights", "seed"] if later and _wants_seed(later[0], extras) else ["weights"]
     # What a partial application has bound stays as it is.
     bound = getattr(function, "keywords", {})
-    named = [p.name for p in later[len(positional) - 1 :] if p.name in EXTRAS.keys() - bound]
+    named = [p.name for p in later[len(positional) - 1 :] if p.name in extras.keys() - bound]
+    if has_opponent and "opponent" not in named:
+        raise TypeError("with `matches`, the function must have a parameter called `opponent`")
     try:
         signature.bind(*positional, **dict.fromkeys(named))
     except TypeError as error:
@@ -84,7 +88,7 @@ def caller(function: Function) -> Callable[[Task], Any]:
             f"the function must take a dict of weights, and may take a seed after it: {error}"
         ) from None
     return lambda task: function(
-        *(task[key] for key in positional), **{name: task.get(EXTRAS[name]) for name in named}
+        *(task[key] for key in positional), **{name: task.get(extras[name]) for name in named}
     )
 
 
@@ -99,7 +103,7 @@ def fitness(returned: Any) -> float:
     raise TypeError(f"the function returned {returned!r:.200}, which is not a number")
 
 
-def _wants_seed(second: inspect.Parameter) -> bool:
+def _wants_seed(second: inspect.Parameter, extras: Mapping[str, str]) -> bool:
     is_positional = second.kind in (second.POSITIONAL_ONLY, second.POSITIONAL_OR_KEYWORD)
-    is_other = second.name in EXTRAS.keys() - {"seed"}
+    is_other = second.name in extras.keys() - {"seed"}
     return is_positional and second.default is second.empty and not is_other

@@ -28,7 +28,7 @@ class Options(TypedDict, total=False):
     # The rest are the keys of a job file.
     name: str | None
     objective: str | None
-    preset: Literal["auto", "hybrid", "cma-es", "adaptive", "classic", "random"] | None
+    preset: Literal["auto", "hybrid", "self-play", "cma-es", "adaptive", "classic", "random"] | None
     seed: int | None
     evaluations: int | None
     generations: int | None
@@ -38,6 +38,9 @@ class Options(TypedDict, total=False):
     parallel: int | None
     order: Literal["birth", "arrival"] | None
     noisy: bool | None
+    matches: bool | None
+    both_sides: bool | None
+    opponents: Sequence[StrPath | Mapping[str, Any]] | None
     on_failure: Literal["worst", "stop"] | None
     task_seconds: float | None
     retries: int | None
@@ -81,7 +84,7 @@ def check_keywords(keys: Mapping[str, Any]) -> None:
 
 
 def write(keys: Mapping[str, Any], path: Path) -> list[str]:
-    """Writes the job file, and beside it the weights of a `start` that is given as a mapping.
+    """Writes the job file, and beside it any weights that are given as a mapping.
 
     It returns the flags that go with the file: `start` is one, so that it comes before the genes'.
     """
@@ -93,10 +96,19 @@ def write(keys: Mapping[str, Any], path: Path) -> list[str]:
     sizes_itself = job.get("preset") not in (None, "adaptive", "classic")
     if "objective" in job and sizes_itself and isinstance(job.get("genes"), dict):
         job["genes"] = {name: _keeping_type(gene) for name, gene in job["genes"].items()}
+
+    def saved(weights: dict[str, Any], name: str) -> str:
+        file = {"format": 1, "problem": job.get("problem") or job["objective"], "weights": weights}
+        path.with_name(name).write_text(json.dumps(file))
+        return str(path.with_name(name))
+
+    if isinstance(job.get("opponents"), list):
+        job["opponents"] = [
+            saved(one, f"opponent-{number}.json") if isinstance(one, dict) else _located(one)
+            for number, one in enumerate(job["opponents"], 1)
+        ]
     if isinstance(start := job.pop("start", None), dict):
-        weights = {"format": 1, "problem": job.get("problem") or job["objective"], "weights": start}
-        start = str(path.with_name("start.json"))
-        Path(start).write_text(json.dumps(weights))
+        start = saved(start, "start.json")
     elif not isinstance(start, str | None):
         raise ValueError("`start` is a mapping, a weights file, a job's name or a bundled set")
     # A job file's paths start from its own folder, and the caller's from the current one.
@@ -135,6 +147,11 @@ def plain(value: Any, where: str) -> Any:
 def _keeping_type(gene: Any) -> Any:
     """A job file fixes a gene only at a number, and does not tell 2 from 2.0. A choice does."""
     return {"choices": [gene]} if isinstance(gene, str | int | float) else gene
+
+
+def _located(name: Any) -> Any:
+    """A file's path from anywhere. Any other name may be a bundled set's."""
+    return os.path.abspath(name) if isinstance(name, str) and Path(name).suffix else name
 
 
 def _absolute(paths: str | list[str]) -> list[str]:

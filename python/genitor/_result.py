@@ -22,6 +22,16 @@ class Score:
 
 
 @dataclass(frozen=True)
+class Elo:
+    """A lead in Elo, with the ends of its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+    games: int
+
+
+@dataclass(frozen=True)
 class Result:
     """A job as it stood when it was read. It needs no store afterwards."""
 
@@ -47,6 +57,8 @@ class Result:
     """The search's best weights, if they did not beat the start, which is then the champion."""
     games_to_settle: int | None = field(default=None, kw_only=True)
     """The games of each that would probably tell them from the start, if the test did not."""
+    elo: Elo | None = field(default=None, kw_only=True)
+    """With matches, the champion against the start on unseen games."""
     _trials: list[dict[str, Any]] = field(repr=False)
     _report: str = field(repr=False, compare=False)
 
@@ -89,6 +101,7 @@ class Result:
             if status["champion"] == "start" and challenger
             else None,
             games_to_settle=status["games_to_settle"],
+            elo=Elo(**status["elo"]) if status["elo"] else None,
             _trials=[_row(trial, trials["columns"], translate) for trial in trials["trials"]],
             _report=report,
         )

@@ -92,7 +92,8 @@ class Server:
     def _report(self, error: BaseException, task: Task) -> str:
         account = account_of(error)
         if self._parcel:
-            given = f"With the weights {task['weights']} and the seed {task['seed']}:"
+            other = f", the opponent {task['opponent']}" if "opponent" in task else ""
+            given = f"With the weights {task['weights']}{other} and the seed {task['seed']}:"
             self._parcel.report(error, f"{given}\n{account}")
         # An answer is of limited length, and a traceback says the most at its end.
         return account[-3000:].encode(errors="replace").decode()
@@ -113,9 +114,22 @@ def load(find: Callable[[], Objective]) -> tuple[Callable[[Task], Any], Reach]:
         function = _function.imported(function) if isinstance(function, str) else function
     finally:
         _function.is_importing = False
-    call = _function.caller(function)
-    # The function may change its dict, and an account needs the weights as they were.
-    return lambda task: call({**task, "weights": translate(task["weights"])}), Reach.of(function)
+    caller = functools.cache(functools.partial(_function.caller, function))
+    try:
+        caller(False)
+    except TypeError as error:
+        # Only a task shows whether it is for matches.
+        try:
+            caller(True)
+        except TypeError:
+            raise error from None
+
+    def call(task: Task) -> Any:
+        # The function may change its dicts, and an account needs the weights as they were.
+        players = {key: translate(task[key]) for key in ("weights", "opponent") if key in task}
+        return caller("opponent" in task)({**task, **players})
+
+    return call, Reach.of(function)
 
 
 def fail(error: BaseException, frames: TracebackType | None, _: Task) -> NoReturn:

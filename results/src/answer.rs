@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::challenge::{challenge_text, waiting_challenger, winner};
 use crate::comparison::{baseline, is_exact, verdict_text};
 use crate::importance::{importance_json, importance_text};
+use crate::matches::meetings_text;
 use crate::statistics::difference_text;
 use crate::status::{ending_text, pick, status_json};
 use crate::text::{self, duration, table, value};
@@ -82,6 +83,17 @@ impl Answer {
     }
 
     fn test_text(&self) -> String {
+        let status = &self.status;
+        let scores = if status.job().matches.is_some() {
+            meetings_text(status)
+        } else {
+            vec![self.scores_text()]
+        };
+        let lines = scores.into_iter().chain(verdict_text(status).map(str::to_owned));
+        lines.chain(challenge_text(status)).collect::<Vec<_>>().join("\n")
+    }
+
+    fn scores_text(&self) -> String {
         let champion = self.champion();
         let test = champion.test.unwrap_or_default();
         let row = |name: &str, score: Score| {
@@ -118,9 +130,7 @@ impl Answer {
                 difference_text(gain)
             );
         }
-        let verdict = verdict_text(&self.status);
-        let lines = [text].into_iter().chain(verdict.map(str::to_owned));
-        lines.chain(challenge_text(&self.status)).collect::<Vec<_>>().join("\n")
+        text
     }
 
     /// For programs.
@@ -145,6 +155,9 @@ impl Answer {
         }
         for key in ["champion", "challenger", "games_to_settle"] {
             json[key] = form[key].clone();
+        }
+        if spec.matches.is_some() {
+            ["elo", "opponents"].iter().for_each(|key| json[key] = form[key].clone());
         }
         if let Some(command) = &self.command {
             json["command"] = command.as_str().into();

@@ -5,8 +5,10 @@ use genitor_proto::{Challenger, JobStatus, Score};
 use serde_json::{Value, json};
 
 use crate::comparison::Verdict;
+use crate::elo::Elo;
 use crate::export::weights_json;
-use crate::statistics::{difference_json, difference_text};
+use crate::matches::lead_text;
+use crate::statistics::difference_json;
 
 /// A difference of this many standard errors shows at 95% confidence four times in five: 1.96 + 0.84.
 const POWER: f64 = 2.8;
@@ -54,20 +56,25 @@ fn pool(test: Score, earlier: Option<Score>) -> Score {
 pub(crate) fn challenger_json(status: &JobStatus, with_weights: bool) -> Option<Value> {
     let Challenger { weights, generation, lead, gain } =
         status.champion.as_ref()?.challenger.as_ref()?;
-    Some(json!({
+    let mut json = json!({
         "weights": with_weights.then(|| weights_json(status.job(), weights)),
         "generation": generation,
         "lead": lead.map(difference_json),
         "gain": gain.map(difference_json),
-    }))
+    });
+    if status.job().matches.is_some() {
+        json["elo"] = gain.or(*lead).map(|lead| Elo::of_lead(lead).to_json()).into();
+    }
+    Some(json)
 }
 
 /// Whole sentences on why the start stands or gave way, and on what would settle it.
 pub(crate) fn challenge_text(status: &JobStatus) -> Vec<String> {
     let mut lines = Vec::new();
     let champion = status.champion.as_ref();
-    let on =
-        |score: Score, what| format!("{} on {}", difference_text(score), plural(score.games, what));
+    let on = |score: Score, what| {
+        format!("{} on {}", lead_text(status, score), plural(score.games, what))
+    };
     if let Some(Challenger { lead, gain, .. }) = waiting_challenger(status) {
         lines.push("The start stands: the challenger has not beaten it on evidence.".to_owned());
         let scores =
@@ -88,7 +95,8 @@ pub(crate) fn challenge_text(status: &JobStatus) -> Vec<String> {
         ));
     }
     lines.extend(games_to_settle(status).map(|games| {
-        format!("About {} more games of each would probably settle which is better.", count(games))
+        let whose = if status.job().matches.is_some() { "" } else { " of each" };
+        format!("About {} more games{whose} would probably settle which is better.", count(games))
     }));
     lines
 }

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use genitor_proto::{Champion, JobStatus, Rival, Score};
 
 use crate::challenge::{waiting_challenger, winner};
+use crate::elo::Elo;
 use crate::statistics::{Tally, confidence_interval};
 
 impl Tally {
@@ -78,7 +79,10 @@ impl Verdict {
     /// The same of any weights, given their `gain` over the start.
     pub(crate) fn on(status: &JobStatus, gain: Score) -> Option<Self> {
         let exact = is_exact(status).then_some((gain.mean, gain.mean));
-        let (low, high) = confidence_interval(gain).or(exact)?;
+        let (low, high) = match Elo::of_lead(gain) {
+            Elo { low, high, games: 1.., .. } if status.job().matches.is_some() => (low, high),
+            _ => confidence_interval(gain).or(exact)?,
+        };
         let better = if status.job().minimise { Ordering::Less } else { Ordering::Greater };
         Some(match [low.partial_cmp(&0.0)?, high.partial_cmp(&0.0)?] {
             ends if ends == [better; 2] => Self::Better,

@@ -34,6 +34,17 @@ pub struct Evaluation {
 }
 
 impl Entrant {
+    pub(crate) fn to_json(&self, with_scores: bool) -> Value {
+        let mut json = score_json(self.tally.score);
+        json["steps"] = self.tally.steps.into();
+        json["seconds"] = self.seconds.into();
+        json["failed"] = self.tally.failed.into();
+        if with_scores {
+            json["scores"] = self.tally.scores.clone().into();
+        }
+        json
+    }
+
     /// Its scores minus another's.
     pub(crate) fn minus(&self, other: &Self) -> Score {
         Score::of_difference(&self.tally.scores, &other.tally.scores)
@@ -62,7 +73,7 @@ impl Evaluation {
         };
         let verdict = self.sprt.map(|test| test.text(&first.name, &others[0].name));
         let parts = [
-            self.games_text().map(|games| games + "\n"),
+            self.games.as_ref().map(|games| games_text(games, &self.entrants) + "\n"),
             Some(title(&self.subject, first)),
             Some(table_under(heading, self.entrants.iter().map(row)) + "\n"),
         ];
@@ -70,32 +81,9 @@ impl Evaluation {
         lines.collect::<Vec<_>>().join("\n")
     }
 
-    fn games_text(&self) -> Option<String> {
-        let names = self.entrants.iter().map(|entrant| entrant.name.clone());
-        let heading = ["game".to_owned(), "seed".to_owned()].into_iter().chain(names).collect();
-        let row = |(game, (seed, file)): (usize, &(u64, Option<String>))| {
-            let scores = self.entrants.iter().map(|entrant| match entrant.tally.scores[game] {
-                score if score.is_finite() => score.to_string(),
-                _ => "failed".to_owned(),
-            });
-            let name = file.clone().unwrap_or_else(|| (game + 1).to_string());
-            [name, seed.to_string()].into_iter().chain(scores).collect::<Vec<_>>()
-        };
-        Some(table([heading].into_iter().chain(self.games.as_ref()?.iter().enumerate().map(row))))
-    }
-
     /// The first entrant's figures, with the others' inside them.
     pub fn to_json(&self) -> Value {
-        let one = |entrant: &Entrant| {
-            let mut json = score_json(entrant.tally.score);
-            json["steps"] = entrant.tally.steps.into();
-            json["seconds"] = entrant.seconds.into();
-            json["failed"] = entrant.tally.failed.into();
-            if self.games.is_some() {
-                json["scores"] = entrant.tally.scores.clone().into();
-            }
-            json
-        };
+        let one = |entrant: &Entrant| entrant.to_json(self.games.is_some());
         let first = &self.entrants[0];
         let lead =
             |other| pick(&difference_json(first.minus(other)), ["mean", "stderr", "low", "high"]);
@@ -111,14 +99,27 @@ impl Evaluation {
             };
             json["sets"] = self.entrants.iter().map(set).collect();
         }
-        if let Some(games) = &self.games {
-            json["instances"] =
-                games.iter().map(|(seed, file)| json!({ "seed": seed, "file": file })).collect();
-        }
-        if let Some(test) = self.sprt {
-            json["llr"] = test.llr().into();
-            json["verdict"] = test.verdict().into();
-        }
+        self.games.iter().for_each(|games| json["instances"] = instances_json(games));
+        self.sprt.iter().for_each(|test| test.write(&mut json));
         json
     }
+}
+
+/// A table of each game's seed, and of each entrant's score in it.
+pub(crate) fn games_text(games: &[(u64, Option<String>)], entrants: &[Entrant]) -> String {
+    let names = entrants.iter().map(|entrant| entrant.name.clone());
+    let heading = ["game".to_owned(), "seed".to_owned()].into_iter().chain(names).collect();
+    let row = |(game, (seed, file)): (usize, &(u64, Option<String>))| {
+        let scores = entrants.iter().map(|entrant| match entrant.tally.scores[game] {
+            score if score.is_finite() => score.to_string(),
+            _ => "failed".to_owned(),
+        });
+        let name = file.clone().unwrap_or_else(|| (game + 1).to_string());
+        [name, seed.to_string()].into_iter().chain(scores).collect::<Vec<_>>()
+    };
+    table([heading].into_iter().chain(games.iter().enumerate().map(row)))
+}
+
+pub(crate) fn instances_json(games: &[(u64, Option<String>)]) -> Value {
+    games.iter().map(|(seed, file)| json!({ "seed": seed, "file": file })).collect()
 }

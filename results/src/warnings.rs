@@ -25,6 +25,11 @@ pub fn warnings(status: &JobStatus) -> Vec<String> {
         plural(status.invalid, "chromosome"),
         if status.job().on_failure() == OnFailure::Worst { "failed or " } else { "" }
     );
+    let is_match = status.job().matches.is_some();
+    let unplayed = |games, kind| {
+        format!("{} had no result, and counted for neither side", plural(games, kind))
+    };
+    let invalid = if is_match { unplayed(status.invalid, "trial") } else { invalid };
     let differ = format!(
         "workers disagreed on {}; most recently, {}",
         plural(status.disagreements, "task"),
@@ -34,10 +39,11 @@ pub fn warnings(status: &JobStatus) -> Vec<String> {
     let test_scores = status.champion.iter().flat_map(|champion| &champion.test_scores);
     let failed = test_scores.filter(|score| !score.is_finite()).count() as u64;
     let untested = format!("the champion had no finite score in {}", plural(failed, "test game"));
+    let untested = if is_match { unplayed(failed, "test game") } else { untested };
     let start = status
         .champion
         .as_ref()
-        .filter(|champion| champion.gain.is_some() && winner(status) != Some("start"));
+        .filter(|champion| !is_match && champion.gain.is_some() && winner(status) != Some("start"));
     let start_failed = start.map_or(0, |champion| test_failures(champion)[1]).into();
     let cause =
         status.findings.as_ref().and_then(|findings| Some(&*findings.start.as_ref()?.cause));
@@ -71,7 +77,12 @@ fn doubts(status: &JobStatus, champion: &Champion) -> Vec<String> {
             .to_owned()
     });
     let unseen = status.disasters.and_then(|disasters| unseen(status, champion, disasters));
-    let doubts = [worse, late, unseen, at_bounds(status, champion)].into_iter().flatten();
+    let circled = champion.has_circled.then(|| {
+        "self-play has gone in circles: an earlier leader clearly did better than the last; name those \
+         that the champion must beat as `opponents`"
+            .to_owned()
+    });
+    let doubts = [worse, circled, late, unseen, at_bounds(status, champion)].into_iter().flatten();
     champion.barred.iter().map(barred).chain(doubts).collect()
 }
 

@@ -8,6 +8,7 @@
 //! | `evolution` | the study that trains one champion, from an optimiser and a finale |
 //! | `optimisers` | ways to breed |
 //! | `challenge` | a finale in which the job's start stands until it is beaten |
+//! | `tournament` | the same for matches, among the last leader, earlier ones and the start |
 //! | `released` | the optimisers and the finale that stored jobs depend on, frozen |
 //! | [`importance`] | which genes mattered |
 //!
@@ -30,6 +31,7 @@ mod released;
 pub mod seeds;
 #[cfg(test)]
 mod tests;
+mod tournament;
 
 pub use self::interface::{Phase, Purpose, Study, Task, TaskId};
 pub use self::presets::{Defaults, PRESETS, Preset, check, least_evaluations, open, resolve};

@@ -21,6 +21,7 @@ pub enum Stream {
     Design = 9,
     Scout = 10,
     Lineage = 11,
+    Sides = 12,
 }
 
 /// The seed for item `index` of a stream, unrelated to that of any other item, stream or job.

@@ -4,13 +4,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use genitor_proto::{Briefing, File, Instance, OnFailure, Outcome, Shipment};
+use genitor_proto::{Batch, Briefing, File, Instance, OnFailure, Outcome, Shipment, printable};
 use genitor_solvers::{Fitness, Problem, Settings, player_answer, resolve_settings};
 
 use crate::fault::Fault;
 use crate::files::{Fetched, Folder, Form, Library, LocalCopy};
 use crate::genes::{self, Genes};
-use crate::objective::{Offer, Task};
+use crate::objective::{Offer, Task, short_seed};
 use crate::offers::Offers;
 use crate::search::SharedSearch;
 use crate::sync::lock;
@@ -39,6 +39,9 @@ pub(crate) struct Job {
     work: Result<Work, Fault>,
     player_check: Option<PlayerCheck>,
     genes: Genes,
+    /// Whether a task has two players, and whether it is two games with their places changed.
+    is_match: bool,
+    both_sides: bool,
     /// A file's lock is held while it is fetched, so that only one thread fetches it.
     files: Vec<(File, Mutex<Option<Arc<Fetched>>>)>,
     shipped: Option<Shipped>,
@@ -75,6 +78,8 @@ impl Job {
             player_check: PlayerCheck::of(&briefing, offers),
             work: guarded(|| work(&briefing, offers).map_err(Fault::Unplayable)),
             on_failure,
+            is_match: briefing.matches,
+            both_sides: briefing.both_sides,
             genes: Genes::named(&briefing.genes, &briefing.definitions, on_failure),
             problem: briefing.problem.unwrap_or_default().name,
             files: briefing.files.into_iter().map(|file| (file, Mutex::default())).collect(),
@@ -138,15 +143,41 @@ impl Job {
 
     pub(crate) fn play(
         &self,
-        (weights, instance): (&[f64], Instance),
+        (players, instance): (&Batch, Instance),
+        loan: &Loan,
+        time_limit: Duration,
+        watch: &Watch,
+    ) -> Result<Outcome, Fault> {
+        if !self.both_sides {
+            return self.play_game((players, instance), loan, time_limit, watch);
+        }
+        let reversed = Batch::of(players.opponent.clone(), players.weights.clone());
+        let mut pair = Outcome { score: 0.5, ..Outcome::default() };
+        for (players, sign) in [(players, 0.5), (&reversed, -0.5)] {
+            let game = self.play_game((players, instance), loan, time_limit / 2, watch)?;
+            if !is_share(game.score) {
+                return Ok(game);
+            }
+            pair.score = (pair.score + sign * game.score).clamp(0.0, 1.0);
+            pair.steps = pair.steps.saturating_add(game.steps);
+        }
+        Ok(pair)
+    }
+
+    fn play_game(
+        &self,
+        (players, instance): (&Batch, Instance),
         loan: &Loan,
         time_limit: Duration,
         watch: &Watch,
     ) -> Result<Outcome, Fault> {
         let work = self.work.as_ref().map_err(Fault::clone)?;
-        let (given, wanted) = (weights.len(), self.genes.names().len());
-        if given != wanted {
-            return Err(Fault::Unplayable(format!("there are {given} weights for {wanted} genes")));
+        let (Batch { weights, opponent, .. }, genes) = (players, self.genes.names().len());
+        if !players.fits(genes, self.is_match) {
+            return Err(Fault::Unplayable(format!(
+                "there are {} weights for {genes} genes",
+                weights.len()
+            )));
         }
         let file = loan.file.as_deref();
         let text = file.and_then(|file| file.text.as_ref());
@@ -157,11 +188,13 @@ impl Job {
                     return search.answer(weights, game, &watch.stop).map_err(Fault::Failed);
                 }
                 Work::Games(fitness) => fitness
-                    .evaluate(weights, game, &watch.stop)
+                    .play(weights, opponent, game, &watch.stop)
                     .map_err(|error| Fault::Failed(error.to_string()))?,
                 Work::Objective(offer, settings) => {
+                    let opponent = self.is_match.then(|| self.genes.values(opponent));
                     let task = Task {
                         values: &self.genes.values(weights),
+                        opponent: opponent.as_deref(),
                         settings,
                         instance: game,
                         file_name: self.file_name(instance),
@@ -184,7 +217,19 @@ impl Job {
             Err(Fault::Failed(cause)) if watch.sighting().not_found && !runs(self.is_local) => {
                 Err(Fault::Unplayable(cause))
             }
-            Err(fault) => Err(fault.explained(|cause| self.naming(cause, (weights, instance)))),
+            Err(fault) => Err(fault.explained(|cause| self.naming(cause, (players, instance)))),
+            // The coordinator fails the job.
+            Ok(outcome)
+                if self.is_match && outcome.score.is_finite() && !is_share(outcome.score) =>
+            {
+                let cause = format!(
+                    "a match gave {}, which is no share of the points: it must be from 0 to 1, with \
+                     0.5 for a draw\n{}",
+                    outcome.score,
+                    self.describe((players, instance))
+                );
+                Ok(Outcome { detail: printable(&cause).into(), ..outcome })
+            }
             Ok(outcome) => {
                 runs(true);
                 Ok(outcome)
@@ -193,15 +238,23 @@ impl Job {
     }
 
     /// `cause`, and the task that it befell. A process has named its own, ready to be run again.
-    pub(crate) fn naming(&self, cause: String, (weights, instance): (&[f64], Instance)) -> String {
+    pub(crate) fn naming(&self, cause: String, task: (&Batch, Instance)) -> String {
         if self.runs_processes() || matches!(self.work, Ok(Work::Parts(_))) {
             return cause;
         }
+        format!("{cause}\n{}", self.describe(task))
+    }
+
+    fn describe(&self, (players, instance): (&Batch, Instance)) -> String {
+        let seed = if self.runs_processes() { short_seed(instance.seed) } else { instance.seed };
         let file = self.file_name(instance).map(|name| format!(", the file {name}"));
-        let (seed, weights) = (instance.seed, genes::json(&self.genes.values(weights)));
+        let json = |weights| genes::json(&self.genes.values(weights));
+        let opponent = self.is_match.then(|| format!(", against {}", json(&players.opponent)));
         format!(
-            "{cause}\nThe task had the seed {seed}{} and the weights {weights}",
-            file.unwrap_or_default()
+            "The task had the seed {seed}{} and the weights {}{}",
+            file.unwrap_or_default(),
+            json(&players.weights),
+            opponent.unwrap_or_default()
         )
     }
 
@@ -226,6 +279,10 @@ impl PlayerCheck {
         let is_alike = player_answer(self.problem, &self.settings).ok() == Some(self.expected);
         if is_alike { Ok(()) } else { Err(Fault::Unplayable(cause.to_owned())) }
     }
+}
+
+fn is_share(score: f64) -> bool {
+    (0.0..=1.0).contains(&score)
 }
 
 fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {

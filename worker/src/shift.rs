@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use genitor_proto::{Instance, Lease, OnFailure, Outcome, Report, Stopwatch, printable};
+use genitor_proto::{Batch, Instance, Lease, OnFailure, Outcome, Report, Stopwatch, printable};
 use tokio::sync::mpsc::UnboundedSender;
 
 use crate::fault::Fault;
@@ -44,15 +44,15 @@ impl Shift {
         Self { lease, job, finished, watch: Watch::default(), progress: Mutex::default() }
     }
 
-    fn tasks(&self) -> impl Iterator<Item = (&[f64], Instance)> {
-        self.lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| (&b.weights[..], *i)))
+    fn tasks(&self) -> impl Iterator<Item = (&Batch, Instance)> {
+        self.lease.batches.iter().flat_map(|b| b.instances.iter().map(move |i| (b, *i)))
     }
 
     fn time_limit(&self) -> Duration {
         Duration::try_from_secs_f64(self.lease.task_seconds).unwrap_or(Duration::MAX)
     }
 
-    fn play_one(&self, task: (&[f64], Instance)) -> ControlFlow<()> {
+    fn play_one(&self, task: (&Batch, Instance)) -> ControlFlow<()> {
         if self.watch.is_cancelled() {
             return ControlFlow::Break(());
         }
@@ -78,8 +78,10 @@ impl Shift {
         progress.report.seconds += took.unwrap_or_default().as_secs_f64();
         let doubt = self.watch.take_doubt().filter(|_| progress.report.outcomes.len() < EXPLAINED);
         let result = result.map(|outcome| match doubt {
-            Some(doubt) => Outcome { detail: printable(&doubt).into(), ..outcome },
-            None => outcome,
+            Some(doubt) if outcome.detail.is_empty() => {
+                Outcome { detail: printable(&doubt).into(), ..outcome }
+            }
+            _ => outcome,
         });
         record(&mut progress.report, result, self.job.on_failure)
     }

@@ -73,6 +73,10 @@ impl Landscape {
         self.optimum.len()
     }
 
+    pub(crate) fn optimum(&self) -> &[f64] {
+        &self.optimum
+    }
+
     pub(crate) fn budget(&self) -> u64 {
         match self.noise {
             Noise::Matches => 20_000,
@@ -94,19 +98,23 @@ impl Landscape {
         cost(x) / cost(&[])
     }
 
+    /// The points that `x` wins in one game, against other weights or else the best.
+    pub(crate) fn share(&self, x: &[f64], opponent: Option<&[f64]>, seed: u64) -> f64 {
+        let gap = self.gap(x) - opponent.map_or(0.0, |opponent| self.gap(opponent));
+        let chance = own(x, seed).random::<f64>();
+        let form = 400.0 * (chance / (1.0 - chance)).log10();
+        let lead = 80.0 * gaussian(&mut generator(seed, Stream::Model, 0)) + form - 60.0 * gap;
+        // Within 150 Elo of the opponent, a game is drawn.
+        if lead.abs() < 150.0 { 0.5 } else { f64::from(u8::from(lead > 0.0)) }
+    }
+
     /// One game.
     pub(crate) fn loss(&self, x: &[f64], seed: u64) -> f64 {
         let gap = self.gap(x);
         let shared = &mut generator(seed, Stream::Model, 0);
         let own = &mut own(x, seed);
         match self.noise {
-            Noise::Matches => {
-                // Within 150 Elo of the opponent, a game is drawn.
-                let chance = own.random::<f64>();
-                let form = 400.0 * (chance / (1.0 - chance)).log10();
-                let lead = 80.0 * gaussian(shared) + form - 60.0 * gap;
-                if lead.abs() < 150.0 { 0.5 } else { f64::from(u8::from(lead < 0.0)) }
-            }
+            Noise::Matches => 1.0 - self.share(x, None, seed),
             Noise::Survival => {
                 (5000.0 * (-1.5 * gap).exp() * (1.0 - own.random::<f64>()).ln()).ceil()
             }

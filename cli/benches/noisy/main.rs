@@ -5,6 +5,7 @@
 #![allow(clippy::unwrap_used, reason = "a panic here is a failed benchmark")]
 
 mod landscapes;
+mod matches;
 mod rivals;
 
 use std::num::NonZeroUsize;
@@ -35,11 +36,13 @@ enum Part {
     Refine,
     /// How often the test's 95% interval holds the truth
     Coverage,
+    /// Self-play on generated games
+    Matches,
 }
 
 #[derive(Debug, Parser)]
 struct Arguments {
-    #[arg(default_values = ["landscapes", "refine", "coverage"])]
+    #[arg(default_values = ["landscapes", "refine", "coverage", "matches"])]
     parts: Vec<Part>,
     /// The first seed or instance
     #[arg(long, default_value_t = 1)]
@@ -56,6 +59,7 @@ fn main() {
             Part::Landscapes => landscapes(first),
             Part::Refine => refine(first),
             Part::Coverage => coverage(first),
+            Part::Matches => matches::matches(first),
         }
         println!();
     }
@@ -76,7 +80,7 @@ fn landscapes(first: u64) {
                 let loss = |x: &[f64], seed| land.loss(x, seed);
                 land.gap(&match method {
                     "plain" => plain_pairs(&spec, PLAIN_WIDTH, loss),
-                    _ => train(spec, loss).weights,
+                    _ => train(spec, |task, seed| loss(&task.weights, seed)).weights,
                 })
             });
             print!(" {:.3} |", geometric_mean(&left));
@@ -120,7 +124,9 @@ fn refine(first: u64) {
     for (method, preset, budget) in
         [("auto", "", 4000), ("auto", "", 24_000), ("cma-es", "cma-es", 4000)]
     {
-        row(method, budget, &|seed| train(spec(preset, budget, seed), lines).weights);
+        row(method, budget, &|seed| {
+            train(spec(preset, budget, seed), |task, game| lines(&task.weights, game)).weights
+        });
     }
     for width in [0.125, 0.025, 0.01] {
         let method = format!("plain pairs, {width} of each range");
@@ -133,7 +139,8 @@ fn coverage(first: u64) {
     let covered = each_seed(first, SEEDS, |seed| {
         let truth = |x: &[f64]| x.iter().map(|x| (x - 0.4) * (x - 0.4)).sum::<f64>();
         let loss = |x: &[f64], seed| truth(x) + gaussian(&mut own(x, seed));
-        let champion = train(objective("auto", 5, 1.0, 1000, seed), loss);
+        let champion =
+            train(objective("auto", 5, 1.0, 1000, seed), |task, game| loss(&task.weights, game));
         let (low, high) = genitor_results::confidence_interval(champion.test.unwrap()).unwrap();
         f64::from(u8::from((low..high).contains(&truth(&champion.weights))))
     });

@@ -13,17 +13,17 @@ use crate::client::{Client, Unreachable};
 const TASKS_PER_REQUEST: usize = limits::GAMES as usize / 2;
 const NUMBERS_PER_REQUEST: usize = limits::MESSAGE_BYTES / 40;
 
-/// Each of some sets of weights on each of some instances.
+/// Each of some sets of players on each of some instances.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tasks<'a> {
-    pub(crate) sets: &'a [&'a [f64]],
+    pub(crate) sets: &'a [Batch],
     pub(crate) instances: &'a [Instance],
     /// Whether every set plays one game before any plays the next, or else one set plays them all.
     pub(crate) by_game: bool,
 }
 
 impl<'a> Tasks<'a> {
-    pub(crate) fn by_set(sets: &'a [&'a [f64]], instances: &'a [Instance]) -> Self {
+    pub(crate) fn by_set(sets: &'a [Batch], instances: &'a [Instance]) -> Self {
         Self { sets, instances, by_game: false }
     }
 
@@ -37,12 +37,12 @@ impl<'a> Tasks<'a> {
     fn batches(self, places: &[usize]) -> Vec<Batch> {
         let runs = places.chunk_by(|a, b| self.at(*a).0 == self.at(*b).0);
         let batches = runs.map(|run| Batch {
-            weights: self.sets[self.at(run[0]).0].to_vec(),
             instances: run.iter().map(|place| self.instances[self.at(*place).1]).collect(),
+            ..self.sets[self.at(run[0]).0].clone()
         });
         let mut numbers = 0;
         let fits = |batch: &Batch| {
-            numbers += batch.weights.len() + batch.instances.len();
+            numbers += batch.weights.len() + batch.opponent.len() + batch.instances.len();
             numbers <= NUMBERS_PER_REQUEST
         };
         batches.take_while(fits).collect()

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, anyhow};
 use genitor_job::{InstanceFile, describe_problem};
-use genitor_proto::{Briefing, Instance, Outcome, limits};
+use genitor_proto::{Batch, Briefing, Instance, Outcome, limits};
 use genitor_results::Tally;
 use genitor_solvers::{Fitness, Problem, Settings, Stop};
 use genitor_worker::in_parallel;
@@ -44,7 +44,8 @@ impl Survey<'_> {
         venue: &Venue,
     ) -> Result<Tally> {
         let mut counter = Counter::new(1, self.instances.len(), None);
-        self.play_for(settings, weights, venue, |news| counter.record(news)).await?;
+        let players = Batch::of(weights.to_vec(), Vec::new());
+        self.play_for(settings, players, venue, |news| counter.record(news)).await?;
         Ok(counter.into_tally())
     }
 
@@ -52,15 +53,17 @@ impl Survey<'_> {
     pub(crate) async fn play_for(
         self,
         settings: &Settings,
-        weights: &[f64],
+        players: Batch,
         venue: &Venue,
         record: impl FnMut(News) -> ControlFlow<()>,
     ) -> Result<()> {
         let fitness = self.problem.fitness(settings)?;
         match venue {
-            Venue::Here(threads) => self.play_here(fitness, weights, *threads, record).await,
+            Venue::Here(threads) => self.play_here(fitness, players, *threads, record).await,
             Venue::Cluster(client) => {
-                let (briefing, sets) = (self.brief(client, settings).await?, [weights]);
+                let matches = !players.opponent.is_empty();
+                let (briefing, sets) =
+                    (Briefing { matches, ..self.brief(client, settings).await? }, [players]);
                 let tasks = Tasks::by_set(&sets, self.instances);
                 play_on_cluster(client, &briefing, tasks, limits::TASK_SECONDS, record).await
             }
@@ -81,17 +84,21 @@ impl Survey<'_> {
     async fn play_here(
         self,
         fitness: Box<dyn Fitness>,
-        weights: &[f64],
+        Batch { weights, opponent, .. }: Batch,
         threads: NonZeroUsize,
         mut record: impl FnMut(News) -> ControlFlow<()>,
     ) -> Result<()> {
         let instances = self.instances.to_vec();
         let files = self.files.to_vec();
-        let weights = weights.to_vec();
         let mut results = in_parallel(threads.get(), instances.len(), move |place| {
             let Instance { seed, file } = instances[place];
             let file = file.and_then(|file| files[file as usize].text());
-            fitness.evaluate(&weights, genitor_solvers::Instance { seed, file }, &Stop::default())
+            fitness.play(
+                &weights,
+                &opponent,
+                genitor_solvers::Instance { seed, file },
+                &Stop::default(),
+            )
         });
         for _ in self.instances {
             let done = results.recv().await.context("a game has panicked")?;

@@ -51,7 +51,8 @@ impl Crew<'_> {
                 tokio::time::sleep(ROLL_CALL).await;
             }
         };
-        let (sets, mut counter) = ([weights], Counter::new(1, instances.len(), None));
+        let (sets, mut counter) =
+            ([spec.players(weights.to_vec())], Counter::new(1, instances.len(), None));
         tokio::select! {
             played = self.play(spec, Tasks::by_set(&sets, instances), &mut counter) => {
                 Some(played.map(|()| counter.into_tally()))

@@ -99,8 +99,12 @@ impl Counter {
     fn test(&mut self) {
         let Some((test, games)) = &mut self.sprt else { return };
         let score = |set: usize, game: usize| Some(self.outcomes[set].get(game)?.as_ref()?.score);
+        // One set's scores are its shares in matches.
+        let other = |game| {
+            if self.outcomes.len() > 1 { score(1, game) } else { Some(1.0 - score(0, game)?) }
+        };
         while test.decision().is_none()
-            && let Some((first, second)) = score(0, *games).zip(score(1, *games))
+            && let Some((first, second)) = score(0, *games).zip(other(*games))
         {
             test.add([first, second]);
             *games += 1;

@@ -41,6 +41,8 @@ pub(super) struct Sample {
     /// How long it took.
     #[prost(double, tag = "4")]
     pub(super) seconds: f64,
+    #[prost(double, repeated, tag = "5")]
+    pub(super) opponent: Vec<f64>,
 }
 
 /// What a worker has reported of one lease.

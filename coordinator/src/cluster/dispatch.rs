@@ -106,6 +106,7 @@ fn lease_size(job: &Job) -> usize {
     let can_bundle = job.briefing.search.is_none() && job.can_bundle();
     let Some(task_seconds) = job.pace.length_biased_mean().filter(|_| can_bundle) else { return 1 };
     let share = job.queue.waiting().div_ceil(job.pool.threads());
-    let fitting = LEASE_NUMBERS / (job.briefing.genes.len() + 4);
+    let players = 1 + usize::from(job.briefing.matches);
+    let fitting = LEASE_NUMBERS / (players * job.briefing.genes.len() + 4);
     ((LEASE_SECONDS / task_seconds) as usize).min(share).min(fitting).max(1)
 }

@@ -75,7 +75,7 @@ pub(super) async fn history(
         generations.extend(site.generations(job, number, 1).await?);
     }
     reply(move || {
-        let points = generations.iter().filter_map(|g| sample.point(g, &status.job().genes));
+        let points = generations.iter().filter_map(|g| sample.point(g, status.job()));
         sample.with_points(points.collect())
     })
     .await

@@ -18,6 +18,7 @@ const JOB: &[&str] = &[
     include_str!("assets/shapes.js"),
     include_str!("assets/history.js"),
     include_str!("assets/chart.js"),
+    include_str!("assets/matches.js"),
     include_str!("assets/scores.js"),
     include_str!("assets/genes.js"),
     include_str!("assets/importance.js"),

@@ -58,7 +58,7 @@ impl Report {
     /// Takes the job's next generation.
     pub fn add(&mut self, generation: &Generation) {
         let spec = self.status.job();
-        self.points.extend(self.sample.point(generation, &spec.genes));
+        self.points.extend(self.sample.point(generation, spec));
         let longer = self.csv.take().map(|csv| csv + &history_row(&spec.genes, generation));
         self.csv = longer.filter(|csv| csv.len() <= CSV_BYTES);
     }

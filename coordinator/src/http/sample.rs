@@ -4,7 +4,7 @@
 //! range grows the step only ever doubles, so a page keeps half of what it has and asks for no
 //! generation twice.
 
-use genitor_proto::{Gene, Generation};
+use genitor_proto::{Generation, JobSpec};
 use genitor_results::page;
 use serde_json::{Value, json};
 
@@ -39,12 +39,12 @@ impl Sample {
     }
 
     /// A generation as a chart takes it, if it is in the sample.
-    pub(super) fn point(self, generation: &Generation, genes: &[Gene]) -> Option<Value> {
+    pub(super) fn point(self, generation: &Generation, spec: &JobSpec) -> Option<Value> {
         let number = generation.number;
         let is_on =
             |step| number.is_multiple_of(step) || number == self.first || number == self.last;
         (is_on(self.step) && (self.first..=self.last).contains(&number))
-            .then(|| page::point(generation, is_on(self.gene_step).then_some(genes)))
+            .then(|| page::point(spec, generation, is_on(self.gene_step)))
     }
 
     pub(super) fn with_points(self, points: Vec<Value>) -> Value {
@@ -75,7 +75,9 @@ mod tests {
     fn its_size_is_bounded_at_any_length() {
         for last in [1_000, 10_000, genitor_proto::limits::GENERATIONS] {
             let sample = Sample::new(1, last, 1024, 500);
-            let point = |number| sample.point(&Generation { number, ..Generation::default() }, &[]);
+            let point = |number| {
+                sample.point(&Generation { number, ..Generation::default() }, &JobSpec::default())
+            };
             let points: Vec<_> = sample.numbers(0).map(|number| point(number).unwrap()).collect();
             let with_genes = points.iter().filter(|point| point.get("genes").is_some()).count();
             assert!((512..=1026).contains(&points.len()), "{}", points.len());

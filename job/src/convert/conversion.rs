@@ -11,7 +11,8 @@ use crate::{Flags, Job};
 /// A job file in the making.
 #[derive(Debug)]
 pub struct Conversion {
-    pub(super) direction: &'static str,
+    /// Absent for matches.
+    pub(super) direction: Option<&'static str>,
     pub(super) genes: Vec<Converted>,
     /// The command that passes the genes to a program, which the user has yet to name.
     pub template: String,
@@ -32,6 +33,13 @@ pub(super) struct Converted {
 }
 
 impl Conversion {
+    /// The same genes, for a program that plays one set of them against another.
+    #[must_use]
+    pub fn for_matches(self) -> Self {
+        let template = "PROGRAM {seed} {json} {opponent.json}".to_owned();
+        Self { direction: None, template, score: None, ..self }
+    }
+
     /// The job file, whose heading shows `command`.
     pub fn to_toml(&self, command: &str) -> String {
         let lost = self.losses.iter().map(|loss| format!("#   {loss}\n"));
@@ -64,11 +72,12 @@ impl Conversion {
 
     fn head(&self) -> String {
         format!(
-            "objective = \"mine\"\ndirection = \"{}\"\n\
+            "objective = \"mine\"\n{}\n\
              evaluations = {}   # the most times that the program runs\n\
              parallel = 4   # how many runs at once the job is sized for\n",
-            self.direction,
-            objective_budget(self.genes.len() as u64)
+            self.direction
+                .map_or("matches = true".to_owned(), |word| format!("direction = \"{word}\"")),
+            objective_budget(self.genes.len() as u64, self.direction.is_none())
         )
     }
 }

@@ -69,7 +69,7 @@ pub(super) fn convert(text: &Text) -> Result<Conversion, InputError> {
     }
     losses.sort_by_key(InputError::line);
     let template = assignments + &command;
-    Ok(Conversion { direction: "minimise", genes, template, score: Some("irace"), losses })
+    Ok(Conversion { direction: Some("minimise"), genes, template, score: Some("irace"), losses })
 }
 
 impl<'a> Parameter<'a> {

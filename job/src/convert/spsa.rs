@@ -25,7 +25,7 @@ pub(super) fn convert(text: &Text) -> Result<Conversion, InputError> {
     let losses = genes.first().map(|first| InputError::at_line(text.name(), first.line, loss));
     let template = "PROGRAM --seed={seed} {genes}".to_owned();
     Ok(Conversion {
-        direction: "maximise",
+        direction: Some("maximise"),
         genes,
         template,
         score: None,

@@ -26,8 +26,11 @@ impl JobSpec {
             games.files.iter_mut().for_each(|file| file.name.clear());
             Some(games)
         });
+        let mut matches = self.matches.clone();
+        matches.iter_mut().flat_map(|all| &mut all.opponents).for_each(|one| one.name.clear());
         Self {
             name: String::new(),
+            matches,
             limits: None,
             declared_order: Vec::new(),
             genes: self.genes.iter().map(Gene::identity).collect(),
@@ -72,6 +75,8 @@ impl JobSpec {
         compare("window", &self.window, &new.window);
         compare("mutation", &self.mutation, &new.mutation);
         compare("minimise", &self.minimise, &new.minimise);
+        compare("matches", &self.matches.is_some(), &new.matches.is_some());
+        compare("both_sides", &self.briefing().both_sides, &new.briefing().both_sides);
         compare("parallel", &self.parallel, &new.parallel);
         compare("order", &self.order().word(), &new.order().word());
         compare("on_failure", &self.on_failure().word(), &new.on_failure().word());
@@ -93,6 +98,11 @@ impl JobSpec {
             self.genes.iter().zip(&new.genes).find(|(was, is)| was.identity() != is.identity())
         {
             found.push(format!("gene {}", gene.name));
+        }
+        let opponents =
+            |spec: &Self| Vec::from_iter(spec.opponents().iter().map(|o| o.weights.clone()));
+        if opponents(self) != opponents(new) {
+            found.push("its opponents".to_owned());
         }
         if was.shipment != is.shipment {
             found.push("its shipped program".to_owned());

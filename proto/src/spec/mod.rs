@@ -2,6 +2,7 @@
 
 mod genes;
 mod identity;
+mod matches;
 mod shipment;
 
 use std::collections::BTreeSet;
@@ -84,6 +85,7 @@ impl JobSpec {
                 format!("preset `{}` cannot take `from`; give it `start`", self.optimiser())
             })?;
         }
+        self.check_matches()?;
         let any_free = self.genes.iter().any(|gene| gene.min < gene.max);
         ensure(any_free, &["genes"], || "every gene is fixed, so there is nothing to train".into())
     }
@@ -112,6 +114,8 @@ impl JobSpec {
             files: self.files().cloned().collect(),
             definitions: self.genes.clone(),
             on_failure: self.on_failure,
+            matches: self.matches.is_some(),
+            both_sides: self.matches.as_ref().is_some_and(|matches| matches.both_sides),
             ..Briefing::default()
         }
     }
@@ -215,7 +219,8 @@ impl SurveyRequest {
         }
         within("files", briefing.files.len(), 0..=limits::FILES)?;
         briefing.files.iter().try_for_each(File::check)?;
-        let fit = self.batches.iter().all(|batch| batch.weights.len() == briefing.genes.len());
+        let fit =
+            self.batches.iter().all(|batch| batch.fits(briefing.genes.len(), briefing.matches));
         ensure(fit, &["genes"], || "there must be one weight for each gene".to_owned())?;
         let tasks = self.batches.iter().map(|batch| batch.instances.len()).sum();
         within("games", tasks, 1..=limits::GAMES as usize)?;

@@ -10,7 +10,9 @@ use serde_json::{Value, json};
 pub use self::text::*;
 use crate::challenge::{challenger_json, games_to_settle, winner};
 use crate::comparison::{Verdict, baseline};
+use crate::elo::Elo;
 use crate::export::weights_json;
+use crate::matches::{elo, meetings_json};
 use crate::statistics::{difference_json, score_json};
 use crate::warnings::warnings;
 
@@ -56,6 +58,9 @@ fn form(status: &JobStatus, weights: Option<Value>) -> Value {
         "test": champion.and_then(|champion| champion.test).map(score_json),
         "start": champion.and_then(|champion| champion.start).map(score_json),
         "gain": champion.and_then(|champion| champion.gain).map(difference_json),
+        "matches": spec.matches.is_some(),
+        "elo": elo(status).map(Elo::to_json),
+        "opponents": meetings_json(status),
         "verdict": Verdict::of(status).map(Verdict::word),
         "champion": winner(status),
         "challenger": challenger,

@@ -3,14 +3,15 @@
 
 use genitor_datasets::content_hash;
 use genitor_proto::{
-    AblatedGene, Ablation, Cause, Effect, Explanation, Gene, Generation, JobStatus, Order, Sizes,
-    Trial, genes_in_use,
+    AblatedGene, Ablation, Cause, Effect, Explanation, Gene, Generation, JobSpec, JobStatus, Order,
+    Sizes, Trial, genes_in_use,
 };
 use serde_json::{Value, json};
 
 use super::{form, share_done, sized_for};
 use crate::challenge::challenge_text;
 use crate::comparison::{Verdict, baseline, is_exact, verdict_text};
+use crate::elo::Elo;
 use crate::export::{FORMATS, trial_figures};
 use crate::statistics::difference_json;
 
@@ -39,8 +40,11 @@ fn test_name(status: &JobStatus) -> Option<String> {
     let games = (!is_exact(status)).then(|| (instances.first(), instances.last(), instances.len()));
     let [.., (_, test)] = spec.stages();
     let files = Vec::from_iter(test.files.iter().map(|file| &file.hash));
-    let all =
-        format!("{:?}", (spec.problem_name(), spec.settings(), spec.shipment(), games, files));
+    let opponent = spec.players(Vec::new()).opponent;
+    let all = format!(
+        "{:?}",
+        (spec.problem_name(), spec.settings(), spec.shipment(), games, files, opponent)
+    );
     Some(format!("{:.5}", content_hash(all.as_bytes())))
 }
 
@@ -99,6 +103,7 @@ fn plan(status: &JobStatus) -> Value {
         "playoffGames": sizes.playoff_games,
         "testGames": sizes.test_games,
         "noisy": sizes.noisy,
+        "hasMatches": spec.matches.is_some(),
         "parallel": sized_for(spec),
         "isInArrivalOrder": spec.order() == Order::Arrival,
     })
@@ -120,8 +125,8 @@ pub fn explanation(explanation: &Explanation) -> Value {
     })
 }
 
-/// A generation, with its weights if the job's `genes` are given.
-pub fn point(generation: &Generation, genes: Option<&[Gene]>) -> Value {
+/// One of a job's generations. With matches its validation is in Elo.
+pub fn point(spec: &JobSpec, generation: &Generation, with_weights: bool) -> Value {
     let mut point = json!({
         "generation": generation.number,
         "games": generation.evaluations,
@@ -135,8 +140,14 @@ pub fn point(generation: &Generation, genes: Option<&[Gene]>) -> Value {
         "passedOver": generation.passed_over,
         "restarts": generation.restarts,
     });
-    if let Some(genes) = genes {
-        let leader = used(genes, &generation.leader);
+    if let Some(Elo { mean, low, high, .. }) =
+        spec.matches.as_ref().and(generation.validation).map(Elo::of)
+    {
+        (point["validation"], point["stderr"]) = (mean.into(), Value::Null);
+        point["interval"] = json!([low, high]);
+    }
+    if with_weights {
+        let leader = used(&spec.genes, &generation.leader);
         point["genes"] = json!({ "leader": leader, "spread": generation.spread });
     }
     point

@@ -6,6 +6,8 @@ use genitor_proto::{Ending, Generation, JobState, JobStatus, WorkerStatus};
 use super::sized_for;
 use crate::challenge::challenge_text;
 use crate::comparison::{baseline, is_exact, verdict_text};
+use crate::elo::Elo;
+use crate::matches::{elo, elo_so_far, meetings_text};
 use crate::statistics::difference_text;
 use crate::text::{duration, number, score, table, table_under};
 use crate::warnings::warnings;
@@ -31,7 +33,10 @@ pub fn plan_text(status: &JobStatus) -> Option<String> {
     let stages = [
         (sizes.games, "for each child"),
         (sizes.validation_games, "for each leader"),
-        (sizes.playoff_games, "for each finalist"),
+        (
+            sizes.playoff_games,
+            if spec.matches.is_some() { "for the playoff" } else { "for each finalist" },
+        ),
         (sizes.test_games, "for the test"),
     ];
     let stages = stages.iter().filter(|(games, _)| *games > 0);
@@ -61,6 +66,16 @@ pub fn busy_text(status: &JobStatus) -> Option<String> {
         .then(|| format!("{} {:.0}% busy", plural(status.threads, "thread"), status.busy * 100.0))
 }
 
+/// How its latest generation has done. Children that play each other always average a half.
+pub fn training_text(status: &JobStatus, separator: &str) -> Option<String> {
+    let Generation { best, mean, .. } = status.latest.as_ref()?;
+    match status.job().matches {
+        Some(_) => elo_so_far(status)
+            .map(|Elo { mean, low, high, .. }| format!("{mean:+.0} Elo ({low:+.0} to {high:+.0})")),
+        None => Some(format!("best {}{separator}mean {}", number(*best), number(*mean))),
+    }
+}
+
 /// Why a job ended, where that was not simply its last generation.
 pub(crate) fn ending_text(ending: Ending) -> Option<&'static str> {
     match ending {
@@ -80,6 +95,12 @@ pub(super) fn reason(status: &JobStatus) -> Option<&str> {
 
 fn champion_text(status: &JobStatus) -> Option<String> {
     let champion = status.champion.as_ref()?;
+    if status.job().matches.is_some() {
+        let on_start = |elo: Elo| {
+            if elo.games > 0 { format!("{elo} on the start") } else { "the start".to_owned() }
+        };
+        return elo(status).map(on_start);
+    }
     if is_exact(status) {
         return champion.test.or(champion.validation).map(|score| number(score.mean));
     }
@@ -123,13 +144,14 @@ pub fn status_text(status: &JobStatus) -> String {
         rows.push(("rate", format!("{} games/s on {workers}", number(status.tasks_per_second))));
     }
     rows.extend(busy_text(status).map(|text| ("threads", text)));
-    if let Some(Generation { best, mean, .. }) = status.latest {
-        rows.push(("training", format!("best {}, mean {}", number(best), number(mean))));
-    }
+    rows.extend(training_text(status, ", ").map(|text| ("training", text)));
     rows.extend(champion_text(status).map(|text| ("champion", text)));
     let gain = status.champion.as_ref().and_then(|champion| champion.gain);
     let gain = gain.filter(|gain| gain.mean.is_finite());
-    rows.extend(gain.map(|gain| ("minus start", difference_text(gain))));
+    rows.extend(meetings_text(status).into_iter().map(|line| ("played", line)));
+    rows.extend(
+        gain.filter(|_| spec.matches.is_none()).map(|gain| ("minus start", difference_text(gain))),
+    );
     let lead = baseline(status)
         .and_then(|set| Some(format!("{}: {}", set.name, difference_text(set.gain?))));
     rows.extend(lead.map(|lead| ("minus", lead)));

@@ -22,6 +22,21 @@ pub trait Fitness: Send + Sync {
         stop: &Stop,
     ) -> Result<Outcome, Failure>;
 
+    /// The same against an `opponent`, unless that is empty. Only a game whose advice is for
+    /// [matches](Advice::matches) is given one, and its score is then the share of the points.
+    fn play(
+        &self,
+        weights: &[f64],
+        opponent: &[f64],
+        instance: Instance<'_>,
+        stop: &Stop,
+    ) -> Result<Outcome, Failure> {
+        match opponent {
+            [] => self.evaluate(weights, instance, stop),
+            _ => Err("this game has one player".into()),
+        }
+    }
+
     /// Whether lower scores are better.
     fn minimises(&self) -> bool {
         false
@@ -118,6 +133,8 @@ pub struct Advice {
     pub baseline: Option<&'static str>,
     /// Genes that the classic GA does not train, with their values.
     pub fixed_in_classic: Vec<(&'static str, f64)>,
+    /// Whether it is a game for two, which is trained by self-play.
+    pub matches: bool,
 }
 
 impl Default for Advice {
@@ -131,6 +148,7 @@ impl Default for Advice {
             test_games: 100,
             baseline: None,
             fixed_in_classic: Vec::new(),
+            matches: false,
         }
     }
 }

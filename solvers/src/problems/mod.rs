@@ -1,6 +1,7 @@
 //! The built-in problems, a folder for each. Everything outside this folder is shared among them.
 
 pub(crate) mod colour_brick;
+mod connect_four;
 mod four_wide;
 pub(crate) mod functions;
 mod game_2048;
@@ -18,6 +19,7 @@ pub static PROBLEMS: &[Problem] = &[
     tetris::PROBLEM,
     four_wide::PROBLEM,
     game_2048::PROBLEM,
+    connect_four::PROBLEM,
     functions::SPHERE,
     functions::RASTRIGIN,
     functions::ROSENBROCK,

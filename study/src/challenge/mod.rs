@@ -140,7 +140,12 @@ fn crown(plan: &Plan, candidate: &Champion) -> Champion {
 }
 
 /// The challenger if it `has_won` or has nobody to beat, and else the job's start.
-fn decide(plan: &Plan, challenger: &Champion, evidence: &Evidence, has_won: bool) -> Champion {
+pub(crate) fn decide(
+    plan: &Plan,
+    challenger: &Champion,
+    evidence: &Evidence,
+    has_won: bool,
+) -> Champion {
     let Some(start) = plan.start.as_ref().filter(|start| **start != challenger.weights) else {
         return crown(plan, challenger);
     };

@@ -10,7 +10,6 @@ use genitor_proto::{Order, Outcome};
 use super::chromosome::Chromosome;
 use super::noise::is_clear_loser;
 use super::plan::{Plan, Stage};
-use super::sheet::Sheet;
 use super::{Optimiser, Rules};
 use crate::{Purpose, Task};
 
@@ -67,7 +66,11 @@ impl Births {
     pub(super) fn add(&mut self, rules: &Rules, child: Chromosome) {
         let games = rules.screening_games.unwrap_or(rules.sizes.games as usize);
         self.games_in_play += games as u64;
-        self.children.push(Chromosome { number: self.born(), sheet: Sheet::new(games), ..child });
+        self.children.push(Chromosome {
+            number: self.born(),
+            sheet: child.sheet.blank(games),
+            ..child
+        });
     }
 
     /// Enters an outcome, and says whether it was news.
@@ -95,7 +98,7 @@ impl Births {
     /// Gives every child that has failed a game a blank sheet.
     pub(super) fn replay_failures(&mut self) {
         for child in self.children.iter_mut().filter(|child| child.sheet.failures() > 0) {
-            child.sheet = Sheet::new(child.sheet.games());
+            child.sheet = child.sheet.blank(child.sheet.games());
             self.arrived.retain(|number| *number != child.number);
             self.offered = 0;
         }

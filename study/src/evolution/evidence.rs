@@ -115,6 +115,16 @@ impl Evidence {
             && (is_beyond_chance(start, own) || self.margin(plan) >= enough)
     }
 
+    /// Whether the start is ahead by enough to have won in the challenger's place.
+    pub(crate) fn is_behind(&self, plan: &Plan) -> bool {
+        self.margin(plan) <= -ENOUGH
+    }
+
+    /// Takes in a match in which the challenger won this `share` of the points.
+    pub(crate) fn add_match(&mut self, share: f64, spent: u64) {
+        self.add(share, 1.0 - share, spent);
+    }
+
     /// The challenger's lead as a normal variable that is as likely as its t (Wallace, 1959).
     fn margin(&self, plan: &Plan) -> f64 {
         let Some(lead) = self.lead().filter(|lead| lead.games > 1 && lead.mean != 0.0) else {

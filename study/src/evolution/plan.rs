@@ -1,6 +1,6 @@
 //! A job's spec in the form that evolution uses, and the instances that it plays.
 
-use genitor_proto::{Algorithm, Instance, JobSpec, Limits, Order};
+use genitor_proto::{Algorithm, Instance, JobSpec, Limits, Opponent, Order};
 
 use super::heritage::Heritage;
 use super::space::Space;
@@ -40,6 +40,8 @@ pub(crate) struct Plan {
     /// The weights that the job starts from, if it gives them all.
     pub(crate) start: Option<Vec<f64>>,
     pub(crate) heritage: Heritage,
+    pub(crate) has_matches: bool,
+    pub(crate) opponents: Vec<Opponent>,
     pub(crate) training: Games,
     pub(crate) validation: Games,
     pub(crate) test: Games,
@@ -62,6 +64,8 @@ impl Plan {
             seed: lineage
                 .map_or(spec.seed, |from| derive(spec.seed, Stream::Lineage, from.depth.into())),
             heritage: Heritage::of(lineage),
+            has_matches: spec.matches.is_some(),
+            opponents: spec.opponents().to_vec(),
             algorithm: spec.algorithm(),
             population: spec.population as usize,
             window: spec.window as usize,

@@ -24,6 +24,12 @@ pub(crate) struct Sheet {
     /// The games in which the program gave no answer at all.
     #[prost(uint32, tag = "6")]
     crashes: u32,
+    /// In matches, the other player. The two take turns to be a task's `weights`, in case that is an
+    /// advantage, and the scores are this side's shares.
+    #[prost(double, repeated, tag = "7")]
+    opponent: Vec<f64>,
+    #[prost(bool, tag = "8")]
+    opponent_begins: bool,
 }
 
 impl Sheet {
@@ -31,6 +37,24 @@ impl Sheet {
         let mut sheet = Self::default();
         sheet.extend_to(games);
         sheet
+    }
+
+    /// A sheet for matches, which has no games yet.
+    pub(crate) fn against(opponent: Vec<f64>, opponent_begins: bool) -> Self {
+        Self { opponent, opponent_begins, ..Self::default() }
+    }
+
+    /// One for so many new games, against the same opponent if it has one.
+    pub(crate) fn blank(&self, games: usize) -> Self {
+        Self {
+            opponent: self.opponent.clone(),
+            opponent_begins: self.opponent_begins,
+            ..Self::new(games)
+        }
+    }
+
+    fn is_reversed(&self, game: usize) -> bool {
+        !self.opponent.is_empty() && (game % 2 == 1) != self.opponent_begins
     }
 
     pub(crate) fn extend_to(&mut self, games: usize) {
@@ -43,8 +67,9 @@ impl Sheet {
         if self.known.get(game) != Some(&false) {
             return false;
         }
+        let score = if self.is_reversed(game) { 1.0 - outcome.score } else { outcome.score };
         // Processors differ in which NaN they produce.
-        self.scores[game] = if outcome.score.is_nan() { f64::NAN } else { outcome.score };
+        self.scores[game] = if score.is_nan() { f64::NAN } else { score };
         self.known[game] = true;
         self.deaths += u32::from(outcome.died);
         self.crashes += u32::from(outcome.failed);
@@ -105,10 +130,11 @@ impl Sheet {
             return;
         }
         self.offered = games.end as u32;
-        let players = Arc::new(Batch { weights: weights(), ..Batch::default() });
+        let players = Arc::new(Batch::of(weights(), self.opponent.clone()));
+        let reversed = || Arc::new(Batch::of(self.opponent.clone(), players.weights.clone()));
         tasks.extend(games.filter(|&game| !self.known[game]).map(|game| Task {
             id: TaskId { purpose, game },
-            players: Arc::clone(&players),
+            players: if self.is_reversed(game) { reversed() } else { Arc::clone(&players) },
             instance: plan.instance(stage, game),
         }));
     }

@@ -45,16 +45,15 @@ pub(super) fn of(gene: &Gene, place: usize, families: &[Family]) -> Vec<(f64, f6
     bins.iter().zip(&effects).map(point).collect()
 }
 
-/// The curve with its peak moved to the champion's `weight`, if no other point is nearer to that. Any
+/// The curve with its peak moved to the champion's `weight`, if no other point lies between. Any
 /// other curve is advice that the search has already found not to hold, and gives way to none.
 pub(super) fn peaking_at(gene: &Gene, mut curve: Vec<(f64, f64)>, weight: f64) -> Vec<(f64, f64)> {
-    let gap = |place: &usize| {
-        (position(gene, curve[*place].0) / 2.0 - position(gene, weight) / 2.0).abs()
-    };
-    let nearest = (0..curve.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)));
+    let above = curve.partition_point(|(other, _)| *other < weight);
     let peak = (0..curve.len()).max_by(|a, b| curve[*a].1.total_cmp(&curve[*b].1));
-    let is_there =
-        |peak: &usize| nearest == Some(*peak) && (gene.choices.is_empty() || gap(peak) == 0.0);
+    let is_there = |peak: &usize| match curve.iter().position(|(other, _)| *other == weight) {
+        Some(place) => place == *peak,
+        None => gene.choices.is_empty() && (*peak..=peak + 1).contains(&above),
+    };
     let Some(peak) = peak.filter(is_there) else { return Vec::new() };
     curve[peak].0 = weight;
     curve

@@ -12,6 +12,12 @@ pub fn check(spec: &JobSpec) -> Result<&'static Preset, SpecError> {
     let unknown =
         || format!("this genitor has no preset `{:.60}`", spec.optimiser().escape_debug());
     let preset = Preset::of(spec).ok_or_else(|| SpecError::at(&["preset"], unknown()))?;
+    ensure(preset.plays_matches() == spec.matches.is_some(), &["preset"], || match spec.matches {
+        Some(_) => {
+            format!("the `{}` preset plays no `matches`; the `auto` preset does", preset.name)
+        }
+        None => format!("the `{}` preset needs `matches = true`", preset.name),
+    })?;
     if preset.sizes_itself() { check_open_sizes(spec) } else { check_given_sizes(spec) }?;
     match preset.mutation.clone() {
         _ if preset.sizes_itself() && spec.mutation == 0.0 => Ok(()),
@@ -38,7 +44,7 @@ pub fn least_evaluations(spec: &JobSpec) -> u64 {
         Some(sizes) => (sizes.rules)(&Plan::new(spec)).finale_games(),
         // The playoff shrinks to fit. The start is tested too, and two games may go to finding out
         // about noise.
-        None => 2 * test.max(1) + 2,
+        None => (2 + spec.opponents().len() as u64) * test.max(1) + 2,
     };
     generation + finale
 }

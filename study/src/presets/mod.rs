@@ -14,6 +14,7 @@ use crate::{Study, optimisers, released};
 pub const PRESETS: &[Preset] = &[
     Preset::AUTO,
     optimisers::hybrid::PRESET,
+    optimisers::self_play::PRESET,
     released::cma_es::PRESET,
     released::adaptive::PRESET,
     released::classic::PRESET,
@@ -79,12 +80,23 @@ impl Preset {
     /// there was an `auto`, and must give the same weights as it did then.
     pub const ORIGINAL: Self = released::adaptive::PRESET;
 
+    /// The only one that plays matches.
+    pub const FOR_MATCHES: Self = optimisers::self_play::PRESET;
+
     /// The one that runs a job.
     fn of(spec: &JobSpec) -> Option<&'static Self> {
+        if spec.matches.is_some() && spec.sizes_itself() && spec.preset.is_empty() {
+            return Some(&Self::FOR_MATCHES);
+        }
         let runs = |preset: &&Self| {
             preset.name == spec.optimiser() && preset.algorithm() == spec.algorithm()
         };
         PRESETS.iter().filter(|preset| !preset.is_auto()).find(runs)
+    }
+
+    /// Whether a job of matches may ask for it.
+    pub fn plays_matches(&self) -> bool {
+        self.is_auto() || self.name == Self::FOR_MATCHES.name
     }
 
     fn is_auto(&self) -> bool {
@@ -132,7 +144,9 @@ pub fn resolve(spec: JobSpec) -> JobSpec {
     if !spec.sizes_itself() || !spec.preset.is_empty() {
         return spec;
     }
-    JobSpec { preset: optimisers::hybrid::PRESET.name.to_owned(), chosen_by_auto: true, ..spec }
+    let preset =
+        if spec.matches.is_some() { Preset::FOR_MATCHES } else { optimisers::hybrid::PRESET };
+    JobSpec { preset: preset.name.to_owned(), chosen_by_auto: true, ..spec }
 }
 
 /// Starts a job, or continues it from what it `saved`. Every task with no outcome is asked for.

@@ -1,6 +1,6 @@
 //! Small jobs, and playing them in this thread. The coordinator's tests use them too.
 
-use genitor_proto::{Algorithm, Games, Gene, Instance, JobSpec, Limits, Outcome, Problem};
+use genitor_proto::{Algorithm, Games, Gene, Instance, JobSpec, Limits, Matches, Outcome, Problem};
 use genitor_study::seeds::{Stream, gaussian, generator};
 use genitor_study::{Study, Task};
 
@@ -33,6 +33,13 @@ pub(crate) fn auto(genes: usize, evaluations: u64, noisy: Option<bool>) -> JobSp
     (spec.validation, spec.test, spec.parallel, spec.noisy) = (None, None, 1, noisy);
     spec.set_algorithm(Algorithm::Auto);
     limited(&spec, |limits| limits.evaluations = Some(evaluations))
+}
+
+/// An `auto` job of matches, whose genes start at 2.
+pub(crate) fn matches(genes: usize, evaluations: u64) -> JobSpec {
+    let mut spec = JobSpec { minimise: false, ..auto(genes, evaluations, None) };
+    spec.genes.iter_mut().for_each(|gene| gene.start = Some(2.0));
+    JobSpec { matches: Some(Matches::default()), ..spec }
 }
 
 pub(crate) fn bowl(weights: &[f64], _: Instance) -> f64 {

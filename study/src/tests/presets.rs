@@ -9,7 +9,11 @@ fn under(preset: &Preset, spec: JobSpec) -> JobSpec {
 }
 
 fn small_job(preset: &Preset, genes: usize) -> JobSpec {
-    let job = if preset.sizes_itself() { auto(genes, 150, None) } else { spec(genes, 2, 4) };
+    let job = match preset.sizes_itself() {
+        _ if preset.name == Preset::FOR_MATCHES.name => matches(genes, 150),
+        true => auto(genes, 150, None),
+        false => spec(genes, 2, 4),
+    };
     under(preset, starting_at(job, 2.0))
 }
 

@@ -14,6 +14,8 @@ use crate::watch::Watch;
 pub struct Task<'a> {
     /// Each gene's name, and its value if it is in use.
     pub(crate) values: &'a [(&'a str, Option<Weight>)],
+    /// The same of the other player, in a match.
+    pub(crate) opponent: Option<&'a [(&'a str, Option<Weight>)]>,
     pub(crate) settings: &'a Settings,
     pub(crate) instance: Instance<'a>,
     /// The job's name for the instance file.
@@ -83,6 +85,13 @@ impl<'a> Task<'a> {
         }
     }
 
+    /// In a job with `matches = true`, the same game as the other player sees it: its
+    /// [`weight`](Self::weight) and the like are the opponent's. The score to return is the share of
+    /// the points that this task's own weights won, from 0 to 1.
+    pub fn opponent(&self) -> Option<Self> {
+        Some(Self { values: self.opponent?, opponent: Some(self.values), ..*self })
+    }
+
     /// Which game to play.
     pub fn seed(&self) -> u64 {
         self.instance.seed
@@ -136,6 +145,7 @@ mod tests {
             let (instance, time_limit) = (Instance::seeded(1), Duration::from_secs(60));
             Self {
                 values,
+                opponent: None,
                 settings,
                 instance,
                 file_name: None,
@@ -162,6 +172,11 @@ mod tests {
             [("rate", 0.25), ("share", 2.0), ("shrink", 1.0)]
         );
         assert_eq!(["rate", "degree", "other"].map(|name| task.uses(name)), [true, false, false]);
+        let others = genes.values(&[3.0, 0.0, 0.75, 1.0, 1.0]);
+        let opponent = Task { opponent: Some(&others), ..task }.opponent().unwrap();
+        let sides = [opponent, opponent.opponent().unwrap()];
+        assert_eq!(sides.map(|side| side.weight("rate").unwrap()), [0.75, 0.25]);
+        assert!(task.opponent().is_none());
         for (error, cause) in [
             (task.weight("degree").unwrap_err(), "is not in use"),
             (task.weight("kernel").unwrap_err(), "is text"),

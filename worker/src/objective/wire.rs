@@ -16,12 +16,13 @@ impl Request {
     pub(super) fn new(task: &Task<'_>) -> Self {
         let (weights, seed) = (genes::json(task.values), task.short_seed());
         let mut request = json!({ "weights": weights, "seed": seed, "settings": task.settings });
-        let about_the_file: [(_, Option<Value>); 3] = [
+        let optional: [(_, Option<Value>); 4] = [
+            ("opponent", task.opponent.map(genes::json)),
             ("file_name", task.file_name.map(|name| own_name(name).into())),
             ("file_path", task.path.map(|path| path.to_string_lossy().into())),
             ("file", task.file().map(Value::from)),
         ];
-        for (key, value) in about_the_file {
+        for (key, value) in optional {
             if let Some(value) = value {
                 request[key] = value;
             }

@@ -54,7 +54,11 @@ impl Target {
 
 impl Ablate {
     pub(crate) async fn run(self) -> Result<()> {
-        let lineup = Lineup::load(&self.games, self.weights.as_slice()).await?;
+        let mut lineup = Lineup::load(&self.games, self.weights.as_slice()).await?;
+        if lineup.has_matches {
+            note("Each score is the share of the points against the unchanged weights.");
+            lineup.entries[0].opponent = lineup.entries[0].weights.clone();
+        }
         let whole = &lineup.entries[0];
         let genes = match &lineup.played {
             Subject::Objective(job) | Subject::BuiltIn(_, Some(job)) => job.spec.genes.clone(),
@@ -65,7 +69,7 @@ impl Ablate {
             ablate(arena, &lineup, &genes, &targets).await
         });
         let ablation = ablation.await?;
-        report_failures(std::slice::from_ref(&ablation.whole))?;
+        report_failures(std::slice::from_ref(&ablation.whole), &lineup)?;
         let played = ablation.variants.iter().filter_map(|variant| variant.played.as_ref());
         for failing in played.filter(|played| played.tally.failed > ablation.whole.tally.failed) {
             let games = plural(failing.tally.failed, "game");

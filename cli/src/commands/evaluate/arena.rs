@@ -24,6 +24,9 @@ use crate::survey::{Counter, Crew, News, Survey, Tasks, Venue};
 /// The name of the worker in this process.
 const LOCAL: &str = "local";
 
+/// An objective's matches, if nothing says how many. They give Elo to about ±30. A judgement.
+const MATCH_GAMES: u32 = 400;
+
 /// The flags that `evaluate` and `ablate` share.
 #[derive(Debug, Args)]
 pub(super) struct Games {
@@ -115,7 +118,8 @@ impl Games {
             // Only the test's files travel.
             let spec = JobSpec { training: None, validation: None, ..job.spec.clone() };
             client.upload(job.test_files()).await?;
-            let instances = self.unseen(&spec, count, OBJECTIVE_TEST_GAMES);
+            let usual = if spec.matches.is_some() { MATCH_GAMES } else { OBJECTIVE_TEST_GAMES };
+            let instances = self.unseen(&spec, count, usual);
             let ground = Ground::Objective(crew, Box::new(spec));
             work(&Arena { ground, instances, files: job.test_files() }).await
         };
@@ -169,7 +173,7 @@ impl Arena<'_> {
         match &self.ground {
             // In one survey, so that one build of the program plays them all.
             Ground::Objective(crew, spec) => {
-                let sets: Vec<_> = entries.iter().map(|entry| &entry.weights[..]).collect();
+                let sets: Vec<_> = entries.iter().map(Entry::players).collect();
                 let tasks = Tasks { sets: &sets, instances, by_game: sprt.is_some() };
                 crew.play(spec, tasks, &mut counter).await?;
             }
@@ -179,10 +183,10 @@ impl Arena<'_> {
                 let play = async |set: usize| {
                     let record = |news: News| counter.borrow_mut().record(news.of_set(set));
                     survey
-                        .play_for(&entries[set].settings, &entries[set].weights, venue, record)
+                        .play_for(&entries[set].settings, entries[set].players(), venue, record)
                         .await
                 };
-                if sprt.is_some() {
+                if sprt.is_some() && entries.len() > 1 {
                     tokio::try_join!(play(0), play(1))?;
                 } else {
                     for set in 0..entries.len() {
@@ -212,12 +216,13 @@ impl Arena<'_> {
 }
 
 /// Warns of the games that failed and of workers' doubts. It is an error for one to fail them all.
-pub(super) fn report_failures(entrants: &[Entrant]) -> Result<()> {
+pub(super) fn report_failures(entrants: &[Entrant], lineup: &Lineup) -> Result<()> {
+    let who = if lineup.has_matches { "the match with " } else { "" };
     for Entrant { name, tally, .. } in entrants.iter().filter(|one| one.tally.failed > 0) {
         if tally.score.games == 0 {
-            bail!("{name} failed in every game\n{}", tally.cause);
+            bail!("{who}{name} failed in every game\n{}", tally.cause);
         }
-        let failed = format!("{name} failed in {}", plural(tally.failed, "game"));
+        let failed = format!("{who}{name} failed in {}", plural(tally.failed, "game"));
         let warning = format!("{failed}, which the figures leave out\n{}", tally.cause);
         warn(warning.trim_end());
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use genitor_job::{Flags, Job, is_job_file, typed_weight};
-use genitor_proto::JobSpec;
+use genitor_proto::{Batch, JobSpec};
 use genitor_solvers::{LoadError, Problem, Settings, Weights, find_problem, game_settings};
 
 use super::arena::Games;
@@ -23,6 +23,18 @@ pub(super) struct Entry {
     /// Those of a built-in problem may choose its player.
     pub(super) settings: Settings,
     pub(super) weights: Vec<f64>,
+    /// Empty, unless it plays matches.
+    pub(super) opponent: Vec<f64>,
+}
+
+impl Entry {
+    fn new(name: &str, settings: Settings, weights: Vec<f64>) -> Self {
+        Self { name: name.to_owned(), settings, weights, opponent: Vec::new() }
+    }
+
+    pub(super) fn players(&self) -> Batch {
+        Batch::of(self.weights.clone(), self.opponent.clone())
+    }
 }
 
 /// What is played.
@@ -39,6 +51,7 @@ pub(super) struct Lineup {
     pub(super) minimise: bool,
     /// Whether it is known to have no noise.
     pub(super) is_exact: bool,
+    pub(super) has_matches: bool,
     pub(super) entries: Vec<Entry>,
 }
 
@@ -106,6 +119,29 @@ impl Lineup {
         }
     }
 
+    /// The first entry against each of the others, by their names. If there are none, it faces the start.
+    pub(super) fn matches(&self) -> Result<Vec<Entry>> {
+        let first = &self.entries[0];
+        let facing =
+            |name: &str, opponent| Entry { name: name.to_owned(), opponent, ..first.clone() };
+        if self.entries.len() > 1 {
+            let others = self.entries[1..].iter();
+            return Ok(others.map(|other| facing(&other.name, other.weights.clone())).collect());
+        }
+        if is_start(&first.name) {
+            return Err(usage(
+                "a match has two players; give --weights for one to face the start, or twice",
+            ));
+        }
+        let start = match &self.played {
+            Subject::Objective(job) | Subject::BuiltIn(_, Some(job)) => start_of(&job.spec)?,
+            Subject::BuiltIn(problem, None) => {
+                start_of(&default_job(problem, first.settings.clone())?)?
+            }
+        };
+        Ok(vec![facing(START, start)])
+    }
+
     /// Each of `overrides` is a gene's place, and its weight in every set.
     fn of_objective(job: Job, named: &[Named<'_>], overrides: Vec<(usize, f64)>) -> Result<Self> {
         let spec = &job.spec;
@@ -113,7 +149,7 @@ impl Lineup {
             let mut weights =
                 named.loadable.as_ref().map_or_else(|| start_of(spec), |name| read(&job, name))?;
             overrides.iter().for_each(|&(place, weight)| weights[place] = weight);
-            Ok(Entry { name: named.typed.to_owned(), settings: spec.settings(), weights })
+            Ok(Entry::new(named.typed, spec.settings(), weights))
         };
         let mut shown = spec.settings();
         for &(place, weight) in &overrides {
@@ -124,6 +160,7 @@ impl Lineup {
             subject: (spec.problem_name().to_owned(), shown),
             minimise: spec.minimise,
             is_exact: spec.noisy == Some(false),
+            has_matches: spec.matches.is_some(),
             played: Subject::Objective(job),
         })
     }
@@ -141,6 +178,9 @@ impl Lineup {
             minimise: fitness.minimises(),
             // One test game is advised only where all games are the same.
             is_exact: fitness.advice().test_games == 1,
+            has_matches: job
+                .as_ref()
+                .map_or(fitness.advice().matches, |job| job.spec.matches.is_some()),
             entries,
             played: Subject::BuiltIn(problem, job),
         })
@@ -161,7 +201,7 @@ fn entries_for(
     };
     if named.is_empty() {
         let Weights { settings, values: weights, .. } = Weights::load(problem, None, &given)?;
-        return Ok(vec![Entry { name: "bundled".to_owned(), settings, weights }]);
+        return Ok(vec![Entry::new("bundled", settings, weights)]);
     }
     let others = || named.iter().filter_map(|named| named.loadable.as_deref());
     let mut shared = Settings::default();
@@ -188,7 +228,7 @@ fn entries_for(
                 (spec.settings(), start_of(&spec)?)
             }
         };
-        Ok(Entry { name: named.typed.to_owned(), settings, weights })
+        Ok(Entry::new(named.typed, settings, weights))
     };
     named.iter().map(entry).collect()
 }

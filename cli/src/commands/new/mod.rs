@@ -15,7 +15,8 @@ use crate::output::{print, shell_word, warn};
 const EXAMPLES: &str = "\
 Examples:
   genitor new
-  genitor new solver.toml --from parameters.txt";
+  genitor new solver.toml --from parameters.txt
+  genitor new engine.toml --from spsa.txt --matches";
 
 const STARTER: &str = include_str!("starter.toml");
 /// Stands in for a user's program, with any POSIX system's tools.
@@ -30,6 +31,9 @@ pub(crate) struct New {
     /// Take the genes from irace's parameter file, or from OpenBench's or Fishtest's SPSA lines
     #[arg(long, value_name = "FILE")]
     from: Option<PathBuf>,
+    /// Make it a job of matches, as those lines are for
+    #[arg(long, requires = "from")]
+    matches: bool,
 }
 
 impl New {
@@ -48,6 +52,7 @@ impl New {
         let (toml, command) = match &self.from {
             Some(from) => {
                 let conversion = convert(&Text::read(from, JobFile::SIZE_LIMIT)?)?;
+                let conversion = if self.matches { conversion.for_matches() } else { conversion };
                 conversion.losses.iter().for_each(warn);
                 let command = train(conversion.score, &conversion.template);
                 (conversion.to_toml(&command), command)

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use genitor_job::InstanceFile;
-use genitor_proto::Instance;
 use genitor_proto::limits::TASK_SECONDS;
+use genitor_proto::{Batch, Instance};
 use genitor_solvers::Stop;
 use genitor_solvers::solve::{Answer, Merge, Puzzle, Request, Scope};
 use genitor_worker::in_parallel;
@@ -111,7 +111,7 @@ pub(super) async fn on_cluster(
     briefing.search = Some(request.to_bytes());
     let (sender, mut news) = unbounded_channel();
     let tell = move |item| sender.send(item).map_or(ControlFlow::Break(()), ControlFlow::Continue);
-    let sets = [&weights.values[..]];
+    let sets = [Batch::of(weights.values.clone(), Vec::new())];
     let tasks = Tasks::by_set(&sets, &parts);
     let mut survey = pin!(play_on_cluster(client, &briefing, tasks, TASK_SECONDS, tell));
     let (mut interrupted, mut is_over) = (pin!(interrupt()?), false);

@@ -42,8 +42,9 @@ impl Job {
             && self.pool.member(from).is_some_and(|member| member.audit.has_agreed_with_all(kept))
             && let Some(Task { players, instance, .. }) = self.queue.task(ticket)
         {
-            let weights = players.weights.clone();
-            self.metadata.samples.push(Sample { weights, instance: *instance, score, seconds });
+            let Batch { weights, opponent, .. } = Batch::clone(players);
+            let sample = Sample { weights, opponent, instance: *instance, score, seconds };
+            self.metadata.samples.push(sample);
             self.pool.change(from, |member| member.audit.agree(kept));
         }
     }
@@ -69,8 +70,8 @@ impl Job {
     ) -> Option<Vec<Ticket>> {
         let due = self.samples_due(worker, now);
         let ticket = |&place: &usize| {
-            let Sample { weights, instance, .. } = self.metadata.samples[place].clone();
-            let players = Arc::new(Batch { weights, ..Batch::default() });
+            let Sample { weights, opponent, instance, .. } = self.metadata.samples[place].clone();
+            let players = Arc::new(Batch::of(weights, opponent));
             let id = TaskId { purpose: Purpose::Survey, game: place };
             self.queue.push_answered(Task { id, players, instance })
         };

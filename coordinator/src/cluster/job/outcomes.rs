@@ -33,6 +33,10 @@ impl Job {
         self.ranks_failures_last() && (outcome.failed || outcome.score.is_nan())
     }
 
+    fn is_no_share(&self, score: f64) -> bool {
+        self.briefing.matches && score.is_finite() && !(0.0..=1.0).contains(&score)
+    }
+
     pub(in crate::cluster) fn failures_in(&self, results: &Results) -> usize {
         let failed = results.outcomes.iter().filter(|outcome| self.is_failure(outcome));
         failed.count() + usize::from(results.failure.is_some())
@@ -57,6 +61,12 @@ impl Job {
                     outcome: Some(outcome),
                 };
                 self.take_failure(ticket, failure, worker, now);
+            } else if self.is_no_share(outcome.score) {
+                // To leave out such games would be to leave out one side's wins or losses.
+                let cause = printable(&String::from_utf8_lossy(&outcome.detail));
+                let cause = format!("on worker {}, {cause}", worker.name);
+                tracing::error!(job = self.name(), cause, "a job has failed");
+                return self.set_state(JobState::Failed, cause);
             } else {
                 self.offer_sample(ticket, outcome.score, each, worker.id);
                 self.accept(ticket, outcome, worker, now);

@@ -159,9 +159,14 @@ fn play(lease: &genitor_proto::Lease) -> Report {
     play_with(lease, noisy_bowl)
 }
 
+/// The weights of one player, and then those of its opponent if it has one.
+fn both(players: &Batch) -> Vec<f64> {
+    [&players.weights[..], &players.opponent].concat()
+}
+
 fn play_with(lease: &genitor_proto::Lease, fitness: fn(&[f64], Instance) -> f64) -> Report {
     let scores =
-        lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| fitness(&b.weights, *i)));
+        lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| fitness(&both(b), *i)));
     let outcomes = scores.map(|score| Outcome { score, ..Outcome::default() }).collect();
     Report { lease: lease.id, outcomes, seconds: 0.01, ..Report::default() }
 }
@@ -174,7 +179,7 @@ fn failure(lease: &genitor_proto::Lease) -> Report {
 fn survey(problem: Option<Problem>, games: u64) -> SurveyRequest {
     let briefing = Briefing { problem, genes: vec!["x".to_owned()], ..Briefing::default() };
     let instances = (0..games).map(|seed| Instance { seed, file: None }).collect();
-    let batches = vec![Batch { weights: vec![1.0], instances }];
+    let batches = vec![Batch { instances, ..Batch::of(vec![1.0], Vec::new()) }];
     SurveyRequest { briefing: Some(briefing), batches, task_seconds: 1.0, ..Default::default() }
 }
 

@@ -90,7 +90,8 @@ export class Comparison {
       Boolean(own[0]?.job.minimise) &&
       scores.every((score) => score >= 0) &&
       Math.max(...scores) > 1000 * Math.min(...scores.filter(Boolean));
-    const what = figure === "mean" ? "The children's mean score" : "The leader's score";
+    const leader = kinds.has("rated") ? "Elo against each job's own start" : "The leader's score";
+    const what = figure === "mean" ? "The children's mean score" : leader;
     const caveat =
       "Each job plays games of its own, so read how fast a line moves, and not which ends ahead.";
     const shown = this.#cardFor(subject);

@@ -8,6 +8,7 @@ import { count } from "./format.js";
 import { Genes } from "./genes.js";
 import { NO_HISTORY, within } from "./history.js";
 import { importanceParts } from "./importance.js";
+import { opponentParts } from "./matches.js";
 import { Scatter } from "./scatter.js";
 import { Scores } from "./scores.js";
 import { jobNotices } from "./state.js";
@@ -34,6 +35,7 @@ export class JobPage {
   #log = this.#toggle("Log scale");
   #importance = html("section", { class: "card", id: "importance" });
   #causes = html("section", { class: "card", id: "causes" });
+  #opponents = html("section", { class: "card", id: "opponents" });
   #ablation = html("section", { class: "card", id: "ablation" });
   /** For what only a page that knows other jobs can say. */
   relatives = html("div", { class: "stack" });
@@ -70,7 +72,7 @@ export class JobPage {
     const tools = html("div", { class: "row tools" }, this.#range, ...buttons);
     this.#scatter = new Scatter(job.genes);
     this.#trials = new Trials(job, table);
-    const answers = [this.#scores.element, this.#downloads, this.#importance, this.#ablation];
+    const answers = [this.#scores.element, this.#opponents, this.#downloads, this.#importance, this.#ablation];
     const search = [this.#genes, this.#scatter, this.#trials].map((card) => card.element);
     this.#charts = html("div", { class: "stack" }, tools, ...answers, ...search);
     onClicks(this.#causes, "data-cause", (cause) => this.#trials.showCause(cause));
@@ -105,6 +107,7 @@ export class JobPage {
     fill(this.#notices, ...jobNotices(job, isStale));
     fill(this.#tiles, ...jobTiles(job, history, age !== "live"));
     fill(this.#causes, ...causeParts(job));
+    fill(this.#opponents, ...opponentParts(job.summary));
     fill(this.#ablation, ...ablationParts(job));
     fill(this.#downloads, ...downloadGroups(job, links));
     if (explanation) fill(this.#importance, ...importanceParts(job, explanation));
@@ -124,7 +127,7 @@ export class JobPage {
     const { points, step } = within(this.#zoom?.sample ?? this.#history, span);
     const scores = points.flatMap((p) => [p.best, p.mean, p.validation]).filter((s) => s !== null);
     const positive = scores.filter((score) => score > 0);
-    const mayBeLog = positive.length > 0 && scores.every((score) => score >= 0);
+    const mayBeLog = !this.#job.plan.hasMatches && positive.length > 0 && scores.every((score) => score >= 0);
     const isWide = Math.max(...positive) > LOG_FROM_RATIO * Math.min(...positive);
     // A score that is to rise matters most where it is large, which a logarithm would flatten.
     const isLog = mayBeLog && (this.#chosen.get(this.#log) ?? (isWide && this.#job.minimise));

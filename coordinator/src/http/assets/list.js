@@ -2,6 +2,7 @@
 
 import { bar, fill, heading, html, under } from "./dom.js";
 import { count, date, duration, plural, rate } from "./format.js";
+import { eloFigure } from "./matches.js";
 import { SortedSheet, sortedBy } from "./sheet.js";
 import { badge, withCode } from "./state.js";
 import { busyText, shownState, signed, withError } from "./summary.js";
@@ -40,16 +41,17 @@ export function jobLink({ name }) {
  * What a job plays, and which way is better.
  * @param {JobSummary} job
  */
-export function subjectText({ problem, settings, minimise }) {
+export function subjectText({ problem, settings, minimise, matches }) {
   const pairs = Object.entries(settings).map(([name, value]) => ` ${name}=${value}`);
-  return `${problem}${pairs.join("")}, ${minimise ? "minimised" : "maximised"}`;
+  return `${problem}${pairs.join("")}, ${matches ? "in matches" : minimise ? "minimised" : "maximised"}`;
 }
 
 /**
  * A champion's score, with the games that it is from.
  * @param {JobSummary} job
  */
-export function championCell({ test, validation, test_name: name, gain, verdict }) {
+export function championCell({ test, validation, test_name: name, gain, verdict, matches, elo }) {
+  if (matches) return elo ? [...eloFigure(elo), under("on its start")] : ["–"];
   const score = test ?? validation;
   if (!score) return ["–"];
   return [
@@ -199,7 +201,10 @@ export function lineageCard(cluster, job) {
         "span",
         { class: "under" },
         ...(one.gain
-          ? [...signed(one.gain, one.verdict), ` on ${one.from ?? "its start"}`]
+          ? [
+              ...(one.elo ? eloFigure(one.elo) : signed(one.gain, one.verdict)),
+              ` on ${one.from ?? "its start"}`,
+            ]
           : [one.state]),
       ),
     );

@@ -13,10 +13,12 @@ export function trainingText({ plan, minimise }) {
 }
 
 /**
- * What a generation's validation score is. Without noise it is the best child's known score.
+ * What a generation's validation score is. Without noise it is the best child's known score, and
+ * with matches it is in Elo.
  * @param {Plan} plan
  */
-export function leaderScore({ noisy, validationGames }) {
+export function leaderScore({ noisy, validationGames, hasMatches }) {
+  if (hasMatches) return "rated";
   if (noisy === false) return "exact";
   return validationGames > 0 ? "validated" : "absent";
 }
@@ -33,10 +35,10 @@ export function planFacts({ plan, summary }) {
     summary.evaluation_limit !== null && ["budget", plural(summary.evaluation_limit, "game")],
     ["population", count(plan.population)],
     ["training", games(plan.games)],
-    ["validation", games(plan.validationGames)],
+    !plan.hasMatches && ["validation", games(plan.validationGames)],
     ["playoff", games(plan.playoffGames)],
     ["test", games(plan.testGames)],
-    plan.parallel !== null && ["noise", noise],
+    plan.parallel !== null && !plan.hasMatches && ["noise", noise],
     plan.parallel !== null && ["sized for", plural(plan.parallel, "thread")],
     plan.isInArrivalOrder && ["order", "arrival, so two runs differ"],
   ];

@@ -4,6 +4,7 @@ import { bandAround, Chart } from "./chart.js";
 import { fill, heading, html } from "./dom.js";
 import { count, number, plural, plusOrMinus } from "./format.js";
 import { restartsIn } from "./history.js";
+import { eloSeries } from "./matches.js";
 import { leaderScore, trainingText } from "./plan.js";
 
 /** A chart whose legend gives the figures of the generation under the cursor, or of the last. */
@@ -57,14 +58,19 @@ export class Scores {
   #fitness;
   #validation;
   #record;
+  #elo;
 
   /** @param {Gestures} gestures */
   constructor(gestures) {
     this.#fitness = new ScoreCard("fitness", "Training fitness", gestures);
     this.#validation = new ScoreCard("validation", "Validation against training", gestures);
     this.#record = new ScoreCard("record", "The best so far", gestures);
-    const cards = [this.#fitness, this.#validation, this.#record].map((card) => card.element);
-    this.element = html("div", { class: "pair" }, ...cards);
+    this.#elo = new ScoreCard("elo", "Elo against the start", gestures);
+    this.element = html("div", { class: "pair" }, ...this.#cards().map((card) => card.element));
+  }
+
+  #cards() {
+    return [this.#fitness, this.#validation, this.#record, this.#elo];
   }
 
   /**
@@ -79,6 +85,14 @@ export class Scores {
     const crowned = { ...view, champion: { generation, value: validation?.mean } };
     this.#validation.element.hidden = leaderScore(job.plan) !== "validated";
     this.#record.element.hidden = leaderScore(job.plan) !== "exact";
+    // Children that play each other always average a half.
+    this.#fitness.element.hidden = job.plan.hasMatches;
+    this.#elo.element.hidden = !job.plan.hasMatches;
+    this.#elo.draw(
+      "The latest leaders' games against the start, with a 95% interval. Later games count for " +
+        "more, so it lags while the leader improves.",
+      { ...view, series: eloSeries(), isLog: false, isSmooth: false },
+    );
     const line = (/** @type {Point} */ point) => point.validation;
     this.#record.draw("The job has no noise, so the leader is the best child yet.", {
       ...crowned,
@@ -94,9 +108,7 @@ export class Scores {
 
   /** @param {number | undefined} generation */
   point(generation) {
-    this.#fitness.point(generation);
-    this.#validation.point(generation);
-    this.#record.point(generation);
+    for (const card of this.#cards()) card.point(generation);
   }
 }
 

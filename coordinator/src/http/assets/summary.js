@@ -3,6 +3,7 @@
 import { bar, chip, html } from "./dom.js";
 import { count, date, duration, number, percent, plural, plusOrMinus, rate } from "./format.js";
 import { trend } from "./history.js";
+import { matchTiles } from "./matches.js";
 import { leaderScore, planFacts } from "./plan.js";
 import { badge } from "./state.js";
 
@@ -51,12 +52,14 @@ export function shownState({ state }, isStale) {
  */
 export function jobTiles(job, history, isStale) {
   const isRunning = shownState(job.summary, isStale) === "running";
+  const progress = [generationTile(job, isRunning), gamesTile(job.summary, isRunning)];
+  if (job.summary.matches)
+    return [...matchTiles(job.summary).map((parts) => tile(...parts)), ...progress];
   const comparisons = [gainTile(job), baselineTile(job.summary)].filter(Boolean);
   return [
     championTile(job),
     ...(comparisons.length > 0 ? comparisons : [trendTile(job, history)]),
-    generationTile(job, isRunning),
-    gamesTile(job.summary, isRunning),
+    ...progress,
   ];
 }
 
@@ -176,7 +179,7 @@ function baselineTile({ baseline, baseline_verdict: verdict, test }) {
  */
 function trendTile({ minimise, plan, summary }, { points }) {
   const kind = leaderScore(plan);
-  const what = { exact: "The best so far", validated: "Validation", absent: "Training" }[kind];
+  const what = kind === "exact" ? "The best so far" : kind === "absent" ? "Training" : "Validation";
   // Each generation trains on games of its own, so their noise does average away.
   const byTraining = (/** @type {Point} */ p) => ({ ...p, validation: p.mean, stderr: 0 });
   const found = trend(kind === "absent" ? points.map(byTraining) : points, minimise);

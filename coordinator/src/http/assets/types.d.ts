@@ -16,6 +16,14 @@ interface Difference extends Score {
   high: Figure;
 }
 
+/** A lead, with the ends of its 95% interval. */
+interface Elo {
+  mean: number;
+  low: number;
+  high: number;
+  games: number;
+}
+
 type Verdict = "better" | "worse" | "undecided";
 
 interface JobSummary {
@@ -52,7 +60,11 @@ interface JobSummary {
   warnings: string[];
   verdict: Verdict | null;
   champion: "start" | "challenger" | null;
-  challenger: { lead: Score | null; gain: Score | null } | null;
+  challenger: { lead: Score | null; gain: Score | null; elo?: Elo | null } | null;
+  matches: boolean;
+  /** The champion against the start, and against the fixed opponents and other leaders. */
+  elo: Elo | null;
+  opponents: { name: string | null; generation: number | null; elo: Elo }[] | null;
   /** Whole sentences on why the start stands or gave way. */
   challenge: string[];
   champion_generation: number | null;
@@ -128,6 +140,7 @@ interface Plan {
   playoffGames: number;
   testGames: number;
   noisy: boolean | null;
+  hasMatches: boolean;
   /** Only `auto` has it. */
   parallel: number | null;
   isInArrivalOrder: boolean;
@@ -193,6 +206,8 @@ interface Point {
   deviation: Figure;
   validation: Figure;
   stderr: Figure;
+  /** With matches, validation is in Elo, and has this in place of an error. */
+  interval?: [low: number, high: number];
   invalid: number;
   passedOver: number;
   /** From the start of the job. */

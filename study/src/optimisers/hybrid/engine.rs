@@ -10,9 +10,9 @@
 use genitor_proto::Generation;
 
 use super::fading::Fading;
-use super::lineup::{Cohort, Role};
 use super::sizing::Sizing;
 use crate::evolution::{Axis, Chromosome, Optimiser, Plan, Rules, Turn};
+use crate::optimisers::lineup::{Cohort, Role};
 use crate::optimisers::mirrored::Mirrored;
 use crate::released::CmaEs;
 use crate::seeds::{Stream, generator};
@@ -84,15 +84,7 @@ impl Engine {
         let Some(mirrored) = &self.mirrored else {
             return self.cma_es.as_ref().map(|cma_es| cma_es.outline(plan)).unwrap_or_default();
         };
-        let pace = sizing.pace(0);
-        let (spread, diversity) = mirrored.spreads(plan, pace);
-        let spread = plan.space.per_gene(&spread);
-        Generation {
-            leader: mirrored.leader(plan, pace),
-            spread,
-            diversity,
-            ..Generation::default()
-        }
+        mirrored.outline(plan, sizing.pace(0))
     }
 
     pub(super) fn next_cohort(

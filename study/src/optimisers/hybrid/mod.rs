@@ -4,7 +4,6 @@
 //! | part | its job |
 //! | --- | --- |
 //! | [`engine`] | the search that is running; [`fading`] says when the other takes over |
-//! | [`lineup`] | the children in play, in cohorts that share their games |
 //! | [`audit`] | whether there is noise, by playing children again |
 //! | [`duels`] | the leader against the job's start |
 //! | [`scouts`] | weights that work, while none has |
@@ -14,7 +13,6 @@ mod audit;
 mod duels;
 mod engine;
 mod fading;
-mod lineup;
 mod scouts;
 mod sizing;
 #[cfg(test)]
@@ -25,9 +23,9 @@ use genitor_proto::{Generation, Sizes};
 use self::audit::Audit;
 use self::duels::Duels;
 use self::engine::Engine;
-use self::lineup::{Cohort, Lineup, Role};
 use self::scouts::Scouts;
 use self::sizing::Sizing;
+use super::lineup::{Cohort, Lineup, Role};
 use crate::challenge::Challenge;
 use crate::evolution::{
     Chromosome, Evidence, Optimiser, Plan, Rules, Turn, open, pass_over_failed_games,

@@ -28,6 +28,7 @@ mod skew;
 mod survey;
 mod widths;
 
+use genitor_proto::Generation;
 use rand::RngExt;
 
 use self::bandit::Bandit;
@@ -95,6 +96,13 @@ pub(super) struct Design {
     pair: Option<Pair>,
     #[prost(message, optional, tag = "2")]
     survey: Option<Survey>,
+}
+
+impl Design {
+    /// Whether its first child is the leader, with which the others are compared.
+    pub(super) fn is_survey(&self) -> bool {
+        self.survey.is_some()
+    }
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -179,16 +187,17 @@ impl Mirrored {
         Genome::new(&plan.space).weights(&point)
     }
 
-    /// Each axis's width in its own units or, for a choice, the chance that another is better. Also
-    /// the largest, as a share of its range.
-    pub(super) fn spreads(&self, plan: &Plan, pace: Pace) -> (Vec<f64>, f64) {
+    /// The part of a generation's record that describes it. A spread is a width in the gene's own units
+    /// or, for a choice, the chance that another is better.
+    pub(super) fn outline(&self, plan: &Plan, pace: Pace) -> Generation {
         let genome = Genome::new(&plan.space);
         let widths = self.current_widths(&genome, pace);
         let doubts = || self.bandits.iter().map(Bandit::doubt);
-        let widest = widths.iter().copied().chain(doubts()).fold(0.0, f64::max);
+        let diversity = widths.iter().copied().chain(doubts()).fold(0.0, f64::max);
         let ordered = genome.ordered.iter().zip(&widths).zip(&self.descent.average);
         let ordered = ordered.map(|((axis, width), share)| width * axis.slope(*share));
-        (genome.interleave(ordered, doubts()), widest)
+        let spread = plan.space.per_gene(&genome.interleave(ordered, doubts()));
+        Generation { leader: self.leader(plan, pace), spread, diversity, ..Generation::default() }
     }
 
     /// The usual width, as a share of the ranges.

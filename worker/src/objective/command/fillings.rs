@@ -9,31 +9,45 @@ use crate::genes;
 /// The placeholders that are neither a gene nor a setting.
 const BUILT_IN: [&str; 4] = ["seed", "file", "genes", "json"];
 
+/// What comes before a gene, `genes` or `json` that is the other player's, in a match.
+pub(super) const OPPONENT: &str = "opponent.";
+
 pub(super) struct Fillings<'a> {
-    pub(super) values: &'a [(&'a str, Option<Weight>)],
+    pub(super) player: Player<'a>,
+    pub(super) opponent: Option<Player<'a>>,
     pub(super) settings: &'a Settings,
     pub(super) seed: Filling,
     /// Absent if there is no instance file.
     pub(super) file: Option<Filling>,
+}
+
+pub(super) struct Player<'a> {
+    pub(super) values: &'a [(&'a str, Option<Weight>)],
     pub(super) json: Filling,
 }
 
 impl Fillings<'_> {
     /// Checks that each placeholder has one meaning.
     pub(super) fn check(&self, template: &Template) -> Result<(), String> {
-        let genes = self.values.iter().map(|(name, _)| *name);
-        let own = genes.chain(self.settings.iter().map(|(name, _)| name));
-        let own: Vec<_> = own.collect();
-        template.names().try_for_each(|name| match (own.contains(&name), BUILT_IN.contains(&name)) {
+        let genes = self.player.values.iter().map(|(name, _)| *name);
+        let own: Vec<_> = genes.clone().chain(self.settings.iter().map(|(name, _)| name)).collect();
+        let others: Vec<_> =
+            genes.chain(["genes", "json"]).map(|name| format!("{OPPONENT}{name}")).collect();
+        let of_match = others.iter().map(String::as_str).filter(|_| self.opponent.is_some());
+        let built_in: Vec<_> = BUILT_IN.into_iter().chain(of_match).collect();
+        template.names().try_for_each(|name| match (own.contains(&name), built_in.contains(&name)) {
             (true, true) => Err(format!(
                 "`{{{name}}}` has a meaning of its own in a command, so give the gene or setting \
                  `{name}` another name"
             )),
+            (false, false) if others.iter().any(|other| other == name) => {
+                Err(format!("the command uses `{{{name}}}`, but the job has no `matches = true`"))
+            }
             // It may be an array of awk's or jq's.
             (false, false) if name.contains('[') => Ok(()),
             (false, false) => Err(format!(
                 "the command has an {} (if the braces are meant as they are, write `{{{{{name}}}}}`)",
-                unknown_name("placeholder", name, own.iter().chain(&BUILT_IN))
+                unknown_name("placeholder", name, own.iter().chain(&built_in))
             )),
             _ if name == "file" && self.file.is_none() => {
                 Err("the command uses `{file}`, but not every stage of the job has files".to_owned())
@@ -43,17 +57,28 @@ impl Fillings<'_> {
     }
 
     pub(super) fn get(&self, name: &str) -> Filling {
+        let of_opponent = || self.opponent.as_ref()?.get(name.strip_prefix(OPPONENT)?);
+        let filling = match name {
+            "seed" => Some(self.seed.clone()),
+            "file" => self.file.clone(),
+            _ => self.player.get(name).or_else(of_opponent),
+        };
+        filling.or_else(|| self.settings.get(name).map(Filling::word)).unwrap_or(Filling::Standing)
+    }
+}
+
+impl Player<'_> {
+    fn get(&self, name: &str) -> Option<Filling> {
         let option = |(name, value): &(&str, Option<Weight>)| {
             Some(format!("--{name}={}", genes::text(value.as_ref()?)).into())
         };
-        match (name, self.values.iter().find(|(gene, _)| *gene == name)) {
-            ("seed", _) => self.seed.clone(),
-            ("file", _) => self.file.clone().unwrap_or(Filling::Standing),
-            ("json", _) => self.json.clone(),
-            ("genes", _) => Filling::Words(self.values.iter().filter_map(option).collect()),
-            (_, Some((_, Some(value)))) => Filling::word(genes::text(value)),
-            (_, Some((_, None))) => Filling::Unused,
-            (_, None) => self.settings.get(name).map_or(Filling::Standing, Filling::word),
-        }
+        Some(match name {
+            "json" => self.json.clone(),
+            "genes" => Filling::Words(self.values.iter().filter_map(option).collect()),
+            _ => match self.values.iter().find(|(gene, _)| *gene == name)? {
+                (_, Some(value)) => Filling::word(genes::text(value)),
+                (_, None) => Filling::Unused,
+            },
+        })
     }
 }

@@ -15,12 +15,12 @@ use std::io::Write;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use genitor_datasets::{listed, shell_word};
+use genitor_datasets::{Weight, listed, shell_word};
 use genitor_proto::{Gene, JobSpec};
 use genitor_solvers::Outcome;
 use tempfile::TempPath;
 
-use self::fillings::Fillings;
+use self::fillings::{Fillings, OPPONENT, Player};
 use self::score::{Found, Reading, Scoring, Search};
 use self::shell::Needs;
 use self::template::{Filling, Script, Template};
@@ -52,8 +52,10 @@ const DOLLAR_QUOTES: &str = "[ $'a' = a ]";
 const OR_BASH: &str = "! command -v bash >/dev/null || \
                        exec bash --posix -o pipefail -c \"$genitor_script\" sh";
 
-/// The variable that names the file of `{json}` in a line that is to be pasted.
-const JSON_VARIABLE: &str = "genitor_json";
+/// The placeholders for a file of each player's genes, and the variables that name those files in a line
+/// that is to be pasted.
+const JSON_FILES: [(&str, &str); 2] =
+    [("json", "genitor_json"), ("opponent.json", "genitor_opponent")];
 
 /// A command line with placeholders, and the way to read its score.
 #[doc(hidden)]
@@ -138,13 +140,20 @@ impl Command {
                 format!("the command has no {names}, so that setting changes nothing")
             }),
         );
+        if job.matches.is_some() && !self.template.names().any(|name| name.starts_with(OPPONENT)) {
+            warnings.push(
+                "the job has matches, but the command has no `{opponent.genes}` or the like"
+                    .to_owned(),
+            );
+        }
         if has_files(job) && !self.uses("file") {
             warnings.push("the job has files, but the command has no `{file}`".to_owned());
         }
         Ok(warnings)
     }
 
-    /// The command line for these weights, with `{seed}` and `{file}` left standing.
+    /// The command line for these weights, with `{seed}` and `{file}` left standing. In a match they
+    /// face the start.
     pub fn line(&self, job: &JobSpec, weights: &[f64]) -> String {
         with_fillings(job, weights, |fillings| self.pastable(fillings))
     }
@@ -153,24 +162,34 @@ impl Command {
         self.template.names().any(|used| used == name)
     }
 
-    fn pastable(&self, fillings: Fillings<'_>) -> String {
-        let fillings = Fillings { json: Filling::Variable(JSON_VARIABLE), ..fillings };
-        let line = self.template.line(|name| fillings.get(name));
-        if !self.uses("json") {
-            return line;
+    fn pastable(&self, mut fillings: Fillings<'_>) -> String {
+        let mut prelude = String::new();
+        let players = [&mut fillings.player].into_iter().chain(&mut fillings.opponent);
+        for (player, (_, variable)) in
+            players.zip(JSON_FILES).filter(|(_, (name, _))| self.uses(name))
+        {
+            let json = shell_word(&genes::json(player.values).to_string());
+            prelude += &format!("{variable}=$(mktemp); printf '%s\\n' {json} > \"${variable}\"; ");
+            player.json = Filling::Variable(variable);
         }
-        let json = shell_word(&genes::json(fillings.values).to_string());
-        format!("{JSON_VARIABLE}=$(mktemp); printf '%s\\n' {json} > \"${JSON_VARIABLE}\"; {line}")
+        prelude + &self.template.line(|name| fillings.get(name))
     }
 
     pub(super) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
-        let json = self.uses("json").then(|| json_file(task)).transpose()?;
+        // They are removed when this returns.
+        let mut files = Vec::new();
+        let mut player = |values, (name, _)| {
+            let file = self.uses(name).then(|| json_file(values)).transpose()?;
+            let json = file.as_deref().map_or(Filling::Standing, |path| Filling::Path(path.into()));
+            files.extend(file);
+            Ok(Player { values, json })
+        };
         let fillings = Fillings {
-            values: task.values,
+            player: player(task.values, JSON_FILES[0])?,
+            opponent: task.opponent.map(|values| player(values, JSON_FILES[1])).transpose()?,
             settings: task.settings,
             seed: Filling::word(task.short_seed().to_string()),
             file: task.path.map(|path| Filling::Path(path.into())),
-            json: json.as_deref().map_or(Filling::Standing, |path| Filling::Path(path.into())),
         };
         fillings.check(&self.template).map_err(Fault::Unplayable)?;
         let script = self.template.script(|name| fillings.get(name), self.allows_text);
@@ -307,20 +326,22 @@ fn has_files(job: &JobSpec) -> bool {
 /// Calls `then` with what a job and some weights fill in, which leaves the rest standing.
 fn with_fillings<T>(job: &JobSpec, weights: &[f64], then: impl FnOnce(Fillings<'_>) -> T) -> T {
     let genes = Genes::new(job.genes.clone(), job.on_failure());
+    let start = job.matches.as_ref().and(job.start()).map(|start| genes.values(&start));
+    let player = |values| Player { values, json: Filling::Standing };
     then(Fillings {
-        values: &genes.values(weights),
+        player: player(&genes.values(weights)),
+        opponent: start.as_deref().map(player),
         settings: &job.settings(),
         seed: Filling::Standing,
         file: has_files(job).then_some(Filling::Standing),
-        json: Filling::Standing,
     })
 }
 
-/// A file of a task's genes, which is removed when this is dropped.
-fn json_file(task: &Task<'_>) -> Result<TempPath, Fault> {
+/// A file of a player's genes, which is removed when this is dropped.
+fn json_file(values: &[(&str, Option<Weight>)]) -> Result<TempPath, Fault> {
     let write = || {
         let mut file = tempfile::Builder::new().prefix("genitor-").suffix(".json").tempfile()?;
-        file.write_all(format!("{}\n", genes::json(task.values)).as_bytes())?;
+        file.write_all(format!("{}\n", genes::json(values)).as_bytes())?;
         Ok(file.into_temp_path())
     };
     write().map_err(|error: std::io::Error| {

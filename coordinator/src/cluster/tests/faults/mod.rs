@@ -3,11 +3,11 @@
 
 mod chaos;
 
-use genitor_proto::{Algorithm, Champion, Choice, Gene, Order, Trial, choice};
+use genitor_proto::{Algorithm, Champion, Choice, Gene, Opponent, Order, Trial, choice};
 use genitor_study::{Purpose, Study, Task};
 
 use self::chaos::{Seen, endure};
-use super::jobs::{auto, bowl, start, tasks_of};
+use super::jobs::{auto, bowl, matches, play_out, start, tasks_of};
 use super::*;
 
 type Fitness = fn(&[f64], Instance) -> f64;
@@ -135,6 +135,26 @@ fn every_schedule_gives_hybrid_the_same_weights_and_history() {
 }
 
 #[test]
+fn every_schedule_gives_self_play_the_same_weights_and_history() {
+    let mut spec = JobSpec { preset: "self-play".to_owned(), parallel: 4, ..matches(2, 400) };
+    let opponent = Opponent { name: "fixed".to_owned(), weights: vec![1.0, 0.0] };
+    spec.matches.as_mut().unwrap().opponents.push(opponent);
+    let spec = patient("matches", spec);
+    let share: Fitness = |both, at| match noisy_bowl(&both[..2], at) < noisy_bowl(&both[2..], at) {
+        _ if at.seed.is_multiple_of(19) => f64::INFINITY,
+        has_won => has_won.into(),
+    };
+    let mut study = start(&spec);
+    play_out(&mut study, |task| share(&both(&task.players), task.instance));
+    let (expected, mut seen) = ([Stored::from(study)], Seen::default());
+    assert_eq!(expected[0].champion.as_ref().unwrap().meetings[0].opponent, "fixed");
+    for schedule in 0..100 {
+        assert_eq!(endure(schedule, &[&spec], share, &mut seen), expected, "schedule {schedule}");
+    }
+    seen.assert_each_over(100);
+}
+
+#[test]
 fn every_schedule_gives_random_search_and_a_large_job_the_same_weights_and_history() {
     let random = JobSpec { preset: "random".to_owned(), parallel: 4, ..auto(2, 60, None) };
     // It leaves all its breeding until it is lent.
@@ -186,7 +206,7 @@ fn replay(spec: &JobSpec, fitness: Fitness, arrivals: &[u64]) -> Stored {
         for Task { id, players, instance } in due {
             study.tell(
                 id,
-                &Outcome { score: fitness(&players.weights, instance), ..Outcome::default() },
+                &Outcome { score: fitness(&both(&players), instance), ..Outcome::default() },
             );
         }
     }

@@ -21,6 +21,8 @@ pub(super) enum Role {
     Scout = 3,
     /// For a search that has since ended.
     Retired = 4,
+    /// For the search, in a match between two children.
+    Match = 5,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]

@@ -1,7 +1,14 @@
 //! A sequential test of which of two values a mean is nearer: the generalised sequential probability
-//! ratio test (Wald, 1945), for normal scores whose variance is not known.
+//! ratio test (Wald, 1945), for normal scores whose variance is not known, or for [`shares`] of the points.
+
+mod shares;
 
 use std::str::FromStr;
+
+use serde_json::Value;
+
+use self::shares::Shares;
+use crate::elo;
 
 /// ln((1 − β) / α), with both error rates at 5%.
 const BOUND: f64 = 2.944_438_979_166_440_5;
@@ -74,6 +81,8 @@ pub struct Sprt {
     scores: [Moments; 2],
     /// The games in which the two scores differed.
     unlike: u32,
+    /// In matches, which these decide alone, with hypotheses in Elo.
+    shares: Option<Shares>,
 }
 
 impl Sprt {
@@ -86,7 +95,16 @@ impl Sprt {
             leads: Moments::default(),
             scores: Default::default(),
             unlike: 0,
+            shares: None,
         }
+    }
+
+    /// The same for matches, in which the two scores add up to 1.
+    pub fn in_elo(hypotheses: Hypotheses) -> Result<Self, String> {
+        if hypotheses.low < -elo::MOST || hypotheses.high > elo::MOST {
+            return Err(format!("with matches it is in Elo, and within ±{}", elo::MOST));
+        }
+        Ok(Self { shares: Some(Shares::default()), ..Self::new(hypotheses, false, false) })
     }
 
     /// Takes both players' scores in one more game, unless one has failed.
@@ -94,6 +112,7 @@ impl Sprt {
         let Hypotheses { low, high } = self.hypotheses;
         if scores.iter().all(|score| score.is_finite()) {
             let lead = if self.minimise { scores[1] - scores[0] } else { scores[0] - scores[1] };
+            self.shares.iter_mut().for_each(|shares| shares.add(scores[0]));
             self.unlike += u32::from(lead != 0.0);
             self.leads.add((lead - low) / (high - low));
             self.scores
@@ -108,6 +127,11 @@ impl Sprt {
         let Moments { count, mean, squares, fourths } = self.leads;
         if count == 0.0 {
             return 0.0;
+        }
+        if let Some(shares) = &self.shares {
+            let Hypotheses { low, high } = self.hypotheses;
+            let [low, high] = [low, high].map(|lead| shares.log_likelihood(elo::share_at(lead)));
+            return high - low;
         }
         let unpaired: f64 = self.scores.iter().map(|own| own.squares / count).sum();
         let imagined = f64::from(AMPLE_GAMES.saturating_sub(self.unlike)) * unpaired;
@@ -126,16 +150,25 @@ impl Sprt {
         is_known.then_some(llr > 0.0)
     }
 
-    pub(crate) fn verdict(&self) -> &'static str {
+    /// Adds its keys to a JSON object.
+    pub(crate) fn write(&self, json: &mut Value) {
+        json["llr"] = self.llr().into();
+        json["verdict"] = self.verdict().into();
+    }
+
+    fn verdict(&self) -> &'static str {
         self.decision()
             .map_or("undecided", |is_better| if is_better { "better" } else { "not better" })
     }
 
     pub(crate) fn text(&self, first: &str, second: &str) -> String {
         let (Hypotheses { low, high }, verdict) = (self.hypotheses, self.verdict());
+        let unit = if self.shares.is_some() { " Elo" } else { "" };
+        let nearer =
+            |a, b| format!("the lead of {first} over {second} is nearer {a}{unit} than {b}");
         let meaning = match self.decision() {
-            Some(true) => format!("the lead of {first} over {second} is nearer {high} than {low}"),
-            Some(false) => format!("the lead of {first} over {second} is nearer {low} than {high}"),
+            Some(true) => nearer(high, low),
+            Some(false) => nearer(low, high),
             None => "the games ran out first".to_owned(),
         };
         format!(
@@ -193,6 +226,31 @@ mod tests {
                 // 5% of the runs, and two standard deviations.
                 let errors = (0..2000).filter(is_wrong).count();
                 assert!(errors <= 120, "{name}, with a lead of {lead}: {errors}");
+            }
+        }
+    }
+
+    /// `SPRT_RUNS` asks for more runs.
+    #[test]
+    fn both_error_rates_hold_in_matches() {
+        let runs = std::env::var("SPRT_RUNS").map_or(300, |runs| runs.parse().unwrap());
+        let mut random = Pcg64Mcg::seed_from_u64(3);
+        for (name, game) in elo::tests::GAMES {
+            for (low, high) in [(0.0, 40.0), (-100.0, 100.0)] {
+                for (lead, is_better) in [(low, false), (high, true)] {
+                    let is_wrong = |_: &u32| {
+                        let mut test = Sprt::in_elo(Hypotheses { low, high }).unwrap();
+                        while test.decision().is_none() {
+                            let share = game(&mut random, elo::share_at(lead));
+                            test.add([share, 1.0 - share]);
+                        }
+                        test.decision() != Some(is_better)
+                    };
+                    let rate = (0..runs).filter(is_wrong).count() as f64 / f64::from(runs);
+                    println!("{name}, at {lead} Elo: {:.1}%", 100.0 * rate);
+                    // Two standard deviations are allowed for.
+                    assert!(rate <= 0.05 + 0.44 / f64::from(runs).sqrt(), "{name} {lead}: {rate}");
+                }
             }
         }
     }

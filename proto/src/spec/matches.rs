@@ -1,0 +1,53 @@
+//! Jobs whose tasks have two players.
+
+use super::{SpecError, check_name, ensure, within};
+use crate::{Batch, JobSpec, Opponent, limits};
+
+impl JobSpec {
+    /// Its fixed opponents, of which only a job of matches has any.
+    pub fn opponents(&self) -> &[Opponent] {
+        self.matches.as_ref().map_or(&[], |matches| &matches.opponents)
+    }
+
+    /// The players of a task that scores these weights, which in a match face the job's start.
+    pub fn players(&self, weights: Vec<f64>) -> Batch {
+        Batch::of(weights, self.matches.as_ref().and(self.start()).unwrap_or_default())
+    }
+
+    pub(super) fn check_matches(&self) -> Result<(), SpecError> {
+        if self.matches.is_none() {
+            return Ok(());
+        }
+        let [_, (_, validation), _] = self.stages();
+        for (key, is_given, why) in [
+            ("direction", self.minimise, "a score is the share of the points that was won"),
+            ("noisy", self.noisy == Some(false), "every opening is another game"),
+            ("validation_games", validation.count > 0, "leaders meet the start as it needs"),
+            ("target", self.limits.is_some_and(|all| all.target.is_some()), "give a budget"),
+        ] {
+            ensure(!is_given, &[key], || format!("`matches` cannot go with this `{key}`: {why}"))?;
+        }
+        ensure(self.start().is_some(), &["genes"], || {
+            "with `matches`, every gene needs a start".to_owned()
+        })?;
+        within("opponents", self.opponents().len(), 0..=limits::OPPONENTS)?;
+        self.opponents().iter().try_for_each(|Opponent { name, weights }| {
+            check_name("file", name, &["opponents"])?;
+            let are_sound =
+                weights.len() == self.genes.len() && weights.iter().all(|w| w.is_finite());
+            ensure(are_sound, &["opponents"], || format!("{name} must have a weight for each gene"))
+        })
+    }
+}
+
+impl Batch {
+    /// Players that have no instances yet. Unless they are to play a match, `opponent` is empty.
+    pub fn of(weights: Vec<f64>, opponent: Vec<f64>) -> Self {
+        Self { weights, opponent, instances: Vec::new() }
+    }
+
+    /// Whether it has the players of a job with so many genes.
+    pub fn fits(&self, genes: usize, is_match: bool) -> bool {
+        self.weights.len() == genes && self.opponent.len() == if is_match { genes } else { 0 }
+    }
+}

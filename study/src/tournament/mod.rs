@@ -1,0 +1,131 @@
+//! The finale of a job of matches.
+//!
+//! Self-play can go in circles: each leader beats the one before, and the last loses to the first. So
+//! some earlier leaders are kept, and the last must hold its own among them ([`rounds`]). As under a
+//! [`Challenge`](crate::challenge::Challenge), the start stands until it is beaten on evidence.
+
+mod rounds;
+
+use genitor_proto::{Champion, Ending, Generation, Sizes};
+
+use self::rounds::Rounds;
+use crate::Phase;
+use crate::challenge::decide;
+use crate::evolution::{Entry, Evidence, Finale, Plan, Rules};
+
+/// The leaders that are kept, at even distances, and those of them that reach the playoff. Judgements.
+const MOST_KEPT: usize = 16;
+const EARLIER_FINALISTS: usize = 3;
+
+#[derive(Clone, PartialEq, prost::Message)]
+pub(crate) struct Tournament {
+    #[prost(message, required, tag = "5")]
+    leaders: Leaders,
+    #[prost(message, optional, tag = "6")]
+    rounds: Option<Rounds>,
+}
+
+#[derive(Clone, PartialEq, prost::Message)]
+struct Leaders {
+    #[prost(message, optional, tag = "21")]
+    last: Option<Champion>,
+    /// Those of the generations that are multiples of two to the power of `halvings`.
+    #[prost(message, repeated, tag = "22")]
+    kept: Vec<Champion>,
+    #[prost(uint32, tag = "23")]
+    halvings: u32,
+    /// What they have shown against the start.
+    #[prost(message, required, tag = "24")]
+    evidence: Evidence,
+}
+
+impl Leaders {
+    fn add(&mut self, leader: Champion) {
+        let is_due =
+            |leader: &Champion, halvings: u32| leader.generation.is_multiple_of(1 << halvings);
+        self.kept.extend(is_due(&leader, self.halvings).then(|| leader.clone()));
+        if self.kept.len() > MOST_KEPT {
+            self.halvings += 1;
+            self.kept.retain(|leader| is_due(leader, self.halvings));
+        }
+        self.last = Some(leader);
+    }
+
+    /// The last, and then some from evenly before it, the latest first. All differ from the start.
+    fn finalists(&self, plan: &Plan) -> Vec<Champion> {
+        let places =
+            (1..=EARLIER_FINALISTS).rev().map(|n| n * self.kept.len() / (EARLIER_FINALISTS + 1));
+        let earlier = places.filter_map(|place| self.kept.get(place.checked_sub(1)?));
+        let mut finalists: Vec<Champion> = Vec::new();
+        for leader in self.last.iter().chain(earlier) {
+            let mut others = finalists.iter().map(|other| &other.weights).chain(&plan.start);
+            if others.all(|other| *other != leader.weights) {
+                finalists.push(leader.clone());
+            }
+        }
+        finalists
+    }
+}
+
+impl Finale for Tournament {
+    fn consider(
+        &mut self,
+        _: &Plan,
+        _: Option<&Generation>,
+        new: &Generation,
+        evidence: Option<Evidence>,
+    ) {
+        let (weights, generation, validation) = (new.leader.clone(), new.number, new.validation);
+        self.leaders.add(Champion { weights, generation, validation, ..Champion::default() });
+        self.leaders.evidence = evidence.unwrap_or_default();
+    }
+
+    fn begin(&mut self, plan: &Plan, rules: &Rules, last: &Generation, _: Option<f64>) {
+        let finalists = self.leaders.finalists(plan);
+        self.rounds = Some(Rounds::new(plan, rules, last, finalists, self.leaders.evidence));
+    }
+
+    fn call_off(&mut self) {
+        self.rounds = None;
+    }
+
+    fn ending(&self) -> Ending {
+        self.rounds.as_ref().map_or(Ending::Unspecified, Rounds::ending)
+    }
+
+    fn set_ending(&mut self, ending: Ending) {
+        self.rounds.iter_mut().for_each(|rounds| rounds.set_ending(ending));
+    }
+
+    fn phase(&self) -> Option<Phase> {
+        Some(if self.rounds.as_ref()?.is_over() { Phase::Finished } else { Phase::Finale })
+    }
+
+    fn activity(&self) -> &'static str {
+        let has_winner = self.rounds.as_ref().is_some_and(Rounds::has_winner);
+        if has_winner { "testing the champion" } else { "choosing the champion" }
+    }
+
+    fn entries(&mut self) -> Vec<Entry<'_>> {
+        self.rounds.iter_mut().flat_map(Rounds::entries).collect()
+    }
+
+    fn advance(&mut self, plan: &Plan) {
+        self.rounds.iter_mut().for_each(|rounds| rounds.advance(plan));
+    }
+
+    fn champion(&self, plan: &Plan, _: Option<&Generation>) -> Option<Champion> {
+        let Leaders { last, evidence, .. } = &self.leaders;
+        let so_far = |leader| decide(plan, leader, evidence, evidence.is_enough(plan));
+        let winner = self.rounds.as_ref().and_then(|rounds| rounds.champion(plan));
+        winner.or_else(|| last.as_ref().map(so_far))
+    }
+
+    fn evaluations(&self) -> u64 {
+        self.rounds.as_ref().map_or(0, Rounds::evaluations)
+    }
+
+    fn resize(&self, _: &Plan, sizes: Sizes) -> Sizes {
+        self.rounds.as_ref().map_or(sizes, |rounds| rounds.resize(sizes))
+    }
+}

@@ -95,3 +95,27 @@ fn it_trains_and_survives_errors_panics_and_threads_that_never_return() {
     assert_eq!(train("none").json()["weights"], weights);
     train("hang").fails(1, "failed 2 times: it ran past the time limit of 0.1 s");
 }
+
+/// Whoever has `x` nearer 3 takes more of the points.
+struct Nearer;
+
+impl Objective for Nearer {
+    fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure> {
+        let opponent = task.opponent().ok_or("the job needs `matches = true`")?;
+        let lead = (opponent.weight("x")? - 3.0).abs() - (task.weight("x")? - 3.0).abs();
+        Ok(Outcome::new(0.5 + lead / 20.0))
+    }
+}
+
+#[test]
+fn it_plays_matches() {
+    let folder = Folder::new();
+    let (_coordinator, url) = folder.coordinator("");
+    start(&folder, &url, "nearer", Nearer);
+    folder
+        .write("job.toml", "objective = 'nearer'\nmatches = true\ngenes.x = { min = -5, max = 5 }");
+    let result = folder.run(&format!("train job.toml --json --coordinator {url}")).json();
+    assert!((result["weights"]["x"].as_f64().unwrap() - 3.0).abs() < 0.2, "{result}");
+    // 65% of the points are 107.5 Elo.
+    assert!((result["elo"]["mean"].as_f64().unwrap() - 107.5).abs() < 8.0, "{result}");
+}

@@ -288,3 +288,23 @@ def test_a_job_begins_from_another_and_a_start_comes_before_the_genes_own(tmp_pa
         genitor.minimise(loss, genes, from_="monday")
     with pytest.raises(ValueError, match="did you mean `monday`"):
         genitor.minimise(loss, genes, from_="mondya", store=tmp_path)
+
+
+def test_matches_give_the_function_an_opponent_and_the_result_an_elo():
+    def play(w, opponent, seed):
+        assert w["style"] in (None, (1, 2)) and opponent["style"] in (None, (1, 2))
+        lead = abs(opponent["x"] - 3) - abs(w["x"] - 3) + seed % 101 / 25 - 2
+        return float(lead > 0)
+
+    genes = {"style": {"choices": [None, (1, 2)]}, "x": {"min": -5, "max": 5, "start": 0}}
+    rival = {"style": (1, 2), "x": 1}
+    result = genitor.maximise(play, genes, matches=True, opponents=[rival], evaluations=1500)
+    assert abs(result.weights["x"] - 3) < 0.7
+    assert 200 < result.elo.low <= result.elo.mean <= result.elo.high and result.elo.games > 20
+
+    with pytest.raises(TypeError, match="parameter called `opponent`"):
+        genitor.maximise(lambda w: 0.5, genes, matches=True)
+    with pytest.raises(genitor.Error, match="no share of the points"):
+        genitor.maximise(lambda w, opponent: 2, genes, matches=True)
+    alone = genitor.maximise(lambda w, opponent=4: opponent, genes, evaluations=30)
+    assert (alone.test.mean, alone.elo) == (4, None)

@@ -94,3 +94,31 @@ fn the_week_in_the_manual_runs_as_it_is_written() {
     }
     assert!(folder.read("weights.rs").starts_with("const WEIGHTS: [f64; 7] = [-"));
 }
+
+#[test]
+#[ignore = "needs glaurung, polyglot, xboard and xvfb"]
+fn a_uci_engine_is_tuned_as_the_manual_says() {
+    let (folder, root) = (Folder::new(), format!("{}/..", env!("CARGO_MANIFEST_DIR")));
+    let page = fs::read_to_string(format!("{root}/docs/matches.md")).unwrap();
+    let (_, section) = page.split_once("## A UCI engine").unwrap();
+    let script = section.split("```").nth(1).unwrap().strip_prefix("sh").unwrap();
+    let script =
+        script.replace("--runner fastchess", "--runner xboard").replace("--depth 6", "--depth 2");
+    let script = format!(
+        "PATH=$(dirname \"$0\"):$PATH:/usr/games; cp \"$1\"/jobs/examples/uci/* .\n{}",
+        script.replace("--evaluations 20000", "--evaluations 30 --json")
+    );
+    let mut shell = folder.program("xvfb-run");
+    shell
+        .args(["--auto-servernum", "bash", "-ec", &script, GENITOR, &root])
+        .env("HOME", folder.path(""));
+    let said = folder.start(&mut shell).wait().ok();
+    let result: Value = serde_json::from_str(said.lines().last().unwrap()).unwrap();
+    assert!(
+        result["invalid"] == 0 && result["evaluations"] == 30 && result["elo"].is_object(),
+        "{result}"
+    );
+    // An engine that met its own twin would draw every pair.
+    let trials = folder.run("trials engine --json").json();
+    assert!(trials["trials"].as_array().unwrap().iter().any(|trial| trial["fitness"] != 0.5));
+}

@@ -9,6 +9,7 @@ mod failures;
 mod files;
 mod irace;
 mod lineage;
+mod matches;
 mod scores;
 mod shipping;
 mod shortages;

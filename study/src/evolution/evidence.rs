@@ -13,6 +13,10 @@ const ENOUGH: f64 = 1.1;
 /// likelier to be better, so any lead will do. A judgement.
 const ENOUGH_FOR_NEW_GENES: f64 = f64::MIN_POSITIVE;
 
+/// A match says so little that a gain of 40 Elo would often be thrown away on a small budget, where a
+/// challenger that is no better is seldom much worse. A judgement: a one-sided test at 31%.
+const ENOUGH_IN_MATCHES: f64 = 0.5;
+
 /// A lead that is looked at after every game is often clear by chance at first. So over the root of
 /// the games, this is added to it, much as in O'Brien and Fleming's boundary (1979). A judgement.
 const EARLY: f64 = 3.0;
@@ -109,13 +113,19 @@ impl Evidence {
     /// Whether the challenger has beaten the start, if there are to be no more games.
     pub(crate) fn is_enough(&self, plan: &Plan) -> bool {
         let [own, start] = self.failures();
+        let usual = if plan.has_matches { ENOUGH_IN_MATCHES } else { ENOUGH };
         let enough =
-            if plan.heritage.has_new_gene(&plan.space) { ENOUGH_FOR_NEW_GENES } else { ENOUGH };
+            if plan.heritage.has_new_gene(&plan.space) { ENOUGH_FOR_NEW_GENES } else { usual };
         !is_beyond_chance(own, start)
             && (is_beyond_chance(start, own) || self.margin(plan) >= enough)
     }
 
-    /// Whether the start is ahead by enough to have won in the challenger's place.
+    /// Whether the challenger is ahead by what wins in a job without matches.
+    pub(crate) fn is_ahead(&self, plan: &Plan) -> bool {
+        self.margin(plan) >= ENOUGH
+    }
+
+    /// Whether the start is that far ahead.
     pub(crate) fn is_behind(&self, plan: &Plan) -> bool {
         self.margin(plan) <= -ENOUGH
     }

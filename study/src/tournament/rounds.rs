@@ -196,7 +196,11 @@ impl Rounds {
         let is_alone = place > 0 || has_circled || own.is_behind(plan);
         let evidence = if is_alone { own } else { with(self.earlier, bout, 0, self.spent) };
         let has_only_failed = bout.sheet.games() > 0 && own.games() == 0;
-        let has_won = evidence.is_enough(plan) && !has_only_failed;
+        let has_won = if is_alone {
+            own.is_ahead(plan)
+        } else {
+            evidence.is_enough(plan) && !has_only_failed
+        };
         let winner = Champion { has_circled, ..decide(plan, &bout.candidate, &evidence, has_won) };
         (Some(bout.candidate.clone()), winner)
     }

@@ -59,7 +59,13 @@ fn an_old_worker_is_kept_only_from_jobs_that_it_would_misread() {
     with_choices.genes[0].choices = vec![choice];
     let file = File { hash: "0".repeat(64), name: "a.xz".to_owned(), raw: true };
     with_raw_file.training.as_mut().unwrap().files.push(file);
-    for (spec, lack) in [(plain, ""), (with_choices, "choices"), (with_raw_file, "not text")] {
+    let with_matches = JobSpec { matches: Some(Default::default()), ..plain.clone() };
+    for (spec, lack) in [
+        (plain, ""),
+        (with_matches, "matches"),
+        (with_choices, "choices"),
+        (with_raw_file, "not text"),
+    ] {
         let mut bench = Bench::new();
         let job = Job::train(spec, jobs::start(&objective(OnFailure::Stop)), Default::default());
         let job = bench.step(|cluster, now| cluster.add(job, "", now)).unwrap();

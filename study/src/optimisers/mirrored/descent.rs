@@ -120,9 +120,9 @@ impl Descent {
         self.clock.min(self.pairs())
     }
 
-    /// The pairs that the search expects to play around here.
+    /// The pairs that the widths are set for: those that the search expects to play around here.
     pub(super) fn horizon(&self, pace: Pace) -> f64 {
-        (self.clock / HEAD_START).min(pace.pairs)
+        (self.clock / HEAD_START).min(pace.pairs) / pace.boldness
     }
 
     /// `losses` are what each gene's width is believed to cost, in deviations.
@@ -130,7 +130,7 @@ impl Descent {
         self.pairs += 1;
         self.feasible.copy_from_slice(step.from);
         let lag = (pace.window / 2) as f64;
-        let inwards = INWARDS * pace.ampleness();
+        let inwards = INWARDS * pace.ampleness() * pace.boldness;
         for (gene, share) in self.centre.iter_mut().enumerate() {
             let size = GAIN / (self.clock + self.inherited.get(gene).unwrap_or(&0.0)).sqrt();
             // On a parabola, how a pair's difference grows with the widths that the centre moves.

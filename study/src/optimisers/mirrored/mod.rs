@@ -79,6 +79,8 @@ pub(super) struct Pace {
     /// The children that may be in play at once, and that the budget still has room for.
     pub(super) window: usize,
     pub(super) children_left: u64,
+    /// 1, or more for wider pairs and a stronger pull away from bounds.
+    pub(super) boldness: f64,
 }
 
 impl Pace {

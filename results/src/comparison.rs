@@ -137,6 +137,7 @@ pub(crate) mod tests {
         let verdict = |failures: u32| {
             let mut status = gaining(50.0, 16, false);
             let champion = status.champion.as_mut().unwrap();
+            champion.weights = vec![1.0];
             champion.test_scores = vec![0.0; 16];
             champion.test = Some(Score { games: 16 - failures, ..Score::default() });
             (Verdict::of(&status).unwrap(), verdict_text(&status).unwrap().contains("fails more"))

@@ -53,8 +53,12 @@ fn mixed(mut spec: JobSpec) -> JobSpec {
 /// the restarts.
 fn digest(spec: &JobSpec, fitness: Fitness) -> (u64, u32) {
     let mut time = uneven(7);
-    let (mut evolution, _) =
-        race(spec, |task| (fitness(&task.players.weights, task.instance), time()));
+    let (mut evolution, _) = race(spec, |task| {
+        (
+            fitness(&[&task.players.weights[..], &task.players.opponent].concat(), task.instance),
+            time(),
+        )
+    });
     let mut numbers = vec![evolution.status().evaluations as f64];
     for trial in evolution.take_trials() {
         numbers.extend([trial.number as f64, trial.fitness, trial.games.into()]);
@@ -209,5 +213,22 @@ fn hybrid_with_each_of_its_searches() {
             0xb6eb_732c_04fc_8c94,
             0x4246_5b0f_8f11_843e,
         ],
+    );
+}
+
+/// So were these.
+#[test]
+fn self_play_with_every_kind_of_gene_and_an_opponent() {
+    let share: Fitness = |both, instance| {
+        let (own, other) = both.split_at(both.len() / 2);
+        (noisy_bowl(own, instance) < noisy_bowl(other, instance)).into()
+    };
+    let mut faced = starting_at(mixed(matches(3, 2000)), 1.0);
+    faced.genes.last_mut().unwrap().start = None;
+    let opponent = Opponent { name: "start".to_owned(), weights: faced.start().unwrap() };
+    faced.matches.as_mut().unwrap().opponents.push(opponent);
+    assert_pinned(
+        [(on_threads(8, Order::Birth, matches(6, 5000)), share), (faced, share)],
+        [0xb5b7_375c_61ab_ec08, 0x8009_4e12_e7c8_6f90],
     );
 }

@@ -37,6 +37,9 @@ struct Leaders {
     /// What they have shown against the start.
     #[prost(message, required, tag = "24")]
     evidence: Evidence,
+    /// Whether that has ever been against them.
+    #[prost(bool, tag = "25")]
+    have_been_behind: bool,
 }
 
 impl Leaders {
@@ -70,7 +73,7 @@ impl Leaders {
 impl Finale for Tournament {
     fn consider(
         &mut self,
-        _: &Plan,
+        plan: &Plan,
         _: Option<&Generation>,
         new: &Generation,
         evidence: Option<Evidence>,
@@ -78,11 +81,13 @@ impl Finale for Tournament {
         let (weights, generation, validation) = (new.leader.clone(), new.number, new.validation);
         self.leaders.add(Champion { weights, generation, validation, ..Champion::default() });
         self.leaders.evidence = evidence.unwrap_or_default();
+        self.leaders.have_been_behind |= self.leaders.evidence.is_clearly_behind(plan);
     }
 
     fn begin(&mut self, plan: &Plan, rules: &Rules, last: &Generation, _: Option<f64>) {
         let finalists = self.leaders.finalists(plan);
-        self.rounds = Some(Rounds::new(plan, rules, last, finalists, self.leaders.evidence));
+        let earlier = Some(self.leaders.evidence).filter(|_| !self.leaders.have_been_behind);
+        self.rounds = Some(Rounds::new(plan, rules, last, finalists, earlier));
     }
 
     fn call_off(&mut self) {

@@ -2,7 +2,7 @@
 //!
 //! 1. The *heats*: every finalist plays the start and the fixed opponents, and each earlier leader plays
 //!    the last. The last is the challenger, unless an earlier one has clearly done better.
-//! 2. The *final*: the challenger plays the start, on new openings.
+//! 2. The *final*: on new openings the challenger plays the start, and both play the fixed opponents.
 //! 3. The *test*, which has no part in the choice: the challenger plays the start, and the champion the
 //!    fixed opponents.
 
@@ -22,11 +22,11 @@ pub(super) struct Rounds {
     /// The `ending` and `set_ending` methods come with this field.
     #[prost(enumeration = "Ending", tag = "23")]
     pub(super) ending: i32,
-    /// What the leaders showed against the start in training.
-    #[prost(message, required, tag = "24")]
-    earlier: Evidence,
+    /// What the leaders showed against the start in training, unless that was once against them.
+    #[prost(message, optional, tag = "24")]
+    earlier: Option<Evidence>,
     /// For each finalist, the last leader first: a bout with the start, one with each fixed opponent,
-    /// and one with the last leader. The final lengthens the challenger's bout with the start.
+    /// and one with the last leader. The final lengthens the challenger's.
     #[prost(message, repeated, tag = "25")]
     bouts: Vec<Finalist>,
     /// The games in a bout of the heats, in the whole playoff, and in a bout of the test.
@@ -43,6 +43,9 @@ pub(super) struct Rounds {
     winner: Option<Champion>,
     #[prost(message, repeated, tag = "31")]
     tests: Vec<Finalist>,
+    /// In the final, the start's bout with each fixed opponent.
+    #[prost(message, repeated, tag = "32")]
+    controls: Vec<Finalist>,
 }
 
 fn bout(player: &Champion, opponent: &[f64], games: u64) -> Finalist {
@@ -54,6 +57,20 @@ fn bout(player: &Champion, opponent: &[f64], games: u64) -> Finalist {
 fn with(mut evidence: Evidence, bout: &Finalist, first: usize, spent: u64) -> Evidence {
     bout.sheet.scores()[first..].iter().for_each(|share| evidence.add_match(*share, spent));
     evidence
+}
+
+/// One player's shares against some opponents, minus another's against the same.
+fn lead(own: &[Finalist], other: &[Finalist]) -> Evidence {
+    let mut lead = Evidence::default();
+    for (own, other) in own.iter().zip(other) {
+        let games = own.sheet.scores().iter().zip(other.sheet.scores());
+        games.for_each(|(own, other)| lead.add(*own, *other, 0));
+    }
+    lead
+}
+
+fn start(plan: &Plan) -> Champion {
+    Champion { weights: plan.start.clone().unwrap_or_default(), ..Champion::default() }
 }
 
 /// The start, and then the fixed opponents.
@@ -72,7 +89,7 @@ impl Rounds {
         rules: &Rules,
         last: &Generation,
         finalists: Vec<Champion>,
-        earlier: Evidence,
+        earlier: Option<Evidence>,
     ) -> Self {
         let budget = plan.limits.evaluations.unwrap_or(u64::MAX);
         let room = budget.saturating_sub(last.evaluations).min(rules.finale_games());
@@ -110,8 +127,12 @@ impl Rounds {
         self.bouts.chunks(anchors(plan).count() + 1).collect()
     }
 
+    fn all_bouts(&self) -> impl Iterator<Item = &Finalist> {
+        self.bouts.iter().chain(&self.controls).chain(&self.tests)
+    }
+
     fn is_complete(&self) -> bool {
-        self.bouts.iter().chain(&self.tests).all(|bout| bout.sheet.is_complete())
+        self.all_bouts().all(|bout| bout.sheet.is_complete())
     }
 
     pub(super) fn has_winner(&self) -> bool {
@@ -124,7 +145,8 @@ impl Rounds {
 
     pub(super) fn entries(&mut self) -> impl Iterator<Item = Entry<'_>> {
         let generation = self.generation;
-        let bouts = self.bouts.iter_mut().map(|bout| (Stage::Playoff, bout));
+        let bouts =
+            self.bouts.iter_mut().chain(&mut self.controls).map(|bout| (Stage::Playoff, bout));
         let all = bouts.chain(self.tests.iter_mut().map(|bout| (Stage::Test, bout))).enumerate();
         all.map(move |(finalist, (stage, bout))| {
             (Purpose::Playoff { generation, finalist }, stage, bout)
@@ -134,12 +156,7 @@ impl Rounds {
     /// Begins the next round, if this one is complete.
     pub(super) fn advance(&mut self, plan: &Plan) {
         if self.challenger.is_none() && self.is_complete() {
-            let place = self.winner_of_heats(plan);
-            self.challenger = Some(place as u64);
-            let games = self.heat_games + self.playoff_games - self.evaluations();
-            if let Some(bout) = self.bouts.get_mut(place * (anchors(plan).count() + 1)) {
-                bout.sheet.extend_to(games.min(most_games(plan)) as usize);
-            }
+            self.begin_final(plan, self.winner_of_heats(plan));
         }
         if let Some(place) = self.challenger.filter(|_| !self.has_winner() && self.is_complete()) {
             let (challenger, winner) = self.winner_of_final(plan, place as usize);
@@ -154,16 +171,25 @@ impl Rounds {
         }
     }
 
+    fn begin_final(&mut self, plan: &Plan, place: usize) {
+        self.challenger = Some(place as u64);
+        let opponents = plan.opponents.len();
+        let left =
+            self.playoff_games - self.evaluations() + (1 + opponents as u64) * self.heat_games;
+        let games = (left / (1 + 2 * opponents as u64)).min(most_games(plan)).max(self.heat_games);
+        let Some(row) = self.bouts.chunks_mut(opponents + 2).nth(place) else { return };
+        row[..=opponents].iter_mut().for_each(|bout| bout.sheet.extend_to(games as usize));
+        let start = start(plan);
+        self.controls =
+            plan.opponents.iter().map(|one| bout(&start, &one.weights, games)).collect();
+    }
+
     /// Whether an earlier leader has clearly done better than the last: against the start and the fixed
     /// opponents, or against the last itself.
     fn outdoes(plan: &Plan, earlier: &[Finalist], last: &[Finalist]) -> [bool; 2] {
         let Some((meeting, others)) = earlier.split_last() else { return [false; 2] };
-        let mut lead = Evidence::default();
-        for (own, other) in others.iter().zip(last) {
-            let games = own.sheet.scores().iter().zip(other.sheet.scores());
-            games.for_each(|(own, other)| lead.add(*own, *other, 0));
-        }
-        [lead, with(Evidence::default(), meeting, 0, 0)].map(|evidence| evidence.is_clear(plan))
+        [lead(others, last), with(Evidence::default(), meeting, 0, 0)]
+            .map(|evidence| evidence.is_clear(plan))
     }
 
     fn winner_of_heats(&self, plan: &Plan) -> usize {
@@ -181,26 +207,20 @@ impl Rounds {
     /// The challenger, if the search has left the start, and the champion.
     fn winner_of_final(&self, plan: &Plan, place: usize) -> (Option<Champion>, Champion) {
         let rows = self.rows(plan);
-        let Some([bout, ..]) = rows.get(place) else {
-            return (
-                None,
-                Champion { weights: plan.start.clone().unwrap_or_default(), ..Champion::default() },
-            );
-        };
+        let Some([bout, others @ ..]) = rows.get(place) else { return (None, start(plan)) };
         // An earlier leader was chosen by the heats, so they flatter it.
         let first = if place > 0 { self.heat_games as usize } else { 0 };
         let own = with(Evidence::default(), bout, first, self.spent);
         let has_circled =
             rows[1..].iter().any(|row| Self::outdoes(plan, row, rows[0]).contains(&true));
         // The leaders of training speak for the last one only where they have gone straight on.
-        let is_alone = place > 0 || has_circled || own.is_behind(plan);
-        let evidence = if is_alone { own } else { with(self.earlier, bout, 0, self.spent) };
+        let earlier = self.earlier.filter(|_| place == 0 && !has_circled && !own.is_behind(plan));
+        let pooled = earlier.map(|earlier| with(earlier, bout, 0, self.spent));
+        let beats_start = pooled.map_or(own.is_ahead(plan), |pooled| pooled.is_enough(plan));
+        let beats_others = lead(others, &self.controls).is_ahead(plan) && !own.is_behind(plan);
         let has_only_failed = bout.sheet.games() > 0 && own.games() == 0;
-        let has_won = if is_alone {
-            own.is_ahead(plan)
-        } else {
-            evidence.is_enough(plan) && !has_only_failed
-        };
+        let (evidence, has_won) =
+            (pooled.unwrap_or(own), (beats_start || beats_others) && !has_only_failed);
         let winner = Champion { has_circled, ..decide(plan, &bout.candidate, &evidence, has_won) };
         (Some(bout.candidate.clone()), winner)
     }
@@ -262,7 +282,7 @@ impl Rounds {
     }
 
     pub(super) fn evaluations(&self) -> u64 {
-        self.bouts.iter().chain(&self.tests).map(|bout| bout.sheet.scores().len() as u64).sum()
+        self.all_bouts().map(|bout| bout.sheet.scores().len() as u64).sum()
     }
 
     pub(super) fn resize(&self, sizes: Sizes) -> Sizes {

@@ -48,7 +48,7 @@ impl<'a> Sizing<'a> {
 
     pub(super) fn pace(self, children_left: u64) -> Pace {
         let pairs = self.horizon() / f64::from(2 * self.games());
-        Pace { pairs, window: self.window(), children_left, boldness: 1.0 }
+        Pace { pairs, window: self.window(), children_left, has_matches: false }
     }
 
     /// The rules for a job that spends `budget` games, given those of CMA-ES if that is running.

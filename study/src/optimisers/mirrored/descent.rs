@@ -40,6 +40,13 @@ const MOST_PER_WINDOW: f64 = 2.0;
 /// Users put bounds where they expect the best value not to be. So a centre whose children pass one is
 /// drawn inwards, by this many times the step size, until a slope shows otherwise. Tuned.
 const INWARDS: f64 = 2.0;
+const INWARDS_IN_MATCHES: f64 = 4.0;
+
+/// A match between wide children is still even, so their widths are set as for this share of the pairs.
+/// Their steps would then be needlessly long, so a gene takes at least one part in so many of the clock to
+/// settle. Tuned.
+const HORIZON_IN_MATCHES: f64 = 0.42;
+const SETTLINGS_IN_MATCHES: f64 = 5.0;
 
 /// A gene this near a bound is held there by its slope, and has nowhere to go. A judgement.
 const AT_BOUND: f64 = 0.02;
@@ -122,7 +129,8 @@ impl Descent {
 
     /// The pairs that the widths are set for: those that the search expects to play around here.
     pub(super) fn horizon(&self, pace: Pace) -> f64 {
-        (self.clock / HEAD_START).min(pace.pairs) / pace.boldness
+        (self.clock / HEAD_START).min(pace.pairs)
+            * if pace.has_matches { HORIZON_IN_MATCHES } else { 1.0 }
     }
 
     /// `losses` are what each gene's width is believed to cost, in deviations.
@@ -130,12 +138,15 @@ impl Descent {
         self.pairs += 1;
         self.feasible.copy_from_slice(step.from);
         let lag = (pace.window / 2) as f64;
-        let inwards = INWARDS * pace.ampleness() * pace.boldness;
+        let inwards =
+            pace.ampleness() * if pace.has_matches { INWARDS_IN_MATCHES } else { INWARDS };
         for (gene, share) in self.centre.iter_mut().enumerate() {
             let size = GAIN / (self.clock + self.inherited.get(gene).unwrap_or(&0.0)).sqrt();
             // On a parabola, how a pair's difference grows with the widths that the centre moves.
             let curvature = 2.0 * std::f64::consts::SQRT_2 * losses[gene];
             let size = size.min(MOST_PER_WINDOW / (lag * curvature));
+            let most = SETTLINGS_IN_MATCHES / (self.clock * curvature);
+            let size = if pace.has_matches { size.min(most) } else { size };
             // A late pair measured the slope where it was bred (delay compensation).
             let late = curvature * (*share - step.from[gene]);
             let offset = step.offsets[gene];

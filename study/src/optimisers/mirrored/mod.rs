@@ -79,8 +79,8 @@ pub(super) struct Pace {
     /// The children that may be in play at once, and that the budget still has room for.
     pub(super) window: usize,
     pub(super) children_left: u64,
-    /// 1, or more for wider pairs and a stronger pull away from bounds.
-    pub(super) boldness: f64,
+    /// Whether a pair's children play each other. Some numbers are then those of matches.
+    pub(super) has_matches: bool,
 }
 
 impl Pace {
@@ -185,7 +185,7 @@ impl Mirrored {
     /// The weights that it recommends.
     pub(super) fn leader(&self, plan: &Plan, pace: Pace) -> Vec<f64> {
         let mut point = self.average();
-        self.widths.correct_bias(&mut point.shares, self.descent.horizon(pace));
+        self.widths.correct_bias(&mut point.shares, self.descent.horizon(pace), pace);
         Genome::new(&plan.space).weights(&point)
     }
 

@@ -8,6 +8,7 @@
 //! A gene's *reach* turns that loss into a width. It is the distance at which the gene alone costs a
 //! loss that a survey can measure, and is followed by a Kalman filter on its logarithm.
 
+use super::Pace;
 use super::skew::Skews;
 use super::survey::Reading;
 
@@ -41,6 +42,7 @@ const LEADER_NOISE: f64 = 0.7;
 /// The share of its bias that the leader is moved back by. At a kink all of it would be right, and
 /// on a smooth curve next to none. Tuned.
 const BIAS_CORRECTION: f64 = 0.25;
+const BIAS_CORRECTION_IN_MATCHES: f64 = 0.45;
 
 /// The first widths are too wide to step by while a survey loses more than expected by this share,
 /// for at most this many surveys. Tuned.
@@ -131,10 +133,12 @@ impl Widths {
     }
 
     /// Moves the best centre of a crowd towards the true best.
-    pub(super) fn correct_bias(&self, shares: &mut [f64], horizon: f64) {
+    pub(super) fn correct_bias(&self, shares: &mut [f64], horizon: f64, pace: Pace) {
+        let correction =
+            if pace.has_matches { BIAS_CORRECTION_IN_MATCHES } else { BIAS_CORRECTION };
         for (gene, share) in shares.iter_mut().enumerate() {
             let bias = self.skews.mean(gene) * self.width(gene, horizon);
-            *share = (*share + BIAS_CORRECTION * bias).clamp(0.0, 1.0);
+            *share = (*share + correction * bias).clamp(0.0, 1.0);
         }
     }
 

@@ -35,22 +35,22 @@ const PAIRS_PER_OPPONENT: u64 = 3;
 
 #[derive(Clone, PartialEq, prost::Message)]
 struct SelfPlay {
-    #[prost(message, optional, tag = "21")]
+    #[prost(message, optional, tag = "1")]
     search: Option<Mirrored>,
     /// Each of its members is a child's weights and then its opponent's.
-    #[prost(message, required, tag = "22")]
+    #[prost(message, required, tag = "3")]
     lineup: Lineup,
     /// Of the leaders against the start, and the games that had been given out when they last met.
-    #[prost(message, required, tag = "23")]
+    #[prost(message, required, tag = "4")]
     evidence: Evidence,
-    #[prost(uint64, tag = "24")]
+    #[prost(uint64, tag = "5")]
     last_duel: u64,
     /// The children folded into this generation so far, best first.
-    #[prost(message, repeated, tag = "25")]
+    #[prost(message, repeated, tag = "6")]
     members: Vec<Chromosome>,
-    #[prost(uint64, tag = "26")]
+    #[prost(uint64, required, tag = "2")]
     generations: u64,
-    #[prost(uint64, tag = "27")]
+    #[prost(uint64, tag = "7")]
     pairs: u64,
 }
 

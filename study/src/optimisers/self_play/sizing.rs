@@ -25,9 +25,6 @@ const BETWEEN_DUELS: u64 = 32;
 const BETWEEN_LATE_DUELS: u64 = 4;
 const LATE: f64 = 0.6;
 
-/// Set on the games of the `noisy` benchmark, with other instances than those reported.
-const BOLDNESS: f64 = 2.0;
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sizing<'a> {
     plan: &'a Plan,
@@ -59,7 +56,7 @@ impl<'a> Sizing<'a> {
         let horizon = self.plan.limits.evaluations.unwrap_or(self.budget().max(2 * self.spent));
         let pairs = horizon as f64 / f64::from(self.games());
         // The search counts two children for each pair in play.
-        Pace { pairs, window: 2 * self.window(), children_left, boldness: BOLDNESS }
+        Pace { pairs, window: 2 * self.window(), children_left, has_matches: true }
     }
 
     /// The games from one meeting of the leader and the start to the next, once so many are `given` out.

@@ -5,7 +5,9 @@ import { look, pointsIn, scenario, shows } from "./support.js";
 
 scenario("a job of matches is told in Elo, and charted over time", async (desk) => {
   await desk.write("self.toml", 'problem = "connect-four"\nopponents = ["tuned"]\n');
-  const { elo, opponents } = JSON.parse(await desk.run("train self.toml --evaluations 8000 --json"));
+  const { elo, opponents } = JSON.parse(
+    await desk.run("train self.toml --evaluations 8000 --json"),
+  );
   await desk.run("report self --out report.html");
   const page = await desk.open((await desk.coordinator()).dashboard);
   const lead = `+${Math.round(elo.mean)} Elo`;

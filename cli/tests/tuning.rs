@@ -105,7 +105,7 @@ fn every_kind_of_gene_is_exported_as_its_value_and_reads_back() {
     assert!(
         trials.starts_with("trial,generation,fitness,games,state,mode,n,gene:state,worker,cause\n")
     );
-    assert_has(&trials, &[",655.0,1,complete,'=plain,40, ", ",0.0,1,complete,a b,15,true"]);
+    assert_has(&trials, &[",655.0,1,complete,'=plain,40,,local,", ",0.0,1,complete,a b,15,true"]);
     let listed = folder.run("trials job --json").json();
     assert_eq!(listed["trials"].as_array().unwrap().len(), trials.lines().count() - 1);
     assert_has(&folder.run("trials job").ok(), &["0 1 complete a b 15 true"]);

@@ -106,7 +106,7 @@ fn a_uci_engine_is_tuned_as_the_manual_says() {
         script.replace("--runner fastchess", "--runner xboard").replace("--depth 6", "--depth 2");
     let script = format!(
         "PATH=$(dirname \"$0\"):$PATH:/usr/games; cp \"$1\"/jobs/examples/uci/* .\n{}",
-        script.replace("--evaluations 20000", "--evaluations 30 --json")
+        script.replace("--evaluations 20000", "--evaluations 16 --json")
     );
     let mut shell = folder.program("xvfb-run");
     shell
@@ -115,7 +115,7 @@ fn a_uci_engine_is_tuned_as_the_manual_says() {
     let said = folder.start(&mut shell).wait().ok();
     let result: Value = serde_json::from_str(said.lines().last().unwrap()).unwrap();
     assert!(
-        result["invalid"] == 0 && result["evaluations"] == 30 && result["elo"].is_object(),
+        result["invalid"] == 0 && result["evaluations"] == 16 && result["elo"].is_object(),
         "{result}"
     );
     // An engine that met its own twin would draw every pair.

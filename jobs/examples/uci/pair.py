@@ -55,7 +55,7 @@ def xboard_flags(engine: str, players: list[Options], depth: int) -> list[str]:
     for flag, options in zip(["-firstOptions", "-secondOptions"], players, strict=True):
         flags += [flag, ",".join(settings(options))]
     flags += ["-lpf", "opening.epd", "-adjudicateDrawMoves", str(MOST_MOVES), "-xponder"]
-    flags += ["-noGUI", "-xexit", "-saveSettingsOnExit", "false", "-popupMoveErrors", "false"]
+    flags += ["-noGUI", "-xexit", "-saveSettingsOnExit", "false", "-soundMove", ""]
     return [*flags, "-smpCores", "1", "-matchPause", "1", "-mg", "2", "-sgf", "games.pgn"]
 
 

@@ -134,3 +134,48 @@ impl Finale for Tournament {
         self.rounds.as_ref().map_or(sizes, |rounds| rounds.resize(sizes))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use genitor_proto::{Batch, Outcome, Sizes};
+
+    use super::*;
+    use crate::tests::matches;
+
+    /// The champion, if the leaders go from the start at 2 to `end` on a circle of length 4, where whoever is
+    /// up to half way ahead wins.
+    fn champion(end: f64) -> Champion {
+        let (plan, mut tournament) = (Plan::new(&matches(1, 10_000)), Tournament::default());
+        let generation = |number: u64| {
+            let leader = vec![2.0 + (end - 2.0) * number as f64 / 40.0];
+            Generation { number, leader, ..Generation::default() }
+        };
+        (1..=40).for_each(|number| tournament.consider(&plan, None, &generation(number), None));
+        let sizes = Sizes { test_games: 50, ..Sizes::default() };
+        let rules = Rules { sizes, playoff_total: 200, ..Rules::as_given(&plan, 0) };
+        tournament.begin(&plan, &rules, &generation(40), None);
+        while tournament.phase() == Some(Phase::Finale) {
+            let mut tasks = Vec::new();
+            tournament.ask(&plan, &mut tasks);
+            for task in tasks {
+                let Batch { weights, opponent, .. } = &*task.players;
+                let score = f64::from((weights[0] - opponent[0]).rem_euclid(4.0) < 2.0);
+                tournament.tell(&plan, task.id, &Outcome { score, ..Outcome::default() });
+            }
+        }
+        assert_eq!(tournament.evaluations(), 250);
+        tournament.champion(&plan, None).unwrap()
+    }
+
+    #[test]
+    fn a_last_leader_that_has_come_round_the_circle_gives_way_to_an_earlier_one() {
+        let straight = champion(3.5);
+        assert_eq!(
+            (straight.generation, straight.has_circled, straight.meetings.len()),
+            (40, false, 3)
+        );
+        let round = champion(5.0);
+        assert!(round.has_circled && round.weights[0] < 4.0 && round.generation > 0, "{round:?}");
+        assert_eq!(round.test.unwrap().mean, 1.0);
+    }
+}

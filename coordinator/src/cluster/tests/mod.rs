@@ -74,7 +74,12 @@ impl Bench {
 
     fn join(&mut self, name: &str, threads: u32) -> WorkerId {
         let problems = spec(1, 1, 1).problem.into_iter().collect();
-        self.join_as(Hello { name: name.to_owned(), threads, problems, ..hello("", REVISION) })
+        self.join_as(Hello {
+            threads,
+            problems,
+            understands: Feature::names(),
+            ..hello(name, REVISION)
+        })
     }
 
     fn join_as(&mut self, hello: Hello) -> WorkerId {

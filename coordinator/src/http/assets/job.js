@@ -72,7 +72,13 @@ export class JobPage {
     const tools = html("div", { class: "row tools" }, this.#range, ...buttons);
     this.#scatter = new Scatter(job.genes);
     this.#trials = new Trials(job, table);
-    const answers = [this.#scores.element, this.#opponents, this.#downloads, this.#importance, this.#ablation];
+    const answers = [
+      this.#scores.element,
+      this.#opponents,
+      this.#downloads,
+      this.#importance,
+      this.#ablation,
+    ];
     const search = [this.#genes, this.#scatter, this.#trials].map((card) => card.element);
     this.#charts = html("div", { class: "stack" }, tools, ...answers, ...search);
     onClicks(this.#causes, "data-cause", (cause) => this.#trials.showCause(cause));
@@ -127,7 +133,8 @@ export class JobPage {
     const { points, step } = within(this.#zoom?.sample ?? this.#history, span);
     const scores = points.flatMap((p) => [p.best, p.mean, p.validation]).filter((s) => s !== null);
     const positive = scores.filter((score) => score > 0);
-    const mayBeLog = !this.#job.plan.hasMatches && positive.length > 0 && scores.every((score) => score >= 0);
+    const mayBeLog =
+      !this.#job.plan.hasMatches && positive.length > 0 && scores.every((score) => score >= 0);
     const isWide = Math.max(...positive) > LOG_FROM_RATIO * Math.min(...positive);
     // A score that is to rise matters most where it is large, which a logarithm would flatten.
     const isLog = mayBeLog && (this.#chosen.get(this.#log) ?? (isWide && this.#job.minimise));

@@ -56,19 +56,18 @@ fn it_climbs_within_its_budget_and_plays_no_task_twice() {
 
 #[test]
 fn in_a_game_with_cycles_the_champion_is_not_beaten_by_the_start() {
-    let (mut champions, mut leaders, mut circled) = (Vec::new(), Vec::new(), 0);
+    let (mut champions, mut leaders) = (Vec::new(), Vec::new());
     for seed in 0..100 {
         let status = finish(&JobSpec { seed, ..matches(2, 3000) }, |task| play(circle, task));
         let champion = status.champion.unwrap();
         champions.push(circle(&champion.weights, &[2.0; 2]));
         leaders.push(circle(&status.latest.unwrap().leader, &[2.0; 2]));
-        circled += u32::from(champion.has_circled);
     }
     let losing = |leads: &[f64]| leads.iter().filter(|lead| **lead < -10.0).count();
     let worst = champions.iter().copied().fold(0.0, f64::min);
     let [champions, leaders] = [losing(&champions), losing(&leaders)];
     println!("{leaders} last leaders and {champions} champions lose, by up to {worst:.0} Elo");
-    assert!(champions <= 5 && leaders > 25 && worst > -50.0 && circled > 0);
+    assert!(champions <= 5 && leaders > 25 && worst > -50.0);
 }
 
 #[test]

@@ -71,7 +71,9 @@ def share(pgn: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runner", default="fastchess", help="fastchess or xboard, or a path to one")
+    parser.add_argument(
+        "--runner", default="fastchess", help="fastchess or xboard, or a path to one"
+    )
     parser.add_argument("--engine", required=True, help="a name on PATH, or an absolute path")
     parser.add_argument("--book", required=True, type=Path, help="EPD: an opening on each line")
     parser.add_argument("--depth", type=int, default=6, help="plies for each move")

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,9 @@ import pytest
 
 # Only a guard against hanging: no test depends on how long anything takes.
 PATIENCE = 120
+
+# A shell's background job ignores Ctrl-C, and the scripts that the tests interrupt would too.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Desk:

@@ -87,11 +87,11 @@ fn the_week_in_the_manual_runs_as_it_is_written() {
     let prelude = "PATH=$(dirname \"$0\"):$PATH; trap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n";
     let script: String = [prelude].into_iter().chain(blocks).collect();
     let said = folder.start(folder.program("bash").args(["-ec", &script, GENITOR])).wait().ok();
-    for words in
-        ["The champion is better than the start.", "Verdict: better", "Can be dropped: length"]
-    {
+    for words in ["The champion is better than the start.", "Verdict: better"] {
         assert!(said.contains(words), "{words}: {said}");
     }
+    let dropped = said.lines().find_map(|line| line.strip_prefix("Can be dropped: ")).unwrap();
+    assert!(dropped.contains("length") && !dropped.contains("food") && !dropped.contains("room"));
     assert!(folder.read("weights.rs").starts_with("const WEIGHTS: [f64; 7] = [-"));
 }
 
@@ -106,14 +106,14 @@ fn a_uci_engine_is_tuned_as_the_manual_says() {
         script.replace("--runner fastchess", "--runner xboard").replace("--depth 6", "--depth 2");
     let script = format!(
         "PATH=$(dirname \"$0\"):$PATH:/usr/games; cp \"$1\"/jobs/examples/uci/* .\n{}",
-        script.replace("--evaluations 20000", "--evaluations 16 --json")
+        script.replace("--evaluations 20000", "--evaluations 16 --json >result.json")
     );
     let mut shell = folder.program("xvfb-run");
     shell
         .args(["--auto-servernum", "bash", "-ec", &script, GENITOR, &root])
         .env("HOME", folder.path(""));
-    let said = folder.start(&mut shell).wait().ok();
-    let result: Value = serde_json::from_str(said.lines().last().unwrap()).unwrap();
+    folder.start(&mut shell).wait().ok();
+    let result: Value = serde_json::from_str(&folder.read("result.json")).unwrap();
     assert!(
         result["invalid"] == 0 && result["evaluations"] == 16 && result["elo"].is_object(),
         "{result}"

@@ -46,15 +46,15 @@ scenario("10,000 generations of 500 genes", async (desk) => {
   console.log(`history fetched: ${megabytes((await (await history).body()).length)}`);
   await measure("show all genes", async () => {
     await page.getByRole("button", { name: "Show all" }).click();
-    await shows(page, "x500");
+    await page.locator("#genes .gene").last().waitFor();
   });
   await measure("write the report", () => desk.run("report long --out long.html"));
   console.log(`report: ${megabytes((await stat(desk.path("long.html"))).size)}`);
 });
 
 scenario("a million trials", async (desk) => {
-  const job = "sphere --preset classic --set noise=5 --population 1000 --games 1";
-  await desk.run(`train ${job} --generations 1000`);
+  await desk.write("sphere.toml", JOB.replace("500", "10"));
+  await desk.run("train sphere.toml --population 1000 --generations 1110 --games 1");
   const page = await desk.open((await desk.coordinator()).dashboard);
   const [measure, table] = [await stopwatch(page), page.locator("#trials")];
   /** @param {import("playwright-core").Locator} button */
@@ -64,7 +64,7 @@ scenario("a million trials", async (desk) => {
   };
   await measure("open the job", async () => {
     await page.getByRole("link", { name: "sphere" }).click();
-    await shows(table, "1 to 20 of 1,000,000");
+    await shows(table, /1 to 20 of 1,0\d\d,\d{3}/);
   });
   for (const name of ["Fitness", "Next", "x3", "Fitness"])
     await measure(name, turn(table.getByRole("button", { name, exact: true })));

@@ -44,7 +44,7 @@ const PINS: &[(&str, &[&str], &str)] = &[
     ("colour-brick/k9", FEW_BRICKS, "d91b0ab0c6e6a682"),
     ("colour-brick/tuned2.k3", ONE_CYCLE, "af1fc6ec6156a498"),
     ("colour-brick/tuned2.k4", ONE_CYCLE, "8a851d6e6935de67"),
-    ("connect-four/tuned", &[], "8f02cf002181c96e"),
+    ("connect-four/tuned", &[], "a621d8df8006c1d2"),
     (
         "examples/cadical",
         &[AS_RELEASED, "--command=echo $(({reduceint} + {scorefactor}))"],

@@ -81,7 +81,7 @@ mod tests {
         ("four-wide", "plan=line features=forecast", 0x426a_6150_55b6_7d78),
         ("2048", "game=standard", 0x16f4_f917_50b6_4e34),
         ("2048", "game=deterministic", 0x1351_9ca0_5113_e0ab),
-        ("connect-four", "", 0xa2a3_88cb_6ad8_8458),
+        ("connect-four", "", 0xe49c_2b05_532e_bf6f),
         ("sphere", "", 0x350f_a8fc_b463_8077),
         ("rastrigin", "", 0x82c4_a1a6_4421_012c),
         ("rosenbrock", "", 0x88c1_d2f1_bfec_a39c),

@@ -5,6 +5,7 @@ import { count, percent, plural, tickLabels } from "./format.js";
 import { geneFrame, geneList } from "./genes.js";
 import { Scale } from "./scale.js";
 import { diamond, linePath } from "./shapes.js";
+import { withCode } from "./state.js";
 import { kindText, weightText } from "./weights.js";
 
 /** How many genes get a chart. The rest that matter are listed. */
@@ -27,7 +28,7 @@ export function importanceParts(job, { effects, note, trials }) {
   const cards = matter.slice(0, MOST_CHARTS).map((effect) => effectCard(job, effect));
   return [
     heading("Which genes matter", html("span", { class: "aside" }, basis)),
-    html("p", { class: "about aside" }, matter.length > 0 && `${about} `, note),
+    html("p", { class: "about aside" }, matter.length > 0 && `${about} `, ...withCode(note)),
     cards.length > 0 && html("div", { class: "genes" }, ...cards),
     nameList("Smaller effects", job, matter.slice(MOST_CHARTS)),
     nameList("No clear effect", job, effects.slice(matter.length)),

@@ -9,21 +9,21 @@ genes! {
         /// threats
         threats: (0.0, 2.0).fixed_at(1.0),
         /// threats in the rows that zugzwang gives a side: odd ones for the first player, even for the second
-        parity: (-3.0, 3.0).starting_at(0.0),
+        parity: (-10.0, 10.0).starting_at(0.0),
         /// threats just above another of the same side's
-        stacked: (-3.0, 3.0).starting_at(0.0),
+        stacked: (-10.0, 10.0).starting_at(0.0),
         /// threats just above one of the other side's
-        undercut: (-3.0, 3.0).starting_at(0.0),
+        undercut: (-10.0, 10.0).starting_at(0.0),
         /// threats in which a disc can land at once
-        playable: (-3.0, 3.0).starting_at(0.0),
+        playable: (-10.0, 10.0).starting_at(0.0),
         /// lines of four that hold two of a side's discs and none of the other's
-        twos: (-1.0, 1.0).starting_at(0.0),
+        twos: (-3.0, 3.0).starting_at(0.0),
         /// lines of four that hold one of a side's discs and none of the other's
-        ones: (-1.0, 1.0).starting_at(0.0),
+        ones: (-3.0, 3.0).starting_at(0.0),
         /// discs in the middle column
-        centre: (-1.0, 1.0).starting_at(0.0),
+        centre: (-3.0, 3.0).starting_at(0.0),
         /// discs in the outer two columns
-        edges: (-1.0, 1.0).starting_at(0.0),
+        edges: (-3.0, 3.0).starting_at(0.0),
     }
 }
 

@@ -1,10 +1,10 @@
 """Tune a chess engine whose evaluation options start far from their best.
 
-  engine.py auto cma-es start
+  engine.py self-play auto cma-es start
 
-A task is two games of Glaurung at depth 2 against the start, from one random opening with the
-colours swapped. Each argument is a preset, or `start`, and gives a row of a Markdown table: the
-result's Elo against the engine's own defaults, which no job meets.
+A task is two games of Glaurung at depth 2, from one random opening with the colours swapped. They
+are against the start, except under `self-play`. Each argument is a preset, or `start`, and gives a
+row of a Markdown table: the result's Elo against the engine's own defaults, which no job meets.
 
 It needs `apt-get install glaurung` and `pip install chess`.
 """
@@ -90,7 +90,8 @@ def share_won(engines: Sequence[Any], ours: Options, theirs: Options, seed: int)
 
 
 def train(arguments: argparse.Namespace, preset: str, seed: int) -> Options:
-    lines = ['objective = "engine"', 'direction = "maximise"', "[genes]"]
+    aim = "matches = true" if preset == "self-play" else 'direction = "maximise"'
+    lines = ['objective = "engine"', aim, "[genes]"]
     for name, (low, high, start) in RANGES_AND_STARTS.items():
         lines.append(f"{name!r} = {{ min = {low}, max = {high}, step = 1, start = {start} }}")
     program = [sys.executable, str(Path(__file__).resolve()), "--engine", arguments.engine]
@@ -137,7 +138,7 @@ def main() -> None:
         for method in arguments.methods:
             print_row(arguments, engines, method)
         for task in map(json.loads, [] if arguments.methods else sys.stdin):
-            fitness = share_won(engines, task["weights"], START, task["seed"])
+            fitness = share_won(engines, task["weights"], task.get("opponent", START), task["seed"])
             print(json.dumps({"fitness": fitness}), flush=True)
 
 

@@ -3,12 +3,13 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { existsSync, mkdtempSync } from "node:fs";
+import { mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { createServer, request } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { after, test } from "node:test";
+import { setTimeout as pause } from "node:timers/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { chromium, firefox } from "playwright-core";
@@ -24,18 +25,24 @@ const PHONE = { width: 320, height: 640 };
 const BUILT = fileURLToPath(new URL("../target/debug/genitor", import.meta.url));
 const GENITOR = resolve(process.env.GENITOR ?? BUILT);
 
+const BROWSER = process.env.BROWSER ?? "chromium";
+const IS_FIREFOX = BROWSER.startsWith("firefox");
+const downloadsPath = mkdtempSync(join(tmpdir(), "genitor-downloads-"));
+
 /** @type {Promise<Browser> | undefined} */
 let browser;
-after(async () => (await browser)?.close());
+after(async () => {
+  await (await browser)?.close();
+  await rm(downloadsPath, { recursive: true });
+});
 
 function launch() {
-  const name = process.env.BROWSER ?? "chromium";
   const folders = (process.env.PATH ?? "").split(delimiter);
-  const onPath = folders.map((folder) => join(folder, name)).find(existsSync);
+  const onPath = folders.map((folder) => join(folder, BROWSER)).find(existsSync);
   const executablePath = process.env.CHROMIUM ?? onPath;
-  assert(executablePath, `put ${name} on PATH`);
+  assert(executablePath, `put ${BROWSER} on PATH`);
   // This channel drives a stock Firefox, through WebDriver BiDi.
-  if (name.startsWith("firefox")) return firefox.launch({ executablePath, channel: "moz-firefox" });
+  if (IS_FIREFOX) return firefox.launch({ executablePath, downloadsPath, channel: "moz-firefox" });
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
@@ -215,8 +222,21 @@ export function shows(where, text) {
  */
 export async function download(page, file) {
   const link = page.locator(`a[download$=".${file}"]`);
+  if (IS_FIREFOX) return link.click().then(takeDownload);
   const [saved] = await Promise.all([page.waitForEvent("download"), link.click()]);
   return readFile(await saved.path(), "utf8");
+}
+
+/** Firefox tells its driver nothing of a file that the page itself holds, so this watches the folder. */
+async function takeDownload() {
+  for (const began = Date.now(); Date.now() - began < PATIENCE_MS; await pause(50)) {
+    const [name, ...parts] = await readdir(downloadsPath);
+    // The file is empty until its `.part` takes its place.
+    if (!name || name.endsWith(".part") || parts.length > 0) continue;
+    const content = await readFile(join(downloadsPath, name), "utf8");
+    if (content) return rm(join(downloadsPath, name)).then(() => content);
+  }
+  assert.fail("nothing was downloaded");
 }
 
 /**

@@ -54,10 +54,11 @@ fn it_climbs_within_its_budget_and_plays_no_task_twice() {
     assert_eq!(meetings.len(), 3);
 }
 
-#[test]
-fn in_a_game_with_cycles_the_champion_is_not_beaten_by_the_start() {
+/// In the game with cycles, the champions and the last leaders that lose to the start by more than 10 Elo,
+/// and the worst champion's lead.
+fn losers(seeds: std::ops::Range<u64>) -> (usize, usize, f64) {
     let (mut champions, mut leaders) = (Vec::new(), Vec::new());
-    for seed in 0..100 {
+    for seed in seeds {
         let status = finish(&JobSpec { seed, ..matches(2, 3000) }, |task| play(circle, task));
         let champion = status.champion.unwrap();
         champions.push(circle(&champion.weights, &[2.0; 2]));
@@ -65,9 +66,22 @@ fn in_a_game_with_cycles_the_champion_is_not_beaten_by_the_start() {
     }
     let losing = |leads: &[f64]| leads.iter().filter(|lead| **lead < -10.0).count();
     let worst = champions.iter().copied().fold(0.0, f64::min);
-    let [champions, leaders] = [losing(&champions), losing(&leaders)];
-    println!("{leaders} last leaders and {champions} champions lose, by up to {worst:.0} Elo");
+    (losing(&champions), losing(&leaders), worst)
+}
+
+#[test]
+fn in_a_game_with_cycles_the_champion_is_not_beaten_by_the_start() {
+    let (champions, leaders, worst) = losers(0..100);
     assert!(champions <= 5 && leaders > 25 && worst > -50.0);
+}
+
+/// Prints the figures in `docs/benchmarks/matches.md`, on seeds that no constant was chosen with.
+#[test]
+#[ignore = "a benchmark"]
+fn how_many_champions_a_cycle_leaves_behind_the_start() {
+    let (champions, leaders, worst) = losers(100_000..101_000);
+    println!("{leaders} last leaders and {champions} champions lose, by up to {worst:.0} Elo");
+    assert!(champions < leaders);
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl Elo {
 
     /// The same from one side's shares minus the other's.
     pub(crate) fn of_lead(lead: Score) -> Self {
-        Self::of(Score { mean: 0.5 + lead.mean / 2.0, stderr: lead.stderr / 2.0, ..lead })
+        Self::of(lead.as_share())
     }
 
     pub(crate) fn to_json(self) -> Value {

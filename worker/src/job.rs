@@ -4,7 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use genitor_proto::{Batch, Briefing, File, Instance, OnFailure, Outcome, Shipment, printable};
+use genitor_proto::{
+    Batch, Briefing, File, Instance, OnFailure, Outcome, Score, Shipment, printable,
+};
 use genitor_solvers::{Fitness, Problem, Settings, player_answer, resolve_settings};
 
 use crate::fault::Fault;
@@ -155,7 +157,7 @@ impl Job {
         let mut pair = Outcome { score: 0.5, ..Outcome::default() };
         for (players, sign) in [(players, 0.5), (&reversed, -0.5)] {
             let game = self.play_game((players, instance), loan, time_limit / 2, watch)?;
-            if !is_share(game.score) {
+            if !game.score.is_finite() || Score::is_no_share(game.score) {
                 return Ok(game);
             }
             pair.score = (pair.score + sign * game.score).clamp(0.0, 1.0);
@@ -219,9 +221,7 @@ impl Job {
             }
             Err(fault) => Err(fault.explained(|cause| self.naming(cause, (players, instance)))),
             // The coordinator fails the job.
-            Ok(outcome)
-                if self.is_match && outcome.score.is_finite() && !is_share(outcome.score) =>
-            {
+            Ok(outcome) if self.is_match && Score::is_no_share(outcome.score) => {
                 let cause = format!(
                     "a match gave {}, which is no share of the points: it must be from 0 to 1, with \
                      0.5 for a draw\n{}",
@@ -279,10 +279,6 @@ impl PlayerCheck {
         let is_alike = player_answer(self.problem, &self.settings).ok() == Some(self.expected);
         if is_alike { Ok(()) } else { Err(Fault::Unplayable(cause.to_owned())) }
     }
-}
-
-fn is_share(score: f64) -> bool {
-    (0.0..=1.0).contains(&score)
 }
 
 fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {

@@ -161,6 +161,13 @@ impl Query {
 #[derive(Default)]
 pub(super) struct Columns(tokio::sync::Mutex<VecDeque<(JobId, Key, Vec<Cell>)>>);
 
+/// Each name's place in alphabetical order.
+fn ranks(names: &[String]) -> Vec<f64> {
+    let mut sorted = Vec::from_iter(names);
+    sorted.sort_unstable();
+    names.iter().map(|name| sorted.partition_point(|other| *other < name) as f64).collect()
+}
+
 /// One page of a job's table.
 pub(super) async fn table(site: &Site, job: JobId, mut query: Query) -> Result<Value, Refusal> {
     let status = Arc::new(site.stored_status(job).await?);
@@ -178,14 +185,7 @@ pub(super) async fn table(site: &Site, job: JobId, mut query: Query) -> Result<V
         };
         cells.extend(aside(move || trials.iter().map(cell).collect::<Vec<_>>()).await?);
     }
-    let names = &status.worker_names;
-    let ranks: Vec<f64> = match query.key {
-        Key::Worker => names
-            .iter()
-            .map(|name| names.iter().filter(|other| *other < name).count() as f64)
-            .collect(),
-        _ => Vec::new(),
-    };
+    let ranks = if query.key == Key::Worker { ranks(&status.worker_names) } else { Vec::new() };
     let rank =
         move |value: f64| ranks.get((value as usize).wrapping_sub(1)).copied().unwrap_or(value);
     let (cells, (total, places)) = aside(move || {

@@ -76,7 +76,7 @@ impl JobSpec {
         compare("mutation", &self.mutation, &new.mutation);
         compare("minimise", &self.minimise, &new.minimise);
         compare("matches", &self.matches.is_some(), &new.matches.is_some());
-        compare("both_sides", &self.briefing().both_sides, &new.briefing().both_sides);
+        compare("both_sides", &self.plays_both_sides(), &new.plays_both_sides());
         compare("parallel", &self.parallel, &new.parallel);
         compare("order", &self.order().word(), &new.order().word());
         compare("on_failure", &self.on_failure().word(), &new.on_failure().word());

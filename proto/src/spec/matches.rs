@@ -1,7 +1,7 @@
 //! Jobs whose tasks have two players.
 
 use super::{SpecError, check_name, ensure, within};
-use crate::{Batch, JobSpec, Opponent, limits};
+use crate::{Batch, JobSpec, Opponent, Score, limits};
 
 impl JobSpec {
     /// Its fixed opponents, of which only a job of matches has any.
@@ -9,9 +9,14 @@ impl JobSpec {
         self.matches.as_ref().map_or(&[], |matches| &matches.opponents)
     }
 
+    /// Whether a task is two games, with the players' places changed for the second.
+    pub fn plays_both_sides(&self) -> bool {
+        self.matches.as_ref().is_some_and(|matches| matches.both_sides)
+    }
+
     /// The players of a task that scores these weights, which in a match face the job's start.
     pub fn players(&self, weights: Vec<f64>) -> Batch {
-        Batch::of(weights, self.matches.as_ref().and(self.start()).unwrap_or_default())
+        Batch::of(weights, self.matches.as_ref().and_then(|_| self.start()).unwrap_or_default())
     }
 
     pub(super) fn check_matches(&self) -> Result<(), SpecError> {
@@ -49,5 +54,18 @@ impl Batch {
     /// Whether it has the players of a job with so many genes.
     pub fn fits(&self, genes: usize, is_match: bool) -> bool {
         self.weights.len() == genes && self.opponent.len() == if is_match { genes } else { 0 }
+    }
+}
+
+impl Score {
+    /// One side's share of the points, where this is its shares minus the other's.
+    #[must_use]
+    pub fn as_share(self) -> Self {
+        Self { mean: 0.5 + self.mean / 2.0, stderr: self.stderr / 2.0, ..self }
+    }
+
+    /// Whether a match's result is a number outside 0 to 1. One that is not finite is a failed game.
+    pub fn is_no_share(score: f64) -> bool {
+        score.is_finite() && !(0.0..=1.0).contains(&score)
     }
 }

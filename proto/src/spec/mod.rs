@@ -115,7 +115,7 @@ impl JobSpec {
             definitions: self.genes.clone(),
             on_failure: self.on_failure,
             matches: self.matches.is_some(),
-            both_sides: self.matches.as_ref().is_some_and(|matches| matches.both_sides),
+            both_sides: self.plays_both_sides(),
             ..Briefing::default()
         }
     }

@@ -130,9 +130,9 @@ impl Evidence {
         self.margin(plan) <= -ENOUGH
     }
 
-    /// Takes in a match in which the challenger won this `share` of the points.
-    pub(crate) fn add_match(&mut self, share: f64, spent: u64) {
-        self.add(share, 1.0 - share, spent);
+    /// Takes in matches in which the challenger won these `shares` of the points.
+    pub(crate) fn add_matches(&mut self, shares: &[f64], spent: u64) {
+        shares.iter().for_each(|share| self.add(*share, 1.0 - share, spent));
     }
 
     /// The challenger's lead as a normal variable that is as likely as its t (Wallace, 1959).

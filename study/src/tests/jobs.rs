@@ -1,6 +1,8 @@
 //! Small jobs, and playing them in this thread. The coordinator's tests use them too.
 
-use genitor_proto::{Algorithm, Games, Gene, Instance, JobSpec, Limits, Matches, Outcome, Problem};
+use genitor_proto::{
+    Algorithm, Batch, Games, Gene, Instance, JobSpec, Limits, Matches, Outcome, Problem,
+};
 use genitor_study::seeds::{Stream, gaussian, generator};
 use genitor_study::{Study, Task};
 
@@ -40,6 +42,11 @@ pub(crate) fn matches(genes: usize, evaluations: u64) -> JobSpec {
     let mut spec = JobSpec { minimise: false, ..auto(genes, evaluations, None) };
     spec.genes.iter_mut().for_each(|gene| gene.start = Some(2.0));
     JobSpec { matches: Some(Matches::default()), ..spec }
+}
+
+/// The weights of one player, and then those of its opponent if it has one.
+pub(crate) fn both(players: &Batch) -> Vec<f64> {
+    [&players.weights[..], &players.opponent].concat()
 }
 
 pub(crate) fn bowl(weights: &[f64], _: Instance) -> f64 {

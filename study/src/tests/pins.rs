@@ -53,12 +53,8 @@ fn mixed(mut spec: JobSpec) -> JobSpec {
 /// the restarts.
 fn digest(spec: &JobSpec, fitness: Fitness) -> (u64, u32) {
     let mut time = uneven(7);
-    let (mut evolution, _) = race(spec, |task| {
-        (
-            fitness(&[&task.players.weights[..], &task.players.opponent].concat(), task.instance),
-            time(),
-        )
-    });
+    let (mut evolution, _) =
+        race(spec, |task| (fitness(&both(&task.players), task.instance), time()));
     let mut numbers = vec![evolution.status().evaluations as f64];
     for trial in evolution.take_trials() {
         numbers.extend([trial.number as f64, trial.fitness, trial.games.into()]);

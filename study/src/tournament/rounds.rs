@@ -55,7 +55,7 @@ fn bout(player: &Champion, opponent: &[f64], games: u64) -> Finalist {
 
 /// `evidence`, with a bout's games from the `first` on.
 fn with(mut evidence: Evidence, bout: &Finalist, first: usize, spent: u64) -> Evidence {
-    bout.sheet.scores()[first..].iter().for_each(|share| evidence.add_match(*share, spent));
+    evidence.add_matches(&bout.sheet.scores()[first..], spent);
     evidence
 }
 

@@ -9,7 +9,7 @@ use genitor_results::{Ablation, Variant};
 use super::arena::{Arena, Games, report_failures};
 use super::lineup::{Entry, Lineup, Subject, default_job};
 use crate::failure::usage;
-use crate::output::{note, plural, print, print_json, warn};
+use crate::output::{note, plural, warn};
 use crate::weights::job_named;
 
 const EXAMPLES: &str = "\
@@ -84,7 +84,7 @@ impl Ablate {
         if let Err(error) = self.store(&ablation, &genes, whole).await {
             warn(format_args!("cannot store the ablation with its job: {error}"));
         }
-        if self.games.json { print_json(&ablation.to_json()) } else { print(ablation.to_text()) }
+        self.games.print(|| ablation.to_json(), || ablation.to_text())
     }
 
     /// Keeps the ablation of a job's own champion with that job, for its page.

@@ -11,12 +11,13 @@ use genitor_proto::{Feature, Instance, JobSpec};
 use genitor_results::{Entrant, Sprt};
 use genitor_solvers::Problem;
 use genitor_worker::short_seed;
+use serde_json::Value;
 
 use super::lineup::{Entry, Lineup, Subject};
 use crate::client::{Client, Local, Place};
 use crate::failure::Exit;
 use crate::options::{Sets, Threads, game_seed};
-use crate::output::{note, plural, warn};
+use crate::output::{note, plural, print, print_json, warn};
 use crate::program::Program;
 use crate::runtime::interrupt;
 use crate::survey::{Counter, Crew, News, Survey, Tasks, Venue};
@@ -52,7 +53,7 @@ pub(super) struct Games {
     pub(super) place: Place,
     /// Print one JSON object
     #[arg(long)]
-    pub(super) json: bool,
+    json: bool,
 }
 
 /// Some games, ready to be played by any weights.
@@ -69,6 +70,15 @@ enum Ground<'a> {
 }
 
 impl Games {
+    /// Prints a result in the form that was asked for.
+    pub(super) fn print(
+        &self,
+        json: impl FnOnce() -> Value,
+        text: impl FnOnce() -> String,
+    ) -> Result<()> {
+        if self.json { print_json(&json()) } else { print(text()) }
+    }
+
     /// Does `work` in an arena for a lineup's subject. `count` is how many games it has if neither a
     /// flag nor files say.
     pub(super) async fn with_arena<T>(

@@ -9,13 +9,12 @@ mod lineup;
 use anyhow::Result;
 use clap::Args;
 use genitor_results::{Evaluation, Hypotheses, Series, Sprt};
-use serde_json::Value;
 
 pub(super) use self::ablate::Ablate;
 use self::arena::Games;
 use self::lineup::{Lineup, Subject};
 use crate::failure::usage;
-use crate::output::{note, print, print_json};
+use crate::output::note;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,18 +69,14 @@ impl Evaluate {
         let (subject, name) = (lineup.subject, lineup.entries[0].name.clone());
         if !lineup.has_matches {
             let evaluation = Evaluation { subject, entrants, games, sprt };
-            return self.print(|| evaluation.to_json(), || evaluation.to_text());
+            return self.games.print(|| evaluation.to_json(), || evaluation.to_text());
         }
-        if matches!(&lineup.played, Subject::Objective(job) if !job.spec.briefing().both_sides) {
+        if matches!(&lineup.played, Subject::Objective(job) if !job.spec.plays_both_sides()) {
             note(format_args!(
                 "note: {name} is `weights` in every game; if that side has an edge, set `both_sides = true`."
             ));
         }
         let series = Series { subject, name, opponents: entrants, games, sprt };
-        self.print(|| series.to_json(), || series.to_text())
-    }
-
-    fn print(&self, json: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<()> {
-        if self.games.json { print_json(&json()) } else { print(text()) }
+        self.games.print(|| series.to_json(), || series.to_text())
     }
 }

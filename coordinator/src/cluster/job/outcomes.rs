@@ -4,7 +4,7 @@
 //! is retried on another, and if that one plays it the first becomes suspect. Only a
 //! [confirmed](Diagnosis::Confirmed) failure ranks weights last or uses up the job's retries.
 
-use genitor_proto::{JobState, OnFailure, Outcome, printable, values};
+use genitor_proto::{JobState, OnFailure, Outcome, Score, printable, values};
 use genitor_study::{Purpose, Task, TaskId};
 
 use super::Job;
@@ -33,10 +33,6 @@ impl Job {
         self.ranks_failures_last() && (outcome.failed || outcome.score.is_nan())
     }
 
-    fn is_no_share(&self, score: f64) -> bool {
-        self.briefing.matches && score.is_finite() && !(0.0..=1.0).contains(&score)
-    }
-
     pub(in crate::cluster) fn failures_in(&self, results: &Results) -> usize {
         let failed = results.outcomes.iter().filter(|outcome| self.is_failure(outcome));
         failed.count() + usize::from(results.failure.is_some())
@@ -61,7 +57,7 @@ impl Job {
                     outcome: Some(outcome),
                 };
                 self.take_failure(ticket, failure, worker, now);
-            } else if self.is_no_share(outcome.score) {
+            } else if self.briefing.matches && Score::is_no_share(outcome.score) {
                 // To leave out such games would be to leave out one side's wins or losses.
                 let cause = printable(&String::from_utf8_lossy(&outcome.detail));
                 let cause = format!("on worker {}, {cause}", worker.name);

@@ -18,7 +18,7 @@ use genitor_proto::{
     SurveyRequest,
 };
 
-use self::jobs::{noisy_bowl, run, spec};
+use self::jobs::{both, noisy_bowl, run, spec};
 use super::loans::Loan;
 use super::*;
 
@@ -162,11 +162,6 @@ impl Bench {
 /// The honest report on a lease.
 fn play(lease: &genitor_proto::Lease) -> Report {
     play_with(lease, noisy_bowl)
-}
-
-/// The weights of one player, and then those of its opponent if it has one.
-fn both(players: &Batch) -> Vec<f64> {
-    [&players.weights[..], &players.opponent].concat()
 }
 
 fn play_with(lease: &genitor_proto::Lease, fitness: fn(&[f64], Instance) -> f64) -> Report {

@@ -5,6 +5,7 @@ import { code, fill, heading, html, under } from "./dom.js";
 import { count, date, duration, number, playingCommand } from "./format.js";
 import { championCell, jobLink, MOST_COMPARED, subjectText } from "./list.js";
 import { leaderScore } from "./plan.js";
+import { suitsLog } from "./scale.js";
 import { ScoreCard } from "./scores.js";
 import { sheetOf } from "./sheet.js";
 import { badge, notice } from "./state.js";
@@ -89,7 +90,7 @@ export class Comparison {
     const isLog =
       Boolean(own[0]?.job.minimise) &&
       scores.every((score) => score >= 0) &&
-      Math.max(...scores) > 1000 * Math.min(...scores.filter(Boolean));
+      suitsLog(scores.filter(Boolean));
     const leader = kinds.has("rated") ? "Elo against each job's own start" : "The leader's score";
     const what = figure === "mean" ? "The children's mean score" : leader;
     const caveat =

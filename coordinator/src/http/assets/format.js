@@ -1,6 +1,7 @@
 // Numbers and times as the command line writes them.
 
 const WHOLE = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
+const DATES = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /** @param {number} value */
 export function count(value) {
@@ -88,8 +89,7 @@ export function plusOrMinus(stderr, games) {
  * @param {number | null} seconds since 1970
  */
 export function date(seconds) {
-  const format = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
-  return seconds === null ? "–" : format.format(1000 * seconds);
+  return seconds === null ? "–" : DATES.format(1000 * seconds);
 }
 
 /** The flag by which a command finds the page's jobs, after a space, if it needs one. */

@@ -3,7 +3,7 @@
 import { bandAround, Chart } from "./chart.js";
 import { chip, fill, heading, html, under } from "./dom.js";
 import { count, number, plural } from "./format.js";
-import { kindText, weightText } from "./weights.js";
+import { freeGenes, kindText, weightText } from "./weights.js";
 
 /** How many are shown before the reader asks for all. */
 const FIRST_GENES = 24;
@@ -100,9 +100,9 @@ export class Genes {
    * @param {Gestures} gestures
    */
   constructor(genes, gestures) {
-    const card = (/** @type {Gene} */ gene, /** @type {number} */ index) =>
-      gene.min < gene.max ? [new GeneCard(gene, index, kindText(gene, genes), gestures)] : [];
-    this.#cards = genes.flatMap(card);
+    this.#cards = freeGenes(genes).map(
+      ([index, gene]) => new GeneCard(gene, index, kindText(gene, genes), gestures),
+    );
     this.#near = new Set(this.#cards.slice(0, FIRST_GENES));
     this.element = html(
       "section",

@@ -9,14 +9,12 @@ import { Genes } from "./genes.js";
 import { NO_HISTORY, within } from "./history.js";
 import { importanceParts } from "./importance.js";
 import { opponentParts } from "./matches.js";
+import { suitsLog } from "./scale.js";
 import { Scatter } from "./scatter.js";
 import { Scores } from "./scores.js";
 import { jobNotices } from "./state.js";
 import { jobTiles, jobTitle } from "./summary.js";
 import { Trials } from "./trials.js";
-
-/** Scores that span this ratio get a logarithmic scale, until the reader chooses. */
-const LOG_FROM_RATIO = 1000;
 
 export class JobPage {
   #title = html("header", { class: "title" });
@@ -135,9 +133,9 @@ export class JobPage {
     const positive = scores.filter((score) => score > 0);
     const mayBeLog =
       !this.#job.plan.hasMatches && positive.length > 0 && scores.every((score) => score >= 0);
-    const isWide = Math.max(...positive) > LOG_FROM_RATIO * Math.min(...positive);
     // A score that is to rise matters most where it is large, which a logarithm would flatten.
-    const isLog = mayBeLog && (this.#chosen.get(this.#log) ?? (isWide && this.#job.minimise));
+    const isLog =
+      mayBeLog && (this.#chosen.get(this.#log) ?? (suitsLog(positive) && this.#job.minimise));
 
     // Smoothing would blur the leap at a restart, and without noise every leap is real.
     const { restarts, plan } = this.#job;

@@ -5,7 +5,7 @@ import { count, date, duration, plural, rate } from "./format.js";
 import { eloFigure } from "./matches.js";
 import { SortedSheet, sortedBy } from "./sheet.js";
 import { badge, withCode } from "./state.js";
-import { busyText, shownState, signed, withError } from "./summary.js";
+import { busyText, hasStopDate, shownState, signed, withError } from "./summary.js";
 import { REMOTE } from "./tables.js";
 
 /** As many as have a colour of their own. */
@@ -152,12 +152,11 @@ export class JobList {
       limit === null
         ? plural(job.played, "game")
         : `${count(job.played)} of ${plural(limit, "game")}`;
-    const hasStopped = !["running", "waiting"].includes(job.state) && job.updated !== null;
     const [remark = ""] = (job.reason ?? job.notes.join(" ")).split("\n");
     const cells = [
       [tick, jobLink(job), under(subjectText(job)), job.from !== null && under(`from ${job.from}`)],
       [badge(state), state !== "offline" && html("span", { class: "under" }, ...withCode(remark))],
-      [date(job.created), hasStopped && under(`until ${date(job.updated)}`)],
+      [date(job.created), hasStopDate(job) && under(`until ${date(job.updated)}`)],
       [games, bar(job.done, "Progress", job.state), under(generation)],
       isRunning
         ? [

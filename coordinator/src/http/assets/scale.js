@@ -1,5 +1,13 @@
 // From values to pixels, and round values to mark along the way.
 
+/** Scores that span this ratio get a logarithmic scale, until the reader chooses. */
+const LOG_FROM_RATIO = 1000;
+
+/** @param {number[]} positive some scores above 0 */
+export function suitsLog(positive) {
+  return Math.max(...positive) > LOG_FROM_RATIO * Math.min(...positive);
+}
+
 export class Scale {
   /**
    * @param {[number, number]} domain the lowest and highest value, which must differ

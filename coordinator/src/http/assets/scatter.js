@@ -6,7 +6,7 @@ import { count, number, plural, tickLabels } from "./format.js";
 import { Scale } from "./scale.js";
 import { diamond, linePath } from "./shapes.js";
 import { sortedBy } from "./sheet.js";
-import { weightText } from "./weights.js";
+import { freeGenes, weightText } from "./weights.js";
 
 /** The classes of the dots, from the worst or the earliest on. */
 const SHADES = ["shade1", "shade2", "shade3", "shade4"];
@@ -30,7 +30,7 @@ export class Scatter {
 
   /** @param {Gene[]} genes */
   constructor(genes) {
-    const free = [...genes.entries()].filter(([, gene]) => gene.min < gene.max);
+    const free = freeGenes(genes);
     for (const select of [this.#across, this.#up])
       select.append(...free.map(([place, gene]) => new Option(gene.name, String(place))));
     this.#up.selectedIndex = 1;

@@ -28,8 +28,7 @@ export function jobTitle(job, isStale) {
   const facts = [["problem", problem], ...settings, ["preset", preset], ["seed", seed]];
   if (summary.from !== null) facts.push(["from", summary.from]);
   if (summary.created !== null) facts.push(["begun", date(summary.created)]);
-  const hasStopped = !["running", "waiting"].includes(summary.state) && summary.updated !== null;
-  if (hasStopped) facts.push([summary.state, date(summary.updated)]);
+  if (hasStopDate(summary)) facts.push([summary.state, date(summary.updated)]);
   return [
     html("div", { class: "row name" }, html("h1", {}, name), badge(state), reason),
     html("ul", { class: "row chips" }, ...facts.map(chip)),
@@ -223,4 +222,12 @@ function gamesTile(job, isRunning) {
     : games > 0 && seconds > 0 && `${rate(games / seconds)} a second on average`;
   const busy = isRunning && job.threads > 0 && `, with ${busyText(job)}`;
   return tile("Games", outOf(games, job.evaluation_limit), pace, busy);
+}
+
+/**
+ * Whether a job's `updated` is when it stopped.
+ * @param {JobSummary} job
+ */
+export function hasStopDate({ state, updated }) {
+  return !["running", "waiting"].includes(state) && updated !== null;
 }

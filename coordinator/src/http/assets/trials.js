@@ -3,7 +3,7 @@
 import { fill, heading, html } from "./dom.js";
 import { count, number, plural } from "./format.js";
 import { SortedSheet, sortedBy } from "./sheet.js";
-import { weightText } from "./weights.js";
+import { freeGenes, weightText } from "./weights.js";
 
 /** As in `trials.rs`. */
 const PAGE_ROWS = 20;
@@ -54,7 +54,7 @@ export class Trials {
   constructor(job, fetch) {
     this.#job = job;
     this.#fetch = fetch;
-    const free = [...job.genes.entries()].filter(([, gene]) => gene.min < gene.max);
+    const free = freeGenes(job.genes);
     this.#free = free.map(([place]) => place);
     const columns = [
       { key: "trial", label: "Trial", isFirstDescending: true },

@@ -40,3 +40,11 @@ function exact(value) {
   if (size !== 0 && (size < 1e-6 || size >= 1e15)) return number(value);
   return value.toLocaleString("en-GB", { maximumSignificantDigits: 15 }).replace("-", "−");
 }
+
+/**
+ * The genes that are trained, each after its place.
+ * @param {Gene[]} genes
+ */
+export function freeGenes(genes) {
+  return [...genes.entries()].filter(([, gene]) => gene.min < gene.max);
+}

@@ -154,12 +154,7 @@ impl Optimiser for SelfPlay {
     fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
         match self.lineup.fold(plan, &child) {
             (Role::Duel, ..) => {
-                let spent = self.lineup.games_spent;
-                child
-                    .sheet
-                    .scores()
-                    .iter()
-                    .for_each(|share| self.evidence.add_match(*share, spent));
+                self.evidence.add_matches(child.sheet.scores(), self.lineup.games_spent)
             }
             (role, _, Some(cohort)) => self.learn(plan, role, cohort),
             _ => {}
@@ -171,10 +166,8 @@ impl Optimiser for SelfPlay {
 
     fn cut_short(&mut self, plan: &Plan) -> Option<Generation> {
         let search = self.search.as_ref().filter(|_| !self.members.is_empty())?;
-        let share =
-            |lead: Score| Score { mean: 0.5 + lead.mean / 2.0, stderr: lead.stderr / 2.0, ..lead };
         let outline = Generation {
-            validation: self.evidence.lead().map(share),
+            validation: self.evidence.lead().map(Score::as_share),
             ..search.outline(plan, self.sizing(plan).pace(0))
         };
         self.generations += 1;

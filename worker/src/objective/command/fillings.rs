@@ -31,23 +31,30 @@ impl Fillings<'_> {
     pub(super) fn check(&self, template: &Template) -> Result<(), String> {
         let genes = self.player.values.iter().map(|(name, _)| *name);
         let own: Vec<_> = genes.clone().chain(self.settings.iter().map(|(name, _)| name)).collect();
-        let others: Vec<_> =
-            genes.chain(["genes", "json"]).map(|name| format!("{OPPONENT}{name}")).collect();
-        let of_match = others.iter().map(String::as_str).filter(|_| self.opponent.is_some());
-        let built_in: Vec<_> = BUILT_IN.into_iter().chain(of_match).collect();
-        template.names().try_for_each(|name| match (own.contains(&name), built_in.contains(&name)) {
+        let of_player = genes.chain(["genes", "json"]);
+        let is_opponents = |name: &str| {
+            name.strip_prefix(OPPONENT).is_some_and(|rest| of_player.clone().any(|one| one == rest))
+        };
+        let is_match = self.opponent.is_some();
+        let is_built_in = |name| BUILT_IN.contains(&name) || (is_match && is_opponents(name));
+        let known = || {
+            let others =
+                of_player.clone().filter(|_| is_match).map(|name| format!("{OPPONENT}{name}"));
+            own.iter().chain(&BUILT_IN).map(ToString::to_string).chain(others).collect::<Vec<_>>()
+        };
+        template.names().try_for_each(|name| match (own.contains(&name), is_built_in(name)) {
             (true, true) => Err(format!(
                 "`{{{name}}}` has a meaning of its own in a command, so give the gene or setting \
                  `{name}` another name"
             )),
-            (false, false) if others.iter().any(|other| other == name) => {
+            (false, false) if is_opponents(name) => {
                 Err(format!("the command uses `{{{name}}}`, but the job has no `matches = true`"))
             }
             // It may be an array of awk's or jq's.
             (false, false) if name.contains('[') => Ok(()),
             (false, false) => Err(format!(
                 "the command has an {} (if the braces are meant as they are, write `{{{{{name}}}}}`)",
-                unknown_name("placeholder", name, own.iter().chain(&built_in))
+                unknown_name("placeholder", name, known())
             )),
             _ if name == "file" && self.file.is_none() => {
                 Err("the command uses `{file}`, but not every stage of the job has files".to_owned())

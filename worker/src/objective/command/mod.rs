@@ -326,7 +326,7 @@ fn has_files(job: &JobSpec) -> bool {
 /// Calls `then` with what a job and some weights fill in, which leaves the rest standing.
 fn with_fillings<T>(job: &JobSpec, weights: &[f64], then: impl FnOnce(Fillings<'_>) -> T) -> T {
     let genes = Genes::new(job.genes.clone(), job.on_failure());
-    let start = job.matches.as_ref().and(job.start()).map(|start| genes.values(&start));
+    let start = job.matches.as_ref().and_then(|_| job.start()).map(|start| genes.values(&start));
     let player = |values| Player { values, json: Filling::Standing };
     then(Fillings {
         player: player(&genes.values(weights)),

@@ -1,6 +1,7 @@
 // The page, the report and the command line give one account of a job.
 
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { look, program, scenario, shows } from "./support.js";
 
 /** @import { Page } from "playwright-core" */
@@ -23,18 +24,20 @@ async function assertFigure(page, tile, expected) {
 }
 
 scenario("a champion that crashes in its test is not called better", async (desk) => {
-  // It fails every other game once a number of them are over.
-  const body = `globalThis.played = (globalThis.played ?? 0) + 1;
-    if (w.x !== 1 && played > Number(process.argv[2]) && played % 2) return { fitness: null, error: "late" };
+  // It notes the start's seeds, and fails any other weights on the seeds that it is given.
+  const body = `if (w.x === 1) require("node:fs").appendFileSync("seeds", seed + " ");
+    else if (process.argv.includes(String(seed))) return { fitness: null, error: "late" };
     return { fitness: w.x + (seed % 100) / 100 };`;
   await desk.write("f.cjs", program(body));
   await desk.write("f.toml", `${JOB}preset = "classic"\non_failure = "worst"\ntest_games = 16\n`);
-  const train = async (/** @type {string} */ name, /** @type {number} */ sound) => {
+  const train = async (/** @type {string} */ name, /** @type {string[]} */ fatal) => {
     const words = `train f.toml --name ${name} --generations 3 --population 8 --threads 1 --json`;
-    return JSON.parse(await desk.run(words, "--objective", `node f.cjs ${sound}`));
+    return JSON.parse(await desk.run(words, "--objective", `node f.cjs ${fatal.join(" ")}`));
   };
-  const { evaluations } = await train("sound", 1e9);
-  const { test, gain, verdict, warnings } = await train("f", evaluations - 16);
+  await train("sound", []);
+  // The test's seeds are the last that the start meets.
+  const seeds = new Set((await readFile(desk.path("seeds"), "utf8")).trim().split(" "));
+  const { test, gain, verdict, warnings } = await train("f", [...seeds].slice(-8));
   assert.deepEqual([test.games, gain.games, verdict], [8, 8, "undecided"]);
 
   await desk.run("report f --out report.html");

@@ -14,7 +14,7 @@ use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use crate::cluster::{Action, Cluster, JobId, Time, WorkerId};
+use crate::cluster::{Action, Cluster, JobId, Time, TrialShape, WorkerId};
 use crate::store::{Database, Files, Keeper, Store, StoreError};
 
 /// How late a timeout may be noticed. This and the next three are judgements.
@@ -208,8 +208,8 @@ impl Engine {
         let Some(status) = self.with(|cluster, _| cluster.job_status(job)) else { return Ok(None) };
         self.commit().await?;
         let count = status.trials.min(importance::trials_wanted(status.job()) as u64);
-        let genes = status.job().genes.len();
-        let trials = self.read(job, move |store| store.trials(job, genes, 0..count)).await?;
+        let shape = TrialShape::of(&status);
+        let trials = self.read(job, move |store| store.trials(job, &shape, 0..count)).await?;
         let Some(trials) = trials else { return Ok(None) };
         let explain = move || {
             let champion = status.champion.as_ref().map(|champion| &champion.weights[..]);

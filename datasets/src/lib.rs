@@ -44,5 +44,5 @@ pub use suggest::unknown_name;
 pub use text::{Text, is_stream, read_bytes};
 pub use toml_file::TomlFile;
 pub use weight::Weight;
-pub use weights::{Marks, Score, WeightsFile, grouped_number, guarded, is_formula};
+pub use weights::{Marks, Row, Score, Table, WeightsFile, grouped_number, guarded, is_formula};
 pub use whole::whole_number;

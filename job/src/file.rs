@@ -12,6 +12,7 @@ use genitor_study::PRESETS;
 use serde::Deserialize;
 
 use crate::entry::GeneEntry;
+use crate::goals::ScoreEntry;
 use crate::word::word;
 
 /// One of the catalogue's presets, as a flag or a key gives it.
@@ -92,6 +93,7 @@ pub struct JobFile {
     pub mutation: Option<f64>,
     pub start: Option<PathBuf>,
     pub from: Option<String>,
+    pub trials: Option<PathBuf>,
     pub games: Option<u32>,
     pub validation_games: Option<u32>,
     pub test_games: Option<u32>,
@@ -103,7 +105,11 @@ pub struct JobFile {
     pub retries: Option<u32>,
     pub settings: Settings,
     pub genes: BTreeMap<String, GeneEntry>,
+    pub scores: BTreeMap<String, ScoreEntry>,
     pub files: Files,
+    /// Whether a program asks for its trials, and tells their results.
+    #[serde(skip)]
+    pub is_told: bool,
     /// Whether `--command` runs the objective.
     #[serde(skip)]
     pub has_command: bool,
@@ -116,6 +122,9 @@ pub struct JobFile {
     /// The keys of `[genes]` as they are written.
     #[serde(skip)]
     pub declared_order: Vec<String>,
+    /// Those of `[scores]`.
+    #[serde(skip)]
+    pub score_order: Vec<String>,
     /// The settings that only `--set` gives.
     #[serde(skip)]
     pub undeclared: Vec<String>,
@@ -138,6 +147,9 @@ impl JobFile {
             || self.matches == Some(true)
             || self.has_command
             || self.from.is_some()
+            || self.trials.is_some()
+            || self.is_told
+            || !self.scores.is_empty()
             || self.genes.values().any(GeneEntry::needs_auto)
     }
 
@@ -151,6 +163,7 @@ impl JobFile {
             .iter_mut()
             .chain(validation)
             .chain(test)
+            .chain(&mut self.trials)
             .chain(self.start.iter_mut().chain(&mut self.opponents).filter(is_path))
         {
             *path = folder.join(&path);

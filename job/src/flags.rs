@@ -50,6 +50,9 @@ pub struct Flags {
     /// Begin with an earlier job's champion, and with what it learnt about each gene's scale
     #[arg(long, value_name = "NAME", conflicts_with = "start")]
     pub from: Option<String>,
+    /// Learn from earlier trials, at no cost to the budget: `genitor trials --csv`, or Optuna's CSV
+    #[arg(long, value_name = "EARLIER.csv")]
+    pub trials: Option<PathBuf>,
     /// Train on these files, or folders of them; an objective's are split among the stages
     #[arg(long, value_name = "PATH", num_args = 1..)]
     pub files: Vec<PathBuf>,
@@ -62,6 +65,9 @@ pub struct Flags {
     /// Whether `--command` runs the objective.
     #[arg(skip)]
     pub has_command: bool,
+    /// Whether a program asks for its trials, and tells their results.
+    #[arg(skip)]
+    pub is_told: bool,
     /// The job that `from` or `start` [names](crate::Job::mention), if there is one.
     #[arg(skip)]
     pub earlier: Option<JobStatus>,
@@ -95,10 +101,12 @@ impl Flags {
             lay("target", &self.target, &mut job.target),
             lay("start", &self.start, &mut job.start),
             lay("from", &self.from, &mut job.from),
+            lay("trials", &self.trials, &mut job.trials),
             lay("name", &self.name, &mut job.name),
         ];
         job.settings = job.settings.overridden_by(&self.settings);
         job.has_command = self.has_command;
+        job.is_told = self.is_told;
         if !self.files.is_empty() {
             job.files.training.clone_from(&self.files);
         }

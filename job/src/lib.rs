@@ -11,6 +11,7 @@ mod file;
 mod files;
 mod flags;
 mod genes;
+mod goals;
 mod lineage;
 mod matches;
 mod plan;
@@ -20,6 +21,7 @@ mod start;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod trials;
 mod values;
 mod word;
 
@@ -80,12 +82,13 @@ fn with_file<T>(what: &str, flags: &Flags, then: Then<T>) -> Result<T> {
 /// A fault in a key is put at its line.
 fn with_text<T>(text: &Text, path: &Path, flags: &Flags, then: Then<T>) -> Result<T> {
     let text = &text.without_title(TomlFile::is_key_of::<JobFile>);
-    let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "settings", "when"])?;
+    let toml = TomlFile::parse(text, JobFile::FORMAT, &["genes", "scores", "settings", "when"])?;
     // `-`, `/dev/stdin` and `<(...)` have neither a folder nor a name of their own.
     let is_nameless = is_stream(path) && path.extension().is_none();
     let path = if is_nameless { Path::new("") } else { path };
     let mut file = toml.read::<JobFile>()?.relative_to(path.parent().unwrap_or(Path::new("")));
     file.declared_order = toml.keys_of("genes");
+    file.score_order = toml.keys_of("scores");
     let stem = path.file_stem().and_then(|stem| stem.to_str());
     let given = flags.lay_over(&mut file);
     let is_flag = |keys: &[String]| match keys {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use genitor_datasets::count;
-use genitor_proto::{Games, JobSpec, Limits, Matches, Shipment, ensure, limits};
+use genitor_proto::{Games, Goal, JobSpec, Limits, Matches, Shipment, ensure, limits};
 use genitor_solvers::Advice;
 use genitor_study::{Defaults, Preset};
 
@@ -11,7 +11,7 @@ use crate::files::{InstanceFile, read_bytes, read_instances};
 use crate::split::{self, Stages};
 use crate::subject::Subject;
 use crate::values::any_weight;
-use crate::{lineage, matches};
+use crate::{goals, lineage, matches, trials};
 
 /// The defaults in `docs/jobs.md`. Judgements: few games take an hour, or fail four times by chance.
 const TASK_SECONDS: f64 = 3600.0;
@@ -87,7 +87,8 @@ fn defaults(preset: &Preset, subject: &Subject) -> Defaults {
 }
 
 pub(crate) fn plan(job: JobFile, default_name: Option<&str>) -> Result<Job> {
-    let mut subject = Subject::of(&job)?;
+    let goals = goals::of(&job)?;
+    let mut subject = Subject::of(&job, &goals)?;
     let has_matches = matches::are_played(&job, &subject)?;
     let matches = has_matches.then(|| matches::prepare(&job, &mut subject)).transpose()?;
     let paths = [&job.files.training, &job.files.validation, &job.files.test].map(Vec::as_slice);
@@ -105,6 +106,7 @@ pub(crate) fn plan(job: JobFile, default_name: Option<&str>) -> Result<Job> {
         name,
         subject: &subject,
         matches,
+        goals,
         preset,
         defaults: defaults(preset, &subject),
     };
@@ -134,6 +136,7 @@ struct Draft<'a> {
     name: &'a str,
     subject: &'a Subject,
     matches: Option<Matches>,
+    goals: Vec<Goal>,
     preset: &'a Preset,
     defaults: Defaults,
 }
@@ -156,6 +159,8 @@ impl Draft<'_> {
             genes: subject.genes.clone(),
             minimise: subject.minimise,
             matches: self.matches.clone(),
+            goals: self.goals.clone(),
+            is_told: job.is_told,
             seed: job.seed.unwrap_or(0),
             population,
             window: job.window.unwrap_or(if sizes_itself { 0 } else { population / 2 }),
@@ -164,7 +169,7 @@ impl Draft<'_> {
             validation,
             test,
             limits: Some(self.limits()),
-            parallel: job.parallel.unwrap_or(defaults.parallel),
+            parallel: job.parallel.unwrap_or(if job.is_told { 1 } else { defaults.parallel }),
             noisy: job.noisy.or(noisy.filter(|_| sizes_itself)),
             declared_order: if subject.fitness.is_none() {
                 job.declared_order.clone()
@@ -176,7 +181,10 @@ impl Draft<'_> {
         if let Some(earlier) = job.earlier.as_ref().filter(|_| job.from.is_some()) {
             notes.splice(..0, lineage::inherit(&mut spec, earlier));
         }
-        if job.order == Some(Order::Arrival) {
+        if let Some(path) = &job.trials {
+            notes.extend(trials::learn(&mut spec, path)?);
+        }
+        if job.order.map_or(job.is_told, |order| order == Order::Arrival) {
             spec.set_order(genitor_proto::Order::Arrival);
         }
         if job.on_failure.map_or(sizes_itself, |given| given == OnFailure::Worst) {

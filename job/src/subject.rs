@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use genitor_datasets::WeightsFile;
-use genitor_proto::{Gene, ensure};
+use genitor_proto::{Gene, Goal, ensure};
 use genitor_solvers::{
     Advice, Fitness, LoadError, Problem, SettingError, Settings, Weights, canonical_settings,
     find_problem, known_answer, player_answer, resolve_settings,
@@ -29,10 +29,10 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    pub(crate) fn of(job: &JobFile) -> Result<Self> {
+    pub(crate) fn of(job: &JobFile, goals: &[Goal]) -> Result<Self> {
         match (&job.problem, &job.objective) {
             (Some(problem), None) => built_in(problem, job),
-            (None, Some(name)) => objective(name, job),
+            (None, Some(name)) => objective(name, job, goals),
             _ => Err(fault_at(&["objective"], "a job names either a `problem` or an `objective`")),
         }
     }
@@ -106,14 +106,15 @@ fn start_of(
     Ok(Some((settings, start.given(&named.collect::<Vec<_>>())?)))
 }
 
-fn objective(name: &str, job: &JobFile) -> Result<Subject> {
+fn objective(name: &str, job: &JobFile, goals: &[Goal]) -> Result<Subject> {
     ensure(find_problem(name).is_err(), &["objective"], || {
         format!("`{name}` is a built-in problem; choose another name")
     })?;
     let missing =
         || fault_at(&["objective"], "an objective needs `direction`: maximise or minimise");
     let implied = (job.matches == Some(true)).then_some(Direction::Maximise);
-    let minimise = job.direction.or(implied).ok_or_else(missing)? == Direction::Minimise;
+    let plain = job.direction.or(implied).map(|direction| direction == Direction::Minimise);
+    let minimise = goals.iter().find_map(|goal| goal.minimise).or(plain).ok_or_else(missing)?;
     let (genes, notes) = genes::of_objective(job)?;
     let settings =
         job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();

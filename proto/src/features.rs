@@ -16,9 +16,11 @@ pub struct Feature {
 
 #[allow(missing_docs, reason = "each says what it is")]
 impl Feature {
+    pub const ASKING: Self = Self::new("asking", "ask and tell");
     pub const AUTO: Self = Self::new("auto", "a job with `auto`");
     pub const BUDGETS: Self = Self::new("budgets", "--evaluations");
     pub const CHOICES: Self = Self::new("choices", "genes with choices or conditions");
+    pub const EARLIER_TRIALS: Self = Self::new("earlier-trials", "--trials");
     pub const FAULTS: Self = Self::new("faults", "telling its own faults from a task's");
     pub const LINEAGE: Self = Self::new("lineage", "--from");
     pub const MATCHES: Self = Self::new("matches", "matches");
@@ -27,6 +29,7 @@ impl Feature {
     pub const PRESET_NAMES: Self = Self::new("preset-names", "this preset");
     pub const RAW_FILES: Self = Self::new("raw-files", "files that are not text");
     pub const RESTART: Self = Self::new("restart", "--restart");
+    pub const SCORES: Self = Self::new("scores", "`[scores]`");
     pub const SHIPPING: Self = Self::new("shipping", "a shipped program");
     pub const TRIALS: Self = Self::new("trials", "trials");
 
@@ -42,7 +45,15 @@ impl Feature {
         Self::RESTART,
         Self::TRIALS,
     ];
-    const LATER: &[Self] = &[Self::PRESET_NAMES, Self::LINEAGE, Self::SHIPPING, Self::MATCHES];
+    const LATER: &[Self] = &[
+        Self::PRESET_NAMES,
+        Self::LINEAGE,
+        Self::SHIPPING,
+        Self::MATCHES,
+        Self::SCORES,
+        Self::EARLIER_TRIALS,
+        Self::ASKING,
+    ];
 
     const fn new(name: &'static str, what: &'static str) -> Self {
         Self { name, what }
@@ -93,7 +104,7 @@ impl JobSpec {
             name: _, problem, genes: _, minimise: _, seed: _, algorithm: _, population: _,
             window: _, mutation: _, training: _, validation: _, test: _, limits, on_failure: _,
             parallel: _, order: _, noisy: _, preset, chosen_by_auto, lineage, declared_order: _,
-            matches,
+            matches, goals, earlier_trials, is_told,
         } = self;
         let Limits {
             generations: _, seconds: _, target: _, convergence: _, task_seconds: _, retries: _,
@@ -104,6 +115,9 @@ impl JobSpec {
             (Feature::PRESET_NAMES, !preset.is_empty() && !chosen_by_auto),
             (Feature::LINEAGE, lineage.is_some()),
             (Feature::MATCHES, matches.is_some()),
+            (Feature::SCORES, !goals.is_empty()),
+            (Feature::EARLIER_TRIALS, !earlier_trials.is_empty()),
+            (Feature::ASKING, *is_told),
             (Feature::BUDGETS, evaluations.is_some()),
             (Feature::ON_FAILURE, self.on_failure() != OnFailure::Stop),
         ]);
@@ -117,9 +131,9 @@ impl Briefing {
     pub fn needs(&self) -> Vec<Feature> {
         let Self {
             job: _, problem, genes: _, files, search: _, definitions, on_failure: _, matches,
-            both_sides: _,
+            both_sides: _, goals,
         } = self;
-        let own = needed([(Feature::MATCHES, *matches)]);
+        let own = needed([(Feature::MATCHES, *matches), (Feature::SCORES, !goals.is_empty())]);
         [own, to_play(problem.as_ref(), definitions, files.iter())].concat()
     }
 }

@@ -30,7 +30,7 @@ pub use generated::*;
 pub use genes::{WHOLE_NUMBERS, genes_in_use, values};
 pub use grid::Grid;
 pub use retry::{Backoff, describe, is_transient};
-pub use spec::{SpecError, ensure, within};
+pub use spec::{Scores, SpecError, ensure, within};
 pub use stopwatch::Stopwatch;
 pub use token::Token;
 pub use trust::{Trust, certificate_fault, crypto};

@@ -22,6 +22,12 @@ pub const COMMAND_BYTES: usize = 64 << 10;
 pub const GENES: usize = 500;
 /// Fixed opponents in one job of matches.
 pub const OPPONENTS: usize = 8;
+/// Named scores in one job, whether it has goals for them or only records them.
+pub const SCORES: usize = 16;
+/// The earlier trials that a job learns from.
+pub const EARLIER_TRIALS: usize = 1_000;
+/// Those together, as they are sent.
+pub const EARLIER_BYTES: usize = 512 << 10;
 /// Chromosomes in a population.
 pub const POPULATION: u32 = 10_000;
 /// The population times the genes, and the population times the training games.

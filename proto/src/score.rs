@@ -1,6 +1,8 @@
 //! The mean and standard error of a list of scores.
 
-use crate::Score;
+use std::collections::BTreeMap;
+
+use crate::{Score, Scores};
 
 /// 2^600: scaling by it is exact, and leaves room to square the largest double, or the smallest.
 const SCALE: f64 = f64::from_bits((1023 + 600) << 52);
@@ -31,6 +33,18 @@ impl Score {
     /// Like [`of`](Self::of), without the games that have no finite score.
     pub fn of_finite(scores: &[f64], deaths: u32) -> Self {
         Self::of(&scores.iter().copied().filter(|s| s.is_finite()).collect::<Vec<_>>(), deaths)
+    }
+
+    /// Summarises each of some games' named scores, over the games that have it.
+    pub fn of_named<'a>(games: impl Iterator<Item = &'a Scores>) -> BTreeMap<String, Self> {
+        let mut columns = BTreeMap::<&String, Vec<f64>>::new();
+        games.flatten().for_each(|(name, value)| columns.entry(name).or_default().push(*value));
+        let score = |values: &[f64]| match Self::of(values, 0) {
+            // The mean of equal scores may be rounded to another.
+            equal if equal.stderr == 0.0 => Self { mean: values[0], ..equal },
+            score => score,
+        };
+        columns.into_iter().map(|(name, values)| (name.clone(), score(&values))).collect()
     }
 
     /// Summarises `ours - theirs`, over the games in which both have a finite score.

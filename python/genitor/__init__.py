@@ -7,9 +7,10 @@
 The package drives the `genitor` command, which holds the optimiser, the store and the cluster.
 """
 
-from ._calls import jobs, load, maximise, minimise, train
+from ._calls import jobs, load, maximise, minimise, train, tune
 from ._errors import Error, Interrupted
-from ._result import Elo, Result, Score
+from ._result import Elo, Member, Result, Score
+from ._study import Study, Trial
 
 maximize = maximise
 minimize = minimise
@@ -18,8 +19,11 @@ __all__ = [
     "Elo",
     "Error",
     "Interrupted",
+    "Member",
     "Result",
     "Score",
+    "Study",
+    "Trial",
     "jobs",
     "load",
     "maximise",
@@ -27,4 +31,5 @@ __all__ = [
     "minimise",
     "minimize",
     "train",
+    "tune",
 ]

@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import re
 from collections.abc import Mapping
 from typing import Any, Unpack
 
@@ -13,7 +12,7 @@ from ._command import Place
 from ._errors import Error
 from ._function import Function, Objective
 from ._hosting import hosted
-from ._job import Genes, Options
+from ._job import Direction, Genes, Goals, Options
 from ._parcel import Parcel
 from ._progress import Display
 from ._reach import Reach
@@ -54,6 +53,24 @@ def maximise(function: Function | str, genes: Genes, **options: Unpack[Options])
     weights won, from 0 to 1. The result then has an `elo`.
     """
     return _tune(function, {**options, "genes": genes, "direction": "maximise"})
+
+
+def tune(
+    function: Function | str,
+    genes: Genes,
+    *,
+    scores: Goals | None = None,
+    direction: Direction | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Tunes a function that returns a dict of scores. All else is as for `minimise`.
+
+    Args:
+        scores: What is wanted of them, as in `{"cost": "minimise", "area": {"max": 5}}`. With
+            several objectives, the result has a `front`. Any other score is recorded.
+        direction: In place of an objective there, that of the score called `fitness`.
+    """
+    return _tune(function, {**options, "genes": genes, "scores": scores, "direction": direction})
 
 
 def train(problem: str, genes: Genes | None = None, **options: Unpack[Options]) -> Result:
@@ -105,8 +122,7 @@ def _refuse_declared_order(keys: dict[str, Any]) -> None:
 def _translate(function: Function | str, keys: dict[str, Any], display: Display) -> Translation:
     """Puts the genes and the start in `keys` as a job holds them, and returns the way back."""
     genes, order = keys["genes"], keys.pop("gene_order", None)
-    if order not in (None, "name", "declared"):
-        raise ValueError(f'`gene_order` is "name" or "declared", and not {order!r}')
+    is_declared = _job.is_in_declared_order(order)
     if not isinstance(genes, Mapping):
         return Translation()
     if order is None and list(genes) != sorted(genes, key=str):
@@ -118,16 +134,7 @@ def _translate(function: Function | str, keys: dict[str, Any], display: Display)
             display.warn(f"the {advice}")
         else:
             display.note(f"note: The {advice}.")
-    translation = Translation.of(genes, order == "declared")
-    keys["genes"] = translation.genes_for_job(genes)
-    if isinstance(keys.get("start"), Mapping):
-        keys["start"] = translation.for_job(keys["start"])
-    if isinstance(keys.get("opponents"), list | tuple):
-        keys["opponents"] = [
-            translation.for_job(one) if isinstance(one, Mapping) else one
-            for one in keys["opponents"]
-        ]
-    return translation
+    return Translation.of(genes, is_declared).applied_to(keys)
 
 
 def _run(
@@ -140,18 +147,10 @@ def _run(
             "the function's module starts a job as it is imported; "
             'put that call under `if __name__ == "__main__":`'
         )
-    store, join, threads = (keys.pop(key, None) for key in ("store", "join", "threads"))
-    flags = [] if threads is None else [f"--threads={threads}"]
-    if keys.pop("restart", False):
-        flags.append("--restart")
+    threads = keys.pop("threads", None)
     with scratch() as private, contextlib.ExitStack() as processes:
-        is_passing = store is None and join is None
-        if is_passing and (keys.get("from_") or keys.get("from")):
-            raise ValueError("`from_` names a job, so it needs the `store` or `join` that has it")
-        place = Place.of(private.folder / "store" if is_passing else store, join)
-        # A job that is given no name is called after its file, and gives way to another so called.
-        job_file = private.folder / (re.sub(r"[^\w-]", "-", default_name)[:50] + ".toml")
-        flags += _job.write(keys, job_file)
+        place, job_file, flags = _job.prepare(keys, default_name, private.folder)
+        flags += [] if threads is None else [f"--threads={threads}"]
         parcel = Parcel(private.folder, is_callers=True)
         translation, launch = Translation(), None
         if objective:

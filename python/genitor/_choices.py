@@ -44,8 +44,16 @@ class Translation:
     def for_job(self, weights: Mapping[str, Any]) -> Weights:
         return {name: self._label(name, value) for name, value in weights.items()}
 
-    def genes_for_job(self, genes: Genes) -> Genes:
-        return {name: self._gene(name, gene) for name, gene in genes.items()}
+    def applied_to(self, keys: dict[str, Any]) -> "Translation":
+        """Puts the genes, the start and the opponents in a call's `keys` as a job holds them."""
+        keys["genes"] = {name: self._gene(name, gene) for name, gene in keys["genes"].items()}
+        if isinstance(keys.get("start"), Mapping):
+            keys["start"] = self.for_job(keys["start"])
+        if isinstance(keys.get("opponents"), list | tuple):
+            keys["opponents"] = [
+                self.for_job(one) if isinstance(one, Mapping) else one for one in keys["opponents"]
+            ]
+        return self
 
     def _gene(self, name: str, gene: Any) -> Any:
         if not isinstance(gene, Mapping):

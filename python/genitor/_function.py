@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -101,6 +102,23 @@ def fitness(returned: Any) -> float:
     if hasattr(returned, "__float__") and not isinstance(returned, str):
         return float(returned)
     raise TypeError(f"the function returned {returned!r:.200}, which is not a number")
+
+
+def scores(returned: Mapping[Any, Any]) -> tuple[float | None, dict[str, float | None]]:
+    """A mapping's `fitness`, if it has one, and its other numbers, with None if not finite."""
+    numbers = {}
+    for name, value in returned.items():
+        if not isinstance(name, str):
+            raise TypeError(f"the name of a score must be a string, and not {name!r:.200}")
+        try:
+            numbers[name] = fitness(value)
+        except TypeError:
+            raise TypeError(
+                f"the score {name!r} is {value!r:.200}, which is not a number"
+            ) from None
+    finite = {name: value if math.isfinite(value) else None for name, value in numbers.items()}
+    finite.pop("fitness", None)
+    return numbers.get("fitness"), finite
 
 
 def _wants_seed(second: inspect.Parameter, extras: Mapping[str, str]) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
@@ -9,10 +10,16 @@ from typing import Any, Literal, TypedDict
 
 import tomli_w
 
+from ._command import Place
 from ._result import StrPath
 
 Genes = Mapping[str, Any]
 """By name, as in a job file: `{"min": 0, "max": 1}`, `{"choices": [...]}`, or a fixed value."""
+
+
+Goals = Mapping[str, str | Mapping[str, Any]]
+"""By the score's name: `"minimise"`, `"maximise"`, or a limit such as `{"max": 512}`."""
+Direction = Literal["minimise", "maximise", "minimize", "maximize"]
 
 
 class Options(TypedDict, total=False):
@@ -28,7 +35,20 @@ class Options(TypedDict, total=False):
     # The rest are the keys of a job file.
     name: str | None
     objective: str | None
-    preset: Literal["auto", "hybrid", "self-play", "cma-es", "adaptive", "classic", "random"] | None
+    preset: (
+        Literal[
+            "auto",
+            "hybrid",
+            "bayesian",
+            "pareto",
+            "self-play",
+            "cma-es",
+            "adaptive",
+            "classic",
+            "random",
+        ]
+        | None
+    )
     seed: int | None
     evaluations: int | None
     generations: int | None
@@ -52,6 +72,7 @@ class Options(TypedDict, total=False):
     test_games: int | None
     start: StrPath | Mapping[str, Any] | None
     from_: str | None
+    trials: StrPath | None
     settings: Mapping[str, Any] | None
     files: StrPath | Sequence[StrPath] | Mapping[str, StrPath | Sequence[StrPath]] | None
 
@@ -68,6 +89,7 @@ SYNONYMS = {
     ],
     "name": ["study_name"],
     "progress": ["show_progress_bar", "verbose"],
+    "scores": ["constraints", "directions", "objectives"],
     "seconds": ["timeout"],
     "seed": ["random_state"],
     "start": ["x0"],
@@ -77,13 +99,31 @@ SYNONYMS = {
 """What other tuners call our keywords."""
 
 
+def is_in_declared_order(gene_order: Any) -> bool:
+    if gene_order not in (None, "name", "declared"):
+        raise ValueError(f'`gene_order` is "name" or "declared", and not {gene_order!r}')
+    return bool(gene_order == "declared")
+
+
 def check_keywords(keys: Mapping[str, Any]) -> None:
     for ours, theirs in SYNONYMS.items():
         for key in keys.keys() & theirs:
             raise ValueError(f"unknown keyword `{key}`; did you mean `{ours}`?")
 
 
-def write(keys: Mapping[str, Any], path: Path) -> list[str]:
+def prepare(keys: dict[str, Any], default_name: str, folder: Path) -> tuple[Place, Path, list[str]]:
+    """Writes a call's job file in a private `folder`, and returns it with its place and flags."""
+    store, join, restart = (keys.pop(key, None) for key in ("store", "join", "restart"))
+    is_passing = store is None and join is None
+    if is_passing and (keys.get("from_") or keys.get("from")):
+        raise ValueError("`from_` names a job, so it needs the `store` or `join` that has it")
+    place = Place.of(folder / "store" if is_passing else store, join)
+    # A job that is given no name is called after its file, and gives way to another so called.
+    job_file = folder / (re.sub(r"[^\w-]", "-", default_name)[:50] + ".toml")
+    return place, job_file, _write(keys, job_file) + (["--restart"] if restart else [])
+
+
+def _write(keys: Mapping[str, Any], path: Path) -> list[str]:
     """Writes the job file, and beside it any weights that are given as a mapping.
 
     It returns the flags that go with the file: `start` is one, so that it comes before the genes'.
@@ -112,6 +152,10 @@ def write(keys: Mapping[str, Any], path: Path) -> list[str]:
     elif not isinstance(start, str | None):
         raise ValueError("`start` is a mapping, a weights file, a job's name or a bundled set")
     # A job file's paths start from its own folder, and the caller's from the current one.
+    if "trials" in job:
+        if not isinstance(job["trials"], str):
+            raise ValueError("`trials` is the path of a CSV file")
+        job["trials"] = os.path.abspath(job["trials"])
     if "files" in job:
         stages = job["files"] if isinstance(job["files"], dict) else {"training": job["files"]}
         job["files"] = {stage: _absolute(paths) for stage, paths in stages.items()}

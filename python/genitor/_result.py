@@ -32,6 +32,15 @@ class Elo:
 
 
 @dataclass(frozen=True)
+class Member:
+    """One set of weights on a front, with the mean and standard error of each of its scores."""
+
+    weights: Weights
+    scores: dict[str, float]
+    stderrs: dict[str, float] = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Result:
     """A job as it stood when it was read. It needs no store afterwards."""
 
@@ -59,6 +68,12 @@ class Result:
     """The games of each that would probably tell them from the start, if the test did not."""
     elo: Elo | None = field(default=None, kw_only=True)
     """With matches, the champion against the start on unseen games."""
+    scores: dict[str, float] = field(default_factory=dict, kw_only=True)
+    """The means of the champion's named scores."""
+    keeps_limits: bool | None = field(default=None, kw_only=True)
+    """Whether the champion keeps the job's limits, if it has any. If not, it is the nearest."""
+    front: list[Member] | None = field(default=None, kw_only=True, repr=False)
+    """With several objectives, the best trade-offs. The champion balances them best."""
     _trials: list[dict[str, Any]] = field(repr=False)
     _report: str = field(repr=False, compare=False)
 
@@ -102,7 +117,13 @@ class Result:
             else None,
             games_to_settle=status["games_to_settle"],
             elo=Elo(**status["elo"]) if status["elo"] else None,
-            _trials=[_row(trial, trials["columns"], translate) for trial in trials["trials"]],
+            scores=status["scores"] or {},
+            keeps_limits=status["keeps_limits"],
+            front=status["front"]
+            and [
+                Member(translate(m["weights"]), m["scores"], m["stderrs"]) for m in status["front"]
+            ],
+            _trials=[_row(trial, trials, translate) for trial in trials["trials"]],
             _report=report,
         )
 
@@ -121,8 +142,10 @@ _FIGURES = 5
 
 
 def _row(
-    trial: dict[str, Any], columns: dict[str, str], translate: Callable[[Weights], Weights]
+    trial: dict[str, Any], table: dict[str, Any], translate: Callable[[Weights], Weights]
 ) -> dict[str, Any]:
-    weights = translate(trial.pop("weights"))
+    weights, scores = translate(trial.pop("weights")), trial.pop("scores", {})
     last = dict(reversed([trial.popitem() for _ in range(len(trial) - _FIGURES)]))
-    return trial | {column: weights.get(gene) for gene, column in columns.items()} | last
+    genes = {column: weights.get(gene) for gene, column in table["columns"].items()}
+    named = {column: scores.get(name) for name, column in table["score_columns"].items()}
+    return trial | genes | last | named

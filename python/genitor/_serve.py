@@ -13,7 +13,7 @@ import math
 import os
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import TracebackType
 from typing import Any, NoReturn
@@ -68,16 +68,15 @@ class Server:
         files = reach.instances(io.IOBase)
         for line in self._tasks:
             task = json.loads(line)
-            answer: dict[str, Any] = {"id": task["id"], "fitness": None}
             try:
                 global_generators.seed(task["seed"])
-                fitness = _function.fitness(self._awaited(call(task)))
-                if math.isfinite(fitness):
-                    answer |= {"fitness": fitness, "genitor_doubt": own_generators.doubt()}
+                answer = answer_of(self._awaited(call(task)))
+                if answer != {"fitness": None}:
+                    answer["genitor_doubt"] = own_generators.doubt()
             except BaseException as error:
-                answer["error"] = self._report(error, task)
+                answer = {"fitness": None, "error": self._report(error, task)}
             flush(files)
-            self._answers.write(json.dumps(answer) + "\n")
+            self._answers.write(json.dumps({"id": task["id"], **answer}) + "\n")
 
     def _awaited(self, returned: Any) -> Any:
         return (
@@ -97,6 +96,19 @@ class Server:
             self._parcel.report(error, f"{given}\n{account}")
         # An answer is of limited length, and a traceback says the most at its end.
         return account[-3000:].encode(errors="replace").decode()
+
+
+def answer_of(returned: Any) -> dict[str, Any]:
+    """What a worker is told of a number, or of a mapping of scores."""
+    fitness: float | None
+    if isinstance(returned, Mapping):
+        fitness, scores = _function.scores(returned)
+        answer: dict[str, Any] = {"scores": scores}
+    else:
+        fitness, answer = _function.fitness(returned), {}
+    if fitness is not None:
+        answer["fitness"] = fitness if math.isfinite(fitness) else None
+    return answer
 
 
 def prepare_environment() -> None:

@@ -8,6 +8,7 @@ use crate::challenge::{challenge_text, waiting_challenger, winner};
 use crate::comparison::{baseline, is_exact, verdict_text};
 use crate::importance::{importance_json, importance_text};
 use crate::matches::meetings_text;
+use crate::scores::{front_text, score_rows};
 use crate::statistics::difference_text;
 use crate::status::{ending_text, pick, status_json};
 use crate::text::{self, duration, table, value};
@@ -15,6 +16,9 @@ use crate::warnings::warnings;
 
 /// Of a job with more than twice as many free genes, only this many are shown.
 const GENES_SHOWN: usize = 20;
+
+/// The members of a front that are shown.
+const MEMBERS_SHOWN: usize = 15;
 
 /// All that is known of a job that has finished.
 #[derive(Debug, Default)]
@@ -46,9 +50,17 @@ impl Answer {
         );
         let importance = self.explanation.as_ref().map(|e| importance_text(self.status.job(), e));
         let command = self.command.as_ref().map(|line| format!("The command to use:\n  {line}"));
-        let parts =
-            [Some(ending), Some(self.genes_text()), importance, Some(self.test_text()), command];
-        parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+        let scores = score_rows(&self.status)
+            .into_iter()
+            .map(|[name, score, goal]| [format!("  {name}"), score, goal]);
+        let scores = Some(table(scores)).filter(|table| !table.is_empty());
+        let scores = scores.map(|table| format!("The champion's scores:\n{table}"));
+        let parts = match front_text(&self.status, MEMBERS_SHOWN) {
+            Some(front) => vec![Some(front), scores],
+            None => vec![Some(self.genes_text()), importance, Some(self.test_text()), scores],
+        };
+        let parts = [Some(ending)].into_iter().chain(parts).chain([command]);
+        parts.flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
     }
 
     /// The tuned values, beside the starting ones.
@@ -158,6 +170,12 @@ impl Answer {
         }
         if spec.matches.is_some() {
             ["elo", "opponents"].iter().for_each(|key| json[key] = form[key].clone());
+        }
+        for key in ["scores", "stderrs", "keeps_limits", "front"]
+            .iter()
+            .filter(|key| !form[**key].is_null())
+        {
+            json[key] = form[key].clone();
         }
         if let Some(command) = &self.command {
             json["command"] = command.as_str().into();

@@ -31,7 +31,7 @@ pub(crate) fn winner(status: &JobStatus) -> Option<&'static str> {
 
 /// The games of each that would probably tell the challenger from the start, if the test has not.
 pub(crate) fn games_to_settle(status: &JobStatus) -> Option<u64> {
-    let champion = status.champion.as_ref()?;
+    let champion = status.champion.as_ref().filter(|_| !status.job().has_trade_offs())?;
     let challenger = champion.challenger.as_ref();
     let gain = challenger.map_or(champion.gain, |challenger| challenger.gain)?;
     let both = pool(gain, challenger.and_then(|challenger| challenger.lead));

@@ -42,6 +42,7 @@ fn fails_more(champion: &Champion) -> bool {
 /// How the champion compares with the start, in a sentence, unless that has a challenger waiting.
 pub(crate) fn verdict_text(status: &JobStatus) -> Option<&'static str> {
     match Verdict::of(status) {
+        _ if status.job().has_front() => None,
         _ if waiting_challenger(status).is_some() => None,
         _ if winner(status) == Some("start") => {
             Some("Nothing beat the start, so it is the champion.")
@@ -65,9 +66,10 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    /// There is none until the start has played, nor from a single noisy game.
+    /// There is none until the start has played, nor from a single noisy game, nor where fitness is not all
+    /// that counts.
     pub(crate) fn of(status: &JobStatus) -> Option<Self> {
-        let champion = status.champion.as_ref()?;
+        let champion = status.champion.as_ref().filter(|_| !status.job().has_trade_offs())?;
         let verdict = Self::on(status, champion.gain?)?;
         Some(if verdict == Self::Better && fails_more(champion) {
             Self::Undecided

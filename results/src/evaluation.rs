@@ -1,5 +1,7 @@
 //! What `genitor evaluate` prints.
 
+use std::collections::BTreeSet;
+
 use genitor_datasets::{Settings, count, plural};
 use genitor_proto::Score;
 use serde_json::{Value, json};
@@ -39,6 +41,10 @@ impl Entrant {
         json["steps"] = self.tally.steps.into();
         json["seconds"] = self.seconds.into();
         json["failed"] = self.tally.failed.into();
+        if !self.tally.named.is_empty() {
+            let named = self.tally.named.iter().map(|(name, score)| (name, score_json(*score)));
+            json["named_scores"] = named.collect();
+        }
         if with_scores {
             json["scores"] = self.tally.scores.clone().into();
         }
@@ -76,9 +82,24 @@ impl Evaluation {
             self.games.as_ref().map(|games| games_text(games, &self.entrants) + "\n"),
             Some(title(&self.subject, first)),
             Some(table_under(heading, self.entrants.iter().map(row)) + "\n"),
+            self.named_text(),
         ];
         let lines = parts.into_iter().flatten().chain(others.iter().map(lead)).chain(verdict);
         lines.collect::<Vec<_>>().join("\n")
+    }
+
+    /// A table of the named scores, if there are any.
+    fn named_text(&self) -> Option<String> {
+        let names =
+            BTreeSet::from_iter(self.entrants.iter().flat_map(|one| one.tally.named.keys()));
+        let row = |first: &str, cell: &dyn Fn(&Entrant) -> String| {
+            Vec::from_iter(std::iter::once(first.to_owned()).chain(self.entrants.iter().map(cell)))
+        };
+        let rows = names.iter().map(|name| {
+            row(name, &|one| one.tally.named.get(*name).copied().map(score).unwrap_or_default())
+        });
+        let heading = row("score", &|one| one.name.clone());
+        (!names.is_empty()).then(|| table(std::iter::once(heading).chain(rows)) + "\n")
     }
 
     /// The first entrant's figures, with the others' inside them.

@@ -1,5 +1,7 @@
 //! Means, and how far they can be trusted.
 
+use std::collections::BTreeMap;
+
 use genitor_proto::{Outcome, Score, printable};
 use serde_json::{Value, json};
 
@@ -12,6 +14,8 @@ pub struct Tally {
     pub scores: Vec<f64>,
     /// Over the games that have a finite score.
     pub score: Score,
+    /// Likewise.
+    pub named: BTreeMap<String, Score>,
     /// The pieces or moves played in all.
     pub steps: u64,
     /// The games that have no finite score.
@@ -33,7 +37,9 @@ impl Tally {
             outcomes.iter().find(|o| o.score.is_finite() && !o.detail.is_empty()).map(detail);
         let steps = outcomes.iter().map(|outcome| outcome.steps).sum();
         let failed = scores.len() as u32 - score.games;
-        Self { scores, score, steps, failed, cause: cause.unwrap_or_default(), doubt }
+        let named =
+            Score::of_named(outcomes.iter().filter(|o| o.score.is_finite()).map(|o| &o.scores));
+        Self { scores, score, named, steps, failed, cause: cause.unwrap_or_default(), doubt }
     }
 }
 

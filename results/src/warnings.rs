@@ -6,6 +6,7 @@ use genitor_proto::{Barred, Champion, Disasters, Gene, JobStatus, OnFailure, gen
 
 use crate::challenge::winner;
 use crate::comparison::{Verdict, is_exact, test_failures};
+use crate::scores::limits_warning;
 use crate::text::number;
 
 /// A gene is at a bound within this share of its range: without noise, and under noise, where the
@@ -82,7 +83,8 @@ fn doubts(status: &JobStatus, champion: &Champion) -> Vec<String> {
          that the champion must beat as `opponents`"
             .to_owned()
     });
-    let doubts = [worse, circled, late, unseen, at_bounds(status, champion)].into_iter().flatten();
+    let (limits, bounds) = (limits_warning(status, champion), at_bounds(status, champion));
+    let doubts = [limits, worse, circled, late, unseen, bounds].into_iter().flatten();
     champion.barred.iter().map(barred).chain(doubts).collect()
 }
 
@@ -126,7 +128,7 @@ fn unseen(status: &JobStatus, champion: &Champion, disasters: Disasters) -> Opti
 fn at_bounds(status: &JobStatus, champion: &Champion) -> Option<String> {
     let spec = status.job();
     // The classic GA keeps to no ranges, and the start's values are the user's own.
-    let is_searched = spec.optimiser() != "classic" && champion.generation > 0;
+    let is_searched = spec.optimiser() != "classic" && champion.generation > 0 && !spec.has_front();
     champion.test.filter(|_| is_searched)?;
     let margin = AT_BOUND[usize::from(!is_exact(status))];
     let genes = spec.genes.iter().zip(&champion.weights);

@@ -16,6 +16,9 @@ pub trait Study: Debug + Send {
     /// Makes [`ask`](Self::ask) return every task that still has no outcome.
     fn ask_again(&mut self);
 
+    /// Has a job that is told its outcomes breed one more child, if it can. Such a job breeds no others.
+    fn request(&mut self);
+
     /// Takes one outcome. One that is already known, or no longer wanted, changes nothing.
     fn tell(&mut self, id: TaskId, outcome: &Outcome);
 

@@ -9,6 +9,8 @@
 //! | `optimisers` | ways to breed |
 //! | `challenge` | a finale in which the job's start stands until it is beaten |
 //! | `tournament` | the same for matches, among the last leader, earlier ones and the start |
+//! | `confirmation` | the finale for limits and for fronts, by `dominance` |
+//! | `gaussian_process` | the model of Bayesian optimisation |
 //! | `released` | the optimisers and the finale that stored jobs depend on, frozen |
 //! | [`importance`] | which genes mattered |
 //!
@@ -21,7 +23,10 @@
 extern crate self as genitor_study;
 
 mod challenge;
+mod confirmation;
+mod dominance;
 mod evolution;
+mod gaussian_process;
 pub mod importance;
 mod interface;
 mod linear;
@@ -35,3 +40,17 @@ mod tournament;
 
 pub use self::interface::{Phase, Purpose, Study, Task, TaskId};
 pub use self::presets::{Defaults, PRESETS, Preset, check, least_evaluations, open, resolve};
+
+pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::var("K")
+            .unwrap_or_default()
+            .split_whitespace()
+            .map(|p| {
+                let (a, b) = p.split_once('=').unwrap();
+                (a.to_owned(), b.parse().unwrap())
+            })
+            .collect()
+    });
+    ALL.iter().find(|(n, _)| n == name).map_or(default, |(_, v)| *v)
+}

@@ -1,4 +1,4 @@
-//! The little linear algebra that `cma-es` and the genes' importance need.
+//! The little linear algebra that the optimisers and the genes' importance need.
 //!
 //! Libraries choose their kernels by processor, and so differ in the last bits. These loops have
 //! one fixed order, in eight lanes that any processor's vectors can follow.
@@ -68,6 +68,12 @@ impl Triangle {
 
     pub(crate) fn diagonal_mut(&mut self, i: usize) -> &mut f64 {
         &mut self.entries[row(i).end - 1]
+    }
+
+    /// Makes it one larger. The row is one longer than the last.
+    pub(crate) fn push_row(&mut self, row: &[f64]) {
+        self.entries.extend(row);
+        self.size += 1;
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {

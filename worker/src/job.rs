@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use genitor_proto::{
-    Batch, Briefing, File, Instance, OnFailure, Outcome, Score, Shipment, printable,
+    Batch, Briefing, File, Goal, Instance, OnFailure, Outcome, Score, Shipment, printable,
 };
 use genitor_solvers::{Fitness, Problem, Settings, player_answer, resolve_settings};
 
@@ -41,6 +41,7 @@ pub(crate) struct Job {
     work: Result<Work, Fault>,
     player_check: Option<PlayerCheck>,
     genes: Genes,
+    goals: Vec<Goal>,
     /// Whether a task has two players, and whether it is two games with their places changed.
     is_match: bool,
     both_sides: bool,
@@ -83,6 +84,7 @@ impl Job {
             is_match: briefing.matches,
             both_sides: briefing.both_sides,
             genes: Genes::named(&briefing.genes, &briefing.definitions, on_failure),
+            goals: briefing.goals,
             problem: briefing.problem.unwrap_or_default().name,
             files: briefing.files.into_iter().map(|file| (file, Mutex::default())).collect(),
             library,
@@ -198,6 +200,7 @@ impl Job {
                         values: &self.genes.values(weights),
                         opponent: opponent.as_deref(),
                         settings,
+                        goals: &self.goals,
                         instance: game,
                         file_name: self.file_name(instance),
                         path: file.and_then(|file| file.copy.as_ref()).map(LocalCopy::path),
@@ -213,6 +216,8 @@ impl Job {
             };
             Ok(Outcome { score, steps, died, ..Outcome::default() })
         });
+        let scores = watch.take_scores();
+        let result = result.map(|outcome| Outcome { scores, ..outcome });
         // The first task to show either decides, so that some weights' fault is not the machine's.
         let runs = |shown| self.shipped.as_ref().is_none_or(|one| *one.runs.get_or_init(|| shown));
         match result {

@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use genitor_proto::{Batch, Instance, Lease, OnFailure, Outcome, Report, Stopwatch, printable};
+use genitor_proto::{
+    Batch, Instance, Lease, OnFailure, Outcome, Report, Stopwatch, limits, printable,
+};
 use tokio::sync::mpsc::UnboundedSender;
 
 use crate::fault::Fault;
@@ -20,6 +22,9 @@ const GRACE: Duration = Duration::from_secs(1);
 /// only the last of its scores that are not finite, which is the one that the coordinator keeps.
 const EXPLAINED: usize = 100;
 
+/// What a named score takes in a report, apart from its name.
+const SCORE_BYTES: usize = 16;
+
 pub(crate) struct Shift {
     pub(crate) lease: Lease,
     pub(crate) job: Arc<Job>,
@@ -34,6 +39,7 @@ struct Progress {
     report: Report,
     /// Whether a thread is on it, and whether that thread has been replaced.
     is_taken: bool,
+    score_bytes: usize,
     is_written_off: bool,
     /// The time of the task in play.
     playing: Option<Stopwatch>,
@@ -83,7 +89,12 @@ impl Shift {
             }
             _ => outcome,
         });
-        record(&mut progress.report, result, self.job.on_failure)
+        let names = result.iter().flat_map(|outcome| outcome.scores.keys());
+        progress.score_bytes += names.map(|name| name.len() + SCORE_BYTES).sum::<usize>();
+        record(&mut progress.report, result, self.job.on_failure)?;
+        // The other tasks go back to the coordinator, so that the report fits in a message.
+        let is_full = progress.score_bytes > limits::MESSAGE_BYTES / 4;
+        if is_full { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     /// Fails the task in play and stops, if that has run well past the lease's time limit. It must

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use genitor_proto::Scores;
 use genitor_solvers::Stop;
 
 use crate::sync::lock;
@@ -16,6 +17,7 @@ pub(crate) struct Watch {
     pub(crate) stop: Stop,
     notice: Mutex<Option<String>>,
     doubt: Mutex<Option<String>>,
+    scores: Mutex<Scores>,
     held_until: Mutex<Option<Instant>>,
     program: Mutex<Sighting>,
 }
@@ -49,6 +51,15 @@ impl Watch {
 
     pub(crate) fn take_doubt(&self) -> Option<String> {
         lock(&self.doubt).take()
+    }
+
+    /// Notes named scores of the task in play.
+    pub(crate) fn record(&self, scores: impl IntoIterator<Item = (String, f64)>) {
+        lock(&self.scores).extend(scores);
+    }
+
+    pub(crate) fn take_scores(&self) -> Scores {
+        std::mem::take(&mut lock(&self.scores))
     }
 
     pub(crate) fn see(&self, program: Sighting) {

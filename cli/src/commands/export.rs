@@ -6,10 +6,13 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use genitor_datasets::{InputError, Text, WeightsFile, is_stream, listed, read_bytes};
-use genitor_proto::{Challenger, Champion, Generation, JobSpec, JobStatus};
-use genitor_results::{FORMATS, Format, fill_template, round, waiting_challenger, weights_file};
+use genitor_proto::{Challenger, Champion, Generation, JobSpec, JobStatus, Member};
+use genitor_results::{
+    FORMATS, Format, fill_template, front, round, waiting_challenger, weights_file,
+};
 use genitor_solvers::{PROBLEMS, Weights};
 
+use super::front::no_front;
 use crate::client::{Client, Place};
 use crate::failure::usage;
 use crate::options::{Sets, problem};
@@ -40,6 +43,9 @@ pub(crate) struct Export {
     /// Export the search's best weights, even if the job's start stands as champion
     #[arg(long, conflicts_with = "generation")]
     challenger: bool,
+    /// Export this member of the job's front, as `genitor front` numbers them
+    #[arg(long, value_name = "N", conflicts_with_all = ["generation", "challenger"])]
+    member: Option<usize>,
     /// The form to write
     #[arg(long, default_value = "json", ignore_case = true, value_parser = formats())]
     format: Format,
@@ -93,9 +99,9 @@ impl Export {
         let is_file = path.is_file() || is_stream(path);
         let is_job = self.problem.is_none()
             && ((!is_file && owners.is_empty()) || self.place.find_job(name).await?.is_some());
-        if !is_job && (self.generation.is_some() || self.challenger) {
+        if !is_job && (self.generation.is_some() || self.challenger || self.member.is_some()) {
             return Err(usage(format!(
-                "--generation and --challenger are for a job, and {name} is none"
+                "--generation, --challenger and --member are for a job, and {name} is none"
             )));
         }
         let owner = match (&self.problem, &owners[..]) {
@@ -150,6 +156,17 @@ impl Export {
 
     fn champion(&self, status: &JobStatus) -> Result<Champion> {
         let champion = champion_of(status)?;
+        if let Some(number) = self.member {
+            let members = front(status).ok_or_else(|| no_front(&self.name))?;
+            let has = plural(members.len() as u64, "member");
+            let missing = || {
+                usage(format!("there is no member {number}: the front has {has}, counted from 1"))
+            };
+            let Member { weights, generation, fitness, scores } =
+                members.get(number.wrapping_sub(1)).ok_or_else(missing)?.clone();
+            let test = champion.test.and(fitness);
+            return Ok(Champion { weights, generation, test, scores, ..Champion::default() });
+        }
         match waiting_challenger(status).cloned() {
             Some(Challenger { weights, generation, .. }) if self.challenger => {
                 return Ok(Champion { weights, generation, ..Champion::default() });

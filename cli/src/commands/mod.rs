@@ -5,6 +5,7 @@ mod control;
 mod coordinator;
 mod evaluate;
 mod export;
+mod front;
 mod generate;
 mod history;
 mod new;
@@ -16,6 +17,7 @@ mod score;
 mod slurm;
 mod solve;
 mod status;
+mod study;
 mod train;
 mod trials;
 mod worker;
@@ -78,12 +80,16 @@ pub(crate) enum Command {
     History(history::History),
     /// Print a job's children, and which genes matter
     Trials(trials::Trials),
+    /// Print the best trade-offs of a job with several objectives
+    Front(front::Front),
     /// Print a job's champion or other weights, as data, as source code or in your own template
     Export(export::Export),
     /// Write a job's charts as one HTML file
     Report(report::Report),
     /// Print a shell's completion script
     Completions(completions::Completions),
+    #[command(hide = true)]
+    Study(study::Study),
 }
 
 impl Command {
@@ -111,6 +117,8 @@ impl Command {
             Self::Delete(command) => block_on(command.delete()),
             Self::History(command) => block_on(command.run()),
             Self::Trials(command) => block_on(command.run()),
+            Self::Front(command) => block_on(command.run()),
+            Self::Study(command) => block_on(command.run()),
             Self::Export(command) => block_on(command.run()),
             Self::Report(command) => block_on(command.run()),
             Self::Completions(command) => command.run(),

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use genitor_proto::{Feature, JobSpec, JobStatus, Trial, limits, values};
+use genitor_proto::{Feature, Goal, JobStatus, Trial, limits, values};
 use genitor_results::text::{number, table, value};
 use genitor_results::{
-    attribution_columns, importance_json, importance_text, trial_figures, trials_column,
-    trials_heading, trials_row, weights_json,
+    attribution_columns, importance_json, importance_text, score_columns, trial_figures,
+    trials_column, trials_heading, trials_row, weights_json,
 };
 use serde_json::{Value, json};
 use tonic::Streaming;
@@ -50,12 +50,12 @@ impl Trials {
             // Afterwards, so that it has every worker and cause that those trials refer to.
             let status = client.job(&self.name).await?;
             if !self.csv && !self.json {
-                return print(overview(client, status.job(), trials).await?);
+                return print(overview(client, &status, trials).await?);
             }
             has_begun.set(true);
             let genes = &status.job().genes;
             if self.csv {
-                write_all(client, trials, trials_heading(genes), |trial| {
+                write_all(client, trials, trials_heading(&status), |trial| {
                     trials_row(&status, trial)
                 })
                 .await?;
@@ -94,17 +94,23 @@ async fn to_json(client: &Client, status: &JobStatus, trials: Streaming<Trial>) 
     let explanation = client.explanation(&spec.name).await?.unwrap_or_default();
     let (importance, remark) = (importance_json(spec, &explanation), json!(explanation.note));
     let columns: Value = spec.genes.iter().map(|gene| (&*gene.name, trials_column(gene))).collect();
+    let scores: Value = status.score_names.iter().zip(score_columns(status)).collect();
     let head = format!(
         "{{\n  \"importance\": {importance},\n  \"importance_note\": {remark},\n  \
-         \"columns\": {columns},\n  \"trials\": ["
+         \"columns\": {columns},\n  \"score_columns\": {scores},\n  \"trials\": ["
     );
     let mut comma = "";
     let line = |trial: &Trial| {
         let weights = ("weights", weights_json(spec, &trial.weights));
         let attribution =
             headings.iter().map(String::as_str).zip(status.attribution(trial).map(Value::from));
-        let object: Value =
-            trial_figures(trial).into_iter().chain([weights]).chain(attribution).collect();
+        let scores = (!status.score_names.is_empty()).then(|| ("scores", json!(trial.scores)));
+        let object: Value = trial_figures(trial)
+            .into_iter()
+            .chain([weights])
+            .chain(attribution)
+            .chain(scores)
+            .collect();
         format!("{}\n    {object}", std::mem::replace(&mut comma, ","))
     };
     write_all(client, trials, head, line).await?;
@@ -112,7 +118,16 @@ async fn to_json(client: &Client, status: &JobStatus, trials: Streaming<Trial>) 
 }
 
 /// The fittest trials, and which genes matter.
-async fn overview(client: &Client, spec: &JobSpec, mut trials: Streaming<Trial>) -> Result<String> {
+async fn overview(
+    client: &Client,
+    status: &JobStatus,
+    mut trials: Streaming<Trial>,
+) -> Result<String> {
+    let spec = status.job();
+    let breaks_limit = |trial: &Trial| {
+        let breaks = |goal: &Goal| goal.broken_by(*trial.scores.get(&goal.name)?);
+        !trial.fitness.is_finite() || spec.goals.iter().any(|goal| breaks(goal).is_some())
+    };
     let loss = |trial: &Trial| match trial.fitness {
         fitness if !fitness.is_finite() => f64::INFINITY,
         fitness if spec.minimise => fitness,
@@ -120,7 +135,8 @@ async fn overview(client: &Client, spec: &JobSpec, mut trials: Streaming<Trial>)
     };
     let (mut best, mut total) = (Vec::<Trial>::new(), 0);
     while let Some(trial) = client.next(&mut trials).await? {
-        best.insert(best.partition_point(|other| loss(other) <= loss(&trial)), trial);
+        let rank = |trial: &Trial| (breaks_limit(trial), loss(trial));
+        best.insert(best.partition_point(|other| rank(other) <= rank(&trial)), trial);
         best.truncate(BEST_SHOWN);
         total += 1;
     }
@@ -129,12 +145,16 @@ async fn overview(client: &Client, spec: &JobSpec, mut trials: Streaming<Trial>)
     }
     let heading = trial_figures(&best[0]).map(|(name, _)| name.to_owned());
     let heading = heading.into_iter().chain(spec.genes.iter().map(|gene| gene.name.clone()));
+    let heading = heading.chain(status.score_names.iter().cloned());
     let row = |trial: &Trial| {
         let Trial { number: birth, generation, fitness, games, .. } = *trial;
         let figures = [count(birth), count(generation), number(fitness), count(games.into())];
         let values = values(&spec.genes, &trial.weights).into_iter();
         let values = values.map(|weight| value(weight.as_ref()));
-        figures.into_iter().chain([trial.state().word().to_owned()]).chain(values).collect()
+        let scores = status.score_names.iter().map(|name| trial.scores.get(name));
+        let cells =
+            values.chain(scores.map(|score| score.copied().map(number).unwrap_or_default()));
+        figures.into_iter().chain([trial.state().word().to_owned()]).chain(cells).collect()
     };
     let rows = [heading.collect::<Vec<_>>()].into_iter().chain(best.iter().map(row));
     let explanation = client.explanation(&spec.name).await?.unwrap_or_default();

@@ -32,20 +32,35 @@ fn assert_gains(result: &Value) {
     assert!(mean < -2.0 * stderr, "{result}");
 }
 
-#[test]
-#[ignore = "needs xz"]
-fn xz_packs_unseen_logs_smaller() {
-    let log = |below: &mut dyn FnMut(u64) -> u64| {
-        (0..300).fold(String::new(), |mut log, second| {
+/// A web server's log.
+fn log(lines: u32) -> impl Fn(&mut dyn FnMut(u64) -> u64) -> String {
+    move |below| {
+        (0..lines).fold(String::new(), |mut log, second| {
             let page = ["index", "about", "cart", "search"][below(4) as usize];
             writeln!(log, "{second} 10.0.{}.{} GET /{page} {}", below(4), below(256), below(9000))
                 .unwrap();
             log
         })
-    };
-    let result = tune("xz", log);
+    }
+}
+
+#[test]
+#[ignore = "needs xz"]
+fn xz_packs_unseen_logs_smaller() {
+    let result = tune("xz", log(300));
     assert_gains(&result);
     assert!(result["test"]["mean"].as_f64().unwrap() > 1000.0, "{result}");
+}
+
+#[test]
+#[ignore = "needs xz"]
+fn xz_has_a_front_from_small_to_quick() {
+    let result = tune("xz-front", log(3000));
+    let front = result["front"].as_array().unwrap();
+    let [smallest, quickest] = [&front[0], &front[front.len() - 1]];
+    let size = |member: &Value| member["scores"]["size"].as_f64().unwrap();
+    assert!(size(quickest) > 1.05 * size(smallest), "{result}");
+    assert_eq!([&smallest["weights"]["mode"], &quickest["weights"]["mode"]], ["normal", "fast"]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod examples;
 mod exports;
 mod failures;
 mod files;
+mod goals;
 mod irace;
 mod lineage;
 mod matches;

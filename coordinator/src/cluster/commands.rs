@@ -149,6 +149,24 @@ impl Cluster {
         }
     }
 
+    /// Serves the client of a job that is told its outcomes, once the job has caught up. Until then it
+    /// gives nothing, so that the same calls give the same trials however quickly they come.
+    pub(crate) fn at_desk<T>(
+        &mut self,
+        id: JobId,
+        now: Time,
+        serve: impl FnOnce(&mut Job) -> Result<T, Status>,
+    ) -> Result<Option<T>, Status> {
+        let job = self.jobs.get_mut(&id).ok_or_else(|| Status::aborted("the job was deleted"))?;
+        if !job.is_told() {
+            let cause = format!("job `{}` is played by workers, and is not told", job.name());
+            return Err(Status::failed_precondition(cause));
+        }
+        let served = (!job.is_behind() || !job.wants_workers()).then(|| serve(job));
+        self.activate(id, now);
+        served.transpose()
+    }
+
     /// Removes a job and its history.
     pub(crate) fn delete(&mut self, id: JobId, now: Time) {
         self.deactivate(id, now);

@@ -1,8 +1,8 @@
-//! Which worker played each trial, and why those that failed did.
+//! Which worker played each trial, why those that failed did, and what scores trials have.
 
 use std::collections::BTreeMap;
 
-use genitor_proto::{Cause, Outcome, Trial, TrialState, printable};
+use genitor_proto::{Cause, Goal, Outcome, Trial, TrialState, limits, printable};
 
 /// The most that a job keeps, since both travel with each status. Later workers go unnamed, and later
 /// causes share the last place.
@@ -35,6 +35,9 @@ pub(super) struct Ledger {
     /// By birth, the children that have played and are not yet trials.
     #[prost(btree_map = "uint64, message", tag = "3")]
     open: BTreeMap<u64, Entry>,
+    /// The job's goals, once it has a trial, and then the scores that it only records.
+    #[prost(string, repeated, tag = "5")]
+    score_names: Vec<String>,
 }
 
 impl Ledger {
@@ -42,6 +45,26 @@ impl Ledger {
         let mut names: Vec<_> = self.workers.iter().collect();
         names.sort_by_key(|(_, place)| **place);
         names.into_iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    /// The names of the trials' scores, which only ever grow.
+    pub(super) fn score_names(&self, goals: &[Goal]) -> Vec<String> {
+        match self.score_names.is_empty() {
+            true => goals.iter().map(|goal| goal.name.clone()).collect(),
+            false => self.score_names.clone(),
+        }
+    }
+
+    /// Notes the names of a trial's scores, and says whether there is room for them all.
+    pub(super) fn name_scores(&mut self, goals: &[Goal], trial: &Trial) -> bool {
+        if self.score_names.is_empty() {
+            self.score_names = self.score_names(goals);
+        }
+        let names = &mut self.score_names;
+        let new = Vec::from_iter(trial.scores.keys().filter(|name| !names.contains(name)));
+        let room = limits::SCORES.saturating_sub(names.len());
+        names.extend(new.iter().take(room).map(|name| (*name).clone()));
+        new.len() <= room
     }
 
     /// Notes the outcome of one of a child's games.

@@ -57,7 +57,7 @@ pub(crate) use self::ids::{JobId, Time, WorkerId};
 pub(crate) use self::job::Job;
 use self::leases::Lease;
 use self::load::Usage;
-pub(crate) use self::record::{Changes, JobRecord, NewTrials};
+pub(crate) use self::record::{Changes, JobRecord, NewTrials, TrialShape};
 pub(crate) use self::status::Counters;
 use self::worker::Worker;
 
@@ -73,6 +73,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Something for the server to do.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "nearly every action is the large one")]
 pub(crate) enum Action {
     Send(WorkerId, Message),
     /// Close the stream of a worker that has fallen silent.

@@ -6,7 +6,7 @@ use genitor_proto::{Findings, Generation, JobSpec, JobState, JobStatus, Trial};
 
 use super::audit::Sample;
 use super::ids::JobId;
-use super::job::Job;
+use super::job::{Desk, Job};
 use super::ledger::Ledger;
 
 /// What has changed since the last commit. It must be stored all together or not at all.
@@ -28,7 +28,10 @@ impl Changes {
 
     pub(super) fn add_trials(&mut self, job: JobId, new: NewTrials) {
         match self.trials.get_mut(&job) {
-            Some(earlier) => earlier.trials.extend(new.trials),
+            Some(earlier) => {
+                earlier.trials.extend(new.trials);
+                earlier.shape = new.shape;
+            }
             None => drop(self.trials.insert(job, new)),
         }
     }
@@ -45,8 +48,21 @@ impl Changes {
 pub(crate) struct NewTrials {
     /// How many came before them.
     pub(crate) first: u64,
-    pub(crate) genes: usize,
+    pub(crate) shape: TrialShape,
     pub(crate) trials: Vec<Trial>,
+}
+
+/// What the store must know of a job to write or read its trials.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TrialShape {
+    pub(crate) genes: usize,
+    pub(crate) score_names: Vec<String>,
+}
+
+impl TrialShape {
+    pub(crate) fn of(status: &JobStatus) -> Self {
+        Self { genes: status.job().genes.len(), score_names: status.score_names.clone() }
+    }
 }
 
 /// A training job as it is stored.
@@ -111,4 +127,6 @@ pub(super) struct Metadata {
     /// The outcomes that its study has been told.
     #[prost(uint64, tag = "15")]
     pub(super) told: u64,
+    #[prost(message, required, tag = "16")]
+    pub(super) desk: Desk,
 }

@@ -50,7 +50,10 @@ impl Cluster {
     pub(crate) fn job_status(&self, id: JobId) -> Option<JobStatus> {
         let Some(job) = self.jobs.get(&id) else { return self.evicted.get(&id).cloned() };
         let mut status = job.status()?;
-        let waiting = if self.active.contains(&id) {
+        let waiting = if job.is_told() {
+            job.wants_workers()
+                .then(|| "its trials are asked for and told, by a `Study`".to_owned())
+        } else if self.active.contains(&id) {
             status.notes.extend(self.notes(job, &status));
             status.updated = self.date;
             status.seconds_left = seconds_left(&status, job.present_rate());

@@ -29,6 +29,7 @@ const JOB: &[&str] = &[
     include_str!("assets/sheet.js"),
     include_str!("assets/trials.js"),
     include_str!("assets/scatter.js"),
+    include_str!("assets/front.js"),
     include_str!("assets/job.js"),
 ];
 

@@ -8,11 +8,11 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use genitor_proto::JobStatus;
 use genitor_results::{
-    FORMATS, history_heading, history_row, trials_heading, trials_row, weights_file,
+    FORMATS, front_csv, history_heading, history_row, trials_heading, trials_row, weights_file,
 };
 use tokio_stream::StreamExt;
 
-use super::report::{HISTORY_FILE, Report, TRIALS_FILE};
+use super::report::{FRONT_FILE, HISTORY_FILE, Report, TRIALS_FILE};
 use super::site::{Refusal, Site, aside};
 use super::trials::pieces;
 use crate::cluster::JobId;
@@ -31,6 +31,7 @@ pub(super) async fn file(
     let body = match file.as_str() {
         HISTORY_FILE => history(site, job, status),
         TRIALS_FILE => trials(site, job, status),
+        FRONT_FILE => front_csv(&status).ok_or(Refusal::Missing("it has no front"))?.into(),
         REPORT_FILE => report(&site, job, status).await?.into(),
         _ => weights(&status, &file)?.into(),
     };
@@ -67,7 +68,7 @@ fn history(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
 
 /// Streams likewise.
 fn trials(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
-    let heading = tokio_stream::once(Ok(trials_heading(&status.job().genes)));
+    let heading = tokio_stream::once(Ok(trials_heading(&status)));
     let status = Arc::new(status);
     let rows = tokio_stream::iter(pieces(&status, 0..status.trials)).then(move |places| {
         let (site, status) = (Arc::clone(&site), Arc::clone(&status));

@@ -2,7 +2,8 @@
 
 use genitor_proto::{Explanation, Generation, JobState, JobStatus, Trial};
 use genitor_results::{
-    FORMATS, history_heading, history_row, page, trials_heading, trials_row, weights_file,
+    FORMATS, front_csv, history_heading, history_row, page, trials_heading, trials_row,
+    weights_file,
 };
 use serde_json::{Map, Value, json};
 
@@ -10,6 +11,7 @@ use super::assets;
 use super::sample::Sample;
 use super::trials::{sample_json, sample_step};
 
+pub(super) const FRONT_FILE: &str = "front.csv";
 pub(super) const HISTORY_FILE: &str = "history.csv";
 pub(super) const TRIALS_FILE: &str = "trials.csv";
 
@@ -68,14 +70,14 @@ impl Report {
         let Self { status, sample, points, csv, trials, place, .. } = self;
         let rows = trials.iter().map(|trial| trials_row(&status, trial));
         let table = (sample_step(&status) == 1)
-            .then(|| rows.fold(trials_heading(&status.job().genes), |all, row| all + &row));
+            .then(|| rows.fold(trials_heading(&status), |all, row| all + &row));
         // A report is passed around, so it says where the job is only if it has a command to give.
         let is_whole = status.state() == JobState::Finished && csv.is_some() && table.is_some();
         let file = status.champion.as_ref().map(|champion| weights_file(status.job(), champion));
         let weights = file.iter().flat_map(|file| {
             FORMATS.map(|format| (format.file_name(), (format.render)(file).into()))
         });
-        let sheets = [(HISTORY_FILE, csv), (TRIALS_FILE, table)];
+        let sheets = [(HISTORY_FILE, csv), (TRIALS_FILE, table), (FRONT_FILE, front_csv(&status))];
         let sheets =
             sheets.into_iter().filter_map(|(name, csv)| Some((name.to_owned(), csv?.into())));
         let files: Map<_, _> = weights.chain(sheets).collect();

@@ -13,7 +13,7 @@ use genitor_proto::{Explanation, Generation, JobStatus, Trial};
 use super::audience::Audience;
 use super::trials::Columns;
 use crate::DEFAULT_STORE;
-use crate::cluster::JobId;
+use crate::cluster::{JobId, TrialShape};
 use crate::engine::Engine;
 use crate::store::StoreError;
 
@@ -79,9 +79,9 @@ impl Site {
         status: &JobStatus,
         places: Range<u64>,
     ) -> Result<Vec<Trial>, Refusal> {
-        let genes = status.job().genes.len();
+        let shape = TrialShape::of(status);
         self.engine
-            .read(job, move |store| store.trials(job, genes, places))
+            .read(job, move |store| store.trials(job, &shape, places))
             .await?
             .ok_or(NO_SUCH_JOB)
     }
@@ -93,11 +93,11 @@ impl Site {
         status: &JobStatus,
         places: Vec<u64>,
     ) -> Result<Vec<Trial>, Refusal> {
-        let genes = status.job().genes.len();
+        let shape = TrialShape::of(status);
         let read = self.engine.read(job, move |store| {
             places
                 .into_iter()
-                .map(|place| store.trials(job, genes, place..place + 1))
+                .map(|place| store.trials(job, &shape, place..place + 1))
                 .collect::<Result<Vec<_>, _>>()
         });
         Ok(read.await?.ok_or(NO_SUCH_JOB)?.concat())

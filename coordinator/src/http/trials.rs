@@ -55,10 +55,11 @@ pub(super) enum Key {
     State,
     Worker,
     Gene(usize),
+    Score(usize),
 }
 
 impl Key {
-    /// From a column's name, or a gene's place.
+    /// From a column's name, a gene's place, or a score's after `score`.
     pub(super) fn named(name: &str) -> Option<Self> {
         Some(match name {
             "trial" => Self::Trial,
@@ -67,7 +68,10 @@ impl Key {
             "games" => Self::Games,
             "state" => Self::State,
             "worker" => Self::Worker,
-            place => Self::Gene(place.parse().ok()?),
+            place => match place.strip_prefix("score") {
+                Some(place) => Self::Score(place.parse().ok()?),
+                None => Self::Gene(place.parse().ok()?),
+            },
         })
     }
 
@@ -87,6 +91,10 @@ impl Key {
                 }) =>
             {
                 trial.weights.get(at).copied().unwrap_or(f64::NAN)
+            }
+            Self::Score(at) => {
+                let score = status.score_names.get(at).and_then(|name| trial.scores.get(name));
+                score.copied().unwrap_or(f64::NAN)
             }
             _ => f64::NAN,
         }

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Annotation, Briefing, Chunk, Empty, Explanation, Feature, File, FileList, Generation, Greeting,
-    HistoryRequest, JobName, JobState, JobStatus, ResumeRequest, SubmitRequest, SurveyRequest,
-    SurveyUpdate, Trial, WorkerStatus, limits, within,
+    Annotation, AskRequest, Asked, Briefing, Chunk, Empty, Explanation, Feature, File, FileList,
+    Generation, Greeting, HistoryRequest, JobName, JobState, JobStatus, ResumeRequest,
+    SubmitRequest, SurveyRequest, SurveyUpdate, TellRequest, Told, Trial, WorkerStatus, limits,
+    within,
 };
 use prost::Message;
 use tokio::time::sleep;
@@ -18,11 +19,13 @@ use tonic::{Request, Response, Status, Streaming};
 use super::clients::for_client;
 use super::files;
 use super::replies::{Replies, Reply, blocking, produce, reply_with};
-use crate::cluster::{Cluster, Extension, JobId, Manner, Time};
+use crate::cluster::{Cluster, Extension, Job, JobId, Manner, Time, TrialShape};
 use crate::engine::Engine;
 
 /// The "few times a second" that `control.proto` promises.
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+/// How often a client that asks or tells looks whether its job has caught up.
+const GLANCE: Duration = Duration::from_millis(1);
 /// Generations or trials read from the store at a time.
 const PAGE: u64 = 256;
 
@@ -45,6 +48,25 @@ impl Service {
         };
         let id = self.0.change(|cluster| cluster.find(name).ok(), find_and_change).await?;
         self.stored_status(id).await
+    }
+
+    /// Does something to a job that is told its outcomes, as soon as that has caught up.
+    async fn at_desk<T>(
+        &self,
+        name: &str,
+        serve: impl Fn(&mut Job) -> Result<T, Status>,
+    ) -> Result<T, Status> {
+        loop {
+            let visit =
+                |cluster: &mut Cluster, now| cluster.at_desk(cluster.find(name)?, now, &serve);
+            match self.0.change(|cluster| cluster.find(name).ok(), visit).await? {
+                Some(served) => return Ok(served),
+                None if self.0.closed.is_cancelled() => {
+                    return Err(Status::unavailable("it has shut down"));
+                }
+                None => sleep(GLANCE).await,
+            }
+        }
     }
 
     async fn stored_status(&self, id: JobId) -> Reply<JobStatus> {
@@ -144,11 +166,11 @@ impl Control for Service {
     async fn trials(&self, request: Request<JobName>) -> Reply<Self::TrialsStream> {
         let (engine, id) = (Arc::clone(&self.0), self.find(&request.get_ref().name)?);
         let status = self.stored_status(id).await?.into_inner();
-        let genes = status.job().genes.len();
         produce(|client| async move {
             for first in (0..status.trials).step_by(PAGE as usize) {
                 let places = first..status.trials.min(first + PAGE);
-                let page = engine.read(id, move |store| store.trials(id, genes, places)).await?;
+                let shape = TrialShape::of(&status);
+                let page = engine.read(id, move |store| store.trials(id, &shape, places)).await?;
                 for trial in page.ok_or_else(deleted)? {
                     client.send(trial).await?;
                 }
@@ -215,6 +237,26 @@ impl Control for Service {
     async fn missing(&self, request: Request<FileList>) -> Reply<FileList> {
         let files = files::missing(self.0.files.clone(), request.into_inner().files).await?;
         Ok(Response::new(FileList { files }))
+    }
+
+    async fn ask(&self, request: Request<AskRequest>) -> Reply<Asked> {
+        let AskRequest { name, only_new } = request.into_inner();
+        let request = |job: &mut Job| {
+            job.request(only_new);
+            Ok(())
+        };
+        self.at_desk(&name, request).await?;
+        let asked = self.at_desk(&name, |job| job.ask(only_new)).await?;
+        self.0.commit().await?;
+        Ok(Response::new(asked))
+    }
+
+    async fn tell(&self, request: Request<TellRequest>) -> Reply<Told> {
+        let TellRequest { name, number, outcome } = request.into_inner();
+        let outcome = outcome.ok_or_else(|| Status::invalid_argument("there is no outcome"))?;
+        let has_counted = self.at_desk(&name, |job| job.tell(number, outcome.clone())).await?;
+        self.0.commit().await?;
+        Ok(Response::new(Told { has_counted }))
     }
 
     async fn survey(&self, request: Request<SurveyRequest>) -> Reply<Self::SurveyStream> {

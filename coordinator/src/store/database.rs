@@ -27,7 +27,7 @@ use super::names::FOLDERS;
 use super::owner::{Owner, make_private, sync_folder};
 use super::recovery::{explain, open_sled};
 use super::trials::Trials;
-use crate::cluster::{Changes, Job, JobId, JobRecord};
+use crate::cluster::{Changes, Job, JobId, JobRecord, TrialShape};
 
 const META: &[u8] = b"m";
 
@@ -168,15 +168,15 @@ impl Database {
         self.damaged(format!("a job is invalid: {cause}"))
     }
 
-    /// The trials at these `places`, counted from 0, of a job with this many genes.
+    /// The trials at these `places`, counted from 0.
     pub(crate) fn trials(
         &self,
         job: JobId,
-        genes: usize,
+        shape: &TrialShape,
         places: Range<u64>,
     ) -> Result<Vec<Trial>, StoreError> {
         self.check()?;
-        let trials = self.trials.read(job, genes, places).map_err(StoreError::io(&self.folder))?;
+        let trials = self.trials.read(job, shape, places).map_err(StoreError::io(&self.folder))?;
         trials.ok_or_else(|| self.damaged("a job's trials are not as they were written".into()))
     }
 

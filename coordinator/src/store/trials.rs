@@ -4,6 +4,9 @@
 //! gives its space back when it is deleted. A slot holds a `Trial` after its length, then zeros,
 //! and last the first bytes of the BLAKE3 hash of all that.
 //!
+//! A job that has named scores keeps them in a second such file, as the weights of a `Trial`, in the
+//! order of their names and with NaN for none. It has zeros for trials from before its first.
+//!
 //! A job's record counts its trials, and is committed after they are on disk. Slots past that
 //! count are what a crash has left, and are written over.
 
@@ -14,11 +17,11 @@ use std::ops::Range;
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use genitor_proto::Trial;
+use genitor_proto::{Trial, limits};
 use prost::Message;
 
 use super::owner::{Owner, sync_folder};
-use crate::cluster::{JobId, NewTrials};
+use crate::cluster::{JobId, NewTrials, TrialShape};
 
 const CHECK_BYTES: usize = 4;
 
@@ -46,22 +49,51 @@ impl Trials {
         self.folder.join(job.0.to_string())
     }
 
-    pub(super) fn write(&self, job: JobId, new: &NewTrials) -> io::Result<()> {
-        let size = slot_bytes(new.genes);
-        let mut slots = vec![0; size * new.trials.len()];
-        for (slot, trial) in slots.chunks_mut(size).zip(&new.trials) {
+    fn path_of_scores(&self, job: JobId) -> PathBuf {
+        self.path(job).with_extension("scores")
+    }
+
+    pub(super) fn write(
+        &self,
+        job: JobId,
+        NewTrials { first, shape, trials }: &NewTrials,
+    ) -> io::Result<()> {
+        let names = &shape.score_names;
+        if names.is_empty() {
+            return self.write_slots(&self.path(job), shape.genes, *first, trials);
+        }
+        let apart = |trial: &Trial| {
+            let score = |name| trial.scores.get(name).copied().unwrap_or(f64::NAN);
+            let scores = Trial { weights: names.iter().map(score).collect(), ..Trial::default() };
+            (Trial { scores: Default::default(), ..trial.clone() }, scores)
+        };
+        let (trials, scores): (Vec<_>, Vec<_>) = trials.iter().map(apart).unzip();
+        self.write_slots(&self.path(job), shape.genes, *first, &trials)?;
+        self.write_slots(&self.path_of_scores(job), limits::SCORES, *first, &scores)
+    }
+
+    fn write_slots(
+        &self,
+        path: &Path,
+        width: usize,
+        first: u64,
+        trials: &[Trial],
+    ) -> io::Result<()> {
+        let size = slot_bytes(width);
+        let mut slots = vec![0; size * trials.len()];
+        for (slot, trial) in slots.chunks_mut(size).zip(trials) {
             let (content, tail) = slot.split_at_mut(size - CHECK_BYTES);
             trial.encode_length_delimited(&mut &mut *content)?;
             tail.copy_from_slice(&check(content));
         }
         self.owner.make_folder(&self.folder)?;
-        let mut options = File::options();
+        let is_new = first == 0 || !path.exists();
         let file =
-            options.create(true).truncate(false).write(true).mode(0o600).open(self.path(job))?;
-        self.owner.give(&self.path(job))?;
-        file.write_all_at(&slots, new.first * size as u64)?;
+            File::options().create(true).truncate(false).write(true).mode(0o600).open(path)?;
+        self.owner.give(path)?;
+        file.write_all_at(&slots, first * size as u64)?;
         file.sync_data()?;
-        if new.first == 0 {
+        if is_new {
             [&self.folder, &self.folder.join("..")].into_iter().for_each(|f| sync_folder(f));
         }
         Ok(())
@@ -71,39 +103,60 @@ impl Trials {
     pub(super) fn read(
         &self,
         job: JobId,
-        genes: usize,
+        TrialShape { genes, score_names }: &TrialShape,
         places: Range<u64>,
     ) -> io::Result<Option<Vec<Trial>>> {
-        let size = slot_bytes(genes);
-        let mut slots = vec![0; size * places.clone().count()];
-        let read = |file: File| file.read_exact_at(&mut slots, places.start * size as u64);
-        match File::open(self.path(job)).and_then(read) {
-            Err(error)
-                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof) =>
-            {
-                return Ok(places.is_empty().then(Vec::new));
-            }
-            read => read?,
+        let trials = read_slots(&self.path(job), *genes, places.clone(), None)?;
+        if score_names.is_empty() {
+            return Ok(trials);
         }
-        let decode = |slot: &[u8]| {
-            let (content, tail) = slot.split_at(size - CHECK_BYTES);
-            Trial::decode_length_delimited(content).ok().filter(|_| tail == check(content))
+        let scores =
+            read_slots(&self.path_of_scores(job), limits::SCORES, places, Some(Trial::default()))?;
+        let together = |(trial, scores): (Trial, Trial)| {
+            let named = score_names.iter().cloned().zip(scores.weights);
+            Trial { scores: named.filter(|(_, score)| !score.is_nan()).collect(), ..trial }
         };
-        Ok(slots.chunks(size).map(decode).collect())
+        Ok(trials.zip(scores).map(|(a, b)| a.into_iter().zip(b).map(together).collect()))
     }
 
     /// What cannot be removed now is left for the next sweep.
     pub(super) fn remove(&self, job: JobId) {
-        let _ = fs::remove_file(self.path(job));
+        [self.path(job), self.path_of_scores(job)]
+            .iter()
+            .for_each(|path| _ = fs::remove_file(path));
     }
 
     /// Removes the files of all but these jobs.
     pub(super) fn sweep(&self, jobs: &BTreeSet<JobId>) {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let owners =
-            entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok().map(JobId));
+            entries.filter_map(|entry| entry.path().file_stem()?.to_str()?.parse().ok().map(JobId));
         owners.filter(|job| !jobs.contains(job)).for_each(|job| self.remove(job));
     }
+}
+
+/// A slot of nothing but zeros gives `blank`.
+fn read_slots(
+    path: &Path,
+    width: usize,
+    places: Range<u64>,
+    blank: Option<Trial>,
+) -> io::Result<Option<Vec<Trial>>> {
+    let size = slot_bytes(width);
+    let mut slots = vec![0; size * places.clone().count()];
+    let read = |file: File| file.read_exact_at(&mut slots, places.start * size as u64);
+    match File::open(path).and_then(read) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof) => {
+            return Ok(places.is_empty().then(Vec::new));
+        }
+        read => read?,
+    }
+    let decode = |slot: &[u8]| {
+        let (content, tail) = slot.split_at(size - CHECK_BYTES);
+        let trial = Trial::decode_length_delimited(content).ok().filter(|_| tail == check(content));
+        trial.or_else(|| blank.clone().filter(|_| slot.iter().all(|byte| *byte == 0)))
+    };
+    Ok(slots.chunks(size).map(decode).collect())
 }
 
 #[cfg(test)]
@@ -122,15 +175,17 @@ mod tests {
             state: 2,
             cohort: 1 << 28,
             weights: vec![number as f64; 500],
+            scores: Default::default(),
         };
-        NewTrials { first, genes: 500, trials: (first..first + count).map(largest).collect() }
+        let shape = TrialShape { genes: 500, score_names: Vec::new() };
+        NewTrials { first, shape, trials: (first..first + count).map(largest).collect() }
     }
 
     #[test]
     fn trials_read_back_over_what_a_crash_left_and_damage_is_found() {
         let store = tempfile::tempdir().unwrap();
         let (trials, job) = (Trials::new(store.path(), Owner::default()), JobId(7));
-        let read = |places| trials.read(job, 500, places).unwrap();
+        let read = |places| trials.read(job, &batch(0, 0).shape, places).unwrap();
         assert_eq!((read(0..0), read(0..1)), (Some(Vec::new()), None));
         trials.write(job, &batch(0, 3)).unwrap();
         trials.write(job, &NewTrials { first: 3, ..batch(90, 1) }).unwrap();
@@ -144,5 +199,22 @@ mod tests {
         assert!(trials.path(job).exists());
         trials.sweep(&BTreeSet::new());
         assert!(!trials.path(job).exists());
+    }
+
+    #[test]
+    fn scores_read_back_though_their_names_came_one_by_one() {
+        let store = tempfile::tempdir().unwrap();
+        let (trials, job) = (Trials::new(store.path(), Owner::default()), JobId(7));
+        let (mut written, mut shape) = (Vec::new(), batch(0, 0).shape);
+        for (first, name) in [None, Some("z"), Some("a")].into_iter().enumerate() {
+            let mut new = batch(first as u64, 1);
+            new.trials[0].scores.extend(name.map(|name| (name.to_owned(), 0.5)));
+            shape.score_names.extend(name.map(str::to_owned));
+            written.extend(new.trials.clone());
+            trials.write(job, &NewTrials { shape: shape.clone(), ..new }).unwrap();
+        }
+        assert!(trials.read(job, &shape, 0..3).unwrap() == Some(written));
+        trials.sweep(&BTreeSet::new());
+        assert!(!trials.path_of_scores(job).exists());
     }
 }

@@ -4,6 +4,7 @@ mod guard;
 mod json;
 mod numbers;
 mod sheet;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,8 @@ use serde_json::{Map, Value};
 
 pub use self::guard::{guarded, is_formula};
 pub use self::numbers::{Marks, grouped_number};
+pub use self::sheet::Row;
+pub use self::table::Table;
 use crate::named::each_name_once;
 use crate::toml_file::{read_as_written, with_one_line_strings};
 use crate::version::check_version;
@@ -60,6 +63,9 @@ pub struct WeightsFile {
     /// Their score on games that neither training nor that choice saw.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test: Option<Score>,
+    /// Their named scores, which are only written.
+    #[serde(skip_deserializing, skip_serializing_if = "IndexMap::is_empty")]
+    pub scores: IndexMap<String, Score>,
     /// In CSV, each gene's cell, which does not say whether `1.10` is a number or text.
     #[serde(skip)]
     pub cells: IndexMap<String, String>,
@@ -102,6 +108,7 @@ impl WeightsFile {
             generation: None,
             validation: None,
             test: None,
+            scores: IndexMap::new(),
             cells: IndexMap::new(),
         }
     }

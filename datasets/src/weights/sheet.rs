@@ -7,14 +7,17 @@ use super::numbers::Marks;
 use crate::{InputError, Text, Weight};
 
 /// In the order in which they are tried, since a comma may also be inside a number.
-const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
+pub(super) const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
 const NAME_HEADINGS: [&str; 4] = ["gene", "name", "parameter", "key"];
 const VALUE_HEADINGS: [&str; 2] = ["weight", "value"];
 
 /// A row that is not blank.
-struct Record {
-    line: usize,
-    cells: Vec<String>,
+#[derive(Debug)]
+pub struct Row {
+    /// From 1.
+    pub line: usize,
+    /// As they were written.
+    pub cells: Vec<String>,
 }
 
 /// One gene's line, name and cell.
@@ -36,7 +39,7 @@ pub(super) fn is_export(text: &Text) -> bool {
 pub(super) fn read(text: &Text) -> Result<IndexMap<String, (Weight, String)>, InputError> {
     text.exact_content()?;
     let tables = DELIMITERS.map(|delimiter| (delimiter, records(text, delimiter)));
-    let heading = |rows: &[Record]| rows.iter().find(|row| columns(row).is_some()).map(|r| r.line);
+    let heading = |rows: &[Row]| rows.iter().find(|row| columns(row).is_some()).map(|r| r.line);
     let headed = tables.iter().filter(|(_, rows)| heading(rows).is_some());
     let headed = headed.min_by_key(|(_, rows)| heading(rows));
     let paired =
@@ -59,13 +62,13 @@ pub(super) fn read(text: &Text) -> Result<IndexMap<String, (Weight, String)>, In
     if weights.is_empty() { Err(text.error(super::NO_WEIGHTS)) } else { Ok(weights) }
 }
 
-impl Record {
+impl Row {
     fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty())
     }
 }
 
-fn records(text: &Text, delimiter: u8) -> Vec<Record> {
+pub(super) fn records(text: &Text, delimiter: u8) -> Vec<Row> {
     let mut reader = csv::ReaderBuilder::new();
     let content = text.content().as_bytes();
     let reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(content);
@@ -77,7 +80,7 @@ fn records(text: &Text, delimiter: u8) -> Vec<Record> {
         let start = after + content[after..].iter().take_while(|&&byte| byte == b'\n').count();
         line += content[counted..start].iter().filter(|&&byte| byte == b'\n').count();
         counted = start;
-        let record = Record { line, cells: record.iter().map(unquoted).collect() };
+        let record = Row { line, cells: record.iter().map(unquoted).collect() };
         let is_data = |first: &str| !COMMENTS.iter().any(|mark| first.starts_with(mark));
         let is_kept = record.filled().next().is_some_and(is_data);
         is_kept.then_some(record)
@@ -92,7 +95,7 @@ fn unquoted(cell: &str) -> String {
 }
 
 /// The columns of the names and of the values, if this row is the heading.
-fn columns(row: &Record) -> Option<(usize, usize)> {
+fn columns(row: &Row) -> Option<(usize, usize)> {
     let find = |words: &[&str]| {
         let is_word =
             |cell: &String| words.contains(&cell.trim().to_lowercase().trim_end_matches('s'));
@@ -101,7 +104,7 @@ fn columns(row: &Record) -> Option<(usize, usize)> {
     find(&NAME_HEADINGS).zip(find(&VALUE_HEADINGS))
 }
 
-fn entries(rows: &[Record]) -> Result<Vec<Entry<'_>>, (usize, String)> {
+fn entries(rows: &[Row]) -> Result<Vec<Entry<'_>>, (usize, String)> {
     if let Some((at, (name, value))) =
         rows.iter().enumerate().find_map(|(at, r)| Some((at, columns(r)?)))
     {
@@ -125,11 +128,11 @@ fn entries(rows: &[Record]) -> Result<Vec<Entry<'_>>, (usize, String)> {
 
 /// A row's entry. It may have other cells, in columns that have a heading.
 fn under<'a>(
-    heading: &Record,
+    heading: &Row,
     (name, value): (usize, usize),
-    row: &'a Record,
+    row: &'a Row,
 ) -> Result<Entry<'a>, (usize, String)> {
-    let cell = |column: usize| row.cells.get(column).map_or("", String::as_str);
+    let cell = |column| row.cell(column);
     // Unquoted, `0,25` is two cells.
     let is_unheaded = heading.cells.get(value + 1).is_none_or(|title| title.trim().is_empty());
     if is_unheaded && cell(value + 1).trim().starts_with(|c: char| c.is_ascii_digit()) {
@@ -140,14 +143,14 @@ fn under<'a>(
     Ok((row.line, cell(name).trim(), cell(value)))
 }
 
-fn pair(row: &Record) -> Result<Entry<'_>, (usize, String)> {
+fn pair(row: &Row) -> Result<Entry<'_>, (usize, String)> {
     match row.filled().collect::<Vec<_>>()[..] {
         [name, value] => Ok((row.line, name, value)),
         _ => Err(not_a_pair(row)),
     }
 }
 
-fn not_a_pair(row: &Record) -> (usize, String) {
+fn not_a_pair(row: &Row) -> (usize, String) {
     let cause = "a row is a gene's name and one value; put a number with a comma in quotes";
     (row.line, cause.to_owned())
 }

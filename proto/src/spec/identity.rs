@@ -77,6 +77,7 @@ impl JobSpec {
         compare("minimise", &self.minimise, &new.minimise);
         compare("matches", &self.matches.is_some(), &new.matches.is_some());
         compare("both_sides", &self.plays_both_sides(), &new.plays_both_sides());
+        compare("ask and tell", &self.is_told, &new.is_told);
         compare("parallel", &self.parallel, &new.parallel);
         compare("order", &self.order().word(), &new.order().word());
         compare("on_failure", &self.on_failure().word(), &new.on_failure().word());
@@ -103,6 +104,12 @@ impl JobSpec {
             |spec: &Self| Vec::from_iter(spec.opponents().iter().map(|o| o.weights.clone()));
         if opponents(self) != opponents(new) {
             found.push("its opponents".to_owned());
+        }
+        if self.goals != new.goals {
+            found.push("its [scores]".to_owned());
+        }
+        if self.earlier_trials != new.earlier_trials {
+            found.push("its earlier --trials".to_owned());
         }
         if was.shipment != is.shipment {
             found.push("its shipped program".to_owned());

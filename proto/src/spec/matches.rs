@@ -26,6 +26,8 @@ impl JobSpec {
         let [_, (_, validation), _] = self.stages();
         for (key, is_given, why) in [
             ("direction", self.minimise, "a score is the share of the points that was won"),
+            ("scores", !self.goals.is_empty(), "a score is the share of the points that was won"),
+            ("trials", !self.earlier_trials.is_empty(), "a trial's score depends on its opponent"),
             ("noisy", self.noisy == Some(false), "every opening is another game"),
             ("validation_games", validation.count > 0, "leaders meet the start as it needs"),
             ("target", self.limits.is_some_and(|all| all.target.is_some()), "give a budget"),

@@ -1,6 +1,7 @@
 //! What makes a message valid. Clients check before they write anything, and the coordinator again.
 
 mod genes;
+mod goals;
 mod identity;
 mod matches;
 mod shipment;
@@ -9,6 +10,7 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+pub use self::goals::Scores;
 use crate::{
     Algorithm, Briefing, File, Games, Hello, JobSpec, Limits, Lineage, OnFailure, Order, Problem,
     Shipment, SurveyRequest, limits,
@@ -86,8 +88,26 @@ impl JobSpec {
             })?;
         }
         self.check_matches()?;
+        self.check_goals()?;
+        self.check_earlier_trials()?;
+        self.check_told()?;
         let any_free = self.genes.iter().any(|gene| gene.min < gene.max);
         ensure(any_free, &["genes"], || "every gene is fixed, so there is nothing to train".into())
+    }
+
+    fn check_told(&self) -> Result<(), SpecError> {
+        for (key, is_given, why) in [
+            ("order", self.order() != Order::Arrival, "trials count as they are told"),
+            ("seconds", self.limits.is_some_and(|all| all.seconds.is_some()), "give a budget"),
+            ("files", self.files().next().is_some(), "choose one by the trial's seed"),
+            ("matches", self.matches.is_some(), "a trial has one player"),
+            ("on_failure", self.on_failure() != OnFailure::Worst, "a failure ranks last"),
+        ] {
+            ensure(!is_given || !self.is_told, &[key], || {
+                format!("ask and tell cannot go with this `{key}`: {why}")
+            })?;
+        }
+        Ok(())
     }
 
     /// Training, validation and test, each with the job-file key for its number of games.
@@ -116,6 +136,7 @@ impl JobSpec {
             on_failure: self.on_failure,
             matches: self.matches.is_some(),
             both_sides: self.plays_both_sides(),
+            goals: self.goals.clone(),
             ..Briefing::default()
         }
     }
@@ -217,6 +238,7 @@ impl SurveyRequest {
             let agree = briefing.definitions.iter().map(|gene| &gene.name).eq(&briefing.genes);
             ensure(agree, &["genes"], || "the definitions must be those of the genes".to_owned())?;
         }
+        goals::check(&briefing.goals)?;
         within("files", briefing.files.len(), 0..=limits::FILES)?;
         briefing.files.iter().try_for_each(File::check)?;
         let fit =

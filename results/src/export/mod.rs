@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 pub use self::sheet::*;
 use self::source::{CPP, PYTHON, RUST, write};
 pub use self::template::{Filled, fill_template};
+use crate::scores::in_order;
 
 /// A form in which weights are written.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +69,8 @@ pub fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
     file.generation = Some(champion.generation);
     file.validation = score(champion.validation);
     file.test = score(champion.test);
+    let named = in_order(spec, &champion.scores).into_iter();
+    file.scores = named.filter_map(|(name, one)| Some((name.clone(), score(Some(one))?))).collect();
     file
 }
 
@@ -89,6 +92,7 @@ pub fn round(
         if value.number() != Some(exact) {
             // These were the scores of other weights.
             (file.validation, file.test) = (None, None);
+            file.scores.clear();
         }
     }
     lost

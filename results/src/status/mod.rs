@@ -13,13 +13,16 @@ use crate::comparison::{Verdict, baseline};
 use crate::elo::Elo;
 use crate::export::weights_json;
 use crate::matches::{elo, meetings_json};
+use crate::scores::{figures_json, front_json, keeps_limits};
 use crate::statistics::{difference_json, score_json};
 use crate::warnings::warnings;
 
 /// How a job stands. A number that is not finite is null.
 pub fn status_json(status: &JobStatus) -> Value {
     let weights = status.champion.as_ref().map(|best| weights_json(status.job(), &best.weights));
-    form(status, weights)
+    let mut form = form(status, weights);
+    form["front"] = front_json(status).into();
+    form
 }
 
 fn form(status: &JobStatus, weights: Option<Value>) -> Value {
@@ -27,6 +30,7 @@ fn form(status: &JobStatus, weights: Option<Value>) -> Value {
     let latest = status.latest.as_ref();
     let champion = status.champion.as_ref();
     let challenger = challenger_json(status, weights.is_some());
+    let scores = champion.map(|champion| &champion.scores).filter(|scores| !scores.is_empty());
     json!({
         "name": spec.name,
         "problem": spec.problem_name(),
@@ -58,6 +62,9 @@ fn form(status: &JobStatus, weights: Option<Value>) -> Value {
         "test": champion.and_then(|champion| champion.test).map(score_json),
         "start": champion.and_then(|champion| champion.start).map(score_json),
         "gain": champion.and_then(|champion| champion.gain).map(difference_json),
+        "scores": scores.map(|scores| figures_json(spec, scores, |score| score.mean)),
+        "stderrs": scores.map(|scores| figures_json(spec, scores, |score| score.stderr)),
+        "keeps_limits": keeps_limits(status),
         "matches": spec.matches.is_some(),
         "elo": elo(status).map(Elo::to_json),
         "opponents": meetings_json(status),
@@ -131,7 +138,8 @@ mod tests {
         let summary = page::job_summary(&status);
         assert_eq!(form["verdict"], "worse");
         assert_eq!(form["warnings"].as_array().unwrap().len(), 2);
-        for (key, value) in form.as_object().unwrap().iter().filter(|(key, _)| *key != "weights") {
+        let is_short = |(key, _): &(&String, _)| !["weights", "front"].contains(&key.as_str());
+        for (key, value) in form.as_object().unwrap().iter().filter(is_short) {
             assert_eq!(summary.get(key), Some(value), "{key}");
         }
     }

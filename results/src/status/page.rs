@@ -3,8 +3,8 @@
 
 use genitor_datasets::content_hash;
 use genitor_proto::{
-    AblatedGene, Ablation, Cause, Effect, Explanation, Gene, Generation, JobSpec, JobStatus, Order,
-    Sizes, Trial, genes_in_use,
+    AblatedGene, Ablation, Cause, Effect, Explanation, Gene, Generation, JobSpec, JobStatus,
+    Member, Order, Sizes, Trial, genes_in_use,
 };
 use serde_json::{Value, json};
 
@@ -13,7 +13,8 @@ use crate::challenge::challenge_text;
 use crate::comparison::{Verdict, baseline, is_exact, verdict_text};
 use crate::elo::Elo;
 use crate::export::{FORMATS, trial_figures};
-use crate::statistics::difference_json;
+use crate::scores::{compromise, front, goal_text, score_rows};
+use crate::statistics::{difference_json, score_json};
 
 /// The status form, with what a page adds to it. The list of jobs asks for it every
 /// second, so it goes without the weights.
@@ -24,6 +25,7 @@ pub fn job_summary(status: &JobStatus) -> Value {
     form["baseline_verdict"] =
         baseline(status).and_then(|set| Verdict::on(status, set.gain?)).map(Verdict::word).into();
     form["minimise"] = status.job().minimise.into();
+    form["front_size"] = front(status).map(<[Member]>::len).into();
     form["test_name"] = test_name(status).into();
     form["done"] = share_done(status).into();
     form["last_generation"] = status.generation_limit().into();
@@ -68,7 +70,28 @@ pub fn job(status: &JobStatus) -> Value {
         "arguments": findings.and_then(|findings| findings.arguments.as_ref()),
         "ablation": findings.and_then(|findings| findings.ablation.as_ref()).map(ablation),
         "causes": status.causes.iter().map(cause).collect::<Value>(),
+        "measures": status.score_names.iter().map(|name| measure(spec, name)).collect::<Value>(),
+        "scoreRows": score_rows(status),
+        "front": front(status).map(|all| all.iter().map(|one| member(status, one)).collect::<Value>()),
+        "compromise": compromise(status),
     })
+}
+
+/// One of the scores that a job's trials have.
+fn measure(spec: &JobSpec, name: &str) -> Value {
+    let goal = spec.goals.iter().find(|goal| goal.name == name).cloned().unwrap_or_default();
+    json!({
+        "name": name,
+        "minimise": goal.minimise,
+        "min": goal.min,
+        "max": goal.max,
+        "wanted": goal_text(&goal),
+    })
+}
+
+fn member(status: &JobStatus, Member { weights, scores, .. }: &Member) -> Value {
+    let scores = status.score_names.iter().map(|name| scores.get(name).copied().map(score_json));
+    json!({ "weights": used(&status.job().genes, weights), "scores": scores.collect::<Value>() })
 }
 
 fn cause(Cause { summary, example, trials }: &Cause) -> Value {
@@ -86,6 +109,7 @@ pub fn trial(status: &JobStatus, trial: &Trial) -> Value {
     row["worker"] = status.attribution(trial)[0].into();
     row["cause"] = trial.cause.into();
     row["weights"] = used(&status.job().genes, &trial.weights).into();
+    row["scores"] = status.score_names.iter().map(|name| trial.scores.get(name).copied()).collect();
     row
 }
 

@@ -8,6 +8,7 @@ use crate::challenge::challenge_text;
 use crate::comparison::{baseline, is_exact, verdict_text};
 use crate::elo::Elo;
 use crate::matches::{elo, elo_so_far, meetings_text};
+use crate::scores::{front, score_rows};
 use crate::statistics::difference_text;
 use crate::text::{duration, number, score, table, table_under};
 use crate::warnings::warnings;
@@ -101,6 +102,9 @@ fn champion_text(status: &JobStatus) -> Option<String> {
         };
         return elo(status).map(on_start);
     }
+    if let Some(members) = front(status) {
+        return Some(format!("a front of {}", count(members.len() as u64)));
+    }
     if is_exact(status) {
         return champion.test.or(champion.validation).map(|score| number(score.mean));
     }
@@ -146,6 +150,8 @@ pub fn status_text(status: &JobStatus) -> String {
     rows.extend(busy_text(status).map(|text| ("threads", text)));
     rows.extend(training_text(status, ", ").map(|text| ("training", text)));
     rows.extend(champion_text(status).map(|text| ("champion", text)));
+    let scores = score_rows(status).into_iter();
+    rows.extend(scores.map(|parts| ("score", parts.join("  ").trim_end().to_owned())));
     let gain = status.champion.as_ref().and_then(|champion| champion.gain);
     let gain = gain.filter(|gain| gain.mean.is_finite());
     rows.extend(meetings_text(status).into_iter().map(|line| ("played", line)));

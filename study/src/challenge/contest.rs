@@ -14,9 +14,6 @@ const LONGEST_PLAYOFF: u64 = 8;
 /// The repeats that come first. If they show noise, the others' games are left to deal with it.
 const FIRST_REPEATS: usize = 2;
 
-/// Repeats play the training instances from here on, which no child reaches.
-const REPEATS: Stage = Stage::Training { first: 1 << 56 };
-
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Contest {
     /// The job's last generation.
@@ -57,7 +54,7 @@ impl Contest {
         start_score: Option<f64>,
     ) -> Self {
         let champion = crown(plan, &standing.leader.clone().unwrap_or_default());
-        let games = rules.playoff_total.min(room(plan, last)).max(1);
+        let games = rules.playoff_total.min(plan.games_left(last)).max(1);
         Self {
             generation: last.number,
             winner: Some(champion.clone()),
@@ -74,7 +71,7 @@ impl Contest {
         last: &Generation,
         standing: &Standing,
     ) -> Self {
-        let room = room(plan, last);
+        let room = plan.games_left(last);
         let players = 1 + u64::from(plan.start.is_some());
         let contest = Self { generation: last.number, room, ..Self::default() };
         // A playoff and a test need two games of each player, and a standard error as many.
@@ -139,7 +136,8 @@ impl Contest {
         let tests = [Purpose::Test { generation }, Purpose::TestOfStart { generation }];
         let tested =
             tests.into_iter().zip(&mut self.tested).map(|(test, e)| (test, Stage::Test, e));
-        let repeated = self.repeated.as_mut().map(|e| (Purpose::Repeat { generation }, REPEATS, e));
+        let repeated =
+            self.repeated.as_mut().map(|e| (Purpose::Repeat { generation }, Stage::REPEATS, e));
         playoff.chain(tested).chain(repeated)
     }
 
@@ -184,10 +182,11 @@ impl Contest {
         let gain = |a: &Sheet, b: &Sheet| Score::of_difference(a.scores(), b.scores());
         let own = sheet_of(&champion.weights)?;
         let start = plan.start.as_deref().and_then(sheet_of);
-        let stage = if self.repeated.is_some() { REPEATS } else { Stage::Test };
+        let stage = if self.repeated.is_some() { Stage::REPEATS } else { Stage::Test };
         champion.test = Some(own.finite_score());
         champion.test_instances = (0..own.games()).map(|game| plan.instance(stage, game)).collect();
         champion.test_scores = own.scores().to_vec();
+        champion.scores = own.named();
         champion.start = start.map(Sheet::finite_score).filter(played);
         champion.gain = start.map(|start| gain(own, start)).filter(played);
         if self.repeated.is_some() && !self.is_refuted {
@@ -229,9 +228,4 @@ impl Contest {
             ..sizes
         }
     }
-}
-
-/// The games that the budget has left after the `last` generation.
-fn room(plan: &Plan, last: &Generation) -> u64 {
-    plan.limits.evaluations.map_or(u64::MAX, |budget| budget.saturating_sub(last.evaluations))
 }

@@ -82,7 +82,7 @@ impl Finale for Challenge {
         self.standing.refuted = refuted.or(self.standing.refuted.take());
     }
 
-    fn has_found_noise(&self) -> bool {
+    fn has_found_noise(&self, _: &Plan) -> bool {
         self.contest.as_ref().is_some_and(Contest::has_found_noise)
     }
 

@@ -49,6 +49,7 @@ impl Chromosome {
             state: state.into(),
             weights,
             cohort,
+            scores: self.sheet.named_means(),
             ..Trial::default()
         }
     }

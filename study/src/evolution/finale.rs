@@ -1,6 +1,6 @@
 //! What a way to confirm and test a champion must do. It knows nothing of how children are bred.
 
-use genitor_proto::{Champion, Ending, Generation, Outcome, Sizes};
+use genitor_proto::{Champion, Ending, Generation, Member, Outcome, Sizes};
 
 use super::stored::Part;
 use super::{Evidence, Plan, Rules, Sheet, Stage};
@@ -37,6 +37,9 @@ pub(crate) trait Finale: Part {
         evidence: Option<Evidence>,
     );
 
+    /// Takes the optimiser's contenders, as they were when that generation was bred.
+    fn shortlist(&mut self, _: Vec<Member>) {}
+
     /// Begins after the `last` generation. `start_score` is that of the job's start in training.
     fn begin(&mut self, plan: &Plan, rules: &Rules, last: &Generation, start_score: Option<f64>);
 
@@ -44,7 +47,7 @@ pub(crate) trait Finale: Part {
     fn call_off(&mut self);
 
     /// Whether it has found noise where the search took there to be none. It is then called off.
-    fn has_found_noise(&self) -> bool {
+    fn has_found_noise(&self, _: &Plan) -> bool {
         false
     }
 

@@ -16,6 +16,7 @@ mod chromosome;
 mod disasters;
 mod evidence;
 mod finale;
+mod goals;
 mod health;
 mod heritage;
 mod noise;
@@ -36,6 +37,7 @@ pub(crate) use self::chromosome::{
 };
 pub(crate) use self::evidence::{Evidence, is_beyond_chance};
 pub(crate) use self::finale::{Entry, Finale, Finalist};
+pub(crate) use self::goals::Goals;
 pub(crate) use self::noise::{agreement, rank_weights};
 pub(crate) use self::optimiser::{Optimiser, Turn};
 pub(crate) use self::plan::{Games, Plan, Stage};
@@ -93,6 +95,11 @@ impl Study for Evolution {
         self.finale.ask_again();
     }
 
+    fn request(&mut self) {
+        self.state.is_requested = true;
+        self.advance_soon();
+    }
+
     fn tell(&mut self, id: TaskId, outcome: &Outcome) {
         let State { births, validating, .. } = &mut self.state;
         let is_news = match id.purpose {
@@ -103,7 +110,7 @@ impl Study for Evolution {
                 .is_some_and(|waiting| waiting.sheet.record(id.game, outcome)),
             _ => {
                 self.finale.tell(&self.plan, id, outcome);
-                if self.finale.has_found_noise() {
+                if self.finale.has_found_noise(&self.plan) {
                     self.go_on_with_noise();
                 }
                 false

@@ -1,6 +1,6 @@
 //! What an optimiser must do. Births, limits, validation and the finale see no more of it.
 
-use genitor_proto::Generation;
+use genitor_proto::{Generation, Member};
 
 use super::stored::Part;
 use super::{Chromosome, Evidence, Plan, Rules};
@@ -76,6 +76,11 @@ pub(crate) trait Optimiser: Part {
     /// What its leaders have shown against the job's start, if it compares them under noise.
     fn evidence(&self) -> Option<Evidence> {
         None
+    }
+
+    /// Where a job has limits or several objectives, the weights that its finale should choose among.
+    fn contenders(&self, _: &Plan) -> Vec<Member> {
+        Vec::new()
     }
 
     /// Goes on as a search under noise, which the finale has found.

@@ -1,7 +1,10 @@
 //! A job's spec in the form that evolution uses, and the instances that it plays.
 
-use genitor_proto::{Algorithm, Instance, JobSpec, Limits, Opponent, Order};
+use genitor_proto::{
+    Algorithm, Generation, Instance, JobSpec, Limits, Opponent, Order, Trial, limits,
+};
 
+use super::goals::Goals;
 use super::heritage::Heritage;
 use super::space::Space;
 use crate::seeds::{Stream, derive};
@@ -18,11 +21,23 @@ pub(crate) enum Stage {
     Test,
 }
 
+impl Stage {
+    /// Where a job without noise repeats its best scores. No child reaches these.
+    pub(crate) const REPEATS: Self = Self::Training { first: 1 << 56 };
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Games {
     pub(crate) count: usize,
     pub(crate) files: usize,
     pub(crate) first_file: usize,
+}
+
+impl Games {
+    /// The most games that differ.
+    pub(crate) fn most(self) -> u64 {
+        if self.files > 0 { self.files as u64 } else { limits::GAMES.into() }
+    }
 }
 
 /// What a job asks for. Only the limits ever change. A size of 0 is left to the optimiser.
@@ -40,6 +55,11 @@ pub(crate) struct Plan {
     /// The weights that the job starts from, if it gives them all.
     pub(crate) start: Option<Vec<f64>>,
     pub(crate) heritage: Heritage,
+    pub(crate) goals: Goals,
+    pub(crate) earlier_trials: Vec<Trial>,
+    /// Whether it begins with a model-based search, and whether it breeds only on request.
+    pub(crate) is_model_based: bool,
+    pub(crate) is_told: bool,
     pub(crate) has_matches: bool,
     pub(crate) opponents: Vec<Opponent>,
     pub(crate) training: Games,
@@ -64,6 +84,10 @@ impl Plan {
             seed: lineage
                 .map_or(spec.seed, |from| derive(spec.seed, Stream::Lineage, from.depth.into())),
             heritage: Heritage::of(lineage),
+            goals: Goals::of(spec),
+            earlier_trials: spec.earlier_trials.clone(),
+            is_model_based: crate::Preset::of(spec).is_some_and(crate::Preset::is_model_based),
+            is_told: spec.is_told,
             has_matches: spec.matches.is_some(),
             opponents: spec.opponents().to_vec(),
             algorithm: spec.algorithm(),
@@ -95,6 +119,11 @@ impl Plan {
     /// A score turned so that less is better.
     pub(crate) fn loss(&self, score: f64) -> f64 {
         -self.merit(score)
+    }
+
+    /// The games that the budget has left after the `last` generation.
+    pub(crate) fn games_left(&self, last: &Generation) -> u64 {
+        self.limits.evaluations.map_or(u64::MAX, |budget| budget.saturating_sub(last.evaluations))
     }
 
     pub(crate) fn instance(&self, stage: Stage, game: usize) -> Instance {

@@ -1,8 +1,9 @@
 //! One chromosome's scores on a list of instances, as they come in.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use genitor_proto::{Batch, Outcome, Score};
+use genitor_proto::{Batch, Outcome, Score, Scores};
 
 use super::plan::{Plan, Stage};
 use crate::{Purpose, Task, TaskId};
@@ -30,6 +31,15 @@ pub(crate) struct Sheet {
     opponent: Vec<f64>,
     #[prost(bool, tag = "8")]
     opponent_begins: bool,
+    /// Each game's named scores, up to the last game that has any.
+    #[prost(message, repeated, tag = "9")]
+    named: Vec<Named>,
+}
+
+#[derive(Clone, PartialEq, prost::Message)]
+struct Named {
+    #[prost(btree_map = "string, double", tag = "1")]
+    scores: Scores,
 }
 
 impl Sheet {
@@ -71,6 +81,10 @@ impl Sheet {
         // Processors differ in which NaN they produce.
         self.scores[game] = if score.is_nan() { f64::NAN } else { score };
         self.known[game] = true;
+        if !outcome.scores.is_empty() && score.is_finite() {
+            self.named.resize_with(self.named.len().max(game + 1), Named::default);
+            self.named[game].scores.clone_from(&outcome.scores);
+        }
         self.deaths += u32::from(outcome.died);
         self.crashes += u32::from(outcome.failed);
         while self.known.get(self.known_prefix as usize) == Some(&true) {
@@ -82,6 +96,22 @@ impl Sheet {
     /// The scores from the first game up to the first that is still out.
     pub(crate) fn scores(&self) -> &[f64] {
         &self.scores[..self.known_prefix as usize]
+    }
+
+    /// The same, each with its game's named scores.
+    pub(crate) fn outcomes(&self) -> impl Iterator<Item = (f64, &Scores)> {
+        static NONE: Scores = Scores::new();
+        let named = self.named.iter().map(|game| &game.scores).chain(std::iter::repeat(&NONE));
+        self.scores().iter().copied().zip(named)
+    }
+
+    /// Each named score, over the games that gave it.
+    pub(crate) fn named(&self) -> BTreeMap<String, Score> {
+        Score::of_named(self.named.iter().map(|game| &game.scores))
+    }
+
+    pub(crate) fn named_means(&self) -> Scores {
+        self.named().into_iter().map(|(name, score)| (name, score.mean)).collect()
     }
 
     pub(crate) fn games(&self) -> usize {

@@ -1,7 +1,7 @@
 //! What a job has learnt apart from its optimiser and finale, outcomes that wait their turn
 //! included. Its field numbers are part of the store's format.
 
-use genitor_proto::{Disasters, Generation, Trial};
+use genitor_proto::{Disasters, Generation, Member, Trial};
 
 use super::births::Births;
 use super::disasters::Watch;
@@ -42,6 +42,9 @@ pub(super) struct State {
     /// Absent in a job that began before they were counted.
     #[prost(message, optional, tag = "14")]
     pub(super) ties: Option<Ties>,
+    /// Whether a job that is told its outcomes is to breed a child.
+    #[prost(bool, tag = "15")]
+    pub(super) is_requested: bool,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -57,6 +60,8 @@ pub(super) struct Validating {
     pub(super) evidence: Option<Evidence>,
     #[prost(message, optional, tag = "5")]
     pub(super) disasters: Option<Disasters>,
+    #[prost(message, repeated, tag = "6")]
+    pub(super) contenders: Vec<Member>,
 }
 
 impl State {

@@ -91,7 +91,7 @@ impl Evolution {
         }
         let rules = self.rules();
         let state = &mut self.state;
-        let Validating { mut generation, sheet, trials, evidence, disasters } =
+        let Validating { mut generation, sheet, trials, evidence, disasters, contenders } =
             state.validating.remove(0);
         if sheet.games() > 0 {
             generation.validation = Some(sheet.score());
@@ -99,6 +99,7 @@ impl Evolution {
         state.invalid += u64::from(generation.invalid);
         state.health.see_generation(&generation, &rules);
         self.finale.consider(&self.plan, state.latest.as_ref(), &generation, evidence);
+        self.finale.shortlist(contenders);
         state.disasters = disasters;
         state.latest = Some(generation.clone());
         self.records.push(generation);
@@ -124,7 +125,9 @@ impl Evolution {
         if let Some(ties) = &mut state.ties {
             ties.see(&child, &weights, optimiser.first_game(plan, &child));
         }
-        state.trials.push(child.trial(generation, optimiser.cohort(&child), weights));
+        // What a person has told is on record at once.
+        let trials = if plan.is_told { &mut self.trials } else { &mut state.trials };
+        trials.push(child.trial(generation, optimiser.cohort(&child), weights));
         optimiser.fold(plan, child).into_iter().for_each(|generation| self.validate(generation));
         if is_broken {
             self.cut_short();
@@ -134,7 +137,11 @@ impl Evolution {
 
     /// Ends a job that has no children in play and can breed no more.
     fn run_dry(&mut self) -> bool {
-        if self.state.births.in_play() > 0 || !self.state.validating.is_empty() {
+        let rules = self.rules();
+        let Self { plan, state, .. } = self;
+        let has_room = state.games_left(plan, rules.finale_games()) >= rules.sizes.games.into();
+        let awaits_request = plan.is_told && !state.is_requested && has_room;
+        if state.births.in_play() > 0 || !state.validating.is_empty() || awaits_request {
             return false;
         }
         let is_exhausted = self.optimiser.is_exhausted();
@@ -160,22 +167,30 @@ impl Evolution {
         let trials = std::mem::take(&mut state.trials);
         let evidence = self.optimiser.evidence();
         let disasters = state.watch.disasters(&self.plan);
-        state.validating.push(Validating { generation, sheet, trials, evidence, disasters });
+        let contenders = self.optimiser.contenders(&self.plan);
+        state.validating.push(Validating {
+            generation,
+            sheet,
+            trials,
+            evidence,
+            disasters,
+            contenders,
+        });
     }
 
     fn breed(&mut self) {
         let rules = self.rules();
         let Self { plan, state, optimiser, .. } = self;
-        loop {
+        while !plan.is_told || state.is_requested {
             let turn = Turn {
                 birth: state.births.born(),
-                in_play: state.births.in_play(),
+                // Whoever asks decides how many are in play.
+                in_play: if plan.is_told { 0 } else { state.births.in_play() },
                 games_left: state.games_left(plan, rules.finale_games()),
             };
-            match optimiser.breed(plan, turn) {
-                Some(child) => state.births.add(&rules, child),
-                None => break,
-            }
+            let Some(child) = optimiser.breed(plan, turn) else { break };
+            state.births.add(&rules, child);
+            state.is_requested = false;
         }
     }
 }

@@ -2,7 +2,7 @@
 //! stand end to end, so each part writes and reads its own:
 //!
 //! ```text
-//! 1, 3, 4, 7 to 14   State
+//! 1, 3, 4, 7 to 15   State
 //! 2                  the optimiser, inside a Population
 //! 5, 6               the finale
 //! ```

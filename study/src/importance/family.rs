@@ -2,6 +2,8 @@
 
 use genitor_proto::{JobSpec, Trial, TrialState, genes_in_use};
 
+use crate::Preset;
+
 /// The children of one generation that played the same games.
 pub(super) type Family = Vec<Child>;
 
@@ -18,7 +20,7 @@ pub(super) struct Child {
 pub(super) fn families(spec: &JobSpec, trials: &[Trial]) -> Vec<Family> {
     let start = spec.start();
     let mut families = Vec::new();
-    for generation in trials.chunk_by(|a, b| a.generation == b.generation) {
+    for generation in generations(spec, trials) {
         // In a duel, the start differs from its sibling in every gene that has drifted.
         let is_sibling =
             |trial: &&Trial| trial.cohort == 0 || start.as_ref() != Some(&trial.weights);
@@ -35,6 +37,16 @@ pub(super) fn families(spec: &JobSpec, trials: &[Trial]) -> Vec<Family> {
     }
     families.retain(|family| family.iter().any(|child| child.percentile != 0.5));
     families
+}
+
+/// Without noise, Bayesian optimisation has one child in each generation, and perhaps a repeat. Any game
+/// is then as good as another, so a run of those counts as one.
+fn generations<'a>(spec: &JobSpec, trials: &'a [Trial]) -> Vec<&'a [Trial]> {
+    let is_model_based = Preset::of(spec).is_some_and(Preset::is_model_based);
+    let mut all = trials.chunk_by(|a, b| a.generation == b.generation).peekable();
+    let lone = std::iter::from_fn(|| all.next_if(|one| is_model_based && one.len() <= 2));
+    let lone: usize = lone.map(<[Trial]>::len).sum();
+    std::iter::once(&trials[..lone]).chain(all).collect()
 }
 
 /// A mirrored pair is too small a family, and gives one difference. So it counts as one child, whose

@@ -50,7 +50,11 @@ const MOST_FITTED: usize = 4_000;
 
 /// How many of a job's first trials [`explain`] reads. A pair says little, so of those it reads more.
 pub fn trials_wanted(spec: &JobSpec) -> usize {
-    let most = if spec.optimiser() == "hybrid" { 10 * MOST_FITTED } else { MOST_FITTED };
+    let most = if matches!(spec.optimiser(), "hybrid" | "bayesian") {
+        10 * MOST_FITTED
+    } else {
+        MOST_FITTED
+    };
     (1_000_000 / spec.genes.len().max(1)).min(most)
 }
 

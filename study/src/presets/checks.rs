@@ -18,6 +18,7 @@ pub fn check(spec: &JobSpec) -> Result<&'static Preset, SpecError> {
         }
         None => format!("the `{}` preset needs `matches = true`", preset.name),
     })?;
+    check_scores_and_trials(spec, preset)?;
     if preset.sizes_itself() { check_open_sizes(spec) } else { check_given_sizes(spec) }?;
     match preset.mutation.clone() {
         _ if preset.sizes_itself() && spec.mutation == 0.0 => Ok(()),
@@ -47,6 +48,25 @@ pub fn least_evaluations(spec: &JobSpec) -> u64 {
         None => (2 + spec.opponents().len() as u64) * test.max(1) + 2,
     };
     generation + finale
+}
+
+fn check_scores_and_trials(spec: &JobSpec, preset: &Preset) -> Result<(), SpecError> {
+    let name = preset.name;
+    let is_pareto = name == Preset::FOR_TRADE_OFFS.name;
+    ensure(!is_pareto || spec.has_trade_offs(), &["preset"], || {
+        format!("the `{name}` preset needs a limit or a second objective under [scores]")
+    })?;
+    let can_be_told = preset.is_model_based() || name == crate::optimisers::hybrid::PRESET.name;
+    for (what, is_wanted, is_able) in [
+        ("limits or several objectives", spec.has_trade_offs(), is_pareto),
+        ("earlier `trials`", !spec.earlier_trials.is_empty(), preset.is_model_based()),
+        ("trials that are told", spec.is_told, can_be_told),
+    ] {
+        ensure(is_able || !is_wanted, &["preset"], || {
+            format!("the `{name}` preset takes no {what}; the `auto` preset does")
+        })?;
+    }
+    Ok(())
 }
 
 /// A size of 0 leaves the choice to the optimiser.

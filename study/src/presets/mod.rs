@@ -14,6 +14,8 @@ use crate::{Study, optimisers, released};
 pub const PRESETS: &[Preset] = &[
     Preset::AUTO,
     optimisers::hybrid::PRESET,
+    optimisers::hybrid::BAYESIAN,
+    optimisers::hybrid::PARETO,
     optimisers::self_play::PRESET,
     released::cma_es::PRESET,
     released::adaptive::PRESET,
@@ -23,6 +25,9 @@ pub const PRESETS: &[Preset] = &[
 
 /// The threads that a job is sized for unless it says: those of a usual laptop.
 const PARALLEL: u32 = 8;
+
+/// With more genes, a small budget cannot find a scale for each. A judgement.
+const MOST_BAYESIAN_GENES: usize = 40;
 
 /// Starts a job whose spec has been checked, or continues it from what it saved.
 type Open = fn(&JobSpec, Option<&[u8]>) -> Result<Box<dyn Study>, String>;
@@ -83,15 +88,37 @@ impl Preset {
     /// The only one that plays matches.
     pub const FOR_MATCHES: Self = optimisers::self_play::PRESET;
 
+    /// The only one that keeps limits, or finds a front.
+    pub const FOR_TRADE_OFFS: Self = optimisers::hybrid::PARETO;
+
     /// The one that runs a job.
-    fn of(spec: &JobSpec) -> Option<&'static Self> {
-        if spec.matches.is_some() && spec.sizes_itself() && spec.preset.is_empty() {
-            return Some(&Self::FOR_MATCHES);
+    pub(crate) fn of(spec: &JobSpec) -> Option<&'static Self> {
+        let needed =
+            Self::needed_by(spec).filter(|_| spec.sizes_itself() && spec.preset.is_empty());
+        if needed.is_some() {
+            return needed;
         }
         let runs = |preset: &&Self| {
             preset.name == spec.optimiser() && preset.algorithm() == spec.algorithm()
         };
         PRESETS.iter().filter(|preset| !preset.is_auto()).find(runs)
+    }
+
+    /// What `auto` must choose for a job that not every preset can run.
+    fn needed_by(spec: &JobSpec) -> Option<&'static Self> {
+        [
+            (spec.matches.is_some(), &Self::FOR_MATCHES),
+            (spec.has_trade_offs(), &Self::FOR_TRADE_OFFS),
+            (!spec.earlier_trials.is_empty(), &optimisers::hybrid::BAYESIAN),
+            (spec.is_told, &optimisers::hybrid::PRESET),
+        ]
+        .into_iter()
+        .find_map(|(is_needed, preset)| is_needed.then_some(preset))
+    }
+
+    /// Whether it begins with a model-based search, which can learn from earlier trials.
+    pub(crate) fn is_model_based(&self) -> bool {
+        [optimisers::hybrid::BAYESIAN.name, Self::FOR_TRADE_OFFS.name].contains(&self.name)
     }
 
     /// Whether a job of matches may ask for it.
@@ -144,9 +171,21 @@ pub fn resolve(spec: JobSpec) -> JobSpec {
     if !spec.sizes_itself() || !spec.preset.is_empty() {
         return spec;
     }
-    let preset =
-        if spec.matches.is_some() { Preset::FOR_MATCHES } else { optimisers::hybrid::PRESET };
+    let preset = Preset::needed_by(&spec).unwrap_or(&optimisers::hybrid::PRESET);
+    let is_small = preset.name == optimisers::hybrid::PRESET.name && suits_bayesian(&spec);
+    let preset = if is_small { &optimisers::hybrid::BAYESIAN } else { preset };
     JobSpec { preset: preset.name.to_owned(), chosen_by_auto: true, ..spec }
+}
+
+/// A job that knows how widely to search each gene is better off with evolution, which can use that.
+fn suits_bayesian(spec: &JobSpec) -> bool {
+    let budget = spec.limits.and_then(|limits| limits.evaluations);
+    let genes = spec.genes.iter().filter(|gene| gene.min < gene.max).count();
+    // Whoever keeps the loop may stop at any time.
+    (spec.is_told || budget.is_some_and(|budget| budget <= optimisers::SMALL_BUDGET))
+        && genes <= MOST_BAYESIAN_GENES
+        && spec.mutation == 0.0
+        && spec.lineage.is_none()
 }
 
 /// Starts a job, or continues it from what it `saved`. Every task with no outcome is asked for.

@@ -8,5 +8,5 @@ mod cma;
 pub(crate) mod cma_es;
 mod playoff;
 
-pub(crate) use self::cma_es::{CmaEs, Genome, Point, Sizing};
+pub(crate) use self::cma_es::{CmaEs, Genome, Point, Sizing, Tried, Warp, stage_games};
 pub(crate) use self::playoff::Playoff;

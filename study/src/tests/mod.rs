@@ -28,6 +28,18 @@ pub(crate) fn starting_at(mut spec: JobSpec, start: f64) -> JobSpec {
     spec
 }
 
+pub(crate) fn minimised(name: &str) -> Goal {
+    Goal { name: name.to_owned(), minimise: Some(true), ..Goal::default() }
+}
+
+pub(crate) fn at_most(name: &str, max: f64) -> Goal {
+    Goal { name: name.to_owned(), max: Some(max), ..Goal::default() }
+}
+
+pub(crate) fn with_goals<const N: usize>(spec: JobSpec, goals: [Goal; N]) -> JobSpec {
+    crate::resolve(JobSpec { goals: goals.into(), ..spec })
+}
+
 pub(crate) fn whole(name: &str, min: f64, max: f64) -> Gene {
     Gene { name: name.to_owned(), min, max, integer: true, ..Gene::default() }
 }

@@ -56,7 +56,7 @@ impl Dialogue {
         self.process.begin_task();
         self.process.send(&(request.line(self.asked) + "\n"));
         let answer = self.await_line(task, longest).and_then(|line| {
-            let answer = wire::answer(&line, self.asked).ok_or_else(|| stray(&line))?;
+            let answer = wire::answer(&line, self.asked, task).ok_or_else(|| stray(&line))?;
             // Without an id, a second line would be taken for the next task's answer. Listening after
             // each copy's first catches a program that makes a habit of it.
             let listens = self.asked == 1 && !wire::echoes_id(&line);

@@ -75,7 +75,11 @@ impl Offer {
     fn attempt(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
         match self {
             Self::Rust(objective) => {
-                objective.evaluate(task).map_err(|error| Fault::Failed(error.to_string()))
+                let outcome = objective.evaluate(task).map_err(|error| error.to_string());
+                let scores = task.watch.take_scores();
+                let mut outcome = outcome.map_err(Fault::Failed)?;
+                outcome.score = task.settle(Some(outcome.score), scores).map_err(Fault::Failed)?;
+                Ok(outcome)
             }
             Self::Program(program) => program.play(task, cache),
             Self::Command(command) => command.play(task, cache),

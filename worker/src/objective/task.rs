@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use genitor_datasets::{Weight, unknown_name};
+use genitor_proto::{Goal, Outcome, Scores};
 use genitor_solvers::{Failure, Instance, Settings};
 
 use crate::genes;
@@ -17,6 +18,7 @@ pub struct Task<'a> {
     /// The same of the other player, in a match.
     pub(crate) opponent: Option<&'a [(&'a str, Option<Weight>)]>,
     pub(crate) settings: &'a Settings,
+    pub(crate) goals: &'a [Goal],
     pub(crate) instance: Instance<'a>,
     /// The job's name for the instance file.
     pub(crate) file_name: Option<&'a str>,
@@ -118,6 +120,25 @@ impl<'a> Task<'a> {
         self.path
     }
 
+    /// Gives this game a named score. Every one is recorded, and the job's `[scores]` may optimise or
+    /// limit it. If that has one objective and this gives no score of its name, the outcome's stands for it.
+    pub fn record(&self, name: &str, score: f64) {
+        self.watch.record([(name.to_owned(), score)]);
+    }
+
+    /// The fitness of a game that gave these scores, which it keeps for the game's outcome. The error
+    /// says which one is missing.
+    pub(super) fn settle(&self, fitness: Option<f64>, scores: Scores) -> Result<f64, String> {
+        let Outcome { score, scores, detail, .. } =
+            Outcome::of_scores(self.goals, fitness, scores)?;
+        self.watch.take_scores();
+        self.watch.record(scores);
+        if score.is_finite() && !detail.is_empty() {
+            self.watch.doubt(String::from_utf8_lossy(&detail).into_owned());
+        }
+        Ok(score)
+    }
+
     /// Whether the result is no longer wanted. A long game should check now and then, and return.
     pub fn is_cancelled(&self) -> bool {
         self.watch.is_cancelled()
@@ -147,6 +168,7 @@ mod tests {
                 values,
                 opponent: None,
                 settings,
+                goals: &[],
                 instance,
                 file_name: None,
                 path: None,

@@ -1,6 +1,10 @@
 //! The two lines of JSON that a program exchanges for each task.
 
+use std::sync::LazyLock;
+
+use genitor_proto::Scores;
 use genitor_solvers::Outcome;
+use regex::Regex;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
@@ -46,11 +50,10 @@ pub(super) enum Answer {
 
 /// The answer to `id`, or `None` for any other line. A bare number is not taken: a stray print of
 /// one would pass for an answer, and shift every later one to the wrong task.
-pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
+pub(super) fn answer(line: &str, id: u64, task: &Task<'_>) -> Option<Answer> {
     #[derive(Deserialize)]
     struct Fields {
         id: Option<u64>,
-        fitness: Value,
         steps: Option<u64>,
         #[serde(default)]
         died: bool,
@@ -59,22 +62,54 @@ pub(super) fn answer(line: &str, id: u64) -> Option<Answer> {
         genitor_doubt: Option<String>,
     }
 
-    // JSON has no words for these, but Python's and C's printers use them anyway.
-    let words = ["-Infinity", "Infinity", "NaN", "-inf", "inf", "-nan", "nan"];
-    let repaired = || words.iter().fold(line.to_owned(), |line, word| line.replace(word, "null"));
-    let object: Map<_, _> =
-        serde_json::from_str(line).or_else(|_| serde_json::from_str(&repaired())).ok()?;
+    let (object, _) = first_object(line).filter(|(_, is_alone)| *is_alone)?;
+    let (fitness, scores) =
+        (object.get("fitness").cloned(), object.get("scores").and_then(numbers));
     let fields = serde_json::from_value::<Fields>(object.into()).ok();
-    let Fields { fitness, steps, died, error, genitor_doubt, .. } =
+    let Fields { steps, died, error, genitor_doubt, .. } =
         fields.filter(|fields| fields.id.is_none_or(|echo| echo == id))?;
-    let score = match (fitness, error) {
-        (Value::Null, Value::String(error)) if !error.is_empty() => {
+    let has_scores = scores.as_ref().is_some_and(|scores| !scores.is_empty());
+    let fitness = match (fitness, error) {
+        (Some(Value::Null), Value::String(error)) if !error.is_empty() => {
             return Some(Answer::Error(error));
         }
-        (Value::Null, _) => f64::NAN,
-        (fitness, _) => fitness.as_f64()?,
+        (None, Value::String(error)) if !has_scores && !task.goals.is_empty() => {
+            return Some(Answer::Error(error));
+        }
+        (Some(Value::Null), _) if !has_scores => {
+            return Some(Answer::Scored(Outcome::new(f64::NAN), None));
+        }
+        (Some(fitness), _) => Some(number(&fitness)?),
+        (None, _) => scores.as_ref().map(|_| None)?,
     };
-    Some(Answer::Scored(Outcome::new(score).steps(steps.unwrap_or(1)).died(died), genitor_doubt))
+    Some(task.settle(fitness, scores.unwrap_or_default()).map_or_else(Answer::Error, |score| {
+        Answer::Scored(Outcome::new(score).steps(steps.unwrap_or(1)).died(died), genitor_doubt)
+    }))
+}
+
+/// The JSON object that `text` begins with, and whether nothing follows it.
+pub(super) fn first_object(text: &str) -> Option<(Map<String, Value>, bool)> {
+    let parse = |text: &str| {
+        let mut values = serde_json::Deserializer::from_str(text).into_iter();
+        let object = values.next()?.ok()?;
+        Some((object, text[values.byte_offset()..].trim().is_empty()))
+    };
+    // JSON has no words for these, but Python's and C's printers use them anyway.
+    static WORDS: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"([:,\[]\s*)-?(?:Infinity|NaN|inf|nan)(?-u:\b)").expect("it is valid")
+    });
+    parse(text).or_else(|| parse(&WORDS.replace_all(text, "${1}null")))
+}
+
+/// Null stands for a number that is not finite.
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or(value.is_null().then_some(f64::NAN))
+}
+
+/// The numbers in an object.
+pub(super) fn numbers(object: &Value) -> Option<Scores> {
+    let entries = object.as_object()?.iter();
+    Some(entries.filter_map(|(name, value)| Some((name.clone(), number(value)?))).collect())
 }
 
 /// Whether an answer says which task it is for.
@@ -87,7 +122,7 @@ mod tests {
     use std::path::Path;
 
     use genitor_datasets::Text;
-    use genitor_proto::OnFailure;
+    use genitor_proto::{Goal, OnFailure};
     use genitor_solvers::Settings;
 
     use super::*;
@@ -113,7 +148,8 @@ mod tests {
 
     #[test]
     fn only_an_object_with_a_fitness_is_an_answer() {
-        let answer = |line: &str| answer(line, 4);
+        let (settings, watch) = (Settings::default(), Watch::default());
+        let answer = |line: &str| answer(line, 4, &Task::sample(&[], &settings, &watch));
         let scored = |outcome| Some(Answer::Scored(outcome, None));
         assert_eq!(
             answer(r#"{"id": 4, "fitness": 1, "error": "small"}"#),
@@ -131,5 +167,18 @@ mod tests {
         for stray in ["3", "[3]", "loading", "{}", "{\"fitness\": \"3\"}", "{\"fitness\": 1} x"] {
             assert_eq!(answer(stray), None, "{stray}");
         }
+    }
+
+    #[test]
+    fn named_scores_give_the_fitness_and_are_kept() {
+        let (settings, watch) = (Settings::default(), Watch::default());
+        let goals = [Goal { name: "cost".into(), minimise: Some(true), ..Goal::default() }];
+        let task = Task { goals: &goals, ..Task::sample(&[], &settings, &watch) };
+        let line = r#"{"scores": {"cost": 1.5, "info": 7, "lost": nan, "host": "a"}}"#;
+        assert_eq!(answer(line, 4, &task), Some(Answer::Scored(Outcome::new(1.5).steps(1), None)));
+        assert_eq!(watch.take_scores(), [("cost".into(), 1.5), ("info".into(), 7.0)].into());
+        let missing = answer(r#"{"scores": {"cots": 1}}"#, 4, &task);
+        assert!(matches!(missing, Some(Answer::Error(cause)) if cause.contains("only `cots`")));
+        assert_eq!(answer(r#"{"error": "no"}"#, 4, &task), Some(Answer::Error("no".into())));
     }
 }

@@ -16,7 +16,8 @@ use tracing::level_filters::LevelFilter;
 
 use self::earlier::{Settled, settle};
 use self::result::Trained;
-use self::submit::{submit, submit_again};
+pub(super) use self::submit::submit;
+use self::submit::submit_again;
 use super::status::require_finished;
 use crate::client::{Client, Place, Seat, at_store};
 use crate::events;

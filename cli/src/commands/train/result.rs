@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use genitor_job::Job;
 use genitor_proto::{Findings, JobStatus, Rival};
-use genitor_results::{Answer, Tally, waiting_challenger, warnings, weights_file};
+use genitor_results::{Answer, Tally, front, waiting_challenger, warnings, weights_file};
 use genitor_solvers::{Problem, Weights, find_problem, game_settings};
 
 use crate::client::Place;
@@ -111,7 +111,15 @@ impl Trained {
         };
         let challenger = waiting_challenger(&answer.status)
             .map(|_| format!("\n`{}` prints the challenger's.", command("export --challenger")));
-        print(format_args!("{}\n\n{last_line}{}", answer.to_text(), challenger.unwrap_or_default()))
+        let members = front(&answer.status).filter(|members| !members.is_empty()).map(|_| {
+            let (list, export) = (command("front"), command("export --member N"));
+            format!("\n`{list}` lists every member, and `{export}` prints one.")
+        });
+        print(format_args!(
+            "{}\n\n{last_line}{}",
+            answer.to_text(),
+            challenger.or(members).unwrap_or_default()
+        ))
     }
 
     /// The start, if the job has one and its preset does not test it.

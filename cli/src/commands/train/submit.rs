@@ -8,7 +8,11 @@ use genitor_results::plan_text;
 use crate::client::Client;
 use crate::output::{count, note};
 
-pub(super) async fn submit(client: &Client, job: &Job, restart: bool) -> Result<JobStatus> {
+pub(in crate::commands) async fn submit(
+    client: &Client,
+    job: &Job,
+    restart: bool,
+) -> Result<JobStatus> {
     let mut needed = job.spec.needs();
     needed.extend(restart.then_some(Feature::RESTART));
     client.require(&needed).await?;

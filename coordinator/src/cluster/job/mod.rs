@@ -1,6 +1,7 @@
 //! One job as the scheduler sees it: a source of tasks, their queue, and the workers able to help.
 
 mod audits;
+mod desk;
 mod outcomes;
 mod source;
 mod status;
@@ -15,6 +16,7 @@ use genitor_proto::{
 };
 use genitor_study::{Phase, Study};
 
+pub(super) use self::desk::Desk;
 use self::source::Source;
 pub(super) use self::training::Training;
 use super::ids::{LeaseId, Time, WorkerId};
@@ -24,7 +26,7 @@ use super::meter::Meter;
 use super::pace::Pace;
 use super::pool::Pool;
 use super::queue::{Queue, Ticket};
-use super::record::{JobRecord, Metadata, NewTrials};
+use super::record::{JobRecord, Metadata, NewTrials, TrialShape};
 use super::retries::Retries;
 use super::survey::Survey;
 use super::worker::Worker;
@@ -53,6 +55,8 @@ pub(crate) struct Job {
     /// What its quiet leases are waiting for.
     pub(super) notices: BTreeMap<LeaseId, String>,
     pub(super) leases: usize,
+    /// The untold tasks that have been asked for since a client last opened it, the latest last.
+    asked: Vec<u64>,
     /// The workers' time that it has had; see [`dispatch`](super::dispatch).
     pub(super) service: Duration,
     pub(super) pace: Pace,
@@ -143,6 +147,7 @@ impl Job {
     /// Lets it run again, whatever stopped it.
     pub(super) fn go_on(&mut self) {
         self.set_state(JobState::Running, String::new());
+        self.asked.clear();
         self.change_study(|study| study.go_on());
     }
 
@@ -190,7 +195,7 @@ impl Job {
 
     /// Adds a worker to the pool, if it can run the job, which may be `meant_for` one by name.
     pub(super) fn admit(&mut self, worker: &Worker, meant_for: Option<&String>) {
-        if !worker.serves(self.problem(), meant_for) {
+        if self.is_told() || !worker.serves(self.problem(), meant_for) {
             return;
         }
         match worker.objection(self.problem(), &self.needs) {
@@ -216,6 +221,10 @@ impl Job {
 
     /// Queues the tasks that have become playable.
     pub(super) fn refill(&mut self) {
+        if self.is_told() {
+            self.queue_is_for_breeding = false;
+            return;
+        }
         // A finale that finds noise gives way to more breeding.
         self.queue_is_for_breeding |= self.is_breeding();
         self.source.take_tasks().into_iter().for_each(|task| self.queue.push(task));
@@ -296,7 +305,17 @@ impl Job {
         trials.truncate(limits::trials(genes).saturating_sub(first) as usize);
         self.metadata.trials += trials.len() as u64;
         self.dirty |= !trials.is_empty();
-        (!trials.is_empty()).then_some(NewTrials { first, genes, trials })
+        let (ledger, goals) = (&mut self.metadata.ledger, &self.briefing.goals);
+        let unrecorded = trials.iter().filter(|trial| !ledger.name_scores(goals, trial)).count();
+        let shape = || TrialShape { genes, score_names: ledger.score_names(goals) };
+        let new = (!trials.is_empty()).then(shape).map(|shape| NewTrials { first, shape, trials });
+        if unrecorded > 0 {
+            self.doubt(format!(
+                "some scores are not recorded: a job keeps {} names",
+                limits::SCORES
+            ));
+        }
+        new
     }
 
     /// What a survey's client has yet to hear, given the `word` on it now.

@@ -107,7 +107,7 @@ impl Job {
         }
     }
 
-    fn record(&mut self, id: TaskId, outcome: Outcome, worker: &str) {
+    pub(super) fn record(&mut self, id: TaskId, outcome: Outcome, worker: &str) {
         self.metadata.told += 1;
         if let Purpose::Birth(birth) = id.purpose {
             self.metadata.ledger.enter(birth, worker, &outcome);

@@ -20,6 +20,7 @@ impl Job {
         let mut status = JobStatus {
             worker_names: self.metadata.ledger.worker_names(),
             causes: self.metadata.ledger.causes.clone(),
+            score_names: self.metadata.ledger.score_names(&spec.goals),
             created: self.metadata.created,
             updated: self.metadata.stopped,
             played: self.metadata.told.min(most_played).max(own.evaluations),

@@ -5,6 +5,7 @@ import { command } from "./format.js";
 
 export const HISTORY_FILE = "history.csv";
 export const TRIALS_FILE = "trials.csv";
+export const FRONT_FILE = "front.csv";
 export const REPORT_FILE = "report.html";
 
 /** @param {Job} job */
@@ -42,6 +43,7 @@ export function downloadGroups(job, links) {
   };
   return [
     job.weights && group("Champion's weights", weightsFiles(job), command("export", name)),
+    job.front && group("Front", [{ file: FRONT_FILE, label: "CSV" }], command("front --csv", name)),
     group("History", [{ file: HISTORY_FILE, label: "CSV" }], command("history --csv", name)),
     group("Trials", [{ file: TRIALS_FILE, label: "CSV" }], command("trials --csv", name)),
     group("Report", [{ file: REPORT_FILE, label: "HTML" }]),

@@ -5,12 +5,13 @@ import { fill, html, onClicks } from "./dom.js";
 import { downloadGroups } from "./downloads.js";
 import { ablationParts, causeParts } from "./findings.js";
 import { count } from "./format.js";
+import { Front, namedScoreParts, scorePlane } from "./front.js";
 import { Genes } from "./genes.js";
 import { NO_HISTORY, within } from "./history.js";
 import { importanceParts } from "./importance.js";
 import { opponentParts } from "./matches.js";
 import { suitsLog } from "./scale.js";
-import { Scatter } from "./scatter.js";
+import { genePlane, Scatter } from "./scatter.js";
 import { Scores } from "./scores.js";
 import { jobNotices } from "./state.js";
 import { jobTiles, jobTitle } from "./summary.js";
@@ -38,7 +39,10 @@ export class JobPage {
   /** For what only a page that knows other jobs can say. */
   relatives = html("div", { class: "stack" });
   #charts;
-  #scatter;
+  #named = html("section", { class: "card", id: "named-scores" });
+  #scatter = new Scatter("scatter", "Two genes");
+  #tradeOffs = new Scatter("trade-offs", "Two scores");
+  #front;
   #trials;
   #scores;
   #genes;
@@ -68,7 +72,7 @@ export class JobPage {
     this.#genes = new Genes(job.genes, gestures);
     const buttons = [this.#whole, this.#half, this.#smooth, this.#log];
     const tools = html("div", { class: "row tools" }, this.#range, ...buttons);
-    this.#scatter = new Scatter(job.genes);
+    this.#front = new Front(job);
     this.#trials = new Trials(job, table);
     const answers = [
       this.#scores.element,
@@ -78,7 +82,8 @@ export class JobPage {
       this.#ablation,
     ];
     const search = [this.#genes, this.#scatter, this.#trials].map((card) => card.element);
-    this.#charts = html("div", { class: "stack" }, tools, ...answers, ...search);
+    const named = [this.#named, this.#tradeOffs.element, this.#front.element];
+    this.#charts = html("div", { class: "stack" }, ...named, tools, ...answers, ...search);
     onClicks(this.#causes, "data-cause", (cause) => this.#trials.showCause(cause));
     const top = [this.#title, this.#notices, this.#tiles, this.#causes, this.relatives];
     this.element = html("div", { class: "stack" }, ...top, this.#empty, this.#charts);
@@ -119,7 +124,10 @@ export class JobPage {
     this.#empty.hidden = history.points.length > 0;
     this.#charts.hidden = history.points.length === 0;
     if (isNews) this.#draw();
-    this.#scatter.show(figures);
+    fill(this.#named, ...namedScoreParts(job));
+    this.#tradeOffs.show(scorePlane(figures));
+    this.#front.show(job);
+    this.#scatter.show(genePlane(figures));
     this.#trials.show(job);
   }
 

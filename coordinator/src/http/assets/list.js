@@ -50,7 +50,9 @@ export function subjectText({ problem, settings, minimise, matches }) {
  * A champion's score, with the games that it is from.
  * @param {JobSummary} job
  */
-export function championCell({ test, validation, test_name: name, gain, verdict, matches, elo }) {
+export function championCell(job) {
+  const { test, validation, test_name: name, gain, verdict, matches, elo } = job;
+  if (job.front_size !== null) return [`A front of ${count(job.front_size)}`];
   if (matches) return elo ? [...eloFigure(elo), under("on its start")] : ["–"];
   const score = test ?? validation;
   if (!score) return ["–"];

@@ -1,4 +1,4 @@
-// Two genes against each other: where the trials were, how they did, and the leader's way.
+// Trials by two of their genes or scores: where they were, how they did, and the champion.
 
 import { labelWidth, shortened } from "./chart.js";
 import { fill, heading, html, svg } from "./dom.js";
@@ -21,19 +21,18 @@ export class Scatter {
   #reading = html("p", { class: "aside reading" });
   #canvas = svg("svg", { "aria-hidden": "true" });
   #chart = html("div", { class: "chart", role: "img" }, this.#canvas);
-  /** @type {Figures | undefined} */
-  #figures;
+  /** @type {Plane | undefined} */
+  #plane;
   /** @type {{trial: Trial, x: number, y: number}[]} */
   #dots = [];
-  /** Until the reader chooses, it shows the two genes that matter most. */
+  /** Until the reader chooses, it shows the two that matter most. */
   #isChosen = false;
 
-  /** @param {Gene[]} genes */
-  constructor(genes) {
-    const free = freeGenes(genes);
-    for (const select of [this.#across, this.#up])
-      select.append(...free.map(([place, gene]) => new Option(gene.name, String(place))));
-    this.#up.selectedIndex = 1;
+  /**
+   * @param {string} id
+   * @param {string} title
+   */
+  constructor(id, title) {
     const label = (/** @type {string} */ text, /** @type {Node} */ select) =>
       html("label", { class: "aside" }, text, select);
     const tools = html(
@@ -45,14 +44,13 @@ export class Scatter {
     );
     this.element = html(
       "section",
-      { class: "card", id: "scatter" },
-      heading("Two genes"),
+      { class: "card scatter", id },
+      heading(title),
       this.#about,
       tools,
       this.#chart,
       this.#reading,
     );
-    this.element.hidden = free.length < 2;
     tools.onchange = () => {
       this.#isChosen = true;
       this.#draw();
@@ -62,26 +60,35 @@ export class Scatter {
     new ResizeObserver(() => this.#draw()).observe(this.#chart);
   }
 
-  /** @param {Figures} figures */
-  show(figures) {
-    const [old, [first, second]] = [this.#figures, figures.explanation?.effects ?? []];
-    this.#figures = figures;
-    if (!this.#isChosen && first && second)
-      [this.#across.value, this.#up.value] = [String(first.gene), String(second.gene)];
-    const isNews = old?.trials !== figures.trials || old?.explanation !== figures.explanation;
-    if (isNews || String(old?.job.weights) !== String(figures.job.weights)) this.#draw();
+  /** @param {Plane} plane */
+  show(plane) {
+    const [old, free] = [this.#plane, freeGenes(plane.axes)];
+    this.#plane = plane;
+    this.element.hidden = free.length < 2;
+    for (const select of [this.#across, this.#up]) {
+      const added = free.slice(select.length);
+      select.append(...added.map(([place, axis]) => new Option(axis.name, String(place))));
+    }
+    const [first, second] = [...new Set([...plane.foremost, ...free.map(([place]) => place)])];
+    if (!this.#isChosen) [this.#across.value, this.#up.value] = [String(first), String(second)];
+    const outline = (/** @type {Plane | undefined} */ one) =>
+      String([one?.foremost, one?.crown, one?.members]);
+    if (old?.trials !== plane.trials || outline(old) !== outline(plane)) this.#draw();
   }
 
   #draw() {
     const { clientWidth: width, clientHeight: height } = this.#chart;
     const [across, up] = [Number(this.#across.value), Number(this.#up.value)];
-    const { job, trials, history } = this.#figures ?? {};
-    const [xGene, yGene] = [job?.genes[across], job?.genes[up]];
-    if (!job || !trials || !history || !xGene || !yGene || width === 0) return;
-    const rows = trials.rows.filter(
-      ({ weights }) => weights[across] !== null && weights[up] !== null,
-    );
-    const all = [...rows.map((row) => row.weights), job.weights ?? []];
+    const plane = this.#plane;
+    const [xGene, yGene] = [plane?.axes[across], plane?.axes[up]];
+    if (!plane?.trials || !xGene || !yGene || width === 0) return;
+    const { trials, values } = plane;
+    const isPlaced = (/** @type {Figure[]} */ point) =>
+      typeof point[across] === "number" && typeof point[up] === "number";
+    const rows = trials.rows.filter((trial) => isPlaced(values(trial)));
+    const [way, members] = [plane.way.filter(isPlaced), plane.members.filter(isPlaced)];
+    const crown = plane.crown && isPlaced(plane.crown) && plane.crown;
+    const all = [...rows.map(values).filter(plane.isInView(across, up)), ...members, crown || []];
     const floor = height - 24;
     const y = axisOf(
       yGene,
@@ -98,16 +105,14 @@ export class Scatter {
     );
     this.#dots = rows.map((trial) => ({
       trial,
-      x: x.place(trial.weights[across], trial.trial * 0.618),
-      y: y.place(trial.weights[up], trial.trial * 0.755),
+      x: x.place(values(trial)[across], trial.trial * 0.618),
+      y: y.place(values(trial)[up], trial.trial * 0.755),
     }));
 
-    const leaders = history.points.flatMap(({ genes }) => (genes ? [genes.leader] : []));
-    const way = leaders.filter((weights) => weights[across] !== null && weights[up] !== null);
-    const crown =
-      typeof job.weights?.[across] === "number" &&
-      typeof job.weights[up] === "number" &&
-      job.weights;
+    const limits = [
+      ...(plane.limits[across] ?? []).map((limit) => `M${x.place(limit)},0V${floor}`),
+      ...(plane.limits[up] ?? []).map((limit) => `M${left},${y.place(limit)}H${width - 8}`),
+    ];
     const rules = y.ticks.flatMap((tick, index) => [
       svg("path", { d: `M${left},${y.place(tick)}H${width - 8}` }),
       svg("text", { x: left - 8, y: y.place(tick) + 4, "text-anchor": "end" }, y.labels[index]),
@@ -123,7 +128,12 @@ export class Scatter {
       svg(
         "svg",
         { height: floor },
-        ...this.#shapes(job),
+        ...this.#shapes(plane),
+        svg("path", { class: "limits", d: limits.join("") }),
+        svg("path", {
+          class: "members",
+          d: members.map((point) => `M${x.place(point[across])},${y.place(point[up])}h0`).join(""),
+        }),
         svg("path", {
           class: "way",
           d: linePath(
@@ -142,12 +152,12 @@ export class Scatter {
     const thinning = trials.step > 1 ? `, one in ${count(trials.step)}` : "";
     fill(
       this.#about,
-      `${plural(rows.length, "trial")}${thinning}. The stronger the colour, the ${this.#by.value === "time" ? "later" : "fitter"}, and a cross failed. `,
-      "The line is the leader's way, and the diamond the champion.",
+      `${plural(rows.length, "trial")}${thinning}. The stronger the colour, the ${this.#by.value === "time" ? "later" : "fitter"}`,
+      plane.legend,
     );
   }
 
-  /** @param {Job} job */
+  /** @param {Plane} plane */
   #shapes({ minimise }) {
     const isByTime = this.#by.value === "time";
     const scored = this.#dots.filter(({ trial }) => trial.fitness !== null);
@@ -185,9 +195,9 @@ export class Scatter {
       false,
     );
     if (!dot) return;
-    const { trial, fitness, weights } = dot.trial;
+    const [{ trial, fitness }, weights] = [dot.trial, this.#plane?.values(dot.trial) ?? []];
     const values = [this.#across, this.#up].map(({ value }) => {
-      const gene = this.#figures?.job.genes[Number(value)];
+      const gene = this.#plane?.axes[Number(value)];
       return gene ? `${gene.name} ${weightText(gene, weights[Number(value)])}` : "";
     });
     fill(
@@ -195,6 +205,27 @@ export class Scatter {
       `Trial ${count(trial)}: ${values.join(", ")}, ${fitness === null ? "failed" : `fitness ${number(fitness)}`}`,
     );
   }
+}
+
+/**
+ * A job's trials by their genes.
+ * @param {Figures} figures
+ * @returns {Plane}
+ */
+export function genePlane({ job, trials, history, explanation }) {
+  return {
+    axes: job.genes,
+    foremost: (explanation?.effects ?? []).slice(0, 2).map((effect) => effect.gene),
+    trials,
+    values: (trial) => trial.weights,
+    isInView: () => () => true,
+    minimise: job.minimise,
+    way: history.points.flatMap(({ genes }) => (genes ? [genes.leader] : [])),
+    members: [],
+    limits: [],
+    crown: job.weights,
+    legend: ", and a cross failed. The line is the leader's way, and the diamond the champion.",
+  };
 }
 
 /**

@@ -52,7 +52,7 @@ export class SortedSheet {
     this.element = form === "cards" ? table : scroller(table);
     onClicks(this.#head, "data-sort", (key) => {
       const isFirstDescending =
-        columns.find((column) => column.key === key)?.isFirstDescending ?? false;
+        this.#columns.find((column) => column.key === key)?.isFirstDescending ?? false;
       this.order = {
         key,
         isDescending: key === this.order.key ? !this.order.isDescending : isFirstDescending,
@@ -60,6 +60,12 @@ export class SortedSheet {
       this.#showHead();
       onSort();
     });
+    this.#showHead();
+  }
+
+  /** @param {Column[]} columns */
+  head(columns) {
+    this.#columns = columns;
     this.#showHead();
   }
 

@@ -54,6 +54,7 @@ export function jobTiles(job, history, isStale) {
   const progress = [generationTile(job, isRunning), gamesTile(job.summary, isRunning)];
   if (job.summary.matches)
     return [...matchTiles(job.summary).map((parts) => tile(...parts)), ...progress];
+  if (job.front) return [frontTile(job), ...progress];
   const comparisons = [gainTile(job), baselineTile(job.summary)].filter(Boolean);
   return [
     championTile(job),
@@ -139,6 +140,13 @@ function championTile({ summary: { champion_generation: generation, test, valida
   const failed =
     test && plan.testGames > test.games ? ` that it finished, of ${count(plan.testGames)}` : "";
   return tile("Champion", withError(score), `On ${games}${failed}${deaths}. From ${from}.`);
+}
+
+/** @param {Job} job */
+function frontTile({ front, measures }) {
+  const objectives = measures.filter(({ minimise }) => minimise !== null).map(({ name }) => name);
+  const members = plural(front?.length ?? 0, "member");
+  return tile("Front", [members], `The best trade-offs of ${objectives.join(" and ")}.`);
 }
 
 /** @param {Job} job */

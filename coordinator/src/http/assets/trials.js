@@ -19,13 +19,36 @@ export function tableOf({ rows, step }, { filter, key, isDescending, page }) {
   const found = rows.filter((row) => [row.state, String(row.cause), "all"].includes(filter));
   /** @type {(row: Trial) => string | Figure | undefined} */
   const value = (row) =>
-    key in row ? row[/** @type {"trial"} */ (key)] : row.weights[Number(key)];
+    key in row
+      ? row[/** @type {"trial"} */ (key)]
+      : (row.weights[Number(key)] ?? row.scores[Number(key.split("score")[1])]);
   const sorted = sortedBy(found, value, isDescending);
   return {
     total: found.length,
     rows: sorted.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS),
     step,
   };
+}
+
+/**
+ * @param {Job} job
+ * @returns {Column[]}
+ */
+function trialColumns({ minimise, measures, genes }) {
+  return [
+    { key: "trial", label: "Trial", isFirstDescending: true },
+    { key: "generation", label: "Generation", isFirstDescending: true },
+    { key: "fitness", label: "Fitness", isFirstDescending: !minimise },
+    { key: "games", label: "Games" },
+    { key: "state", label: "State" },
+    { key: "worker", label: "Worker" },
+    ...freeGenes(genes).map(([place, gene]) => ({ key: String(place), label: gene.name })),
+    ...measures.map((measure, place) => ({
+      key: `score${place}`,
+      label: measure.name,
+      isFirstDescending: measure.minimise === false,
+    })),
+  ];
 }
 
 export class Trials {
@@ -54,19 +77,9 @@ export class Trials {
   constructor(job, fetch) {
     this.#job = job;
     this.#fetch = fetch;
-    const free = freeGenes(job.genes);
-    this.#free = free.map(([place]) => place);
-    const columns = [
-      { key: "trial", label: "Trial", isFirstDescending: true },
-      { key: "generation", label: "Generation", isFirstDescending: true },
-      { key: "fitness", label: "Fitness", isFirstDescending: !job.minimise },
-      { key: "games", label: "Games" },
-      { key: "state", label: "State" },
-      { key: "worker", label: "Worker" },
-      ...free.map(([place, gene]) => ({ key: String(place), label: gene.name })),
-    ];
+    this.#free = freeGenes(job.genes).map(([place]) => place);
     this.#sheet = new SortedSheet(
-      columns,
+      trialColumns(job),
       { key: "trial", isDescending: true },
       () => this.#turnTo(0),
       "sheet",
@@ -92,6 +105,8 @@ export class Trials {
 
   /** @param {Job} job */
   show(job) {
+    // A score that is only recorded gets its column when a trial first has it.
+    if (job.measures.length !== this.#job.measures.length) this.#sheet.head(trialColumns(job));
     this.#job = job;
     const option = (/** @type {string} */ value, /** @type {string} */ label) =>
       html("option", { value, "data-key": value }, label);
@@ -163,7 +178,7 @@ export class Trials {
   }
 
   /** @param {Trial} trial */
-  #row({ trial, generation, fitness, games, state, worker, cause, weights }) {
+  #row({ trial, generation, fitness, games, state, worker, cause, weights, scores }) {
     const { genes, causes } = this.#job;
     const why = {
       class: state === "failed" ? "worsening" : "",
@@ -177,7 +192,11 @@ export class Trials {
     const words = [html("span", why, state), html("bdi", {}, worker ?? "–")];
     return {
       key: String(trial),
-      cells: [...[...figures, ...words].map((cell) => [cell]), ...this.#free.map(value)],
+      cells: [
+        ...[...figures, ...words].map((cell) => [cell]),
+        ...this.#free.map(value),
+        ...scores.map((score) => [number(score)]),
+      ],
     };
   }
 }

@@ -61,6 +61,9 @@ interface JobSummary {
   verdict: Verdict | null;
   champion: "start" | "challenger" | null;
   challenger: { lead: Score | null; gain: Score | null; elo?: Elo | null } | null;
+  /** The means of the champion's named scores. */
+  scores: Record<string, Figure> | null;
+  front_size: number | null;
   matches: boolean;
   /** The champion against the start, and against the fixed opponents and other leaders. */
   elo: Elo | null;
@@ -104,6 +107,17 @@ interface Trial {
   /** A place among its job's causes, from 1, or 0. */
   cause: number;
   weights: Figure[];
+  /** One for each of its job's measures. */
+  scores: Figure[];
+}
+
+/** A named score, and what its job wants of it, which may be nothing. */
+interface Measure {
+  name: string;
+  minimise: boolean | null;
+  min: Figure;
+  max: Figure;
+  wanted: string;
 }
 
 /** Every so many of a job's trials. */
@@ -162,6 +176,12 @@ interface Job {
   arguments: string | null;
   ablation: { games: number; genes: AblatedGene[] } | null;
   causes: Cause[];
+  measures: Measure[];
+  /** The champion's. */
+  scoreRows: [name: string, figure: string, wanted: string][];
+  /** With several objectives, the members and the champion's number among them, from 1. */
+  front: { weights: Figure[]; scores: (Score | null)[] }[] | null;
+  compromise: number | null;
 }
 
 interface Effect {
@@ -234,6 +254,25 @@ interface Figures {
   history: Sample;
   explanation: Explanation | null;
   trials: TrialSample | null;
+}
+
+/** What a scatter chart shows. A point has a value for each axis. */
+interface Plane {
+  axes: Gene[];
+  /** The places of the axes that matter most. */
+  foremost: number[];
+  trials: TrialSample | null;
+  values: (trial: Trial) => Figure[];
+  /** For two axes, whether a trial's point is to be within their ranges. */
+  isInView: (across: number, up: number) => (point: Figure[]) => boolean;
+  minimise: boolean;
+  way: Figure[][];
+  members: Figure[][];
+  /** For each axis. */
+  limits: number[][];
+  crown: Figure[] | null;
+  /** It goes on from a sentence about the colours. */
+  legend: string;
 }
 
 /** A table's column, which can be sorted if it has a key. */

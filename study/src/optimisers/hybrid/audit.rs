@@ -10,8 +10,9 @@ use crate::evolution::{Chromosome, Plan};
 /// The children after which those two are first repeated. A judgement.
 const FIRST_AUDIT: u64 = 8;
 
-/// Repeats take at most one game in this many of a budget. A judgement.
-const GAMES_PER_REPEAT: u64 = 20;
+/// Repeats take at most one game in this many of a budget: for evolution, and for a model-based search,
+/// which loses nothing that it has seen if noise is found late. Judgements.
+const GAMES_PER_REPEAT: [u64; 2] = [20, 50];
 
 /// Two of the first children are repeated, and one more for this many threads, whose whole window of
 /// children is lost while noise is unknown. A judgement.
@@ -20,7 +21,7 @@ const THREADS_PER_REPEAT: usize = 16;
 /// The latest losses that a child is compared with. A judgement: a few generations.
 const RECENT: usize = 32;
 
-/// Some weights and their loss, once that is known.
+/// Some weights and their [`total_loss`], once that is known.
 #[derive(Clone, PartialEq, prost::Message)]
 struct Suspect {
     #[prost(double, repeated, tag = "1")]
@@ -75,12 +76,12 @@ impl Audit {
     /// Takes in a child, and says whether it shows that there is noise. A failure shows nothing: a
     /// program that now and then crashes may still give one score when it does not.
     pub(super) fn finds_noise(&mut self, plan: &Plan, child: &Chromosome, is_repeat: bool) -> bool {
-        let loss = plan.loss(child.fitness);
+        let (loss, total) = (plan.loss(child.fitness), total_loss(plan, child));
         if let Some(at) = self.suspects.iter().position(|suspect| suspect.weights == child.point)
-            && let Some(other) = self.suspects[at].loss.replace(loss)
+            && let Some(other) = self.suspects[at].loss.replace(total)
         {
             self.suspects.remove(at);
-            if other != loss && other.is_finite() && loss.is_finite() {
+            if other != total && other.is_finite() && total.is_finite() {
                 return true;
             }
         }
@@ -117,17 +118,29 @@ impl Audit {
         if self.folded >= FIRST_AUDIT && self.folded.is_power_of_two() {
             self.surprise = 0.0;
             for child in [self.best.clone(), self.outlier.take()].into_iter().flatten() {
-                self.order(plan, &child.point, Some(plan.loss(child.fitness)));
+                self.order(plan, &child.point, Some(total_loss(plan, &child)));
             }
         }
     }
 
     fn order(&mut self, plan: &Plan, weights: &[f64], loss: Option<f64>) {
-        let most = plan.limits.evaluations.map_or(u64::MAX, |b| (b / GAMES_PER_REPEAT).max(1));
+        let games = GAMES_PER_REPEAT[usize::from(plan.is_model_based)];
+        let most = plan.limits.evaluations.map_or(u64::MAX, |budget| (budget / games).max(1));
         let is_new = self.suspects.iter().all(|suspect| suspect.weights != weights);
         if plan.noisy.is_none() && self.ordered < most && is_new {
             self.ordered += 1;
             self.suspects.push(Suspect { weights: weights.to_vec(), loss, is_playing: false });
         }
     }
+}
+
+/// A number that changes if any score does that the job has a goal for.
+fn total_loss(plan: &Plan, child: &Chromosome) -> f64 {
+    if !plan.goals.has_trade_offs() {
+        return plan.loss(child.fitness);
+    }
+    let losses = plan.goals.losses(child.fitness, &child.sheet.named_means());
+    // The factors keep two limits on one score from cancelling.
+    let weighted = |losses: Vec<f64>| losses.iter().zip(2..).map(|(l, k)| l / f64::from(k)).sum();
+    losses.map_or(f64::INFINITY, weighted)
 }

@@ -45,7 +45,9 @@ impl Duels {
             (false, false) => sparse.min(2.0 * games / EARLY_SHARE),
             (false, true) => 2.0 * games / LATE_SHARE,
         };
-        plan.start.is_some() && (given - self.last) as f64 >= between
+        // With limits or several objectives, a lead in fitness shows nothing.
+        let can_tell = plan.start.is_some() && !plan.goals.has_trade_offs();
+        can_tell && (given - self.last) as f64 >= between
     }
 
     pub(super) fn begin(&mut self, given: u64) {

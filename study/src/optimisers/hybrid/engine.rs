@@ -6,21 +6,28 @@
 //! with noise in proportion to the distance from the optimum. So pairs hand over when their
 //! differences have faded, and take over when the fading stops. A noisy job with a start begins with
 //! pairs, which keep what is good in it, and one without begins with CMA-ES, which ranges more widely.
+//!
+//! A model-based search may come before either, and hands over once it has had its share of the budget.
+//! With limits or several objectives it is the only one.
 
-use genitor_proto::Generation;
+use genitor_proto::{Generation, Member};
 
 use super::fading::Fading;
 use super::sizing::Sizing;
 use crate::evolution::{Axis, Chromosome, Optimiser, Plan, Rules, Turn};
 use crate::optimisers::lineup::{Cohort, Role};
 use crate::optimisers::mirrored::Mirrored;
+use crate::optimisers::model_based::ModelBased;
 use crate::released::CmaEs;
 use crate::seeds::{Stream, generator};
 
 /// CMA-ES's first step size when it takes over, in the pairs' last widths. A judgement.
 const STEP_SIZE: f64 = 2.0;
 
-/// One of its two searches is present.
+/// The bounds on its first spreads after a model-based search, as shares of the ranges. Judgements.
+const SPREADS: [f64; 2] = [0.01, 0.2];
+
+/// One of its three searches is present.
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Engine {
     #[prost(message, optional, tag = "1")]
@@ -39,9 +46,20 @@ pub(super) struct Engine {
     /// The games spent when it began.
     #[prost(uint64, tag = "7")]
     began: u64,
+    #[prost(message, optional, boxed, tag = "8")]
+    model_based: Option<Box<ModelBased>>,
 }
 
 impl Engine {
+    /// The search that a job begins with.
+    pub(super) fn first(plan: &Plan, sizing: Sizing<'_>, is_noisy: bool) -> Self {
+        if !plan.is_model_based {
+            return Self::new(plan, sizing, is_noisy, None);
+        }
+        let model_based = Some(Box::new(ModelBased::new(plan, is_noisy)));
+        Self { is_noisy, model_based, ..Self::default() }
+    }
+
     /// A search around a child that has played, or else around the job's start.
     pub(super) fn new(
         plan: &Plan,
@@ -63,7 +81,18 @@ impl Engine {
     }
 
     pub(super) fn has_begun(&self) -> bool {
-        self.cma_es.as_ref().map_or(self.mirrored.is_some(), |cma_es| cma_es.has_begun())
+        let has_other = self.mirrored.is_some() || self.is_model_based();
+        self.cma_es.as_ref().map_or(has_other, |cma_es| cma_es.has_begun())
+    }
+
+    pub(super) fn is_model_based(&self) -> bool {
+        self.model_based.is_some()
+    }
+
+    /// Goes on under noise with all that it has seen, and says whether it can.
+    pub(super) fn absorbs_noise(&mut self, plan: &Plan) -> bool {
+        self.is_noisy |= self.is_model_based();
+        self.model_based.as_mut().map(|search| search.assume_noise(plan)).is_some()
     }
 
     pub(super) fn is_noisy(&self) -> bool {
@@ -72,15 +101,25 @@ impl Engine {
 
     /// Whether [`learn`](Self::learn) says when a generation is complete.
     pub(super) fn counts_generations(&self) -> bool {
-        self.cma_es.is_some()
+        self.mirrored.is_none()
     }
 
     pub(super) fn rules(&self, plan: &Plan, sizing: Sizing<'_>, budget: Option<u64>) -> Rules {
-        sizing.rules(self.cma_es.as_ref().map(|cma_es| cma_es.rules(plan, budget)), budget)
+        let of_cma_es = self.cma_es.as_ref().map(|cma_es| cma_es.rules(plan, budget));
+        let own = self.model_based.as_ref().map(|search| search.sizing(plan).rules(budget));
+        sizing.rules(own.or(of_cma_es), self.cma_es.is_some(), budget)
+    }
+
+    pub(super) fn contenders(&self, plan: &Plan) -> Vec<Member> {
+        let search = self.model_based.as_ref().filter(|_| plan.goals.has_trade_offs());
+        search.map(|search| search.contenders(plan)).unwrap_or_default()
     }
 
     /// The part of a generation's record that describes the search.
     pub(super) fn outline(&self, plan: &Plan, sizing: Sizing<'_>) -> Generation {
+        if let Some(search) = &self.model_based {
+            return search.outline(plan);
+        }
         let Some(mirrored) = &self.mirrored else {
             return self.cma_es.as_ref().map(|cma_es| cma_es.outline(plan)).unwrap_or_default();
         };
@@ -94,8 +133,12 @@ impl Engine {
         turn: Turn,
         children_left: u64,
     ) -> Option<Cohort> {
+        if let Some(search) = &mut self.model_based {
+            return search.next_cohort(plan);
+        }
         if let Some(cma_es) = &mut self.cma_es {
-            let turn = Turn { birth: self.born, in_play: self.in_play as usize, ..turn };
+            let in_play = turn.in_play.min(self.in_play as usize);
+            let turn = Turn { birth: self.born, in_play, ..turn };
             let child = Chromosome { number: self.born, ..cma_es.breed(plan, turn)? };
             // Each search counts its games from 0, and none of an earlier one's may come up again.
             let first_game = cma_es.first_game(plan, &child);
@@ -122,6 +165,9 @@ impl Engine {
         cohort: Cohort,
         child: &Chromosome,
     ) -> bool {
+        if let Some(search) = &mut self.model_based {
+            return search.learn(plan, child);
+        }
         if let Some((mirrored, design)) = self.mirrored.as_mut().zip(cohort.design) {
             mirrored.learn(plan, sizing.pace(0), *design, &cohort.losses);
         }
@@ -133,6 +179,11 @@ impl Engine {
         true
     }
 
+    /// Takes note of any child, whose games began at `first_game`.
+    pub(super) fn observe(&mut self, plan: &Plan, child: &Chromosome, first_game: u64) {
+        self.model_based.iter_mut().for_each(|search| search.observe(plan, child, first_game));
+    }
+
     /// Takes note, without noise, of a child that it has not bred.
     pub(super) fn remember(&mut self, plan: &Plan, child: &Chromosome) {
         self.cma_es.iter_mut().for_each(|cma_es| cma_es.remember(plan, child));
@@ -140,6 +191,9 @@ impl Engine {
 
     /// The search that should take over after this generation, if any.
     pub(super) fn successor(&mut self, plan: &Plan, sizing: Sizing<'_>) -> Option<Self> {
+        if let Some(search) = &self.model_based {
+            return search.is_spent(plan, sizing.spent).then(|| self.heir(plan, sizing, search));
+        }
         if !self.is_noisy || !suits_cma_es(plan) {
             return None;
         }
@@ -162,16 +216,38 @@ impl Engine {
         })
     }
 
+    /// The evolution that goes on from a model-based search.
+    fn heir(&self, plan: &Plan, sizing: Sizing<'_>, search: &ModelBased) -> Self {
+        let point = search.outline(plan).leader;
+        let unplayed = Chromosome { point, ..Chromosome::default() };
+        let played = search.children().find(|child| child.point == unplayed.point);
+        let mut heir = Self::new(plan, sizing, self.is_noisy, Some(&played.unwrap_or(unplayed)));
+        if let Some(cma_es) = &mut heir.cma_es {
+            let spreads = plan.space.axes().iter().zip(search.spreads(plan));
+            let ordered = spreads.filter(|(axis, _)| axis.choices() == 0);
+            let widths =
+                Vec::from_iter(ordered.map(|(_, width)| width.clamp(SPREADS[0], SPREADS[1])));
+            if !widths.is_empty() {
+                cma_es.reshape(plan, &widths);
+            }
+            search.children().for_each(|child| cma_es.remember(plan, &child));
+        }
+        heir
+    }
+
     pub(super) fn has_chore(&self) -> bool {
         self.cma_es.as_ref().is_some_and(|cma_es| cma_es.has_chore())
+            || self.model_based.as_ref().is_some_and(|search| search.has_chore())
     }
 
     pub(super) fn do_chore(&mut self, plan: &Plan) {
         self.cma_es.iter_mut().for_each(|cma_es| cma_es.do_chore(plan));
+        self.model_based.iter_mut().for_each(|search| search.do_chore(plan));
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
         self.cma_es.as_ref().is_some_and(|cma_es| cma_es.is_exhausted())
+            || self.model_based.as_ref().is_some_and(|search| search.is_exhausted())
     }
 }
 

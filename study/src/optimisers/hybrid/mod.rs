@@ -1,6 +1,9 @@
 //! The `hybrid` preset: [mirrored pairs](super::mirrored) under noise, and CMA-ES where there is no
 //! noise or it fades. Its champion is chosen by a [`Challenge`].
 //!
+//! The `bayesian` preset is the same after a [model-based search](super::model_based). In `pareto` that
+//! search runs to the end, and a [`Confirmation`] follows it.
+//!
 //! | part | its job |
 //! | --- | --- |
 //! | [`engine`] | the search that is running; [`fading`] says when the other takes over |
@@ -18,7 +21,7 @@ mod sizing;
 #[cfg(test)]
 mod tests;
 
-use genitor_proto::{Generation, Sizes};
+use genitor_proto::{Generation, Member, Sizes};
 
 use self::audit::Audit;
 use self::duels::Duels;
@@ -27,6 +30,7 @@ use self::scouts::Scouts;
 use self::sizing::Sizing;
 use super::lineup::{Cohort, Lineup, Role};
 use crate::challenge::Challenge;
+use crate::confirmation::Confirmation;
 use crate::evolution::{
     Chromosome, Evidence, Optimiser, Plan, Rules, Turn, open, pass_over_failed_games,
     summarise_search,
@@ -39,6 +43,19 @@ pub(crate) const PRESET: Preset = Preset {
     mutation: Some(1e-9..=1.0),
     given_sizes: None,
     open: open::<Hybrid, Challenge>,
+};
+
+pub(crate) const BAYESIAN: Preset = Preset {
+    name: "bayesian",
+    about: "Bayesian optimisation for few evaluations, and then `hybrid` if the budget is larger",
+    ..PRESET
+};
+
+pub(crate) const PARETO: Preset = Preset {
+    name: "pareto",
+    about: "A steady-state GA that models guide, for limits and for several objectives",
+    open: open::<Hybrid, Confirmation>,
+    ..PRESET
 };
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -137,7 +154,7 @@ impl Optimiser for Hybrid {
     fn begin(&mut self, plan: &Plan) {
         // Files differ, whatever a program does with its seed.
         let is_noisy = plan.noisy.unwrap_or(plan.training.files > 1);
-        self.engine = Some(Engine::new(plan, self.sizing(plan), is_noisy, None));
+        self.engine = Some(Engine::first(plan, self.sizing(plan), is_noisy));
     }
 
     fn has_begun(&self) -> bool {
@@ -171,6 +188,8 @@ impl Optimiser for Hybrid {
     }
 
     fn fold(&mut self, plan: &Plan, child: Chromosome) -> Option<Generation> {
+        let first_game = self.lineup.first_game(child.number);
+        self.engine_mut().observe(plan, &child, first_game);
         let (role, place, complete) = self.lineup.fold(plan, &child);
         let sizing = self.sizing(plan);
         let mut is_complete = false;
@@ -181,7 +200,8 @@ impl Optimiser for Hybrid {
             }
             _ => {}
         }
-        if self.scouts.is_first_success(&child) && role == Role::Scout {
+        let has_found_a_way = self.scouts.is_first_success(&child) && role == Role::Scout;
+        if has_found_a_way && !self.engine().is_model_based() {
             self.change_to(Engine::new(plan, sizing, self.engine().is_noisy(), Some(&child)));
         }
         if !self.engine().is_noisy() {
@@ -230,16 +250,25 @@ impl Optimiser for Hybrid {
     }
 
     fn assume_noise(&mut self, plan: &Plan) {
-        if !self.engine().is_noisy() {
-            let found = self.audit.take_findings(plan);
+        if self.engine().is_noisy() {
+            return;
+        }
+        let found = self.audit.take_findings(plan);
+        if self.engine_mut().absorbs_noise(plan) {
+            self.lineup.retire();
+        } else {
             self.change_to(Engine::new(plan, self.sizing(plan), true, found.as_ref()));
         }
+    }
+
+    fn contenders(&self, plan: &Plan) -> Vec<Member> {
+        self.engine().contenders(plan)
     }
 
     fn forget_failures(&mut self, plan: &Plan) {
         self.audit = Audit::default();
         self.start_score = None;
         self.scouts.recall();
-        self.change_to(Engine::new(plan, self.sizing(plan), self.engine().is_noisy(), None));
+        self.change_to(Engine::first(plan, self.sizing(plan), self.engine().is_noisy()));
     }
 }

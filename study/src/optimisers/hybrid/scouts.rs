@@ -1,11 +1,8 @@
-//! Weights that work, while none has. They are looked for in Latin hypercubes (McKay, Beckman and
-//! Conover, 1979), each of which tries every twentieth of every gene's range.
-
-use rand::RngExt;
-use rand::seq::SliceRandom;
+//! Weights that work, while none has. They are looked for in Latin hypercubes.
 
 use crate::evolution::{Chromosome, Plan};
-use crate::seeds::{Stream, generator};
+use crate::optimisers::latin_hypercube;
+use crate::seeds::Stream;
 
 /// The points in one hypercube. A judgement.
 pub(super) const STRATA: u64 = 20;
@@ -33,15 +30,8 @@ impl Scouts {
         if !self.are_out() {
             return None;
         }
-        let mut random = generator(plan.seed, Stream::Scout, self.sent / STRATA);
-        let place = (self.sent % STRATA) as usize;
+        let shares = latin_hypercube(plan, Stream::Scout, STRATA, self.sent);
         self.sent += 1;
-        let share = |_| {
-            let mut strata = Vec::from_iter(0..STRATA);
-            strata.shuffle(&mut random);
-            (strata[place] as f64 + random.random::<f64>()) / STRATA as f64
-        };
-        let shares: Vec<f64> = plan.space.axes().iter().map(share).collect();
         Some(plan.space.tidy(plan.space.weights_at_shares(&shares)))
     }
 

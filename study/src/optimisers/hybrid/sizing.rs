@@ -51,13 +51,14 @@ impl<'a> Sizing<'a> {
         Pace { pairs, window: self.window(), children_left, has_matches: false }
     }
 
-    /// The rules for a job that spends `budget` games, given those of CMA-ES if that is running.
-    pub(super) fn rules(self, of_cma_es: Option<Rules>, budget: Option<u64>) -> Rules {
-        let mut rules = of_cma_es.unwrap_or_else(|| self.rules_for_pairs(budget));
+    /// The rules for a job that spends `budget` games, given the search's `own` unless that is pairs.
+    pub(super) fn rules(self, own: Option<Rules>, is_cma_es: bool, budget: Option<u64>) -> Rules {
+        let mut rules = own.unwrap_or_else(|| self.rules_for_pairs(budget));
         // While CMA-ES converges, its fittest child can be ahead of its leader, which is an average.
-        let finalists = 1 + u64::from(self.plan.start.is_some()) + u64::from(of_cma_es.is_some());
+        let finalists = 1 + u64::from(self.plan.start.is_some()) + u64::from(is_cma_es);
         rules.playoff_total = match rules.is_exact() {
             true => self.repeats(budget),
+            false if self.plan.goals.has_trade_offs() => rules.playoff_total,
             false => finalists * u64::from(rules.sizes.playoff_games),
         };
         // Scouts are bred only once the first window has made room for them.

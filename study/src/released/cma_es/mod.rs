@@ -40,13 +40,14 @@ use genitor_proto::{Generation, Score};
 
 use self::distribution::Distribution;
 pub(crate) use self::genome::{Genome, Point};
+pub(crate) use self::model::Warp;
 use self::noise_detection::NoiseDetector;
 use self::restarts::Restarts;
 use self::roster::{Role, Roster};
 use self::sampling::{Candidate, Sampler};
 use self::search::Search;
-pub(crate) use self::sizing::Sizing;
-use self::tried::Tried;
+pub(crate) use self::sizing::{Sizing, stage_games};
+pub(crate) use self::tried::Tried;
 use super::Playoff;
 use crate::evolution::{
     Chromosome, Optimiser, Plan, Rules, Turn, open, pass_over_failed_games, summarise_search,
@@ -112,6 +113,11 @@ impl CmaEs {
             new.search.distribution.reshape(&genome, &widths);
         }
         new
+    }
+
+    /// Gives the ordered genes these standard deviations, as shares of their ranges.
+    pub(crate) fn reshape(&mut self, plan: &Plan, widths: &[f64]) {
+        self.search.distribution.reshape(&Genome::new(&plan.space), widths);
     }
 
     /// Takes note, without noise, of a child that it has not bred.

@@ -180,7 +180,6 @@ impl<'a> Sizing<'a> {
 }
 
 /// The games that the job gives a stage, or else as many of those `chosen` as it has files for.
-fn stage_games(stage: Games, chosen: u64) -> u32 {
-    let most = if stage.files > 0 { stage.files as u64 } else { limits::GAMES.into() };
-    if stage.count > 0 { stage.count as u32 } else { chosen.min(most) as u32 }
+pub(crate) fn stage_games(stage: Games, chosen: u64) -> u32 {
+    if stage.count > 0 { stage.count as u32 } else { chosen.min(stage.most()) as u32 }
 }

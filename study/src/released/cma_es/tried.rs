@@ -14,7 +14,7 @@ const REMEMBERED: usize = 1 << 20;
 const REMEMBERED_WITH_REALS: usize = 1 << 13;
 
 #[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Tried {
+pub(crate) struct Tried {
     /// Hashes of weights, sorted.
     #[prost(fixed64, repeated, tag = "1")]
     recent: Vec<u64>,
@@ -24,16 +24,16 @@ pub(super) struct Tried {
     #[prost(double, repeated, tag = "3")]
     counted: Vec<f64>,
     #[prost(bool, tag = "4")]
-    pub(super) is_complete: bool,
+    pub(crate) is_complete: bool,
 }
 
 impl Tried {
-    pub(super) fn contains(&self, weights: &[f64]) -> bool {
+    pub(crate) fn contains(&self, weights: &[f64]) -> bool {
         let hash = hash(weights);
         [&self.recent, &self.older].iter().any(|hashes| hashes.binary_search(&hash).is_ok())
     }
 
-    pub(super) fn insert(&mut self, space: &Space, weights: &[f64]) {
+    pub(crate) fn insert(&mut self, space: &Space, weights: &[f64]) {
         let hash = hash(weights);
         if let Err(place) = self.recent.binary_search(&hash) {
             self.recent.insert(place, hash);
@@ -45,7 +45,7 @@ impl Tried {
     }
 
     /// The first point that is left, counting through the genes that have steps like an odometer.
-    pub(super) fn first_left(&mut self, space: &Space, random: &mut Random) -> Option<Vec<f64>> {
+    pub(crate) fn first_left(&mut self, space: &Space, random: &mut Random) -> Option<Vec<f64>> {
         let lowest = space.tidy(space.weights_at_shares(&vec![0.0; space.axes().len()]));
         if self.counted.is_empty() {
             self.counted.clone_from(&lowest);

@@ -148,6 +148,7 @@ impl Contest {
             champion.test = Some(sheet.finite_score());
             champion.test_instances = (0..sheet.games()).map(|g| plan.instance(stage, g)).collect();
             champion.test_scores = sheet.scores().to_vec();
+            champion.scores = sheet.named();
             champion.start = start.map(Sheet::finite_score).filter(played);
             champion.gain = start
                 .map(|start| Score::of_difference(sheet.scores(), start.scores()))

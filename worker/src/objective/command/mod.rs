@@ -1,19 +1,19 @@
 //! An objective that runs an unchanged program once for each task.
 //!
 //! `shell` finds the placeholders in the owner's template, `fillings` says what each stands for,
-//! `template` puts them in, `direct` says whether a job's text may go there, and `score` reads the
-//! result.
+//! `template` puts them in, `direct` says whether a job's text may go there, `score` searches the
+//! output, and `run` makes a result of that.
 
 mod direct;
 mod fillings;
+mod run;
 mod score;
 mod shell;
 mod template;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
-use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
 
 use genitor_datasets::{Weight, listed, shell_word};
 use genitor_proto::{Gene, JobSpec};
@@ -21,7 +21,8 @@ use genitor_solvers::Outcome;
 use tempfile::TempPath;
 
 use self::fillings::{Fillings, OPPONENT, Player};
-use self::score::{Found, Reading, Scoring, Search};
+use self::run::{CPU_TIME, Run, WALL_TIME};
+use self::score::{Found, Scoring, Search};
 use self::shell::Needs;
 use self::template::{Filling, Script, Template};
 use super::build::Build;
@@ -33,14 +34,8 @@ use crate::error::{WorkerError, setup};
 use crate::fault::Fault;
 use crate::files::Cache;
 use crate::genes::{self, Genes};
-use crate::process::{Exit, POLL, Process, Stream, Tail};
+use crate::process::{POLL, Process, Stream, Tail};
 use crate::sync::lock;
-
-/// The exit statuses of success. SAT, MaxSAT and ASP solvers give their verdict as the last three.
-const SUCCESSES: [i32; 4] = [0, 10, 20, 30];
-
-/// A stage of a pipe ends so when a later one, such as `head`, has read all that it wants.
-const BROKEN_PIPE: i32 = 128 + libc::SIGPIPE;
 
 /// Fails a pipe if any of its stages fails, or `xz --wrong | wc -c` would score an unbeatable 0.
 const PIPEFAIL: &str = "command set -o pipefail 2>/dev/null";
@@ -66,19 +61,9 @@ pub struct Command {
     /// Whether a job's text may stand wherever the template puts it.
     allows_text: bool,
     habits: Arc<Mutex<Habits>>,
-    /// The first score, whose unit the others should have.
-    first: Arc<OnceLock<Found>>,
+    /// The first score of each name, whose unit the others should have.
+    first: Arc<Mutex<BTreeMap<String, Found>>>,
     build: Arc<Build>,
-}
-
-/// What a command that has ended left behind.
-struct Run {
-    /// Absent if it was stopped.
-    exit: Option<Exit>,
-    wall: Duration,
-    was_suspended: bool,
-    found: Option<Found>,
-    output: Tail,
 }
 
 impl Command {
@@ -113,6 +98,7 @@ impl Command {
     pub fn check(&self, job: &JobSpec) -> Result<Vec<String>, WorkerError> {
         let lowest: Vec<_> = job.genes.iter().map(|gene| gene.min).collect();
         with_fillings(job, &lowest, |fillings| fillings.check(&self.template)).map_err(setup)?;
+        self.check_groups(job).map_err(setup)?;
 
         let is_passed =
             |gene: &Gene| ["genes", "json", &gene.name].iter().any(|name| self.uses(name));
@@ -150,6 +136,25 @@ impl Command {
             warnings.push("the job has files, but the command has no `{file}`".to_owned());
         }
         Ok(warnings)
+    }
+
+    /// Refuses a pattern that cannot give all of a job's scores.
+    fn check_groups(&self, job: &JobSpec) -> Result<(), String> {
+        let Scoring::Pattern(regex) = &self.scoring else { return Ok(()) };
+        let groups = Vec::from_iter(regex.capture_names().flatten());
+        let is_plain =
+            |name| groups.is_empty() && job.objectives().map(|goal| &*goal.name).eq([name]);
+        let fitness =
+            (job.objectives().count() == 0 && !job.goals.is_empty() && !groups.is_empty())
+                .then_some("fitness");
+        let mut needed = job.goals.iter().map(|goal| &*goal.name).chain(fitness);
+        let is_missing =
+            |name: &&str| !groups.contains(name) && ![CPU_TIME, WALL_TIME].contains(name);
+        needed.find(|name| is_missing(name) && !is_plain(*name)).map_or(Ok(()), |name| {
+            Err(format!(
+                "--score has no group for the score `{name}`; write one as `(?<{name}>...)`"
+            ))
+        })
     }
 
     /// The command line for these weights, with `{seed}` and `{file}` left standing. In a match they
@@ -196,7 +201,7 @@ impl Command {
         let before = self.build.look();
         let mut process = self.start(script.map_err(Fault::Failed)?, task)?;
         let run = self.watch(&mut process, task);
-        let score = self.score(&run, task.time_limit);
+        let score = run.score(&self.scoring, self.template.needs.pipefail, task);
         let has_score = score.as_ref().is_ok_and(|score| score.is_finite());
         task.watch.hold(lock(&self.habits).see(&process, run.wall, has_score));
         process.shortage().map_or(Ok(()), Err)?;
@@ -206,14 +211,15 @@ impl Command {
         let after = self.build.look();
         self.build.account(task, self.build.digest(&after), (!has_score).then_some(&process))?;
         // A time limit of its own may have passed during a suspension, and it may not have stood still.
-        let is_spoilt = (run.was_suspended
-            && (!has_score || matches!(self.scoring, Scoring::WallTime)))
+        let is_timed = matches!(self.scoring, Scoring::WallTime)
+            || task.goals.iter().any(|goal| goal.name == WALL_TIME);
+        let is_spoilt = (run.was_suspended && (!has_score || is_timed))
             || (!has_score && self.build.has_changed(&before, &after));
         let fault = match score {
             _ if task.is_cancelled() => return Err(Fault::Interrupted),
             _ if !task.is_last_attempt && (is_spoilt || process.cannot_fork()) => Fault::Disturbed,
             Ok(score) if has_score => {
-                let doubt = run.found.as_ref().and_then(|found| found.doubt(&self.first));
+                let doubt = run.doubt(task.goals, &mut lock(&self.first));
                 doubt.into_iter().for_each(|doubt| task.watch.doubt(doubt));
                 return Ok(Outcome::new(score));
             }
@@ -278,44 +284,8 @@ impl Command {
         let (exit, wall) = (process.exit(), process.clock.read());
         let was_suspended = process.clock.was_suspended();
         process.finish(task.watch, take);
-        let found = on_output.finish().or_else(|| on_errors.finish());
-        Run { exit, wall, was_suspended, found, output }
-    }
-
-    fn score(&self, run: &Run, time_limit: Duration) -> Result<f64, String> {
-        let limit = time_limit.as_secs_f64();
-        let Exit { status, processor } = run
-            .exit
-            .ok_or_else(|| format!("the command did not end within {limit} s (`task_seconds`)"))?;
-        let has_pipe = self.template.needs.pipefail;
-        let is_success = |code| SUCCESSES.contains(&code) || (code == BROKEN_PIPE && has_pipe);
-        if !status.code().is_some_and(is_success) {
-            let could_be_meant =
-                run.found.is_some() && status.code().is_some_and(|code| code < 126);
-            let help = match (could_be_meant, has_pipe) {
-                (false, _) => "",
-                (true, false) => "; if that is no failure, end it with `|| true`",
-                (true, true) => {
-                    "; a pipe fails if any stage does, so if that is no failure, as when `head` cuts \
-                     a program off or `grep -c` counts 0, write the stage as `(STAGE || true)`"
-                }
-            };
-            return Err(format!("the command failed ({status}){help}"));
-        }
-        match (&self.scoring, &run.found) {
-            (Scoring::ProcessorTime, _) => Ok(processor.as_secs_f64()),
-            (Scoring::WallTime, _) => Ok(run.wall.as_secs_f64()),
-            (_, Some(Found { reading: Some(Reading { value, .. }), .. })) => Ok(*value),
-            (_, Some(Found { quote, .. })) => {
-                Err(format!("--score found `{quote}`, which is no number"))
-            }
-            (Scoring::Pattern(pattern), None) => {
-                Err(format!("the command printed nothing that matches `{:.200}`", pattern.as_str()))
-            }
-            (Scoring::LastNumber | Scoring::Irace, None) => {
-                Err("the command printed no number on standard output".to_owned())
-            }
-        }
+        let ((found, named), (other, others)) = (on_output.finish(), on_errors.finish());
+        Run { exit, wall, was_suspended, found: found.or(other), named: named.or(others), output }
     }
 }
 

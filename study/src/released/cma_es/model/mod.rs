@@ -8,7 +8,7 @@ mod warp;
 mod whitening;
 
 use self::kernel::{CONSTANT, Design, Kernel};
-use self::warp::Warp;
+pub(crate) use self::warp::Warp;
 use self::whitening::{Input, Whitening};
 use super::distribution::Distribution;
 use super::genome::Point;

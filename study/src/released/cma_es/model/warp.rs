@@ -8,7 +8,7 @@ const FURTHEST: f64 = 1e9;
 const MARGIN: f64 = 1.0;
 
 #[derive(Clone, Copy, PartialEq, prost::Message)]
-pub(super) struct Warp {
+pub(crate) struct Warp {
     /// The lowest loss, and how far above it the median is.
     #[prost(double, tag = "1")]
     best: f64,
@@ -24,7 +24,7 @@ pub(super) struct Warp {
 
 impl Warp {
     /// The affine warp for `losses`, unless they are all alike.
-    pub(super) fn affine(losses: &[f64]) -> Option<Self> {
+    pub(crate) fn affine(losses: &[f64]) -> Option<Self> {
         let mut sorted = losses.to_vec();
         sorted.sort_by(f64::total_cmp);
         let best = *sorted.first()?;
@@ -34,7 +34,7 @@ impl Warp {
     }
 
     /// A loss warped so that the median is 0, and the logarithm of the Jacobian there.
-    pub(super) fn apply(&self, loss: f64) -> (f64, f64) {
+    pub(crate) fn apply(&self, loss: f64) -> (f64, f64) {
         let height = ((loss - self.best) / self.unit).min(FURTHEST);
         if self.bend == 0.0 {
             return (height - 1.0, 0.0);
@@ -48,8 +48,21 @@ impl Warp {
         (curve * (1.0 + self.shift) + line, self.bend * log)
     }
 
+    /// The loss that [`apply`](Self::apply) would give this value for.
+    pub(crate) fn invert(&self, value: f64) -> f64 {
+        let (power, reach) = (self.bend + 1.0, 1.0 + self.shift);
+        let lowest = self.apply(self.best);
+        let height = match value / reach {
+            _ if self.bend == 0.0 => value + 1.0,
+            _ if value < lowest.0 => (value - lowest.0) * libm::exp(-lowest.1),
+            curve if power == 0.0 => reach * libm::exp(curve) - self.shift,
+            curve => reach * libm::exp(libm::log1p(power * curve) / power) - self.shift,
+        };
+        self.best + self.unit * height.min(FURTHEST)
+    }
+
     /// The likeliest warp that a short pattern search finds from this affine one and the `last`.
-    pub(super) fn refine(self, last: Self, likelihood: impl Fn(&Self) -> f64) -> Self {
+    pub(crate) fn refine(self, last: Self, likelihood: impl Fn(&Self) -> f64) -> Self {
         let with = |shift: f64, bend: f64| Self {
             shift: shift.clamp(1e-2, 1e2),
             bend: bend.clamp(-1.0, 5.0),

@@ -1,13 +1,15 @@
 //! Reading a command's score from its output, however much there is.
 
+mod named;
 mod number;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{LazyLock, OnceLock};
+use std::sync::LazyLock;
 
-use regex::bytes::{Captures, Regex, RegexBuilder};
+use regex::bytes::{Match, Regex, RegexBuilder};
 
+pub(super) use self::named::Named;
 pub(super) use self::number::Reading;
 
 /// Output is searched whenever this much has gathered, and all but `OVERLAP` of it is then dropped.
@@ -34,8 +36,7 @@ pub(super) struct Found {
 
 impl Found {
     /// Why it may mislead, by itself or beside the command's `first` score.
-    pub(super) fn doubt(&self, first: &OnceLock<Self>) -> Option<String> {
-        let first = first.get_or_init(|| self.clone());
+    pub(super) fn doubt(&self, first: &Self) -> Option<String> {
         let (Reading { value, is_doubtful, unit }, quote) = (self.reading.as_ref()?, &self.quote);
         if *is_doubtful {
             return Some(format!(
@@ -88,7 +89,9 @@ impl Scoring {
             }
             Self::Pattern(regex) => {
                 let groups = regex.captures_at(output, regex.find_iter(output).last()?.start())?;
-                Some(in_match(output, &groups))
+                // In `a=(\d+)|b=(\d+)`, only one group takes part.
+                let (whole, first) = (groups.get_match(), groups.iter().skip(1).flatten().next());
+                Some(in_group(output, whole, first.unwrap_or(whole)))
             }
             Self::ProcessorTime | Self::WallTime => None,
         }
@@ -108,10 +111,7 @@ impl Scoring {
     }
 }
 
-fn in_match(output: &[u8], groups: &Captures<'_>) -> Found {
-    let whole = groups.get_match();
-    // In `a=(\d+)|b=(\d+)`, only one group takes part.
-    let group = groups.iter().skip(1).flatten().next().unwrap_or(whole);
+fn in_group(output: &[u8], whole: Match<'_>, group: Match<'_>) -> Found {
     let text = String::from_utf8_lossy(group.as_bytes());
     let Some(mut reading) = number::only(&text) else {
         return Found { reading: None, quote: ending(text.trim()).to_owned() };
@@ -145,13 +145,14 @@ pub(super) struct Search<'a> {
     scoring: &'a Scoring,
     window: Vec<u8>,
     found: Option<Found>,
+    named: Named,
     /// Whether it opens as UTF-16 does, once it has opened.
     is_wide: Option<bool>,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(scoring: &'a Scoring) -> Self {
-        Self { scoring, window: Vec::new(), found: None, is_wide: None }
+        Self { scoring, window: Vec::new(), found: None, named: Named::default(), is_wide: None }
     }
 
     pub(super) fn push(&mut self, bytes: &[u8]) {
@@ -183,11 +184,15 @@ impl<'a> Search<'a> {
         if let Some(found) = self.scoring.find(&self.window[..end]) {
             self.found = Some(found);
         }
+        match self.scoring {
+            Scoring::Pattern(regex) => self.named.find_groups(regex, &self.window[..end]),
+            _ => self.named.find_object(&self.window[..end]),
+        }
     }
 
-    /// The last score in the whole stream.
-    pub(super) fn finish(mut self) -> Option<Found> {
+    /// The last score in the whole stream, and its named ones.
+    pub(super) fn finish(mut self) -> (Option<Found>, Named) {
         self.search(self.window.len());
-        self.found
+        (self.found, self.named)
     }
 }

@@ -7,7 +7,7 @@ fn found(pattern: Option<&str>, output: &[u8]) -> Option<Found> {
         search.push(chunk);
         assert!(search.window.len() < WINDOW);
     }
-    search.finish()
+    search.finish().0
 }
 
 fn score(pattern: Option<&str>, output: &[u8]) -> Option<f64> {

@@ -55,6 +55,11 @@ const PINS: &[(&str, &[&str], &str)] = &[
     ("examples/snake", &["--preset=hybrid", "--command=echo {food}"], "0a6750de0513d59f"),
     ("examples/sphere", &[], "b8a4d50e5af40bb4"),
     ("examples/xz", &[AS_RELEASED, "--command=echo $(({nice} * {lc}))"], "f27d3a5975cdc1ac"),
+    (
+        "examples/xz-front",
+        &["--order=birth", r#"--command=echo '{"size": {nice}, "cpu-time": -{depth}}'"#],
+        "0",
+    ),
     ("four-wide/tuned", SHORT_COMBOS, "c97483733df83856"),
     ("four-wide/tuned.line", SHORT_COMBOS, "f2d679864905adda"),
     ("four-wide/tuned2", SHORT_COMBOS, "001032eeaeabf609"),

@@ -40,17 +40,3 @@ mod tournament;
 
 pub use self::interface::{Phase, Purpose, Study, Task, TaskId};
 pub use self::presets::{Defaults, PRESETS, Preset, check, least_evaluations, open, resolve};
-
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split_whitespace()
-            .map(|p| {
-                let (a, b) = p.split_once('=').unwrap();
-                (a.to_owned(), b.parse().unwrap())
-            })
-            .collect()
-    });
-    ALL.iter().find(|(n, _)| n == name).map_or(default, |(_, v)| *v)
-}

@@ -1,17 +1,27 @@
 //! The kernel, and the search for its hyperparameters.
 //!
-//! It is a Matérn 5/2 term of variance 1 with automatic relevance determination, plus the [`TERMS`].
+//! It is a Matérn 5/2 term of variance 1 with automatic relevance determination, plus a constant and two [`NOISES`].
 //! The overall scale has a closed form. The rest are the mode of their posterior under log-normal
 //! priors, which Rprop (Riedmiller and Braun, 1993) climbs towards.
 
 use crate::linear::{Triangle, add_scaled, dot};
-use crate::tune;
 
-/// A quadratic trend without cross terms and one with them, the noise that points which played the
-/// same games share, and each point's own.
-const TERMS: usize = 4;
-const SHARED_NOISE: usize = 2;
-const NOISE: usize = 3;
+/// The noise that points which played the same games share, and each point's own.
+const NOISES: usize = 2;
+const SHARED_NOISE: usize = 0;
+const NOISE: usize = 1;
+
+/// The mean and standard deviation of the logarithms of those: with noise, and without, where a point's
+/// own stands for what is too rugged to model. Set on generated functions, as are the next.
+const NOISE_PRIORS: [[(f64, f64); NOISES]; 2] =
+    [[(-4.0, 3.0), (-3.0, 3.0)], [(-40.0, 1.0), (-14.0, 5.0)]];
+
+/// The median length scale for one coordinate, which grows with the root of their number as Hvarfner,
+/// Hellsten and Nardi (2024) advise, and the standard deviation of its logarithm.
+const LENGTH_PRIOR: (f64, f64) = (0.25, 0.7);
+
+/// The squared distance between two choices: that of half a range.
+const CHOICE_GAP: f64 = 0.25;
 
 /// The variance of the constant term, which stands for an unknown mean.
 const CONSTANT: f64 = 1.0;
@@ -19,9 +29,13 @@ const CONSTANT: f64 = 1.0;
 /// The least noise, which keeps K positive definite.
 const JITTER: f64 = 1e-10;
 
-/// Rprop's first step in a logarithm, and the paper's factors for a step that kept its sign or not.
+/// Rprop's first and longest step in a logarithm, and the paper's factors for a step that kept its sign or not.
 const FIRST_STEP: f64 = 0.3;
+const LONGEST_STEP: f64 = 1.5;
 const STEP_FACTORS: [f64; 2] = [1.2, 0.5];
+
+/// Half of these are enough for Rprop to settle. A judgement.
+const STEPS_FOR_TWO_STARTS: usize = 30;
 
 /// No hyperparameter's logarithm goes further than this many deviations from its prior's mean.
 const MOST_DEVIATIONS: f64 = 4.0;
@@ -41,47 +55,36 @@ impl Input {
     /// The square of its distance from `other` along each coordinate. Two choices are equal or not.
     fn gaps<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f64> + 'a {
         let pairs = self.coordinates.iter().zip(&other.coordinates);
-        let most = 0.25;
         pairs.enumerate().map(move |(at, (a, b))| match (a - b) * (a - b) {
             gap if at < self.ordered => gap,
-            gap => gap.min(most),
+            gap => gap.min(CHOICE_GAP),
         })
     }
 
-    /// The squared distance from `other`, given each coordinate's precision.
-    pub(crate) fn distance2(&self, other: &Self, precisions: &[f64]) -> f64 {
-        self.gaps(other).zip(precisions).map(|(gap, precision)| gap * precision).sum()
+    /// The squared distance from `other`.
+    pub(crate) fn plain_distance2(&self, other: &Self) -> f64 {
+        self.gaps(other).sum()
     }
 
-    /// The two trends' covariances with `other`, of about 1 at the edge of the inputs.
-    fn trends(&self, other: &Self) -> [f64; 2] {
-        let products = self.coordinates[..self.ordered].iter().zip(&other.coordinates);
-        let (linear, squares) = products.fold((0.0, 0.0), |(linear, squares), (a, b)| {
-            (linear + a * b, squares + (a * b) * (a * b))
-        });
-        let unit = 4.0 / self.ordered.max(1) as f64;
-        [unit * (linear + 4.0 * squares), (1.0 + unit * linear) * (1.0 + unit * linear)]
+    /// The same, given each coordinate's precision.
+    fn distance2(&self, other: &Self, precisions: &[f64]) -> f64 {
+        self.gaps(other).zip(precisions).map(|(gap, precision)| gap * precision).sum()
     }
 }
 
 /// The training inputs, with all that does not depend on the hyperparameters.
 pub(crate) struct Inputs {
     pub(super) points: Vec<Input>,
-    terms: [Triangle; TERMS],
+    terms: [Triangle; NOISES],
 }
 
 impl Inputs {
     pub(crate) fn new(points: Vec<Input>) -> Self {
-        let entry = |term: usize, i: usize, j: usize| {
-            let (a, b) = (&points[i], &points[j]);
-            match term {
-                SHARED_NOISE => f64::from(a.cohort == b.cohort) / a.games.max(b.games),
-                NOISE => f64::from(i == j) / a.games,
-                trend => a.trends(b)[trend],
-            }
-        };
-        let term = |term| Triangle::from_fn(points.len(), |i, j| entry(term, i, j));
-        Self { terms: std::array::from_fn(term), points }
+        let shared = Triangle::from_fn(points.len(), |i, j| {
+            f64::from(points[i].cohort == points[j].cohort) / points[i].games.max(points[j].games)
+        });
+        let own = Triangle::from_fn(points.len(), |i, j| f64::from(i == j) / points[i].games);
+        Self { points, terms: [shared, own] }
     }
 
     fn coordinates(&self) -> usize {
@@ -89,7 +92,7 @@ impl Inputs {
     }
 }
 
-/// The logarithms of the terms' variances, and then of the coordinates' precisions.
+/// The logarithms of the noises' variances, and then of the coordinates' precisions.
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Kernel {
     #[prost(double, repeated, tag = "1")]
@@ -98,39 +101,30 @@ pub(super) struct Kernel {
 
 /// The same without logarithms.
 pub(super) struct Covariance {
-    variances: [f64; TERMS],
-    precisions: Vec<f64>,
+    variances: [f64; NOISES],
+    /// One over the square of each length scale.
+    pub(super) precisions: Vec<f64>,
 }
 
-/// The mean and standard deviation of each logarithm. Length scales grow with the root of the
-/// coordinates, as Hvarfner, Hellsten and Nardi (2024) advise. The numbers were set on generated
-/// functions.
+/// The mean and standard deviation of each logarithm.
 fn priors(inputs: &Inputs, is_noisy: bool) -> Vec<(f64, f64)> {
-    let noises = match is_noisy {
-        true => [(tune("NS", -4.0), 3.0), (tune("NN", -3.0), 3.0)],
-        false => [(-40.0, 1.0), (tune("EN", -14.0), tune("ENS", 5.0))],
-    };
-    let trends = [(tune("SEP", -2.0), tune("TS", 3.0)), (tune("QUAD", -2.0), tune("TS", 3.0))];
-    let length2 = tune("LEN", 0.35).powi(2) * inputs.coordinates() as f64;
-    let precision = (-libm::log(length2), 2.0 * tune("LENS", 1.0));
-    [&trends[..], &noises, &vec![precision; inputs.coordinates()]].concat()
+    let (length, deviation) = LENGTH_PRIOR;
+    let precision = (-libm::log(length * length * inputs.coordinates() as f64), 2.0 * deviation);
+    [&NOISE_PRIORS[usize::from(!is_noisy)][..], &vec![precision; inputs.coordinates()]].concat()
 }
 
 impl Kernel {
     /// Starts from the priors' means, unless it has been fitted to inputs like these.
     pub(super) fn prepare(&mut self, inputs: &Inputs, is_noisy: bool) {
-        if self.logarithms.len() != TERMS + inputs.coordinates() {
+        if self.logarithms.len() != NOISES + inputs.coordinates() {
             self.logarithms = priors(inputs, is_noisy).iter().map(|(mean, _)| *mean).collect();
         }
     }
 
-    pub(super) fn precisions(&self) -> Vec<f64> {
-        self.logarithms.iter().skip(TERMS).map(|log| libm::exp(*log)).collect()
-    }
-
     pub(super) fn covariance(&self) -> Covariance {
         let variances = std::array::from_fn(|term| libm::exp(self.logarithms[term]));
-        Covariance { variances, precisions: self.precisions() }
+        let precisions = self.logarithms[NOISES..].iter().map(|log| libm::exp(*log)).collect();
+        Covariance { variances, precisions }
     }
 
     /// K's Cholesky factor, with as much more noise as rounding calls for.
@@ -148,7 +142,11 @@ impl Kernel {
     pub(super) fn improve(&mut self, inputs: &Inputs, values: &[f64], noisy: bool, steps: usize) {
         let priors = priors(inputs, noisy);
         let fresh = Self { logarithms: priors.iter().map(|(mean, _)| *mean).collect() };
-        let starts = if steps >= 30 { vec![self.clone(), fresh] } else { vec![self.clone()] };
+        let starts = if steps >= STEPS_FOR_TWO_STARTS {
+            vec![self.clone(), fresh]
+        } else {
+            vec![self.clone()]
+        };
         let each = steps / starts.len();
         let peaks = starts.into_iter().filter_map(|from| from.climb(inputs, values, &priors, each));
         if let Some((_, best)) = peaks.max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -178,7 +176,7 @@ impl Kernel {
                 let (sign, (size, last)) = ((slopes[at] - z / deviation).signum(), moves[at]);
                 let factor =
                     if last == 0.0 { 1.0 } else { STEP_FACTORS[usize::from(sign != last)] };
-                moves[at] = ((size * factor).min(1.5), sign);
+                moves[at] = ((size * factor).min(LONGEST_STEP), sign);
                 let reach = MOST_DEVIATIONS * deviation;
                 next.logarithms[at] =
                     (self.logarithms[at] + sign * moves[at].0).max(mean - reach).min(mean + reach);
@@ -195,9 +193,7 @@ impl Kernel {
 impl Covariance {
     /// That of the function's values at two points.
     pub(super) fn signal(&self, a: &Input, b: &Input) -> f64 {
-        let [separable, quadratic] = a.trends(b);
-        let trend = self.variances[0] * separable + self.variances[1] * quadratic;
-        CONSTANT + trend + matern(a.distance2(b, &self.precisions))[0]
+        CONSTANT + matern(a.distance2(b, &self.precisions))[0]
     }
 
     pub(super) fn noise(&self, at: &Input) -> f64 {
@@ -234,8 +230,8 @@ impl Covariance {
         let scale = dot(&alpha, values) / count;
         let likelihood =
             -0.5 * count * libm::log(scale) - cholesky.diagonal().map(libm::log).sum::<f64>();
-        let mut gradient = vec![0.0; TERMS + self.precisions.len()];
-        let (by_variance, by_precision) = gradient.split_at_mut(TERMS);
+        let mut gradient = vec![0.0; NOISES + self.precisions.len()];
+        let (by_variance, by_precision) = gradient.split_at_mut(NOISES);
         let entries = (0..values.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
         for ((i, j), slope) in entries.zip(slopes) {
             let both = if i == j { 0.5 } else { 1.0 };

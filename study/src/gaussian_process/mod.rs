@@ -79,19 +79,12 @@ impl Hyperparameters {
         let inputs = inputs.points.clone();
         Some(Posterior { covariance, warp, inputs, cholesky, whitened, mean, scale })
     }
-
-    /// One over the square of each coordinate's length scale, as of the last fit.
-    pub(crate) fn precisions(&self) -> Vec<f64> {
-        self.kernel.precisions()
-    }
 }
 
 /// The mean of the warped values, and how far each is above that.
 fn centred(warp: &Warp, values: &[f64]) -> (f64, Vec<f64>) {
     let warped: Vec<f64> = values.iter().map(|value| warp.apply(*value).0).collect();
     let mean = warped.iter().sum::<f64>() / warped.len() as f64;
-    let worst = warped.iter().copied().fold(f64::MIN, f64::max);
-    let mean = mean + crate::tune("WORST", 0.0) * (worst - mean);
     (mean, warped.iter().map(|value| value - mean).collect())
 }
 

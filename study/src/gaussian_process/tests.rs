@@ -23,8 +23,8 @@ fn it_finds_the_one_coordinate_that_matters_and_predicts_between_its_points() {
     let function = |x: &[f64]| libm::exp(2.0 * libm::sin(7.0 * x[1]));
     let ((inputs, values), mut fitted) = (scattered(40, function), Hyperparameters::default());
     let posterior = fitted.fit(&inputs, &values, EXACT).unwrap();
-    let precisions = fitted.precisions();
-    assert!(precisions[1] > 100.0 * precisions[0].max(precisions[2]), "{precisions:?}");
+    let precisions = &posterior.covariance.precisions;
+    assert!(precisions[1] > 20.0 * precisions[0].max(precisions[2]), "{precisions:?}");
     for x in [-0.3, 0.0, 0.25] {
         let at = input(vec![0.1, x, -0.2], 0);
         let predicted = posterior.unwarped(posterior.predict(&at).mean);

@@ -58,6 +58,12 @@ pub(crate) fn noisy_bowl(weights: &[f64], instance: Instance) -> f64 {
     bowl(weights, instance) + noise
 }
 
+/// An outcome with two named scores: `score`, which is its fitness, and `other`, which is at odds with that.
+pub(crate) fn scored(score: f64) -> Outcome {
+    let scores = [("score".to_owned(), score), ("other".to_owned(), (score - 4.0).abs())];
+    Outcome { score, scores: scores.into(), ..Outcome::default() }
+}
+
 /// The tasks that are playable once it has caught up.
 pub(crate) fn tasks_of(evolution: &mut Box<dyn Study>) -> Vec<Task> {
     while evolution.is_behind() {
@@ -69,7 +75,7 @@ pub(crate) fn tasks_of(evolution: &mut Box<dyn Study>) -> Vec<Task> {
 pub(crate) fn play_out(evolution: &mut Box<dyn Study>, mut fitness: impl FnMut(&Task) -> f64) {
     while let tasks @ [_, ..] = &tasks_of(evolution)[..] {
         for task in tasks {
-            evolution.tell(task.id, &Outcome { score: fitness(task), ..Outcome::default() });
+            evolution.tell(task.id, &scored(fitness(task)));
         }
     }
 }

@@ -69,7 +69,7 @@ pub(crate) fn race(
         }
         if let Some(((end, _), (id, score))) = playing.pop_first() {
             now = f64::from_bits(end);
-            evolution.tell(id, &Outcome { score, ..Outcome::default() });
+            evolution.tell(id, &scored(score));
         } else {
             assert_eq!(evolution.phase(), Phase::Finished);
         }

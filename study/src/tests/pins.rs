@@ -228,3 +228,21 @@ fn self_play_with_every_kind_of_gene_and_an_opponent() {
         [0xb5b7_375c_61ab_ec08, 0x8009_4e12_e7c8_6f90],
     );
 }
+
+/// And these.
+#[test]
+fn bayesian_and_pareto_with_noise_and_without() {
+    let wide = |spec| on_threads(4, Order::Birth, spec);
+    let bayesian = |spec| JobSpec { preset: "bayesian".to_owned(), ..wide(spec) };
+    let front = |spec| with_goals(wide(spec), [minimised("score"), minimised("other")]);
+    assert_pinned(
+        [
+            (bayesian(auto(2, 160, None)), forbidding),
+            (bayesian(mixed(starting_at(auto(2, 50, None), 1.0))), crashing),
+            (front(quiet(2, 200)), rastrigin),
+            (front(auto(2, 60, None)), noisy_bowl),
+            (with_goals(wide(auto(3, 60, None)), [at_most("other", 2.0)]), noisy_bowl),
+        ],
+        [0, 0, 0, 0, 0],
+    );
+}

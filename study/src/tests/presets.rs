@@ -11,7 +11,11 @@ fn under(preset: &Preset, spec: JobSpec) -> JobSpec {
 fn small_job(preset: &Preset, genes: usize) -> JobSpec {
     let job = match preset.sizes_itself() {
         _ if preset.name == Preset::FOR_MATCHES.name => matches(genes, 150),
-        true => auto(genes, 150, None),
+        // Its one score is the limited one, too.
+        _ if preset.name == Preset::FOR_TRADE_OFFS.name => {
+            JobSpec { goals: vec![at_most("score", 1e9)], ..auto(genes, 30, None) }
+        }
+        true => auto(genes, if preset.is_model_based() { 30 } else { 160 }, None),
         false => spec(genes, 2, 4),
     };
     under(preset, starting_at(job, 2.0))
@@ -29,7 +33,7 @@ fn every_preset_goes_on_from_whatever_it_saves() {
         let mut study = start(&job);
         while let Some(task) = tasks_of(&mut study).first() {
             let score = noisy_bowl(&task.players.weights, task.instance);
-            study.tell(task.id, &Outcome { score, ..Outcome::default() });
+            study.tell(task.id, &scored(score));
             study = open(&job, Some(&study.save())).unwrap();
         }
         assert_eq!(study.phase(), Phase::Finished, "{}", preset.name);
@@ -52,14 +56,17 @@ fn the_state_of_another_preset_is_refused_and_not_run() {
     let jobs: Vec<JobSpec> = PRESETS[1..].iter().map(|preset| small_job(preset, 2)).collect();
     for (job, other) in jobs.iter().flat_map(|job| jobs.iter().map(move |other| (job, other))) {
         let refusal = open(job, Some(&start(other).save())).err();
-        let expected = (job != other).then_some("its state is not that of its preset");
+        // These are one optimiser, begun in three ways.
+        let is_hybrid = |job: &JobSpec| ["hybrid", "bayesian", "pareto"].contains(&job.optimiser());
+        let expected = (job != other && !(is_hybrid(job) && is_hybrid(other)))
+            .then_some("its state is not that of its preset");
         assert_eq!(refusal.as_deref(), expected, "{} {}", job.optimiser(), other.optimiser());
     }
 }
 
 #[test]
 fn auto_is_resolved_once_and_a_job_from_before_that_is_cma_es() {
-    let old = auto(2, 100, None);
+    let old = auto(2, 200, None);
     let new = resolve(old.clone());
     assert_eq!((new.preset.as_str(), new.preset_word()), ("hybrid", "auto"));
     assert_eq!(check(&old).unwrap().name, "cma-es");

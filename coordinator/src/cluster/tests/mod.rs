@@ -18,7 +18,7 @@ use genitor_proto::{
     SurveyRequest,
 };
 
-use self::jobs::{both, noisy_bowl, run, spec};
+use self::jobs::{both, noisy_bowl, run, scored, spec};
 use super::loans::Loan;
 use super::*;
 
@@ -167,7 +167,7 @@ fn play(lease: &genitor_proto::Lease) -> Report {
 fn play_with(lease: &genitor_proto::Lease, fitness: fn(&[f64], Instance) -> f64) -> Report {
     let scores =
         lease.batches.iter().flat_map(|b| b.instances.iter().map(|i| fitness(&both(b), *i)));
-    let outcomes = scores.map(|score| Outcome { score, ..Outcome::default() }).collect();
+    let outcomes = scores.map(scored).collect();
     Report { lease: lease.id, outcomes, seconds: 0.01, ..Report::default() }
 }
 

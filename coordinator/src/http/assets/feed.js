@@ -1,6 +1,6 @@
 // Asking the coordinator. Addresses are relative, so the dashboard also works behind a proxy.
 
-import { HISTORY_FILE, heldFiles, weightsFiles } from "./downloads.js";
+import { FRONT_FILE, HISTORY_FILE, heldFiles, weightsFiles } from "./downloads.js";
 import { extended, NO_HISTORY } from "./history.js";
 import { tableOf } from "./trials.js";
 
@@ -143,6 +143,7 @@ export class JobFeed {
     if (!this.job?.weights) return;
     const isShort = this.job.summary.generations * (this.job.genes.length + 11) <= KEPT_CELLS;
     const files = weightsFiles(this.job).map(({ file }) => file);
+    if (this.job.front) files.push(FRONT_FILE);
     /** @type {(file: string) => Promise<[string, Blob]>} */
     const fetched = async (file) => [file, await (await ask(`${this.#path}/files/${file}`)).blob()];
     this.kept = heldFiles(

@@ -11,11 +11,13 @@ use crate::evolution::{Axis, Plan};
 use crate::optimisers::latin_hypercube;
 use crate::released::Tried;
 use crate::seeds::{Random, Stream, normal};
-use crate::tune;
 
 /// How far the design's points around a start lie from it, as a share of each range, unless the job
 /// gives `mutation`. A judgement.
 const NEAR_START: f64 = 0.12;
+
+/// There is one climb for this many offspring, so that each has steps enough to settle. A judgement.
+const OFFSPRING_PER_CLIMB: usize = 500;
 
 /// The design's point at `place`: the middle, unless the job has a start, and then Latin hypercubes. Every
 /// other one lies around the start, if there is one.
@@ -61,7 +63,7 @@ impl Breeder<'_> {
         let brood = (0..count / 2).map(|_| self.judged(self.bred(random), forecast));
         let mut brood = Vec::from_iter(brood);
         brood.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-        brood.truncate((count / tune("CLIMB", 600.0) as usize).max(1));
+        brood.truncate((count / OFFSPRING_PER_CLIMB).max(1));
         let steps = count / 2 / brood.len();
         let peaks = brood.into_iter().map(|from| self.climb(from, forecast, steps, random));
         let best = peaks.max_by(|a, b| a.worth.total_cmp(&b.worth))?;

@@ -1,13 +1,18 @@
 //! A model of each loss and one of failure, and what they say that a point is worth: its expected
 //! improvement, times its chances of working and of keeping each limit (Schonlau, Welch and Jones, 1998).
 
+use std::iter::once;
+
 use super::history::{History, Observation, SAFETY};
 use super::region::{Frame, Region};
 use super::sizing::Sizing;
 use crate::dominance::{Front, keeps_limits};
 use crate::evolution::Plan;
 use crate::gaussian_process::{Fitting, Hyperparameters, Input, Inputs, Normal, Posterior};
-use crate::tune;
+
+/// An improvement on a front has a longer tail than a normal variable, so its deviation counts this many
+/// times. Set on generated functions.
+const OPTIMISM: f64 = 2.0;
 
 /// What fits have learnt so far.
 #[derive(Clone, PartialEq, prost::Message)]
@@ -16,10 +21,6 @@ pub(super) struct Models {
     losses: Vec<Hyperparameters>,
     #[prost(message, required, tag = "2")]
     failure: Hyperparameters,
-    /// For each coordinate, a running mean of the logarithm of its greatest precision in any loss, in
-    /// shares of its range.
-    #[prost(double, repeated, tag = "3")]
-    relevance: Vec<f64>,
 }
 
 pub(super) struct Forecast<'a> {
@@ -30,27 +31,20 @@ pub(super) struct Forecast<'a> {
     failure: Option<Posterior>,
     /// The warped excess that each limit is to stay below.
     thresholds: Vec<f64>,
-    /// What is to be improved on, once anything keeps the limits.
-    record: Option<Record>,
+    record: Record,
     games: f64,
-    /// The share of a prediction's deviation that counts.
-    pub(super) curiosity: f64,
 }
 
+/// What is to be improved on.
 enum Record {
+    /// Nothing keeps the limits. These are the nearest's warped excesses, if any child has been judged.
+    Nearest(Vec<f64>),
     /// The least warped loss.
     Best(f64),
     Front(Front),
 }
 
 impl Models {
-    /// The precisions by which a parent's neighbours are found.
-    pub(super) fn metric(&self, coordinates: usize) -> Vec<f64> {
-        let precision =
-            |at| self.relevance.get(at).map_or(1.0, |log| libm::exp(tune("METRIC", 0.5) * *log));
-        (0..coordinates).map(precision).collect()
-    }
-
     /// Fits the models to a region's children. Under noise, those take their estimates from them.
     pub(super) fn fit<'a>(
         &mut self,
@@ -88,21 +82,10 @@ impl Models {
         for at in failed.iter().map(input) {
             losses.iter_mut().for_each(|model| model.believe(&at));
         }
-        self.learn_relevance(frame);
         if is_noisy {
             estimate(plan, history, frame, members, &losses);
         }
         Some(Forecast::new(plan, history, frame, losses, failure))
-    }
-
-    fn learn_relevance(&mut self, frame: &Frame<'_>) {
-        let precisions = Vec::from_iter(self.losses.iter().map(Hyperparameters::precisions));
-        let spans = frame.ordered_spans().chain(std::iter::repeat(1.0));
-        self.relevance.resize(precisions[0].len(), 0.0);
-        for (at, (mean, span)) in self.relevance.iter_mut().zip(spans).enumerate() {
-            let greatest = precisions.iter().map(|all| all[at]).fold(0.0, f64::max);
-            *mean += 0.1 * (libm::log(greatest / (span * span)) - *mean);
-        }
     }
 }
 
@@ -137,15 +120,18 @@ impl<'a> Forecast<'a> {
             limits.map(|(at, model)| model.warped(-history.margin(at, SAFETY))).collect();
         let best = history.best(plan, SAFETY);
         let first = best.first().map(|at| history.guarded(plan, &history.all[*at], SAFETY));
-        let record = first.filter(|first| keeps_limits(&plan.goals, first)).map(|first| match plan
-            .goals
-            .has_front()
-        {
-            true => Record::Front(history.front(plan, &best)),
-            false => Record::Best(losses[0].warped(first[0])),
-        });
+        let record = match first {
+            Some(first) if !keeps_limits(&plan.goals, &first) => {
+                let nearest = losses.iter().zip(&history.all[best[0]].estimates);
+                let limits = nearest.skip(plan.goals.objectives);
+                Record::Nearest(limits.map(|(model, excess)| model.warped(*excess)).collect())
+            }
+            Some(_) if plan.goals.has_front() => Record::Front(history.front(plan, &best)),
+            Some(first) => Record::Best(losses[0].warped(first[0])),
+            None => Record::Nearest(Vec::new()),
+        };
         let games = Sizing::new(plan, history.is_noisy).games().into();
-        Self { plan, frame, losses, failure, thresholds, record, games, curiosity: 1.0 }
+        Self { plan, frame, losses, failure, thresholds, record, games }
     }
 
     fn input(&self, weights: &[f64]) -> Input {
@@ -162,33 +148,39 @@ impl<'a> Forecast<'a> {
         }
         let losses =
             Vec::from_iter(self.losses.iter().zip(&means).map(|(m, mean)| m.unwarped(*mean)));
+        let goals = &self.plan.goals;
         match &mut self.record {
-            Some(Record::Best(best)) => *best = best.min(means[0]),
-            Some(Record::Front(front)) => front.add(&losses),
-            None if self.plan.goals.has_front() => {
-                self.record =
-                    Some(Record::Front(Front::new(&self.plan.goals, [&losses[..]].into_iter())));
+            Record::Best(best) => *best = best.min(means[0]),
+            Record::Front(front) => front.add(&losses),
+            none if goals.has_front() => {
+                *none = Record::Front(Front::new(goals, once(&losses[..])))
             }
-            None => self.record = Some(Record::Best(means[0])),
+            none => *none = Record::Best(means[0]),
         }
     }
 
     /// The logarithm of what a point is worth.
     pub(super) fn worth(&self, weights: &[f64]) -> f64 {
         let at = self.input(weights);
-        let predict = |model: &Posterior| {
-            let Normal { mean, deviation } = model.predict(&at);
-            Normal { mean, deviation: self.curiosity * deviation }
-        };
+        let predict = |model: &Posterior| model.predict(&at);
         let (objectives, limits) = self.losses.split_at(self.plan.goals.objectives);
-        let keeps = limits.iter().zip(&self.thresholds);
-        let keeps: f64 = keeps.map(|(model, most)| predict(model).log_chance_below(*most)).sum();
+        let nearest =
+            if let Record::Nearest(excesses) = &self.record { &excesses[..] } else { &[] };
+        let keeps =
+            limits.iter().zip(&self.thresholds).enumerate().map(|(limit, (model, most))| {
+                match nearest.get(limit).filter(|excess| *excess > most) {
+                    // There may be no way to keep it, and then the answer is the nearest.
+                    Some(excess) => predict(model).log_expected_improvement(*excess),
+                    None => predict(model).log_chance_below(*most),
+                }
+            });
+        let keeps: f64 = keeps.sum();
         let works =
             self.failure.as_ref().map_or(0.0, |m| m.predict(&at).log_chance_below(m.warped(0.0)));
         let gain = match &self.record {
-            None => 0.0,
-            Some(Record::Best(best)) => predict(&objectives[0]).log_expected_improvement(*best),
-            Some(Record::Front(front)) => {
+            Record::Nearest(_) => 0.0,
+            Record::Best(best) => predict(&objectives[0]).log_expected_improvement(*best),
+            Record::Front(front) => {
                 let predictions = Vec::from_iter(objectives.iter().map(predict));
                 let improvement = |optimism: f64| {
                     let losses = objectives.iter().zip(&predictions);
@@ -197,7 +189,7 @@ impl<'a> Forecast<'a> {
                 };
                 // The improvement is taken to be normal, with the deviation that one in each loss makes.
                 let mean = improvement(0.0);
-                let deviation = (improvement(1.0) - mean).max(1e-12) * tune("OPT", 1.0);
+                let deviation = (improvement(1.0) - mean).max(1e-12) * OPTIMISM;
                 Normal { mean: -mean, deviation }.log_expected_improvement(0.0)
             }
         };

@@ -32,10 +32,13 @@ use super::lineup::{Cohort, Role};
 use crate::evolution::{Chromosome, Plan};
 use crate::released::Tried;
 use crate::seeds::{Random, Stream, generator};
-use crate::tune;
 
 /// Its games begin here among the training instances, where no other search's do.
 const FIRST_GAME: u64 = 1 << 53;
+
+/// The share of the GA's children that a model of the whole space chooses, so that it can leave a local
+/// optimum. Set on generated functions.
+const GLOBAL_SHARE: f64 = 0.2;
 
 #[derive(Clone, PartialEq, prost::Message)]
 struct Point {
@@ -184,12 +187,12 @@ impl ModelBased {
         let index = (self.chosen << 32) ^ self.history.seen;
         let random = &mut generator(plan.seed, Stream::Model, index);
         let effort = self.sizing(plan).effort(self.history.len());
-        let is_global = self.history.len() <= tune("BOUNTIL", effort.samples as f64) as usize
+        let is_global = self.history.len() <= effort.samples
             || !plan.goals.has_trade_offs()
-            || random.random_bool(tune("GLOBAL", 0.1));
+            || random.random_bool(GLOBAL_SHARE);
         let region = match is_global {
             true => Region::whole(plan, &self.history, effort.samples, random),
-            false => Region::near(plan, &self.history, effort.samples, &self.local, random),
+            false => Region::near(plan, &self.history, effort.samples, random),
         };
         let models = if is_global { &mut self.global } else { &mut self.local };
         let steps = if std::mem::take(&mut self.has_news) { effort.steps } else { 0 };
@@ -198,7 +201,6 @@ impl ModelBased {
             return;
         }
         let Some(mut forecast) = forecast else { return self.choose_blindly(plan, random) };
-        forecast.curiosity = self.sizing(plan).curiosity(self.chosen);
         self.pending.iter().rev().take(effort.samples).for_each(|p| forecast.believe(&p.weights));
         for _ in 0..effort.batch {
             let breeder = Breeder { plan, region: &region, tried: &self.tried };

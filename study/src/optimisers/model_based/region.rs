@@ -4,15 +4,23 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::forecast::Models;
 use super::history::{History, Observation, SAFETY};
 use crate::evolution::{Axis, Plan};
 use crate::gaussian_process::Input;
 use crate::seeds::Random;
-use crate::tune;
 
 /// The children nearest to a parent that it is crossed with. A judgement.
 const MATES: usize = 12;
+
+/// A neighbourhood's narrowest axis, as a share of its widest. A judgement.
+const LEAST_SPAN: f64 = 0.02;
+
+/// The least and the most that offspring may lie from their parent, as shares of its neighbourhood; how
+/// often that is an end of the front; and else how many members compete to be it. On generated functions
+/// none of these matters much.
+const REACH: [f64; 2] = [0.05, 0.5];
+const ENDS: f64 = 0.25;
+const TOURNAMENT: usize = 3;
 
 pub(super) struct Region<'a> {
     pub(super) frame: Frame<'a>,
@@ -30,7 +38,7 @@ pub(super) struct Frame<'a> {
     plan: &'a Plan,
     /// For each axis, the middle of the shares that the model holds, and how far those reach.
     middles: Vec<f64>,
-    pub(super) spans: Vec<f64>,
+    spans: Vec<f64>,
 }
 
 impl<'a> Frame<'a> {
@@ -47,8 +55,7 @@ impl<'a> Frame<'a> {
         };
         let ends = Vec::from_iter(plan.space.axes().iter().map(ends));
         // An axis on which they all agree must still have room to move.
-        let least =
-            ends.iter().map(|[low, high]| high - low).fold(1e-7, f64::max) * tune("LEAST", 0.02);
+        let least = ends.iter().map(|[low, high]| high - low).fold(1e-7, f64::max) * LEAST_SPAN;
         Self {
             plan,
             middles: ends.iter().map(|[low, high]| low.midpoint(*high)).collect(),
@@ -76,12 +83,6 @@ impl<'a> Frame<'a> {
         coordinates.extend((!self.plan.earlier_trials.is_empty()).then_some(f64::from(is_foreign)));
         Input { coordinates, ordered, cohort: 0, games: 1.0 }
     }
-
-    /// The spans of the ordered axes, which come first in an input.
-    pub(super) fn ordered_spans(&self) -> impl Iterator<Item = f64> {
-        let axes = self.plan.space.axes().iter().zip(&self.spans);
-        axes.filter(|(axis, _)| axis.choices() == 0).map(|(_, span)| *span)
-    }
 }
 
 impl<'a> Region<'a> {
@@ -100,7 +101,7 @@ impl<'a> Region<'a> {
         let mut best = history.thinned(plan, most / 3);
         best.shuffle(random);
         let good = if plan.goals.has_trade_offs() { 0 } else { most / 3 };
-        let parents = best.iter().chain(&ranked).take(best.len().max(5));
+        let parents = best.iter().chain(&ranked).take(best.len().max(MATES / 2));
         let parents = parents.map(|at| history.all[*at].weights.clone()).collect();
         let mut rest = Vec::from_iter(0..history.len());
         rest.shuffle(random);
@@ -112,12 +113,11 @@ impl<'a> Region<'a> {
         Self { frame, members, parents, bounds, is_whole: true }
     }
 
-    /// The neighbourhood of a parent, by the distances that the last `models` of one have learnt.
+    /// The neighbourhood of a parent.
     pub(super) fn near(
         plan: &'a Plan,
         history: &History,
         most: usize,
-        models: &Models,
         random: &mut Random,
     ) -> Self {
         let Some(parent) = parent(plan, history, random) else {
@@ -125,16 +125,14 @@ impl<'a> Region<'a> {
         };
         let (whole, parent) = (Frame::whole(plan), &history.all[parent].weights);
         let here = whole.input(parent, false);
-        let metric = models.metric(here.coordinates.len());
-        let distance =
-            |one: &Observation| whole.input(&one.weights, false).distance2(&here, &metric);
+        let distance = |one: &Observation| whole.input(&one.weights, false).plain_distance2(&here);
         let distances = Vec::from_iter(history.all.iter().map(distance));
         let mut nearest = Vec::from_iter(0..history.len());
         nearest.sort_by(|a, b| distances[*a].total_cmp(&distances[*b]));
         let members = first_of(history, nearest.iter().copied(), most);
         let nearest = Vec::from_iter(nearest.iter().take(most).map(|at| &history.all[*at]));
         let frame = Frame::around(plan, &nearest);
-        let reach = tune("REACH", 0.5) * libm::pow(tune("REACHLO", 0.1), random.random());
+        let reach = REACH[1] * libm::pow(REACH[0] / REACH[1], random.random());
         let bound = |(axis, span): (&Axis, &f64)| {
             let (share, reach) = (axis.share(parent[axis.place]), reach * span);
             [(share - reach).clamp(0.0, 1.0), (share + reach).clamp(0.0, 1.0)]
@@ -151,11 +149,11 @@ impl<'a> Region<'a> {
 fn parent(plan: &Plan, history: &History, random: &mut Random) -> Option<usize> {
     let best = history.best(plan, SAFETY);
     let front = history.front(plan, &best);
-    if best.len() < 3 || random.random_bool(tune("ENDS", 0.25)) {
+    if best.len() < 3 || random.random_bool(ENDS) {
         return front.ends().choose(random).map(|at| best[*at]);
     }
     let contributions = front.contributions();
-    let rivals = (0..tune("TOUR", 3.0) as usize).map(|_| random.random_range(0..best.len()));
+    let rivals = (0..TOURNAMENT).map(|_| random.random_range(0..best.len()));
     rivals.max_by(|a, b| contributions[*a].total_cmp(&contributions[*b])).map(|at| best[at])
 }
 

@@ -5,7 +5,6 @@ use genitor_proto::{Sizes, limits};
 
 use crate::evolution::{Plan, Rules};
 use crate::released;
-use crate::tune;
 
 /// The most children, or games under noise, that Bayesian optimisation has before evolution takes over.
 pub(crate) const SMALL_BUDGET: u64 = 150;
@@ -20,6 +19,10 @@ const FINALE_SHARE: f64 = 0.3;
 /// they have at most so many weights.
 const HISTORY: [usize; 2] = [1_200, 200_000];
 const FRONT: [usize; 2] = [200, 20_000];
+
+/// About the multiplications that a fit may take, and as many again for the offspring: for a GA's child,
+/// and for one of few.
+const ALLOWANCES: [f64; 2] = [3e6, 5e7];
 
 /// The arithmetic for one fit.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +53,7 @@ impl<'a> Sizing<'a> {
     /// The games that each child plays. Under noise, a model of a few hundred children must hold all
     /// that the budget has to say.
     pub(super) fn games(self) -> u32 {
-        let children = tune("CHILDREN", 200.0) as u64 + 20 * self.genes as u64;
+        let children = 120 + 20 * self.genes as u64;
         let chosen = if self.plan.goals.has_trade_offs() { self.budget / children } else { 1 };
         if self.is_noisy { released::stage_games(self.plan.training, chosen.max(1)) } else { 1 }
     }
@@ -75,8 +78,7 @@ impl<'a> Sizing<'a> {
 
     /// The points that are played before a model chooses any.
     pub(super) fn design(self) -> usize {
-        let wanted = (tune("DG", 1.0) * self.genes as f64 + tune("DC", 4.0)) as usize;
-        wanted.min(self.children() as usize / 4).max(3)
+        (self.genes + 5).min(self.children() as usize / 4).max(3)
     }
 
     pub(super) fn history(self) -> usize {
@@ -90,35 +92,27 @@ impl<'a> Sizing<'a> {
     /// The fewer children a job has, the dearer each must be, and the more arithmetic it is worth.
     pub(super) fn effort(self, known: usize) -> Effort {
         let is_dear = !self.plan.goals.has_trade_offs() || self.children() <= SMALL_BUDGET;
-        let near = (tune("SC", 30.0) + tune("SG", 6.0) * self.genes as f64).min(120.0) as usize;
+        let near = (20 + 5 * self.genes).min(120);
         let samples = if is_dear || self.is_noisy { SMALL_BUDGET as usize } else { near };
         let held = known.min(samples) as f64;
-        let allowance = if is_dear { tune("DEAR", 1e8) } else { tune("CHEAP", 1e7) };
+        let allowance = ALLOWANCES[usize::from(is_dear)];
         let models = self.plan.goals.count() as f64;
         let prediction = models * held * (held / 2.0 + 40.0 + 4.0 * self.genes as f64);
         let batch =
             if is_dear { 1 } else { (self.children() as usize / 500).max(self.window() / 8) };
-        let batch = batch.clamp(1, tune("BATCH", 8.0) as usize);
+        let batch = batch.clamp(1, 32);
         Effort {
             samples,
             steps: ((allowance / (held * prediction)) as usize).clamp(3, 60),
             batch,
-            offspring: ((allowance / prediction) as usize / batch)
-                .clamp(100, tune("OFF", 3000.0) as usize),
+            offspring: ((allowance / prediction) as usize / batch).clamp(100, 2000),
         }
-    }
-
-    /// How much a prediction's deviation counts. Late in the budget there is no time to use what it would
-    /// teach.
-    pub(super) fn curiosity(self, chosen: u64) -> f64 {
-        let done = (chosen as f64 / self.children() as f64).min(1.0);
-        tune("CUR", 1.0) * (1.0 - (1.0 - tune("LATE", 0.3)) * libm::pow(done, tune("LATEP", 3.0)))
     }
 
     /// Whether evolution should take over, once so many points are `chosen` and so many games `spent`.
     pub(super) fn hands_over(self, chosen: u64, spent: u64) -> bool {
         let (genes, earlier) = (self.genes as u64, self.plan.earlier_trials.len() as u64);
-        let enough = (tune("HC", 40.0) as u64 + tune("HG", 10.0) as u64 * genes).min(SMALL_BUDGET);
+        let enough = (40 + 10 * genes).min(SMALL_BUDGET);
         !self.plan.goals.has_trade_offs()
             && self.budget > SMALL_BUDGET
             && self.plan.limits.evaluations.is_none_or(|all| all >= spent + 5 * (genes + 4))

@@ -3,11 +3,11 @@
 
 mod chaos;
 
-use genitor_proto::{Algorithm, Champion, Choice, Gene, Opponent, Order, Trial, choice};
+use genitor_proto::{Algorithm, Champion, Choice, Gene, Goal, Opponent, Order, Trial, choice};
 use genitor_study::{Purpose, Study, Task};
 
 use self::chaos::{Seen, endure};
-use super::jobs::{auto, bowl, matches, play_out, start, tasks_of};
+use super::jobs::{auto, bowl, matches, play_out, scored, start, tasks_of};
 use super::*;
 
 type Fitness = fn(&[f64], Instance) -> f64;
@@ -135,6 +135,27 @@ fn every_schedule_gives_hybrid_the_same_weights_and_history() {
 }
 
 #[test]
+fn every_schedule_gives_a_model_based_search_the_same_weights_and_history() {
+    let objective =
+        |name: &str| Goal { name: name.into(), minimise: Some(true), ..Goal::default() };
+    let goals = vec![objective("score"), objective("other")];
+    let jobs: [(JobSpec, Fitness); 3] = [
+        (sized("bayesian", Order::Birth, 18), bowl),
+        (sized("bayesian", Order::Birth, 22), noisy_bowl),
+        (JobSpec { goals, ..sized("pareto", Order::Birth, 26) }, noisy_bowl),
+    ];
+    let mut seen = Seen::default();
+    for (spec, fitness) in jobs {
+        let expected = [Stored::from(run(&spec, fitness))];
+        for schedule in 0..20 {
+            let stored = endure(schedule, &[&spec], fitness, &mut seen);
+            assert_eq!(stored, expected, "schedule {schedule}");
+        }
+    }
+    assert!(seen.restarts_before_a_fit > 20, "{seen:?}");
+}
+
+#[test]
 fn every_schedule_gives_self_play_the_same_weights_and_history() {
     let mut spec = JobSpec { preset: "self-play".to_owned(), parallel: 4, ..matches(2, 400) };
     let opponent = Opponent { name: "fixed".to_owned(), weights: vec![1.0, 0.0] };
@@ -204,10 +225,7 @@ fn replay(spec: &JobSpec, fitness: Fitness, arrivals: &[u64]) -> Stored {
             return study.into();
         }
         for Task { id, players, instance } in due {
-            study.tell(
-                id,
-                &Outcome { score: fitness(&both(&players), instance), ..Outcome::default() },
-            );
+            study.tell(id, &scored(fitness(&both(&players), instance)));
         }
     }
 }

@@ -11,10 +11,12 @@ Each argument is a suite and a budget, and gives a row of a Markdown table. The 
 
 An optimiser recommends one point, and scores the share of COCO's 51 precisions, from 100 to 1e-8,
 that the point reaches without noise. It needs: pip install coco-experiment cma cmaes optuna
+scikit-optimize
 """
 
 import argparse
 import contextlib
+import itertools
 import json
 import math
 import os
@@ -24,6 +26,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -204,16 +207,35 @@ def with_optuna(land: Landscape, budget: int) -> Point:
     return [study.best_params[name] for name in space]
 
 
+def with_skopt(land: Landscape, budget: int) -> Point:
+    """Plain Bayesian optimisation, which takes every gene for a real number."""
+    import skopt
+
+    counter = itertools.count()
+    search = {"acq_func": "EI", "n_points": 2000, "n_restarts_optimizer": 2}
+    with warnings.catch_warnings(action="ignore"):
+        found = skopt.gp_minimize(
+            lambda point: land.measure(point, next(counter)),
+            [(float(low), float(high)) for low, high in land.ranges],
+            n_calls=budget,
+            random_state=land.case.seed,
+            **search,
+        )
+    return list(found.x)
+
+
 def print_rows(arguments: argparse.Namespace) -> None:
     with_preset = partial(with_genitor, arguments.genitor.resolve(), arguments.parallel)
     optimisers: dict[str, Callable[[Landscape, int], Point]] = {
         "genitor": partial(with_preset, "auto"),
+        "hybrid": partial(with_preset, "hybrid"),
         "cma-es": partial(with_preset, "cma-es"),
         "random": partial(with_preset, "random"),
         "pycma": partial(with_pycma, False),
         "lq-cma": partial(with_pycma, True),
         "catcma": with_catcma,
         "optuna": with_optuna,
+        "skopt": with_skopt,
     }
     names, instances = arguments.optimisers.split(","), arguments.instances.split(",")
     print("| suite | budget | optimiser | f1-5 | f6-9 | f10-14 | f15-19 | f20-24 | all |")
@@ -234,7 +256,7 @@ def main() -> None:
     formatter = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=formatter)
     parser.add_argument("rows", nargs="*", metavar="SUITE:BUDGET")
-    others = "or cma-es, pycma, lq-cma, catcma, optuna"
+    others = "or hybrid, cma-es, pycma, lq-cma, catcma, optuna, skopt"
     parser.add_argument("--optimisers", default="genitor,random", help=others)
     parser.add_argument("--genes", type=int, default=10)
     parser.add_argument("--instances", default="1,2")

@@ -5,10 +5,10 @@ use genitor_proto::{Champion, Ending, Generation, Member, Score, Sizes};
 use super::{answer, best_of};
 use crate::Purpose;
 use crate::dominance::{Front, best, keeps_limits};
-use crate::evolution::{Entry, Finalist, Plan, Rules, Sheet, Stage};
+use crate::evolution::{Entry, Finalist, Plan, Rules, Sheet, Stage, is_beyond_chance};
 
-/// To be tested, a contender must keep each limit in the playoff by this many standard errors of the
-/// difference between that and the test. A judgement: it then keeps it there five times in six at worst.
+/// To be tested, a contender must keep each limit by this many standard errors of the difference between
+/// the test and what is known before it. A judgement: it then keeps it there five times in six at worst.
 const MARGIN: f64 = 1.0;
 
 /// With one objective, a second finalist is tested in case the first breaks a limit there: the best that
@@ -64,6 +64,11 @@ fn member(Finalist { candidate, sheet }: &Finalist) -> Member {
             scores: sheet.named(),
         },
     }
+}
+
+/// The losses that an entrant came with.
+fn estimates(plan: &Plan, entrant: &Finalist) -> Option<Vec<f64>> {
+    plan.goals.losses_of(&member(&Finalist::new(entrant.candidate.clone(), 0)))
 }
 
 impl Heats {
@@ -122,9 +127,9 @@ impl Heats {
 
     /// Whether any that seemed to have no noise has had other scores, or none.
     pub(super) fn has_found_noise(&self, plan: &Plan) -> bool {
-        let differs = |Finalist { candidate, sheet }: &Finalist| {
-            let trained = plan.goals.losses_of(&member(&Finalist::new(candidate.clone(), 0)));
-            sheet.outcomes().any(|(fitness, scores)| plan.goals.losses(fitness, scores) != trained)
+        let differs = |entrant: &Finalist| {
+            let (mut games, trained) = (entrant.sheet.outcomes(), estimates(plan, entrant));
+            games.any(|(fitness, scores)| plan.goals.losses(fitness, scores) != trained)
         };
         self.is_exact && self.is_over() && self.entrants.iter().any(differs)
     }
@@ -158,23 +163,25 @@ impl Heats {
     fn finalists(&self, plan: &Plan) -> Vec<Member> {
         let failures = |entrant: &Finalist| entrant.sheet.failures() as u32;
         let fewest = self.entrants.iter().map(failures).min().unwrap_or(0);
-        let is_sound = |e: &&Finalist| !crate::evolution::is_beyond_chance(failures(e), fewest);
-        let sound = self.entrants.iter().filter(is_sound).map(member);
-        let members = Vec::from_iter(sound.filter(|member| plan.goals.losses_of(member).is_some()));
+        let is_sound = |e: &&Finalist| !is_beyond_chance(failures(e), fewest);
+        let sound = self.entrants.iter().filter(is_sound);
+        let (members, pooled): (Vec<_>, Vec<_>) = sound
+            .filter_map(|entrant| Some((member(entrant), self.pooled(plan, entrant)?)))
+            .unzip();
         let playoff_games = self.entrants.first().map_or(0, |entrant| entrant.sheet.games());
         if members.is_empty() || (playoff_games == 0 && !plan.goals.has_front()) {
             return self.entrants.iter().take(self.places as usize).map(member).collect();
         }
+        let test_games = f64::from(self.test_games.max(1));
+        let error = (1.0 / (playoff_games as f64 + test_games) + 1.0 / test_games).sqrt();
         let guarded = |margin: f64| {
-            let games = [playoff_games as f64, self.test_games.into()].map(|games| games.max(1.0));
-            let errors = margin * (1.0 / games[0] + 1.0 / games[1]).sqrt();
-            let guard = |member: &Member| {
-                let mut losses = plan.goals.losses_of(member).unwrap_or_default();
+            let guard = |(member, mut losses): (&Member, Vec<f64>)| {
                 let limits = losses.iter_mut().zip(plan.goals.deviations(member));
-                limits.skip(plan.goals.objectives).for_each(|(excess, by)| *excess += errors * by);
+                let limits = limits.skip(plan.goals.objectives);
+                limits.for_each(|(excess, deviation)| *excess += margin * error * deviation);
                 losses
             };
-            Vec::from_iter(members.iter().map(guard))
+            Vec::from_iter(members.iter().zip(pooled.clone()).map(guard))
         };
         let losses = guarded(MARGIN);
         let mut chosen = best(&plan.goals, &losses);
@@ -187,6 +194,15 @@ impl Heats {
             chosen.dedup();
         }
         chosen.into_iter().map(|at| members[at].clone()).collect()
+    }
+
+    /// An entrant's losses in the playoff, with the search's estimates, which count as much as a test.
+    fn pooled(&self, plan: &Plan, entrant: &Finalist) -> Option<Vec<f64>> {
+        let (played, estimated) =
+            (plan.goals.losses_of(&member(entrant))?, estimates(plan, entrant)?);
+        let games = entrant.sheet.games() as f64;
+        let share = games / (games + f64::from(self.test_games.max(1)));
+        Some(played.iter().zip(estimated).map(|(a, b)| share * a + (1.0 - share) * b).collect())
     }
 
     /// The answer, once it is over. Games that failed are left out of the scores.

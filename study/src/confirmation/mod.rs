@@ -10,7 +10,7 @@ use genitor_proto::{Champion, Ending, Generation, Member, Sizes};
 
 use self::heats::Heats;
 use crate::Phase;
-use crate::dominance::{Front, best};
+use crate::dominance::{Front, best, keeps_limits};
 use crate::evolution::{Entry, Evidence, Finale, Plan, Rules};
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -105,7 +105,7 @@ fn best_of<'a>(plan: &Plan, members: &'a [Member]) -> (Vec<&'a Member>, Front) {
 fn answer(plan: &Plan, members: &[Member]) -> Option<Champion> {
     let keeps = |member: &&Member| {
         let losses = plan.goals.losses_of(member);
-        losses.is_some_and(|losses| crate::dominance::keeps_limits(&plan.goals, &losses))
+        losses.is_some_and(|losses| keeps_limits(&plan.goals, &losses))
     };
     let (best, front) = best_of(plan, members);
     let first = members.iter().find(keeps).filter(|_| !plan.goals.has_front());

@@ -14,7 +14,7 @@ mod unfit;
 use std::collections::VecDeque;
 
 use genitor_proto::{
-    Batch, Briefing, Instance, JobSpec, JobState, JobStatus, OnFailure, Outcome, Problem, Report,
+    Batch, Briefing, Instance, JobSpec, JobState, JobStatus, OnFailure, Problem, Report,
     SurveyRequest,
 };
 

@@ -3,7 +3,7 @@
 
 use std::iter::once;
 
-use super::history::{History, Observation, SAFETY};
+use super::history::{History, Observation, SAFETIES};
 use super::region::{Frame, Region};
 use super::sizing::Sizing;
 use crate::dominance::{Front, keeps_limits};
@@ -115,11 +115,12 @@ impl<'a> Forecast<'a> {
         losses: Vec<Posterior>,
         failure: Option<Posterior>,
     ) -> Self {
+        let safety = SAFETIES[history.seen as usize % SAFETIES.len()];
         let limits = losses.iter().enumerate().skip(plan.goals.objectives);
         let thresholds =
-            limits.map(|(at, model)| model.warped(-history.margin(at, SAFETY))).collect();
-        let best = history.best(plan, SAFETY);
-        let first = best.first().map(|at| history.guarded(plan, &history.all[*at], SAFETY));
+            limits.map(|(at, model)| model.warped(-history.margin(at, safety))).collect();
+        let best = history.best(plan, safety);
+        let first = best.first().map(|at| history.guarded(plan, &history.all[*at], safety));
         let record = match first {
             Some(first) if !keeps_limits(&plan.goals, &first) => {
                 let nearest = losses.iter().zip(&history.all[best[0]].estimates);

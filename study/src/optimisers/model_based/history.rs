@@ -3,13 +3,14 @@
 use genitor_proto::{Member, Score, Scores, Trial};
 
 use super::sizing::Sizing;
-use crate::dominance::{Front, best};
-use crate::evolution::{Chromosome, Plan};
+use crate::dominance::{Front, best, keeps_limits};
+use crate::evolution::{Axis, Chromosome, Plan};
 
-/// Under noise the search keeps each limit by this many of the test's standard errors, and offers the
-/// finale the best child at each of these. Judgements.
+/// Under noise the leader keeps each limit by this many of the test's standard errors. The search aims at
+/// each of the others in turn too, so that the finale has a good child for whatever margin it needs.
+/// Judgements.
 pub(super) const SAFETY: f64 = 2.0;
-const SAFETIES: [f64; 6] = [SAFETY, 1.0, 3.0, 4.5, 7.0, 12.0];
+pub(super) const SAFETIES: [f64; 8] = [SAFETY, 3.0, SAFETY, 1.0, 4.5, SAFETY, 3.0, 7.0];
 
 /// The standard deviation of a uniform share.
 const UNIFORM_SPREAD: f64 = 0.289;
@@ -250,9 +251,8 @@ impl History {
     pub(super) fn spreads(&self, plan: &Plan) -> Vec<f64> {
         let axes = plan.space.axes();
         let mut better = Vec::from_iter(self.all.iter().filter(|one| !one.estimates.is_empty()));
-        let key = |one: &Observation| {
-            (!crate::dominance::keeps_limits(&plan.goals, &one.estimates), one.estimates[0])
-        };
+        let key =
+            |one: &Observation| (!keeps_limits(&plan.goals, &one.estimates), one.estimates[0]);
         better.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         better.truncate((better.len() / 5).max(4));
         if plan.goals.has_front() {
@@ -261,7 +261,7 @@ impl History {
         let Some(leader) = self.leader(plan).filter(|_| better.len() > 1) else {
             return vec![UNIFORM_SPREAD; axes.len()];
         };
-        let spread = |axis: &crate::evolution::Axis| {
+        let spread = |axis: &Axis| {
             let share = |one: &Observation| axis.share(one.weights[axis.place]);
             let gaps = better.iter().map(|one| share(one) - share(leader));
             (gaps.map(|gap| gap * gap).sum::<f64>() / better.len() as f64).sqrt()

@@ -88,7 +88,10 @@ def with_pymoo(algorithm: str, problem: Problem) -> list[Point]:
     from pymoo.algorithms.moo import nsga2, sms
     from pymoo.problems.functional import FunctionalProblem
 
-    a, b = (lambda x, side=side: problem.scores(x)[side] for side in (0, 1))
+    def score(side: int, point: Point) -> float:
+        return problem.scores(point)[side]
+
+    a, b = partial(score, 0), partial(score, 1)
     aims: dict[str, Any] = {"objs": [a, b]}
     if problem.goal == "limit":
         aims = {"objs": [a], "constr_ieq": [lambda x: b(x) - LIMIT]}

@@ -133,7 +133,8 @@ impl Answer {
         };
         let mut text = format!("{heading}:\n{}", table(rows));
         for (name, (_, gain)) in rivals().filter(|(_, (_, gain))| !gain.mean.is_nan()) {
-            let shared = match gain.games as usize == champion.test_scores.len() {
+            let is_whole = gain.games as usize == champion.test_scores.len();
+            let shared = match is_whole || is_exact(&self.status) {
                 true => String::new(),
                 false => format!(", on the {} that both finished", plural(gain.games, "game")),
             };

@@ -25,8 +25,12 @@ pub(crate) fn baseline(status: &JobStatus) -> Option<&Rival> {
     status.findings.as_ref()?.baseline.as_ref()
 }
 
-/// The test games that failed for the champion, and for the start.
-pub(crate) fn test_failures(champion: &Champion) -> [u32; 2] {
+/// The test games that failed for the champion, and for the start. Without noise there are none: the
+/// champion has repeated its score, and the start has played once.
+pub(crate) fn test_failures(status: &JobStatus) -> [u32; 2] {
+    let Some(champion) = status.champion.as_ref().filter(|_| !is_exact(status)) else {
+        return [0; 2];
+    };
     let all = champion.test_scores.len() as u32;
     [champion.test, champion.start]
         .map(|score| score.map_or(0, |score| all.saturating_sub(score.games)))
@@ -34,8 +38,8 @@ pub(crate) fn test_failures(champion: &Champion) -> [u32; 2] {
 
 /// Whether the champion failed more of them than chance would explain: by a sign test, at two
 /// standard deviations.
-fn fails_more(champion: &Champion) -> bool {
-    let [own, start] = test_failures(champion).map(f64::from);
+fn fails_more(status: &JobStatus) -> bool {
+    let [own, start] = test_failures(status).map(f64::from);
     own > start && own - start >= 2.0 * (own + start).sqrt()
 }
 
@@ -49,7 +53,7 @@ pub(crate) fn verdict_text(status: &JobStatus) -> Option<&'static str> {
         }
         Some(Verdict::Better) => Some("The champion is better than the start."),
         Some(Verdict::Worse) => Some("The champion is clearly worse than the start."),
-        Some(Verdict::Undecided) if status.champion.as_ref().is_some_and(fails_more) => Some(
+        Some(Verdict::Undecided) if fails_more(status) => Some(
             "The champion fails more games than the start, so the others do not show that it is better.",
         ),
         Some(Verdict::Undecided) => Some("The test does not tell the champion from the start."),
@@ -71,11 +75,7 @@ impl Verdict {
     pub(crate) fn of(status: &JobStatus) -> Option<Self> {
         let champion = status.champion.as_ref().filter(|_| !status.job().has_trade_offs())?;
         let verdict = Self::on(status, champion.gain?)?;
-        Some(if verdict == Self::Better && fails_more(champion) {
-            Self::Undecided
-        } else {
-            verdict
-        })
+        Some(if verdict == Self::Better && fails_more(status) { Self::Undecided } else { verdict })
     }
 
     /// The same of any weights, given their `gain` over the start.

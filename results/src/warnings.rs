@@ -45,7 +45,7 @@ pub fn warnings(status: &JobStatus) -> Vec<String> {
         .champion
         .as_ref()
         .filter(|champion| !is_match && champion.gain.is_some() && winner(status) != Some("start"));
-    let start_failed = start.map_or(0, |champion| test_failures(champion)[1]).into();
+    let start_failed = start.map_or(0, |_| test_failures(status)[1]).into();
     let cause =
         status.findings.as_ref().and_then(|findings| Some(&*findings.start.as_ref()?.cause));
     let of_start = format!(

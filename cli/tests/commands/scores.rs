@@ -47,3 +47,10 @@ fn tiny_noise_has_its_error() {
     let result = train(&folder, &["--command", "echo {n}.{seed}e-200"]).json();
     assert!((1e-203..1e-200).contains(&result["test"]["stderr"].as_f64().unwrap()), "{result}");
 }
+
+#[test]
+fn a_start_that_plays_once_has_not_failed_the_champions_repeats() {
+    let result = train(&with_job(&["evaluations = 200", GENE]), &["--command", PARABOLA]).json();
+    assert!(result["test"]["games"].as_u64() > Some(1) && result["start"]["mean"] == 900.0);
+    assert_eq!(result["warnings"], serde_json::json!([]));
+}

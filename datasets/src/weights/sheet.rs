@@ -63,12 +63,23 @@ pub(super) fn read(text: &Text) -> Result<IndexMap<String, (Weight, String)>, In
 }
 
 impl Row {
+    pub(super) fn is_comment(&self) -> bool {
+        self.filled()
+            .next()
+            .is_some_and(|first| COMMENTS.iter().any(|mark| first.starts_with(mark)))
+    }
+
     fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty())
     }
 }
 
-pub(super) fn records(text: &Text, delimiter: u8) -> Vec<Row> {
+fn records(text: &Text, delimiter: u8) -> Vec<Row> {
+    rows(text, delimiter).into_iter().filter(|row| !row.is_comment()).collect()
+}
+
+/// Those that are not blank.
+pub(super) fn rows(text: &Text, delimiter: u8) -> Vec<Row> {
     let mut reader = csv::ReaderBuilder::new();
     let content = text.content().as_bytes();
     let reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(content);
@@ -81,8 +92,7 @@ pub(super) fn records(text: &Text, delimiter: u8) -> Vec<Row> {
         line += content[counted..start].iter().filter(|&&byte| byte == b'\n').count();
         counted = start;
         let record = Row { line, cells: record.iter().map(unquoted).collect() };
-        let is_data = |first: &str| !COMMENTS.iter().any(|mark| first.starts_with(mark));
-        let is_kept = record.filled().next().is_some_and(is_data);
+        let is_kept = record.filled().next().is_some();
         is_kept.then_some(record)
     });
     records.collect()

@@ -2,7 +2,7 @@
 
 use super::guard::unguarded;
 use super::numbers::Marks;
-use super::sheet::{DELIMITERS, Row, records};
+use super::sheet::{DELIMITERS, Row, rows};
 use crate::{InputError, Text};
 
 /// A table's cells, without the guards that kept them from being formulas.
@@ -20,16 +20,20 @@ impl Table {
     pub fn find(text: &Text, is_known: impl Fn(&str) -> bool) -> Result<Option<Self>, InputError> {
         text.exact_content()?;
         let split_at = |delimiter: u8| {
-            let mut rows = records(text, delimiter).into_iter().map(|Row { line, cells }| Row {
+            let mut rows = rows(text, delimiter).into_iter();
+            let plain = |Row { line, cells }| Row {
                 line,
-                cells: cells.iter().map(|cell| unguarded(cell)).collect(),
-            });
+                cells: cells.iter().map(|cell: &String| unguarded(cell)).collect(),
+            };
             let is_heading = |row: &Row| {
                 row.cells.len() > 1 && row.cells.iter().any(|cell| is_known(cell.trim()))
             };
-            let mut heading = rows.find(is_heading)?;
+            let mut heading = plain(rows.find(is_heading)?);
             heading.cells.iter_mut().for_each(|cell| *cell = cell.trim().to_owned());
-            Some(Self { heading, rows: rows.collect(), has_semicolons: delimiter == b';' })
+            // A spreadsheet's `#N/A` is no comment.
+            let is_data = |row: &Row| !row.is_comment() || row.cells.len() >= heading.cells.len();
+            let rows = rows.filter(is_data).map(plain).collect();
+            Some(Self { heading, rows, has_semicolons: delimiter == b';' })
         };
         Ok(DELIMITERS.into_iter().filter_map(split_at).min_by_key(|table| table.heading.line))
     }

@@ -107,7 +107,8 @@ impl Reader<'_> {
         }
         let state = self.columns.state.map_or("", |at| row.cell(at)).trim().to_lowercase();
         let state = state.trim_start_matches("trialstate.");
-        if !COMPLETE.contains(&state) && !FAILED.contains(&state) {
+        let is_cut_short = self.columns.state >= Some(row.cells.len());
+        if is_cut_short || !(COMPLETE.contains(&state) || FAILED.contains(&state)) {
             return Err(Unfit::LeftOut("that did not finish".to_owned()));
         }
         // A failure is stored with a fitness that equals itself, so that the job is found again.
@@ -154,7 +155,10 @@ impl Reader<'_> {
         let cell = row.cell(at);
         let spelt = weight_of(gene, &Weight::Text(cell.to_owned())).ok();
         let read = || weight_of(gene, &self.marks.weight(cell).ok()?).ok();
-        Ok(spelt.or_else(read).or((!cell.trim().is_empty()).then_some(-1.0)))
+        let is_alike =
+            |weight: &f64| gene.value(*weight).to_string().eq_ignore_ascii_case(cell.trim());
+        let in_any_case = || (0..gene.choices.len()).map(|place| place as f64).find(is_alike);
+        Ok(spelt.or_else(read).or_else(in_any_case).or((!cell.trim().is_empty()).then_some(-1.0)))
     }
 
     fn number(&self, row: &Row, at: usize) -> Result<Option<f64>, Unfit> {

@@ -46,7 +46,7 @@ fn optunas_trials_load_and_what_is_left_out_is_counted() {
 
 #[test]
 fn a_spreadsheets_table_loads_and_a_missing_gene_has_its_start() {
-    let (trials, notes) = read(PLAIN, "My runs\n\nKind;Rate;Score\na;2,5;1.234,5\n").unwrap();
+    let (trials, notes) = read(PLAIN, "My runs\n\nKind;Rate;Score\nA;2,5;1.234,5\n").unwrap();
     assert_eq!(rows(&trials), [(vec![0.0, 2.5, 4.0], 1234.5)]);
     assert!(notes.ends_with("The trials lack `state`, and are taken to have had 4."), "{notes}");
 }
@@ -59,6 +59,7 @@ fn a_table_that_cannot_be_used_is_refused_at_its_line() {
         ("kind,fitness\na,1\n", "gene `rate` has no column"),
         ("kind,rate,fitness\na,1,2\na,fast,2\n", ":3: `rate` is `fast`"),
         ("kind,rate,fitness\na,1,5,2\n", ":2: this row has more cells"),
+        ("rate,kind,fitness\n# a note\n#N/A,a,2\n", ":3: `rate` is `#N/A`"),
         ("kind,rate,fitness\na,50,2\n", "left out: 1 with a `rate` that it cannot have"),
     ] {
         let error = read(PLAIN, csv).unwrap_err();

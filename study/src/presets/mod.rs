@@ -177,15 +177,12 @@ pub fn resolve(spec: JobSpec) -> JobSpec {
     JobSpec { preset: preset.name.to_owned(), chosen_by_auto: true, ..spec }
 }
 
-/// A job that knows how widely to search each gene is better off with evolution, which can use that.
 fn suits_bayesian(spec: &JobSpec) -> bool {
     let budget = spec.limits.and_then(|limits| limits.evaluations);
     let genes = spec.genes.iter().filter(|gene| gene.min < gene.max).count();
     // Whoever keeps the loop may stop at any time.
     (spec.is_told || budget.is_some_and(|budget| budget <= optimisers::SMALL_BUDGET))
         && genes <= MOST_BAYESIAN_GENES
-        && spec.mutation == 0.0
-        && spec.lineage.is_none()
 }
 
 /// Starts a job, or continues it from what it `saved`. Every task with no outcome is asked for.

@@ -13,8 +13,9 @@ use crate::released::Tried;
 use crate::seeds::{Random, Stream, normal};
 
 /// How far the design's points around a start lie from it, as a share of each range, unless the job
-/// gives `mutation`. A judgement.
+/// gives `mutation` or is from an earlier one; and the least median of what that one hands on. Judgements.
 const NEAR_START: f64 = 0.12;
+const LEAST_INHERITED: f64 = 0.03;
 
 /// There is one climb for this many offspring, so that each has steps enough to settle. A judgement.
 const OFFSPRING_PER_CLIMB: usize = 500;
@@ -25,7 +26,10 @@ pub(super) fn design(plan: &Plan, place: u64, random: &mut Random) -> Vec<f64> {
     let (axes, strata) = (plan.space.axes(), Sizing::new(plan, false).design() as u64);
     let mut shares = latin_hypercube(plan, Stream::Design, strata, place + (1 << 40) * strata);
     let width = if plan.mutation > 0.0 { plan.mutation } else { NEAR_START };
-    for (axis, share) in axes.iter().zip(&mut shares) {
+    let widths = plan.heritage.widths(&Vec::from_iter(axes), LEAST_INHERITED, width);
+    for ((axis, share), width) in
+        axes.iter().zip(&mut shares).zip(widths.unwrap_or(vec![width; axes.len()]))
+    {
         match axis.gene.start.map(|start| axis.share(axis.nearest(start))) {
             _ if place % 2 == 1 => {}
             Some(start) if axis.choices() == 0 => *share = start + width * normal(random),

@@ -15,6 +15,9 @@ pub(super) const SAFETIES: [f64; 8] = [SAFETY, 3.0, SAFETY, 1.0, 4.5, SAFETY, 3.
 /// The standard deviation of a uniform share.
 const UNIFORM_SPREAD: f64 = 0.289;
 
+/// A spread of 0 would say that a gene is fixed.
+const LEAST_SPREAD: f64 = 1e-12;
+
 #[derive(Clone, PartialEq, prost::Message)]
 pub(super) struct Observation {
     #[prost(double, repeated, tag = "1")]
@@ -264,7 +267,7 @@ impl History {
         let spread = |axis: &Axis| {
             let share = |one: &Observation| axis.share(one.weights[axis.place]);
             let gaps = better.iter().map(|one| share(one) - share(leader));
-            (gaps.map(|gap| gap * gap).sum::<f64>() / better.len() as f64).sqrt()
+            (gaps.map(|gap| gap * gap).sum::<f64>() / better.len() as f64).sqrt().max(LEAST_SPREAD)
         };
         axes.iter().map(spread).collect()
     }

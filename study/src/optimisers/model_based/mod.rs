@@ -205,10 +205,13 @@ impl ModelBased {
         for _ in 0..effort.batch {
             let breeder = Breeder { plan, region: &region, tried: &self.tried };
             let Some(weights) = breeder.worthiest(&forecast, effort.offspring, random) else {
-                return self.choose_blindly(plan, random);
+                break;
             };
             forecast.believe(&weights);
             self.choose(plan, weights);
+        }
+        if self.pending.len() == self.in_play as usize {
+            self.choose_blindly(plan, random);
         }
     }
 

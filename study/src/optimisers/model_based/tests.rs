@@ -47,7 +47,7 @@ fn auto_chooses_by_the_budget_and_by_what_the_job_has() {
         (quiet(2, 150), "bayesian"),
         (quiet(2, 151), "hybrid"),
         (quiet(41, 100), "hybrid"),
-        (JobSpec { mutation: 0.1, ..quiet(2, 100) }, "hybrid"),
+        (JobSpec { is_told: true, ..quiet(2, 5000) }, "bayesian"),
         (JobSpec { earlier_trials, ..quiet(2, 5000) }, "bayesian"),
         (JobSpec { goals: vec![minimised("a")], ..quiet(2, 5000) }, "hybrid"),
         (JobSpec { goals: vec![at_most("b", 1.0)], ..quiet(2, 50) }, "pareto"),

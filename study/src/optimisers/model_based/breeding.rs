@@ -20,9 +20,9 @@ const LEAST_INHERITED: f64 = 0.03;
 /// There is one climb for this many offspring, so that each has steps enough to settle. A judgement.
 const OFFSPRING_PER_CLIMB: usize = 500;
 
-/// The design's point at `place`: the middle, unless the job has a start, and then Latin hypercubes. Every
-/// other one lies around the start, if there is one.
-pub(super) fn design(plan: &Plan, place: u64, random: &mut Random) -> Vec<f64> {
+/// The design's point at `place`: the middle, unless the job has a start, and then Latin hypercubes. In the
+/// first run, every other one lies around the start, if there is one.
+pub(super) fn design(plan: &Plan, place: u64, is_first_run: bool, random: &mut Random) -> Vec<f64> {
     let (axes, strata) = (plan.space.axes(), Sizing::new(plan, false).design() as u64);
     let mut shares = latin_hypercube(plan, Stream::Design, strata, place + (1 << 40) * strata);
     let width = if plan.mutation > 0.0 { plan.mutation } else { NEAR_START };
@@ -31,7 +31,7 @@ pub(super) fn design(plan: &Plan, place: u64, random: &mut Random) -> Vec<f64> {
         axes.iter().zip(&mut shares).zip(widths.unwrap_or(vec![width; axes.len()]))
     {
         match axis.gene.start.map(|start| axis.share(axis.nearest(start))) {
-            _ if place % 2 == 1 => {}
+            _ if place % 2 == 1 || !is_first_run => {}
             Some(start) if axis.choices() == 0 => *share = start + width * normal(random),
             Some(start) if random.random_bool(0.5) => *share = start,
             None if place == 0 && axis.choices() == 0 => *share = 0.5,

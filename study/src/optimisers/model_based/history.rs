@@ -111,11 +111,9 @@ impl History {
         self.all.len()
     }
 
-    /// Whether a model should choose the next point, once so many have been `chosen`.
-    pub(super) fn is_enough(&self, plan: &Plan, chosen: u64) -> bool {
-        let working = self.all.iter().filter(|one| !one.has_failed()).count();
-        let known = chosen as usize + plan.earlier_trials.len();
-        working >= 2 && self.len() >= 3 && known >= Sizing::new(plan, self.is_noisy).design()
+    /// Whether there is anything to model.
+    pub(super) fn is_enough(&self) -> bool {
+        self.len() >= 3 && self.all.iter().filter(|one| !one.has_failed()).count() >= 2
     }
 
     pub(super) fn awaits_estimates(&self) -> bool {
@@ -160,10 +158,6 @@ impl History {
         });
         self.prune(plan);
         vouched
-    }
-
-    pub(super) fn assume_noise(&mut self) {
-        self.is_noisy = true;
     }
 
     /// Once it is full, forgets a tenth: the oldest, but for the best.

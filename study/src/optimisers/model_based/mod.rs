@@ -10,12 +10,14 @@
 //! | [`region`] | the part of the space that one model is of |
 //! | [`forecast`] | the models, and what they say that a point is worth |
 //! | [`breeding`] | the first points, and the search for the worthiest offspring |
+//! | [`restarts`] | when the GA begins afresh |
 //! | [`sizing`] | the games, the population and the arithmetic that a budget allows |
 
 mod breeding;
 mod forecast;
 mod history;
 mod region;
+mod restarts;
 pub(super) mod sizing;
 #[cfg(test)]
 mod tests;
@@ -27,6 +29,7 @@ use self::breeding::{Breeder, design};
 use self::forecast::Models;
 use self::history::History;
 use self::region::Region;
+use self::restarts::Restarts;
 use self::sizing::Sizing;
 use super::lineup::{Cohort, Role};
 use crate::evolution::{Chromosome, Plan};
@@ -81,6 +84,8 @@ pub(super) struct ModelBased {
     siblings: u32,
     #[prost(uint32, tag = "13")]
     folded: u32,
+    #[prost(message, required, tag = "14")]
+    restarts: Restarts,
 }
 
 impl ModelBased {
@@ -102,7 +107,9 @@ impl ModelBased {
     /// The next child, unless choosing it is a chore or nothing is left to try.
     pub(super) fn next_cohort(&mut self, plan: &Plan) -> Option<Cohort> {
         if self.pending.len() == self.in_play as usize && !self.is_exhausted() {
-            self.is_due = self.history.is_enough(plan, self.chosen);
+            let earlier = if self.restarts.count == 0 { plan.earlier_trials.len() } else { 0 };
+            let known = (self.chosen - self.restarts.began) as usize + earlier;
+            self.is_due = self.history.is_enough() && known >= self.sizing(plan).design();
             if !self.is_due {
                 self.choose_blindly(plan, &mut generator(plan.seed, Stream::Design, self.chosen));
             }
@@ -136,7 +143,7 @@ impl ModelBased {
 
     /// Chooses the design's next point or, if that has been tried, any other.
     fn choose_blindly(&mut self, plan: &Plan, random: &mut Random) {
-        let designed = design(plan, self.designed, random);
+        let designed = design(plan, self.designed, self.restarts.count == 0, random);
         self.designed += 1;
         let new = Some(designed).filter(|weights| !self.tried.contains(weights));
         match new.or_else(|| self.tried.first_left(&plan.space, random)) {
@@ -152,6 +159,8 @@ impl ModelBased {
     /// Takes in any child, whose games began at `first_game`.
     pub(super) fn observe(&mut self, plan: &Plan, child: &Chromosome, first_game: u64) {
         let vouched = self.history.add(plan, child, first_game);
+        let games = FIRST_GAME + self.restarts.first_game..FIRST_GAME + self.first_game + 1;
+        self.restarts.sort_out(&mut self.history, games);
         if !self.history.is_noisy {
             vouched.iter().chain([&child.point]).for_each(|w| self.tried.insert(&plan.space, w));
         }
@@ -170,7 +179,8 @@ impl ModelBased {
 
     /// Keeps what it has seen, and forgets its children in play, which will only be observed.
     pub(super) fn assume_noise(&mut self, plan: &Plan) {
-        self.history.assume_noise();
+        self.history.is_noisy = true;
+        self.restarts.unshelve(&mut self.history);
         self.pending.drain(..std::mem::take(&mut self.in_play) as usize);
         (self.global, self.local) = Default::default();
         self.folded = 0;
@@ -186,6 +196,13 @@ impl ModelBased {
     pub(super) fn do_chore(&mut self, plan: &Plan) {
         let index = (self.chosen << 32) ^ self.history.seen;
         let random = &mut generator(plan.seed, Stream::Model, index);
+        if self.is_due && self.restarts.review(plan, &mut self.history, self.chosen) {
+            (self.global, self.local) = Default::default();
+            self.is_due = false;
+            self.change_games(plan);
+            self.restarts.first_game = self.first_game;
+            return;
+        }
         let effort = self.sizing(plan).effort(self.history.len());
         let is_global = self.history.len() <= effort.samples
             || !plan.goals.has_trade_offs()
@@ -236,12 +253,13 @@ impl ModelBased {
 
     /// Those that a finale should choose among.
     pub(super) fn contenders(&self, plan: &Plan) -> Vec<Member> {
-        self.history.contenders(plan)
+        self.restarts.whole(&self.history).contenders(plan)
     }
 
     /// The part of a generation's record that describes the search.
     pub(super) fn outline(&self, plan: &Plan) -> Generation {
-        let (leader, spreads) = (self.history.leader(plan), self.spreads(plan));
+        let history = self.restarts.whole(&self.history);
+        let (leader, spreads) = (history.leader(plan), history.spreads(plan));
         let axes = plan.space.axes();
         let middle = || plan.space.tidy(plan.space.weights_at_shares(&vec![0.5; axes.len()]));
         let fallback = || plan.start.clone().unwrap_or_else(middle);
@@ -254,6 +272,7 @@ impl ModelBased {
             validation: exact.map(|leader| Score::of(&[leader.fitness], 0)),
             spread: plan.space.per_gene(&spread),
             diversity: spreads.iter().copied().fold(0.0, f64::max),
+            restarts: self.restarts.count,
             ..Generation::default()
         }
     }

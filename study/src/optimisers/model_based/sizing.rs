@@ -58,7 +58,7 @@ impl<'a> Sizing<'a> {
         if self.is_noisy { released::stage_games(self.plan.training, chosen.max(1)) } else { 1 }
     }
 
-    fn children(self) -> u64 {
+    pub(super) fn children(self) -> u64 {
         let all = self.budget / u64::from(self.games());
         if self.plan.goals.has_trade_offs() { all } else { all.min(SMALL_BUDGET) }
     }
@@ -79,6 +79,11 @@ impl<'a> Sizing<'a> {
     /// The points that are played before a model chooses any.
     pub(super) fn design(self) -> usize {
         (self.genes + 5).min(self.children() as usize / 4).max(3)
+    }
+
+    /// The children that must have gained nothing for a run to end.
+    pub(super) fn patience(self) -> usize {
+        (8 * (self.genes + 2)).max(2 * self.window()).min(self.history() / 3)
     }
 
     pub(super) fn history(self) -> usize {

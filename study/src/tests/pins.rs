@@ -239,10 +239,16 @@ fn bayesian_and_pareto_with_noise_and_without() {
         [
             (bayesian(auto(2, 160, None)), forbidding),
             (bayesian(mixed(starting_at(auto(2, 50, None), 1.0))), crashing),
-            (front(quiet(2, 200)), rastrigin),
+            (front(quiet(2, 450)), rastrigin),
             (front(auto(2, 60, None)), noisy_bowl),
             (with_goals(wide(auto(3, 60, None)), [at_most("other", 2.0)]), noisy_bowl),
         ],
-        [0, 0, 0, 0, 0],
+        [
+            0x1f7e_8529_2a36_a5ae,
+            0xbae3_c320_df72_14ad,
+            0,
+            0x9f0e_5b5b_0712_c2de,
+            0x4fa1_3668_338c_350e,
+        ],
     );
 }

@@ -227,10 +227,7 @@ impl Engine {
             let ordered = spreads.filter(|(axis, _)| axis.choices() == 0);
             let widths =
                 Vec::from_iter(ordered.map(|(_, width)| width.clamp(SPREADS[0], SPREADS[1])));
-            if !widths.is_empty() {
-                cma_es.reshape(plan, &widths);
-            }
-            search.children().for_each(|child| cma_es.remember(plan, &child));
+            cma_es.take_over(plan, &widths, &Vec::from_iter(search.children()));
         }
         heir
     }

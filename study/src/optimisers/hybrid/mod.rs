@@ -47,7 +47,7 @@ pub(crate) const PRESET: Preset = Preset {
 
 pub(crate) const BAYESIAN: Preset = Preset {
     name: "bayesian",
-    about: "Bayesian optimisation for few evaluations, and then `hybrid` if the budget is larger",
+    about: "Bayesian optimisation for few evaluations, and then `hybrid` as the budget allows",
     ..PRESET
 };
 

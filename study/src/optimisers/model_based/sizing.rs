@@ -6,7 +6,7 @@ use genitor_proto::{Sizes, limits};
 use crate::evolution::{Plan, Rules};
 use crate::released;
 
-/// The most children, or games under noise, that Bayesian optimisation has before evolution takes over.
+/// The largest budget that `auto` begins with Bayesian optimisation, and the most children that this has.
 pub(crate) const SMALL_BUDGET: u64 = 150;
 
 /// A job with no budget is sized as if it had this many games for each gene, as under `cma-es`.
@@ -117,10 +117,11 @@ impl<'a> Sizing<'a> {
     /// Whether evolution should take over, once so many points are `chosen` and so many games `spent`.
     pub(super) fn hands_over(self, chosen: u64, spent: u64) -> bool {
         let (genes, earlier) = (self.genes as u64, self.plan.earlier_trials.len() as u64);
-        let enough = (40 + 10 * genes).min(SMALL_BUDGET);
+        // CMA-ES converges far faster in a narrow valley, once the right one has been found.
+        let enough = if self.is_noisy { SMALL_BUDGET } else { (10 + 10 * genes).min(SMALL_BUDGET) };
+        let room = 7 + 5 * genes + 3 * self.window() as u64;
         !self.plan.goals.has_trade_offs()
-            && self.budget > SMALL_BUDGET
-            && self.plan.limits.evaluations.is_none_or(|all| all >= spent + 5 * (genes + 4))
+            && self.plan.limits.evaluations.is_none_or(|all| all >= spent + room)
             && chosen >= enough.saturating_sub(earlier).max(enough / 4)
     }
 

@@ -268,3 +268,13 @@ fn it_goes_on_from_whatever_it_saves_in_any_order_of_outcomes() {
         assert_eq!(study.status(), finish(&job, scoring).status());
     }
 }
+
+#[test]
+fn a_run_that_has_stalled_gives_way_to_others_and_the_best_of_all_is_kept() {
+    // A wide well of depth 1 holds the middle, and one of depth 2 lies in a corner.
+    let well = |at: f64, width: f64, x: &[f64]| libm::exp(-from(at, x) / width);
+    let depth = |x: &[f64], _| vec![-well(0.0, 9.0, x).max(2.0 * well(3.5, 1.0, x)), x[0]];
+    let mut study = finish(&with_goals(quiet(2, 600), [minimised("a"), at_most("b", 4.9)]), depth);
+    assert!(from(3.5, &best(&study)) < 1e-4, "{:?}", best(&study));
+    assert!(study.take_generations().last().unwrap().restarts >= 2);
+}

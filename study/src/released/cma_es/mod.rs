@@ -40,6 +40,7 @@ use genitor_proto::{Generation, Score};
 
 use self::distribution::Distribution;
 pub(crate) use self::genome::{Genome, Point};
+use self::model::Sample;
 pub(crate) use self::model::Warp;
 use self::noise_detection::NoiseDetector;
 use self::restarts::Restarts;
@@ -115,9 +116,20 @@ impl CmaEs {
         new
     }
 
-    /// Gives the ordered genes these standard deviations, as shares of their ranges.
-    pub(crate) fn reshape(&mut self, plan: &Plan, widths: &[f64]) {
-        self.search.distribution.reshape(&Genome::new(&plan.space), widths);
+    /// Goes on, without noise, from another search's `children`, with these standard deviations for the
+    /// ordered genes, as shares of their ranges.
+    pub(crate) fn take_over(&mut self, plan: &Plan, widths: &[f64], children: &[Chromosome]) {
+        let genome = Genome::new(&plan.space);
+        if !widths.is_empty() {
+            self.search.distribution.reshape(&genome, widths);
+        }
+        let context = self.sizing(plan).context(self.search.population());
+        for child in children {
+            self.remember(plan, child);
+            let point = genome.phenotype(&genome.point(&child.point));
+            let sample = Sample { point, loss: plan.loss(child.fitness), cohort: 0 };
+            self.search.surrogate.see(&genome, sample, context);
+        }
     }
 
     /// Takes note, without noise, of a child that it has not bred.

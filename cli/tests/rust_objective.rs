@@ -31,6 +31,7 @@ impl Objective for Parabola {
             _ => {}
         }
         let centre: f64 = task.setting("centre").ok_or("no centre")?.parse()?;
+        task.record("x", task.weight("x")?);
         Ok(Outcome::new((task.weight("x")? - centre).abs()))
     }
 }
@@ -118,4 +119,17 @@ fn it_plays_matches() {
     assert!((result["weights"]["x"].as_f64().unwrap() - 3.0).abs() < 0.2, "{result}");
     // 65% of the points are 107.5 Elo.
     assert!((result["elo"]["mean"].as_f64().unwrap() - 107.5).abs() < 8.0, "{result}");
+}
+
+#[test]
+fn its_named_scores_can_be_limited() {
+    let folder = Folder::new();
+    let (_coordinator, url) = folder.coordinator("");
+    start(&folder, &url, "parabola", Parabola::default());
+    let job = "objective = 'parabola'\nevaluations = 40\nsettings.centre = 3\n\
+               genes.x = { min = 0, max = 9 }\nscores = { miss = 'minimise', x.max = 2 }";
+    folder.write("job.toml", job);
+    let scores =
+        &folder.run(&format!("train job.toml --coordinator {url} --json")).json()["scores"];
+    assert!((1.0..1.01).contains(&scores["miss"].as_f64().unwrap()), "{scores}");
 }

@@ -77,8 +77,8 @@ def test_trials_are_told_in_any_order_later_or_as_failed():
         for trial in reversed(trials[1:9]):
             assert study.tell(trial.number, bowl(trial.weights))
         rest = [trial.number for trial in finish(study)]
-        # The one that was asked again and dropped comes once more, before the final check.
-        assert rest == [*range(13, 24), 1, 24]
+        # The two that were dropped come once more, before the final check.
+        assert rest == [*range(14, 24), 13, 1, 24]
         result = study.result()
     assert (result.evaluations, result.failures) == (24, 3)
     assert result.trials()[2]["cause"] == "OSError: no power"
@@ -133,7 +133,7 @@ def test_mistakes_are_refused_by_name(desk):
         with pytest.raises(TypeError, match="not a number"):
             study.tell(study.ask(), "fast")
         desk.genitor("pause", "bench", "--store", "kept")
-        with pytest.raises(genitor.Error, match="is paused"):
+        with pytest.raises(genitor.Error, match="is marked paused"):
             study.ask()
         assert study.tell(1, 2.0)
     with pytest.raises(genitor.Error, match="closed"):
@@ -149,3 +149,12 @@ def test_optunas_trials_give_a_head_start():
     result = genitor.minimise(bowl, GENES, evaluations=8, parallel=1, trials="earlier.csv")
     assert result.evaluations == 8
     assert result.test.mean < earlier.best_value / 100
+
+
+def test_a_study_on_a_cluster_is_played_by_no_worker(desk):
+    coordinator = desk.start_genitor("coordinator", "--listen", "127.0.0.1:0")
+    url = coordinator.stdout.readline().strip()
+    desk.start_genitor("worker", "--coordinator", url, "--command", "python=echo 99")
+    with genitor.Study(GENES, "minimise", evaluations=12, join=url) as study:
+        assert len(finish(study)) == 12
+        assert {row["worker"] for row in study.result().trials()} == {"told"}

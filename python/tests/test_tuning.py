@@ -47,7 +47,7 @@ def test_a_preset_that_sizes_itself_takes_every_kind_of_gene(preset):
 
 def test_a_call_continues_its_stored_job_under_auto_and_under_that_presets_name(desk):
     store = desk.folder / "store"
-    for preset, budget in [(None, 40), ("auto", 60), ("hybrid", 80)]:
+    for preset, budget in [(None, 40), ("auto", 60), ("bayesian", 80)]:
         tuned = genitor.minimise(bowl, X, evaluations=budget, preset=preset, store=store)
         assert (tuned.evaluations, genitor.jobs(store)) == (budget, ["bowl"])
 

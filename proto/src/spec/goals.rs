@@ -94,7 +94,7 @@ pub(super) fn check(goals: &[Goal]) -> Result<(), SpecError> {
 
 impl Outcome {
     /// The outcome of a task that gave these `scores`, and perhaps a plain `fitness`, for a job with
-    /// these `goals`. A plain fitness stands for the only objective, where that is not named. The error
+    /// these `goals`. A plain fitness stands for a goal called `fitness` or else for the only objective, where that is not named. The error
     /// says what is missing.
     pub fn of_scores(
         goals: &[Goal],
@@ -104,8 +104,10 @@ impl Outcome {
         let given = listed(scores.keys().map(|name| format!("`{:.60}`", name.escape_debug())));
         let given = given.map_or("no named scores".to_owned(), |names| format!("only {names}"));
         let objectives = Vec::from_iter(goals.iter().filter(|goal| goal.is_objective()));
-        if let ([only], Some(fitness)) = (&objectives[..], fitness) {
-            scores.entry(only.name.clone()).or_insert(fitness);
+        let by_name = goals.iter().find(|goal| goal.name == "fitness");
+        let stood_for = by_name.or(objectives.first().copied().filter(|_| objectives.len() == 1));
+        if let Some((goal, fitness)) = stood_for.zip(fitness) {
+            scores.entry(goal.name.clone()).or_insert(fitness);
         }
         if let Some(Goal { name, .. }) = goals.iter().find(|goal| !scores.contains_key(&goal.name))
         {
@@ -169,6 +171,7 @@ mod tests {
         assert_eq!(outcome(&["a<", "b"], Some(9.0), &both).unwrap().score, 2.0);
         assert_eq!(outcome(&["a<"], Some(9.0), &both).unwrap().score, 9.0);
         assert_eq!(outcome(&["c"], Some(9.0), &both).unwrap().scores["c"], 9.0);
+        assert_eq!(outcome(&["a", "fitness"], Some(9.0), &both).unwrap().scores["fitness"], 9.0);
         let missing = outcome(&["c", "a"], Some(9.0), &both).unwrap_err();
         assert_eq!(missing, "the job needs the score `c`, and the task gave only `a`, `b`");
         assert!(outcome(&["a<"], None, &both).unwrap_err().contains("no fitness"));

@@ -69,7 +69,14 @@ pub fn busy_text(status: &JobStatus) -> Option<String> {
 
 /// How its latest generation has done. Children that play each other always average a half.
 pub fn training_text(status: &JobStatus, separator: &str) -> Option<String> {
-    let Generation { best, mean, .. } = status.latest.as_ref()?;
+    let Generation { best, mean, validation, .. } = status.latest.as_ref()?;
+    if let Some(members) = front(status) {
+        return Some(format!("a front of {}", count(members.len() as u64)));
+    }
+    // Where a generation is one child, its best says little of the job.
+    if let Some(leader) = validation.filter(|_| status.sizes.is_some_and(|s| s.population == 1)) {
+        return Some(format!("best {}{separator}latest {}", number(leader.mean), number(*best)));
+    }
     match status.job().matches {
         Some(_) => elo_so_far(status)
             .map(|Elo { mean, low, high, .. }| format!("{mean:+.0} Elo ({low:+.0} to {high:+.0})")),
@@ -102,8 +109,8 @@ fn champion_text(status: &JobStatus) -> Option<String> {
         };
         return elo(status).map(on_start);
     }
-    if let Some(members) = front(status) {
-        return Some(format!("a front of {}", count(members.len() as u64)));
+    if front(status).is_some() {
+        return training_text(status, "");
     }
     if is_exact(status) {
         return champion.test.or(champion.validation).map(|score| number(score.mean));
@@ -148,7 +155,11 @@ pub fn status_text(status: &JobStatus) -> String {
         rows.push(("rate", format!("{} games/s on {workers}", number(status.tasks_per_second))));
     }
     rows.extend(busy_text(status).map(|text| ("threads", text)));
-    rows.extend(training_text(status, ", ").map(|text| ("training", text)));
+    rows.extend(
+        training_text(status, ", ")
+            .filter(|_| front(status).is_none())
+            .map(|text| ("training", text)),
+    );
     rows.extend(champion_text(status).map(|text| ("champion", text)));
     let scores = score_rows(status).into_iter();
     rows.extend(scores.map(|parts| ("score", parts.join("  ").trim_end().to_owned())));

@@ -63,6 +63,11 @@ pub(crate) trait Optimiser: Part {
     /// Does a piece of that, off the network thread.
     fn do_chore(&mut self, _: &Plan) {}
 
+    /// Whether its children may lie anywhere, so that a bad game says nothing of the leader.
+    fn ranges_widely(&self) -> bool {
+        false
+    }
+
     /// Whether every point has been tried.
     fn is_exhausted(&self) -> bool {
         false

@@ -118,7 +118,8 @@ impl Evolution {
         let generation = state.generations() + 1;
         let is_broken = state.health.see_child(&child, &rules);
         // The start may be far worse than anything that the search now plays. A match has no disasters.
-        if plan.start.as_ref() != Some(&child.point) && !plan.has_matches {
+        let is_apart = plan.start.as_ref() == Some(&child.point) || optimiser.ranges_widely();
+        if !is_apart && !plan.has_matches {
             child.sheet.scores().iter().for_each(|score| state.watch.see(plan.loss(*score)));
         }
         let weights = optimiser.weights(plan, &child);

@@ -105,7 +105,12 @@ pub fn explain(spec: &JobSpec, trials: &[Trial], champion: Option<&[f64]>) -> Ex
     } else {
         ""
     };
-    answer(effects, note)
+    let first = spec
+        .objectives()
+        .next()
+        .map_or("the fitness".to_owned(), |goal| format!("`{}`", goal.name));
+    let alone = spec.has_trade_offs().then(|| format!("This is of {first} alone. "));
+    answer(effects, (alone.unwrap_or_default() + note).trim_end())
 }
 
 /// A gene's share, or 0 unless it counts, and its evidence.

@@ -73,7 +73,11 @@ impl Job {
         if let state @ (JobState::Paused | JobState::Cancelled | JobState::Failed) = self.state() {
             let why = self.status().map(|status| status.detail).filter(|why| !why.is_empty());
             let why = why.map(|why| format!(": {why}")).unwrap_or_default();
-            return Err(Status::aborted(format!("job `{}` is {}{why}", self.name(), state.word())));
+            return Err(Status::aborted(format!(
+                "job `{}` is marked {}{why}",
+                self.name(),
+                state.word()
+            )));
         }
         let desk = &mut self.metadata.desk;
         let longest = self.asked.first().filter(|_| !only_new);

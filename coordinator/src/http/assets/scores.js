@@ -84,7 +84,8 @@ export class Scores {
     const { champion_generation: generation, validation } = job.summary;
     const crowned = { ...view, champion: { generation, value: validation?.mean } };
     this.#validation.element.hidden = leaderScore(job.plan) !== "validated";
-    this.#record.element.hidden = leaderScore(job.plan) !== "exact";
+    // A front's leader is a compromise, and its fitness no record.
+    this.#record.element.hidden = leaderScore(job.plan) !== "exact" || job.front !== null;
     // Children that play each other always average a half.
     this.#fitness.element.hidden = job.plan.hasMatches;
     this.#elo.element.hidden = !job.plan.hasMatches;

@@ -237,6 +237,10 @@ impl Optimiser for Hybrid {
         self.engine_mut().do_chore(plan);
     }
 
+    fn ranges_widely(&self) -> bool {
+        self.engine().is_model_based()
+    }
+
     fn is_exhausted(&self) -> bool {
         self.engine().is_exhausted()
     }

@@ -66,7 +66,7 @@ impl<'a> Sizing<'a> {
     pub(super) fn population(self) -> u32 {
         match self.plan.population {
             // Each of so few is worth a record, and without noise there are no games to share.
-            0 if !self.is_noisy && self.children() <= SMALL_BUDGET => 1,
+            0 if !self.is_noisy && (self.plan.is_told || self.children() <= SMALL_BUDGET) => 1,
             0 => (self.children().isqrt() / 2).clamp(4, 200) as u32,
             given => given as u32,
         }

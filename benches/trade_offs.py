@@ -149,6 +149,8 @@ def print_rows(arguments: argparse.Namespace) -> None:
         "random": at_random,
     }
     names = arguments.optimisers.split(",")
+    if "sms-emoa" in names and any(row.startswith("limit") for row in arguments.rows):
+        sys.exit("sms-emoa needs two objectives, and so has no `limit` row")
     print("| goal | genes | budget |", " | ".join(names), "|")
     for goal, genes, budget in (row.split(":") for row in arguments.rows):
         problems = [

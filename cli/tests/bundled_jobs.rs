@@ -58,7 +58,7 @@ const PINS: &[(&str, &[&str], &str)] = &[
     (
         "examples/xz-front",
         &["--order=birth", r#"--command=echo '{"size": {nice}, "cpu-time": -{depth}}'"#],
-        "0",
+        "b8244954a5ee6222",
     ),
     ("four-wide/tuned", SHORT_COMBOS, "c97483733df83856"),
     ("four-wide/tuned.line", SHORT_COMBOS, "f2d679864905adda"),

@@ -118,8 +118,8 @@ pub fn front_json(status: &JobStatus) -> Option<Value> {
 pub fn front_text(status: &JobStatus, most: usize) -> Option<String> {
     let (spec, members) = (status.job(), front(status)?);
     let Some(first) = members.first() else {
-        let why = if status.champion.is_some() { "nothing keeps the limits" } else { "so far" };
-        return Some(format!("The front is empty: {why}."));
+        let why = if status.champion.is_some() { ": nothing keeps the limits" } else { " so far" };
+        return Some(format!("The front is empty{why}."));
     };
     let free =
         Vec::from_iter((0..spec.genes.len()).filter(|&at| spec.genes[at].min < spec.genes[at].max));
@@ -145,8 +145,10 @@ pub fn front_text(status: &JobStatus, most: usize) -> Option<String> {
         let cells = cells.chain(genes.iter().map(|at| value(values[*at].as_ref())));
         Vec::from_iter(std::iter::once(format!("{mark} {number}")).chain(cells))
     };
-    let basis = match status.champion.as_ref()?.test {
+    let champion = status.champion.as_ref()?;
+    let basis = match champion.test {
         None => " so far, as the search sees it".to_owned(),
+        Some(_) if champion.found_noise_late => ", with their scores in training".to_owned(),
         Some(_) if is_exact(status) => ", with no noise".to_owned(),
         Some(_) => format!(", each on {}", plural(first.fitness?.games, "unseen game")),
     };

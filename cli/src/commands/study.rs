@@ -114,7 +114,8 @@ impl Session<'_> {
                 // The store's next host will be asked.
                 Err(error) if seat.is_some() && error.is::<Unreachable>() => return Err(error),
                 Err(error) => {
-                    json!({ "error": format!("{error:#}"), "is_usage": matches!(error.downcast_ref(), Some(Exit::Usage(_))) })
+                    let is_usage = matches!(error.downcast_ref(), Some(Exit::Usage(_)));
+                    json!({ "error": format!("{error:#}"), "is_usage": is_usage })
                 }
             };
             self.unanswered = None;

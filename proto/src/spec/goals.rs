@@ -94,8 +94,8 @@ pub(super) fn check(goals: &[Goal]) -> Result<(), SpecError> {
 
 impl Outcome {
     /// The outcome of a task that gave these `scores`, and perhaps a plain `fitness`, for a job with
-    /// these `goals`. A plain fitness stands for a goal called `fitness` or else for the only objective, where that is not named. The error
-    /// says what is missing.
+    /// these `goals`. A plain fitness stands for a goal called `fitness` or else for the only
+    /// objective, where that is not named. The error says what is missing.
     pub fn of_scores(
         goals: &[Goal],
         fitness: Option<f64>,

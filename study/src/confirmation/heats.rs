@@ -43,6 +43,8 @@ pub(super) struct Heats {
     is_exact: bool,
     #[prost(double, optional, tag = "38")]
     start_score: Option<f64>,
+    #[prost(bool, tag = "39")]
+    tests_start: bool,
 }
 
 fn entrant(member: &Member, games: u64) -> Finalist {
@@ -92,7 +94,7 @@ impl Heats {
             heats.entrants.extend(others);
             return Self { is_exact: true, start_score, ..heats };
         }
-        let start = u64::from(plan.start.is_some());
+        let start = u64::from(plan.start.is_some() && room >= 2);
         let each = u64::from(rules.sizes.test_games).min(room / (1 + start));
         let affordable = (TEST_SHARE * room as f64 / each.max(1) as f64) as u64;
         let places = affordable.saturating_sub(start).max(1);
@@ -109,6 +111,7 @@ impl Heats {
         let games = if games < 2 { 0 } else { games };
         heats.entrants = entrants.into_iter().map(|member| entrant(member, games)).collect();
         (heats.places, heats.test_games) = (places as u32, each as u32);
+        heats.tests_start = start > 0;
         heats.advance(plan);
         heats
     }
@@ -153,7 +156,7 @@ impl Heats {
         self.tested = self.finalists(plan).iter().map(|member| entrant(member, games)).collect();
         self.places = self.tested.len() as u32;
         let is_other = |start: &Vec<f64>| self.tested.iter().all(|f| f.candidate.weights != *start);
-        let start = plan.start.clone().filter(is_other);
+        let start = plan.start.clone().filter(|start| self.tests_start && is_other(start));
         self.tested
             .extend(start.map(|weights| entrant(&Member { weights, ..Member::default() }, games)));
     }
@@ -222,13 +225,6 @@ impl Heats {
         }
         let finalists = Vec::from_iter(self.tested.iter().take(self.places as usize).map(member));
         let champion = answer(plan, &finalists)?;
-        if self.test_games == 0 {
-            return Some(Champion {
-                test: champion.validation,
-                found_noise_late: true,
-                ..champion
-            });
-        }
         let sheet_of = |weights: &[f64]| {
             self.tested.iter().find(|one| one.candidate.weights == weights).map(|one| &one.sheet)
         };
@@ -241,6 +237,17 @@ impl Heats {
                 .filter(played),
             ..tested(plan, champion, own, Stage::Test)
         })
+    }
+
+    /// Whether the budget left it no games, as when the repeats that found noise were the last.
+    pub(super) fn has_no_test(&self) -> bool {
+        !self.is_exact && self.test_games == 0
+    }
+
+    /// The answer of repeats that found noise, with those for its test.
+    pub(super) fn refuted(&self, plan: &Plan, contenders: &[Member]) -> Option<Champion> {
+        let champion = Champion { found_noise_late: true, ..answer(plan, contenders)? };
+        Some(tested(plan, champion, &self.entrants.first()?.sheet, Stage::REPEATS))
     }
 
     /// `sizes`, with the games that it really plays, and what its repeats have shown.

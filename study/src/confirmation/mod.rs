@@ -19,6 +19,9 @@ pub(crate) struct Confirmation {
     shortlist: Shortlist,
     #[prost(message, optional, tag = "6")]
     heats: Option<Heats>,
+    /// The last that were called off.
+    #[prost(message, optional, tag = "31")]
+    earlier: Option<Heats>,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -40,7 +43,7 @@ impl Finale for Confirmation {
     }
 
     fn call_off(&mut self) {
-        self.heats = None;
+        self.earlier = self.heats.take().or(self.earlier.take());
     }
 
     fn has_found_noise(&self, plan: &Plan) -> bool {
@@ -73,9 +76,13 @@ impl Finale for Confirmation {
 
     fn champion(&self, plan: &Plan, _: Option<&Generation>) -> Option<Champion> {
         let contenders = &self.shortlist.contenders;
-        match self.heats.as_ref().filter(|heats| heats.is_over()) {
-            Some(heats) => heats.champion(plan, contenders),
-            None => answer(plan, contenders),
+        let refuted = self.earlier.as_ref().filter(|earlier| earlier.has_found_noise(plan));
+        match (self.heats.as_ref().filter(|heats| heats.is_over()), refuted) {
+            (Some(heats), Some(repeats)) if heats.has_no_test() => {
+                repeats.refuted(plan, contenders)
+            }
+            (Some(heats), _) => heats.champion(plan, contenders),
+            (None, _) => answer(plan, contenders),
         }
     }
 

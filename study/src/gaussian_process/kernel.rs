@@ -1,8 +1,8 @@
 //! The kernel, and the search for its hyperparameters.
 //!
-//! It is a Matérn 5/2 term of variance 1 with automatic relevance determination, plus a constant and two [`NOISES`].
-//! The overall scale has a closed form. The rest are the mode of their posterior under log-normal
-//! priors, which Rprop (Riedmiller and Braun, 1993) climbs towards.
+//! It is a Matérn 5/2 term of variance 1 with automatic relevance determination, plus a constant
+//! and two [`NOISES`]. The overall scale has a closed form. The rest are the mode of their posterior
+//! under log-normal priors, which Rprop (Riedmiller and Braun, 1993) climbs towards.
 
 use crate::linear::{Triangle, add_scaled, dot};
 
@@ -29,7 +29,8 @@ const CONSTANT: f64 = 1.0;
 /// The least noise, which keeps K positive definite.
 const JITTER: f64 = 1e-10;
 
-/// Rprop's first and longest step in a logarithm, and the paper's factors for a step that kept its sign or not.
+/// Rprop's first and longest step in a logarithm, and the paper's factors for a step that kept
+/// its sign or not.
 const FIRST_STEP: f64 = 0.3;
 const LONGEST_STEP: f64 = 1.5;
 const STEP_FACTORS: [f64; 2] = [1.2, 0.5];

@@ -58,7 +58,8 @@ pub(crate) fn noisy_bowl(weights: &[f64], instance: Instance) -> f64 {
     bowl(weights, instance) + noise
 }
 
-/// An outcome with two named scores: `score`, which is its fitness, and `other`, which is at odds with that.
+/// An outcome with two named scores: `score`, which is its fitness, and `other`, which is at odds
+/// with that.
 pub(crate) fn scored(score: f64) -> Outcome {
     let scores = [("score".to_owned(), score), ("other".to_owned(), (score - 4.0).abs())];
     Outcome { score, scores: scores.into(), ..Outcome::default() }

@@ -246,7 +246,7 @@ fn bayesian_and_pareto_with_noise_and_without() {
         [
             0x1f7e_8529_2a36_a5ae,
             0xbae3_c320_df72_14ad,
-            0,
+            0x8cea_e74f_6903_835f,
             0x9f0e_5b5b_0712_c2de,
             0x4fa1_3668_338c_350e,
         ],

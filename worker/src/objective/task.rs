@@ -121,7 +121,8 @@ impl<'a> Task<'a> {
     }
 
     /// Gives this game a named score. Every one is recorded, and the job's `[scores]` may optimise or
-    /// limit it. If that has one objective and this gives no score of its name, the outcome's stands for it.
+    /// limit it. If that has one objective and this gives no score of its name, the outcome's
+    /// stands for it.
     pub fn record(&self, name: &str, score: f64) {
         self.watch.record([(name.to_owned(), score)]);
     }

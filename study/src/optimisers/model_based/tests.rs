@@ -242,12 +242,14 @@ fn under_noise_a_fronts_scores_are_from_games_that_training_never_saw() {
 #[test]
 fn noise_that_only_the_finale_finds_is_said_and_any_budget_gives_an_answer() {
     let noisy = |x: &[f64], at| vec![from(-1.0, x), from(1.0, x) + noise(x, at, 1)];
-    assert!(champion(&with_front(quiet(2, 20)), noisy).found_noise_late);
+    let late = champion(&with_front(quiet(2, 20)), noisy);
+    assert!(late.found_noise_late && !late.test_scores.is_empty());
     for (budget, job) in (8..20)
         .flat_map(|n| [with_front(auto(2, n, None)), limited_bowl(n, 2.0)].map(|job| (n, job)))
     {
         let champion = champion(&starting_at(job, 2.0), noisy);
-        assert!(champion.test.is_some() && champion.scores.len() == 2, "{budget}");
+        assert!(champion.test.unwrap().games > 0 && !champion.test_scores.is_empty(), "{budget}");
+        assert_eq!(champion.scores.len(), 2, "{budget}");
     }
 }
 

@@ -109,19 +109,18 @@ def with_pymoo(algorithm: str, problem: Problem) -> list[Point]:
 def with_optuna(problem: Problem) -> list[Point]:
     import optuna
 
-    def excess(trial: optuna.trial.FrozenTrial) -> list[float]:
-        return [problem.scores(list(trial.params.values()))[1] - LIMIT]
-
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     objectives = 2 if problem.goal == "front" else 1
-    limits = None if problem.goal == "front" else excess
-    sampler = optuna.samplers.TPESampler(seed=problem.seed, constraints_func=limits)
+    sampler = optuna.samplers.TPESampler(seed=problem.seed)
     study = optuna.create_study(directions=["minimize"] * objectives, sampler=sampler)
     tried: list[Point] = []
     while len(tried) < problem.budget:
         trial = study.ask()
         tried.append([trial.suggest_float(name, -5, 5) for name in problem.names])
-        study.tell(trial, problem.scores(tried[-1])[:objectives])
+        scores = problem.scores(tried[-1])
+        if problem.goal == "limit":
+            trial.set_constraint("b", scores[1] - LIMIT)
+        study.tell(trial, scores[:objectives])
     return tried
 
 

@@ -32,6 +32,8 @@ scenario("a front is a chart and a table, and every score is among the trials", 
     const first = page.locator("#front tbody tr").first();
     assert.equal(await first.getAttribute("data-key"), String(front.length));
     assert.equal(await download(page, "front.csv"), await desk.run(`front f --csv ${at}`));
+    const suggested = await page.locator("#front code").innerText();
+    assert.deepEqual(JSON.parse(await desk.paste(suggested)).weights, front[0].weights);
     await page.locator("#trials").getByRole("button", { name: "memory" }).click();
     await shows(page.locator("#trials tbody tr").first().locator("[data-column=memory]"), /^−[12]/);
     await look(page, "front");

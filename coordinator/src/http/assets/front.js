@@ -94,7 +94,7 @@ export class Front {
     this.#job = job;
     this.element.hidden = !job.front?.length;
     const shown = JSON.stringify([job.front, job.summary.test]);
-    if (shown !== this.#shown) this.#draw();
+    if (job.front?.length && shown !== this.#shown) this.#draw();
     this.#shown = shown;
   }
 
@@ -120,13 +120,14 @@ export class Front {
         ],
       })),
     );
-    const tested = plan.noisy ? `Each has played ${plural(plan.testGames, "unseen game")}. ` : "";
+    const hasTest = plan.noisy && plan.testGames > 0;
+    const tested = hasTest ? `Each has played ${plural(plan.testGames, "unseen game")}. ` : "";
     fill(
       this.#about,
       `${plural(members.length, "member")}, none of which another beats on every objective. `,
       summary.test ? tested : "The scores are the search's own so far. ",
-      "To export one: ",
-      code(command("export --member N", summary.name)),
+      "To export the first: ",
+      code(command("export --member 1", summary.name)),
     );
   }
 }

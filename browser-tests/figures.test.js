@@ -106,6 +106,7 @@ test("a weight is shown as what it stands for", () => {
     step: 0,
     choices: [],
     when: [],
+    shape: [],
   };
   const choice = { ...real, name: "c", step: 1, choices: ["rbf", "", "true"] };
   const fine = { ...real, step: 1e-6, when: [{ gene: 0, weights: [0, 2] }] };

@@ -8,5 +8,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=proto");
     let descriptors = protox::compile(["genitor/v1/control.proto"], ["proto"])?;
     fs::write(Path::new(&env::var("OUT_DIR")?).join("genitor.bin"), descriptors.encode_to_vec())?;
-    Ok(tonic_prost_build::configure().btree_map(".").compile_fds(descriptors)?)
+    let code = tonic_prost_build::configure().btree_map(".").bytes(".genitor.v1.ArrayPiece");
+    Ok(code.compile_fds(descriptors)?)
 }

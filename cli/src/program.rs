@@ -179,7 +179,7 @@ impl Player<'_> {
     /// The command line that runs the program with these weights, if it has one.
     pub(crate) fn line(&self, spec: &JobSpec, weights: &[f64]) -> Option<String> {
         match self {
-            Self::Command(command) => Some(command.line(spec, weights)),
+            Self::Command(command) => command.line(spec, weights),
             Self::Other | Self::Program(_) => None,
         }
     }

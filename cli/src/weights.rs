@@ -4,7 +4,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
-use genitor_datasets::{Text, WeightsFile, is_stream};
+use genitor_datasets::{Arrays, Text, WeightsFile, is_stream};
 use genitor_job::{Flags, Job, Mention};
 use genitor_proto::{Champion, JobStatus};
 use genitor_results::weights_file;
@@ -18,11 +18,9 @@ use crate::output::note;
 /// program, so any other file of that name is passed over.
 pub(crate) async fn job_named(name: &str, place: &Place) -> Result<Option<JobStatus>> {
     let path = Path::new(name);
-    let read =
-        || Text::read(path, WeightsFile::SIZE_LIMIT).and_then(|text| WeightsFile::parse(&text));
     let is_program = path.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0)
         && path.extension().is_none();
-    if is_stream(path) || (!is_program && read().is_ok()) {
+    if is_stream(path) || (!is_program && WeightsFile::read(path).is_ok()) {
         Ok(None)
     } else {
         place.find_job(name).await
@@ -45,8 +43,16 @@ pub(crate) async fn loadable(
         }
         return Ok(name.to_owned());
     };
-    let file = weights_file(job.job(), &champion_of(&job)?);
+    let (job, arrays) = with_arrays(job, place).await?;
+    let file = weights_file(job.job(), &champion_of(&job)?, &arrays);
     Ok(Text::decode(&format!("job {name}"), file.to_json())?.into_file())
+}
+
+async fn with_arrays(job: JobStatus, place: &Place) -> Result<(JobStatus, Arrays)> {
+    if !job.job().has_arrays() {
+        return Ok((job, Arrays::default()));
+    }
+    place.with_client(async |client, _| client.with_arrays(job.clone()).await).await
 }
 
 /// A job's best weights, with a note if there may be better to come.
@@ -69,6 +75,10 @@ pub(crate) async fn load_job(what: &str, flags: Flags, place: &Place) -> Result<
             Some(place.with_client(async |client, _| client.job(&name).await).await?)
         }
         Some(Mention::Start(name)) => job_named(&name, place).await?,
+        None => None,
+    };
+    let earlier = match earlier {
+        Some(job) => Some(with_arrays(job, place).await?),
         None => None,
     };
     Job::load(what, &Flags { earlier, ..flags })

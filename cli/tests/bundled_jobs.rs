@@ -29,6 +29,7 @@ const FEW_PIECES: &[&str] = &["--set=pieces=300"];
 const PINS: &[(&str, &[&str], &str)] = &[
     ("2048/tuned", &["--set=moves=20"], "867cfbb89641dc98"),
     ("2048/tuned.deterministic", &["--set=goal=64"], "ee9c788fda9e780d"),
+    ("2048/tuned2", &["--set=moves=20", "--set=depth=0", "--population=16"], "a267385f075cedfb"),
     ("colour-brick/k3", FEW_BRICKS, "39abfafb0b88276d"),
     ("colour-brick/k3-rough", FEW_BRICKS, "0660886983a451b6"),
     ("colour-brick/k4", FEW_BRICKS, "1c19c545c886aebc"),

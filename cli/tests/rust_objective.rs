@@ -51,6 +51,30 @@ impl Objective for Model {
     }
 }
 
+/// Lowest where each number of `table` is its place.
+struct Table;
+
+impl Objective for Table {
+    fn evaluate(&self, task: &Task<'_>) -> Result<Outcome, Failure> {
+        assert!(task.weight("table").unwrap_err().to_string().contains("`Task::array`"));
+        let cells = task.array("table")?.iter().zip(0..);
+        Ok(Outcome::new(cells.map(|(cell, place)| (cell - f64::from(place)).powi(2)).sum()))
+    }
+}
+
+#[test]
+fn an_array_is_a_slice_in_row_major_order() {
+    let folder = Folder::new();
+    let (_coordinator, url) = folder.coordinator("");
+    start(&folder, &url, "table", Table);
+    let job = "objective = 'table'\ndirection = 'minimise'\nevaluations = 1000\n\
+               genes.table = { shape = [2, 2], min = -1, max = 4 }";
+    folder.write("job.toml", job);
+    folder.run(&format!("train job.toml --coordinator {url}")).ok();
+    let table = folder.run(&format!("export job --coordinator {url} --round 0")).json();
+    assert_eq!(table["weights"]["table"], json!([[0.0, 1.0], [2.0, 3.0]]));
+}
+
 fn start(folder: &Folder, url: &str, name: &str, objective: impl Objective + 'static) {
     let worker = Worker::connect(url).unwrap().threads(NonZeroUsize::MIN);
     let worker = worker.cache(folder.path("cache")).objective(name, objective);

@@ -5,7 +5,10 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use genitor_proto::{Explanation, Hello, Stopwatch, SurveyRequest, SurveyUpdate, ToWorker};
+use genitor_datasets::Arrays;
+use genitor_proto::{
+    Explanation, Hello, JobStatus, Stopwatch, SurveyRequest, SurveyUpdate, ToWorker,
+};
 use genitor_study::importance;
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
@@ -91,11 +94,11 @@ impl Engine {
     }
 
     /// Runs a step that may change the job that `target` picks, with that job in memory.
-    pub(crate) async fn change<T>(
+    pub(crate) async fn change<T, E: From<StoreError>>(
         &self,
         target: impl Fn(&Cluster) -> Option<JobId>,
-        change: impl Fn(&mut Cluster, Time) -> Result<T, Status>,
-    ) -> Result<T, Status> {
+        change: impl Fn(&mut Cluster, Time) -> Result<T, E>,
+    ) -> Result<T, E> {
         let _turn = self.turn.lock().await;
         let mut fetched = None;
         loop {
@@ -133,10 +136,14 @@ impl Engine {
     }
 
     /// Starts a survey, which runs for as long as its feed is kept.
-    pub(crate) fn survey(&self, request: SurveyRequest) -> Result<Feed<SurveyUpdate>, Status> {
+    pub(crate) fn survey(
+        &self,
+        request: SurveyRequest,
+        arrays: &Arrays,
+    ) -> Result<Feed<SurveyUpdate>, Status> {
         let (outbox, feed) = unbounded_channel();
         self.step(|shared, now| {
-            shared.surveys.insert(shared.cluster.survey(request, now)?, outbox);
+            shared.surveys.insert(shared.cluster.survey(request, arrays, now)?, outbox);
             Ok(feed)
         })
     }
@@ -198,6 +205,19 @@ impl Engine {
             Err(_) if self.with(|cluster, _| cluster.job_status(job).is_none()) => Ok(None),
             read => read.map(Some),
         }
+    }
+
+    /// A job's stored status and the arrays that it names, as they were at one moment.
+    pub(crate) async fn status_with_arrays(
+        self: &Arc<Self>,
+        job: JobId,
+    ) -> Result<Option<(JobStatus, Arrays)>, StoreError> {
+        let read = |cluster: &mut Cluster, _| Ok::<_, StoreError>(cluster.status_with_arrays(job));
+        let has_arrays =
+            |cluster: &Cluster| cluster.job_status(job).is_some_and(|one| one.job().has_arrays());
+        let found = self.change(|cluster| has_arrays(cluster).then_some(job), read).await?;
+        self.commit().await?;
+        Ok(found)
     }
 
     /// Which of a job's genes matter, unless there is no such job.

@@ -64,7 +64,7 @@ impl<P: FnMut(&[f64], Instance) -> (Outcome, Duration)> Simulation<P> {
             (cluster.on_hello(hello, String::new(), Time::ZERO), worker)
         };
         let workers = (0..threads).step_by(THREADS_IN_A_WORKER as usize).map(join).collect();
-        cluster.submit(spec, Manner::default(), Time::ZERO)?;
+        cluster.submit(spec, &Default::default(), Manner::default(), Time::ZERO)?;
         Ok(Self {
             play,
             cluster,

@@ -9,6 +9,7 @@
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
 
+mod array;
 mod bundled;
 mod counting;
 mod decode;
@@ -30,6 +31,7 @@ mod weights;
 mod whole;
 mod wording;
 
+pub use array::{ARRAY_IDS, Array, Arrays, MOST_DIMENSIONS, MOST_NUMBERS, Summary, size_of_shape};
 pub use bundled::Bundled;
 pub use counting::{count, listed, plural};
 pub use decode::LineReader;

@@ -6,18 +6,18 @@ use indexmap::IndexMap;
 use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-/// Reads named things of one `kind`. `convert` may refuse a value, with what it must be.
+/// Reads named things of one `kind`. `convert` may refuse a value, with the words that follow its name.
 pub(crate) fn each_name_once<'de, D: Deserializer<'de>, V: Deserialize<'de>, T>(
     input: D,
     kind: &'static str,
-    convert: fn(V) -> Result<T, &'static str>,
+    convert: fn(V) -> Result<T, String>,
 ) -> Result<IndexMap<String, T>, D::Error> {
     input.deserialize_map(Named { kind, convert })
 }
 
 struct Named<V, T> {
     kind: &'static str,
-    convert: fn(V) -> Result<T, &'static str>,
+    convert: fn(V) -> Result<T, String>,
 }
 
 impl<'de, V: Deserialize<'de>, T> Visitor<'de> for Named<V, T> {
@@ -29,10 +29,16 @@ impl<'de, V: Deserialize<'de>, T> Visitor<'de> for Named<V, T> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
         let mut table = IndexMap::new();
-        while let Some((name, value)) = entries.next_entry::<String, V>()? {
+        while let Some(name) = entries.next_key::<String>()? {
             let refuse = |cause: &str| A::Error::custom(format!("{} `{name}` {cause}", self.kind));
-            let value =
-                (self.convert)(value).map_err(|wanted| refuse(&format!("must be {wanted}")))?;
+            let value = entries.next_value::<V>().map_err(|error| {
+                A::Error::custom(format!(
+                    "{} `{name}`: {}",
+                    self.kind,
+                    error.to_string().trim_end()
+                ))
+            })?;
+            let value = (self.convert)(value).map_err(|cause| refuse(&cause))?;
             if table.contains_key(&name) {
                 return Err(refuse("is given twice"));
             }

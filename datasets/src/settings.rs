@@ -84,7 +84,7 @@ impl<'de> Deserialize<'de> for Settings {
         let as_text = |value: Value| match value {
             Value::String(text) => Ok(text),
             Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
-            _ => Err("a number or a string"),
+            _ => Err("must be a number or a string".to_owned()),
         };
         Ok(each_name_once(deserializer, "setting", as_text)?.into_iter().collect())
     }

@@ -120,6 +120,12 @@ impl Text {
         Self { name: self.name.clone(), content }
     }
 
+    /// The same text with each line cut at its comment.
+    pub(crate) fn without_comments(&self) -> Self {
+        let content = self.all_lines().flat_map(|line| [line.before_comment(), "\n"]).collect();
+        Self { name: self.name.clone(), content }
+    }
+
     /// The lines that are not blank. Comments are included, since `#` is data in some formats.
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
         self.all_lines().filter(|line| !line.text().is_empty())

@@ -90,14 +90,13 @@ fn keys_as_written(table: &DeTable<'_>) -> Vec<String> {
 }
 
 /// A file of the user's own names as a `T`, with those in the order that they are written, if
-/// `is_wanted` says so. It is shown the keys at the top, each with whether it holds a table or a list.
+/// `is_wanted` says so. It is shown the keys at the top, each with whether it holds a table.
 pub(crate) fn read_as_written<T: DeserializeOwned>(
     text: &Text,
     is_wanted: impl FnOnce(&[(&str, bool)]) -> bool,
 ) -> Result<Option<(T, Vec<String>)>, InputError> {
     let root = DeTable::parse(text.exact_content()?).map_err(|error| located(text, &error))?;
-    let is_nested = |value: &DeValue<'_>| value.is_table() || value.is_array();
-    let keys = root.get_ref().iter().map(|(key, v)| (&**key.get_ref(), is_nested(v.get_ref())));
+    let keys = root.get_ref().iter().map(|(key, v)| (&**key.get_ref(), v.get_ref().is_table()));
     let order = keys_as_written(root.get_ref());
     let read =
         is_wanted(&keys.collect::<Vec<_>>()).then(|| T::deserialize(Deserializer::from(root)));

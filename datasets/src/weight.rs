@@ -1,9 +1,12 @@
 //! One gene's value, as users, their files and their programs see it.
 
 use std::fmt;
+use std::sync::Arc;
 
-use serde::de::{Error, Visitor};
+use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::array::{Array, read_nested};
 
 /// A gene's value.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -17,6 +20,8 @@ pub enum Weight {
     Flag(bool),
     /// A choice of some text.
     Text(String),
+    /// That of a gene with a shape.
+    Array(Arc<Array>),
 }
 
 impl Weight {
@@ -25,7 +30,22 @@ impl Weight {
         match *self {
             Self::Real(number) => Some(number),
             Self::Whole(number) => Some(number as f64),
-            Self::Flag(_) | Self::Text(_) => None,
+            Self::Flag(_) | Self::Text(_) | Self::Array(_) => None,
+        }
+    }
+
+    /// The array that it is, if it is one.
+    pub fn array(&self) -> Option<&Arc<Array>> {
+        if let Self::Array(array) = self { Some(array) } else { None }
+    }
+
+    /// Itself, unless it is or holds a number that is not finite. The error has the words that follow
+    /// its name.
+    pub fn finite(self) -> Result<Self, String> {
+        match self {
+            Self::Array(array) => array.finite().map(Self::Array),
+            Self::Real(number) if !number.is_finite() => Err("must be a finite number".into()),
+            other => Ok(other),
         }
     }
 
@@ -35,7 +55,7 @@ impl Weight {
     }
 }
 
-/// In full, and with no quotes around text.
+/// In full unless it is an array, and with no quotes around text.
 impl fmt::Display for Weight {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -43,6 +63,7 @@ impl fmt::Display for Weight {
             Self::Whole(number) => number.fmt(f),
             Self::Flag(flag) => flag.fmt(f),
             Self::Text(text) => text.fmt(f),
+            Self::Array(array) => array.fmt(f),
         }
     }
 }
@@ -55,11 +76,11 @@ impl<'de> Deserialize<'de> for Weight {
 
 struct AnyWeight;
 
-impl Visitor<'_> for AnyWeight {
+impl<'de> Visitor<'de> for AnyWeight {
     type Value = Weight;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a number, a string or a boolean")
+        f.write_str("a number, a string, a boolean or a list of numbers")
     }
 
     fn visit_f64<E: Error>(self, number: f64) -> Result<Weight, E> {
@@ -80,5 +101,9 @@ impl Visitor<'_> for AnyWeight {
 
     fn visit_str<E: Error>(self, text: &str) -> Result<Weight, E> {
         Ok(Weight::Text(text.to_owned()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Weight, A::Error> {
+        read_nested(list).map(Weight::Array)
     }
 }

@@ -29,6 +29,7 @@ pub(crate) struct Table {
     pub(crate) integer: Option<bool>,
     pub(crate) choices: Option<Vec<Weight>>,
     pub(crate) step: Option<f64>,
+    pub(crate) shape: Option<Shape>,
     pub(crate) when: Option<BTreeMap<String, OneOrSeveral>>,
 }
 
@@ -63,6 +64,23 @@ impl Number {
     }
 }
 
+/// An array's length in each dimension. One alone needs no brackets.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "`shape` takes a list of whole numbers from 1, such as [8, 8]")]
+pub(crate) enum Shape {
+    One(u32),
+    Several(Vec<u32>),
+}
+
+impl Shape {
+    pub(crate) fn sides(&self) -> Vec<u32> {
+        match self {
+            Self::One(side) => vec![*side],
+            Self::Several(sides) => sides.clone(),
+        }
+    }
+}
+
 /// The values that a condition waits for. One alone needs no brackets.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(
@@ -70,8 +88,9 @@ impl Number {
     expecting = "`when` takes a list of values for each gene, such as [\"a\", \"b\"]"
 )]
 pub(crate) enum OneOrSeveral {
-    One(Weight),
+    // First, since a list of numbers would also be read as one array.
     Several(Vec<Weight>),
+    One(Weight),
 }
 
 impl OneOrSeveral {

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
+use genitor_datasets::Arrays;
 use genitor_proto::JobStatus;
 use genitor_solvers::Settings;
 use genitor_study::PRESETS;
@@ -116,9 +117,12 @@ pub struct JobFile {
     /// Whether `start` came from a flag, and so comes before the genes' own.
     #[serde(skip)]
     pub is_start_a_flag: bool,
-    /// The job that `from` or `start` names.
+    /// The job that `from` or `start` names, with its arrays.
     #[serde(skip)]
-    pub earlier: Option<JobStatus>,
+    pub earlier: Option<(JobStatus, Arrays)>,
+    /// Where the paths of its arrays' starts begin.
+    #[serde(skip)]
+    pub folder: PathBuf,
     /// The keys of `[genes]` as they are written.
     #[serde(skip)]
     pub declared_order: Vec<String>,
@@ -168,6 +172,6 @@ impl JobFile {
         {
             *path = folder.join(&path);
         }
-        self
+        Self { folder: folder.to_owned(), ..self }
     }
 }

@@ -3,8 +3,9 @@
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use genitor_datasets::{InputError, Text, content_hash, is_stream, stream_hash};
+use genitor_datasets::{Array, InputError, Text, content_hash, is_stream, stream_hash};
 use genitor_proto::{File, limits};
 use genitor_solvers::Fitness;
 
@@ -24,6 +25,8 @@ pub enum Content {
     Text(Text),
     /// The very bytes at this path.
     Bytes(PathBuf),
+    /// An array's `.npy` file.
+    Array(Arc<Array>),
 }
 
 impl InstanceFile {
@@ -33,18 +36,24 @@ impl InstanceFile {
         Self { file, content: Content::Text(text) }
     }
 
+    /// The file in which an array is uploaded.
+    pub fn of_array(array: Arc<Array>) -> Self {
+        let file = describe(&array.to_string(), content_hash(&array.npy()), true);
+        Self { file, content: Content::Array(array) }
+    }
+
     /// Its text, if it has been decoded.
     pub fn text(&self) -> Option<&Text> {
         match &self.content {
             Content::Text(text) => Some(text),
-            Content::Bytes(_) => None,
+            Content::Bytes(_) | Content::Array(_) => None,
         }
     }
 
     /// Puts the decoded text in the place of the bytes.
     pub(crate) fn decoded(&self) -> Result<Self, InputError> {
         match &self.content {
-            Content::Text(_) => Ok(self.clone()),
+            Content::Text(_) | Content::Array(_) => Ok(self.clone()),
             Content::Bytes(path) => Text::read(path, limits::FILE_BYTES).map(Self::of_text),
         }
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use genitor_datasets::Arrays;
 use genitor_proto::JobStatus;
 use genitor_solvers::Settings;
 
@@ -70,7 +71,7 @@ pub struct Flags {
     pub is_told: bool,
     /// The job that `from` or `start` [names](crate::Job::mention), if there is one.
     #[arg(skip)]
-    pub earlier: Option<JobStatus>,
+    pub earlier: Option<(JobStatus, Arrays)>,
     /// Files to test on, in place of all the job's own.
     #[arg(skip)]
     pub only_test_files: Vec<PathBuf>,

@@ -1,10 +1,12 @@
 //! A job's genes: the problem's own, changed by a start file and by the `[genes]` table.
 
 use anyhow::Result;
+use genitor_datasets::{Array, Arrays};
 use genitor_proto::{Condition, Gene, WHOLE_NUMBERS, genes_in_use};
 use genitor_solvers::Gene as Declared;
 
-use crate::entry::{GeneEntry, Number, Scale, Table};
+use crate::arrays::{start_from_tables, start_near};
+use crate::entry::{GeneEntry, Number, Scale, Shape, Table};
 use crate::fault_at;
 use crate::file::JobFile;
 use crate::start::{Start, note_on_missing, yield_own_starts};
@@ -13,18 +15,29 @@ use crate::values::{Given, any_weight, by_gene, choice, weight_of};
 /// The classic GA knows no ranges.
 const UNBOUNDED: f64 = 1e100;
 
-/// A job's genes, and notes on those whose start had to move, or was not given.
-pub(crate) type Genes = (Vec<Gene>, Vec<String>);
+/// A job's genes.
+pub(crate) struct Genes {
+    pub(crate) genes: Vec<Gene>,
+    /// Those that their starts name, and that stand in for an array with none.
+    pub(crate) arrays: Arrays,
+    /// On those whose start had to move, or was not given.
+    pub(crate) notes: Vec<String>,
+}
 
 /// The genes of an objective, which only its job file can declare.
 pub(crate) fn of_objective(job: &JobFile) -> Result<Genes> {
     let entries = &job.genes;
+    let declared = |name: &str, table: &Table, min, max| {
+        let sides = table.shape.iter().flat_map(Shape::sides).map(|side| side as usize);
+        Declared { shape: sides.collect(), ..Declared::new(name, min, max) }
+    };
     let declare = |(name, GeneEntry(table)): (&String, &GeneEntry)| match (table.min, table.max) {
-        (Some(min), Some(max)) => apply(&Declared::new(name, min.nearest(), max.nearest()), table),
+        (Some(min), Some(max)) => {
+            apply(&declared(name, table, min.nearest(), max.nearest()), table)
+        }
         _ if table.fixed.is_some() || table.choices.is_some() => {
-            let mut declared = Declared::new(name, 0.0, 0.0);
-            declared.integer = matches!(table.fixed, Some(Number::Whole(_)));
-            apply(&declared, table)
+            let integer = matches!(table.fixed, Some(Number::Whole(_))) && table.shape.is_none();
+            apply(&Declared { integer, ..declared(name, table, 0.0, 0.0) }, table)
         }
         _ => Err(fault_at(
             &["genes", name],
@@ -36,21 +49,29 @@ pub(crate) fn of_objective(job: &JobFile) -> Result<Genes> {
         genes[place].when =
             conditions(table, &genes).map_err(|cause| fault(&genes[place].name, &cause))?;
     }
-    let mut notes = Vec::new();
+    let (mut arrays, mut notes) = (Arrays::default(), Vec::new());
+    start_from_tables(
+        &mut genes,
+        entries.values().map(|one| Some(&one.0)),
+        &job.folder,
+        &mut arrays,
+    )?;
     if let Some(start) = Start::of(job)? {
         let given = start.given(&genes)?;
         let (missing, starts) = (given.missing(&genes), given.completed(&genes));
         notes.extend(given.notes);
+        arrays.extend(given.arrays);
         notes.extend(yield_own_starts(job, &mut genes, &given.weights));
         let starts = starts.into_iter().zip(entries.values());
         notes.extend(fill_starts(
             &mut genes,
             starts.map(|(at, one)| one.0.fixed.is_none().then_some(at)),
+            &mut arrays,
         ));
         notes.extend(note_on_missing("The start", &genes, &missing));
     }
     complete_start(&mut genes);
-    Ok((genes, notes))
+    Ok(Genes { genes, arrays, notes })
 }
 
 /// A problem's genes, with the `[genes]` table applied. A gene that it gives a table is trained,
@@ -60,12 +81,13 @@ pub(crate) fn of_problem(
     job: &JobFile,
     start: Given,
 ) -> Result<Genes> {
-    start_from(&mut declared, &start.weights);
+    let mut arrays = start.arrays.clone();
+    start_from(&mut declared, &start.weights, &mut arrays);
     let given = Declared::look_up(&declared, &job.genes)
         .map_err(|(name, cause)| fault_at(&["genes", name], cause))?;
     let mut genes = Vec::new();
     let mut starts = Vec::new();
-    for (gene, entry) in declared.iter().zip(given) {
+    for (gene, entry) in declared.iter().zip(&given) {
         let unchanged = Table {
             fixed: gene.start.filter(|_| gene.fixed).map(Number::Real),
             ..Table::default()
@@ -77,13 +99,15 @@ pub(crate) fn of_problem(
         genes.push(apply(gene, table)?);
         starts.push(gene.start.filter(|_| table.fixed.is_none()));
     }
+    let tables = given.iter().map(|entry| entry.map(|entry| &entry.0));
+    start_from_tables(&mut genes, tables, &job.folder, &mut arrays)?;
     let missing = start.missing(&genes);
     missing.iter().for_each(|&at| starts[at] = starts[at].or(Some(any_weight(&genes[at]))));
     let mut notes = start.notes;
     notes.extend(yield_own_starts(job, &mut genes, &start.weights));
-    notes.extend(fill_starts(&mut genes, starts));
+    notes.extend(fill_starts(&mut genes, starts, &mut arrays));
     notes.extend(note_on_missing("The start", &genes, &missing));
-    Ok((genes, notes))
+    Ok(Genes { genes, arrays, notes })
 }
 
 /// Readies a problem's genes for the classic GA, which draws each from N(0, 100²).
@@ -101,23 +125,37 @@ pub(crate) fn make_classic(genes: &mut [Declared], fixed: &[(&str, f64)]) {
     }
 }
 
-/// Starts each gene at its value in a weights file, widening a range that does not hold it.
-fn start_from(genes: &mut [Declared], values: &[Option<f64>]) {
+/// Starts each gene at its value in a weights file, widening a range that does not hold it. An array's
+/// start becomes an id.
+fn start_from(genes: &mut [Declared], values: &[Option<f64>], arrays: &mut Arrays) {
+    for gene in genes.iter_mut().filter(|gene| !gene.shape.is_empty()) {
+        gene.start = gene.start.map(|start| arrays.add(Array::filled(&gene.shape, start)));
+    }
     for (gene, value) in
         genes.iter_mut().zip(values).filter_map(|(gene, value)| Some((gene, (*value)?)))
     {
+        let summary = arrays.get(value).map(|array| array.summary());
+        let (least, most) = summary.map_or((value, value), |summary| (summary.min, summary.max));
         gene.start = Some(value);
-        gene.min = gene.min.min(value);
-        gene.max = gene.max.max(value);
+        gene.min = gene.min.min(least);
+        gene.max = gene.max.max(most);
     }
 }
 
 /// Starts each gene that `[genes]` gave no start as near as it can to its place in `starts`.
 /// Returns a note for each that cannot start just there.
-fn fill_starts(genes: &mut [Gene], starts: impl IntoIterator<Item = Option<f64>>) -> Vec<String> {
+fn fill_starts(
+    genes: &mut [Gene],
+    starts: impl IntoIterator<Item = Option<f64>>,
+    arrays: &mut Arrays,
+) -> Vec<String> {
     let mut notes = Vec::new();
     for (gene, start) in genes.iter_mut().zip(starts) {
         let Some(wanted) = start.filter(|_| gene.start.is_none()) else { continue };
+        if gene.is_array() {
+            notes.extend(start_near(gene, wanted, arrays));
+            continue;
+        }
         let inside = wanted.max(gene.min).min(gene.max);
         let start = if gene.step > 0.0 { gene.nearest(wanted) } else { inside };
         if start != wanted {
@@ -150,11 +188,13 @@ fn fault(name: &str, cause: &str) -> anyhow::Error {
     fault_at(&["genes", name], format!("gene `{name}`: {cause}"))
 }
 
-/// A gene as its table describes it, with no start but the table's, and no conditions yet.
+/// A gene as its table describes it, with no conditions yet, and no start but that which the table gives a
+/// single gene.
 fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
     let name = &declared.name;
     let integer = table.integer.unwrap_or(declared.integer);
-    let named = Gene { name: name.clone(), integer, ..Gene::default() };
+    let shape = shape_of(declared, table).map_err(|cause| fault(name, cause))?;
+    let named = Gene { name: name.clone(), integer, shape, ..Gene::default() };
     let has_range = table.min.or(table.max).is_some() || table.step.is_some();
     let mut gene = match (table.fixed, &table.choices) {
         (Some(_), choices) if has_range || table.start.is_some() || choices.is_some() => {
@@ -182,7 +222,9 @@ fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
         (None, Some(choices)) => {
             let last = choices.len().checked_sub(1);
             let max = last.ok_or_else(|| fault(name, "`choices` is empty"))? as f64;
-            Gene { max, integer: true, choices: choices.iter().map(choice).collect(), ..named }
+            let choices = choices.iter().map(choice).collect::<Option<_>>();
+            let choices = choices.ok_or_else(|| fault(name, "a choice cannot be a list"))?;
+            Gene { max, integer: true, choices, ..named }
         }
         (None, None) if table.step.is_some_and(|step| step <= 0.0) => {
             return Err(fault(name, "`step` must be above 0"));
@@ -195,9 +237,21 @@ fn apply(declared: &Declared, table: &Table) -> Result<Gene> {
             ..named
         },
     };
-    let start = table.start.as_ref().map(|start| weight_of(&gene, start)).transpose();
+    let start = table.start.as_ref().filter(|_| !gene.is_array());
+    let start = start.map(|start| weight_of(&gene, start)).transpose();
     gene.start = start.map_err(|cause| fault_at(&["genes", name, "start"], cause))?;
     if gene.is_whole() { within_bounds(gene, table) } else { Ok(gene) }
+}
+
+fn shape_of(declared: &Declared, table: &Table) -> Result<Vec<u32>, &'static str> {
+    let own: Vec<u32> = declared.shape.iter().map(|side| *side as u32).collect();
+    match table.shape.as_ref().map(Shape::sides) {
+        Some(given) if given.is_empty() => {
+            Err("`shape` is empty; leave it out for a single number")
+        }
+        Some(given) if given != own => Err("a problem's gene keeps the shape that it has"),
+        _ => Ok(own),
+    }
 }
 
 /// A whole-numbered gene whose every value is a whole number within the bounds as they are written.

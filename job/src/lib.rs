@@ -5,6 +5,7 @@
 // Clippy still sees the items, so that it asks for their comments.
 #![cfg_attr(not(clippy), doc(hidden))]
 
+mod arrays;
 mod convert;
 mod entry;
 mod file;

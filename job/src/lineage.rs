@@ -12,7 +12,9 @@ pub(crate) fn inherit(spec: &mut JobSpec, earlier: &JobStatus) -> Vec<String> {
         exact.or_else(|| old.genes.iter().position(|old| old.name.eq_ignore_ascii_case(&gene.name)))
     };
     let spread = |gene: &Gene| {
-        let place = namesake(gene).filter(|at| gene.choices == old.genes[*at].choices)?;
+        let place = namesake(gene).filter(|at| {
+            (&gene.choices, &gene.shape) == (&old.genes[*at].choices, &old.genes[*at].shape)
+        })?;
         earlier.latest.as_ref()?.spread.get(place).copied().filter(|spread| spread.is_finite())
     };
     let changes = spec.genes.iter().filter_map(|gene| change(&old.genes[namesake(gene)?], gene));
@@ -48,6 +50,7 @@ pub(crate) fn inherit(spec: &mut JobSpec, earlier: &JobStatus) -> Vec<String> {
 
 fn change(old: &Gene, new: &Gene) -> Option<String> {
     let what = match [old, new].map(|gene| gene.min < gene.max) {
+        _ if old.shape != new.shape => "has another shape".to_owned(),
         [true, false] => format!("is fixed at {}", new.value(new.min)),
         [false, true] => "is no longer fixed".to_owned(),
         [false, false] if old.value(old.min) != new.value(new.min) => {

@@ -9,7 +9,7 @@ use genitor_solvers::{Weights, find_problem};
 
 use crate::file::{JobFile, Preset};
 use crate::subject::Subject;
-use crate::values::{any_weight, read_weights};
+use crate::values::{any_weight, placing, read_weights};
 
 /// Whether a job has matches. A game for two has, unless the job or its preset says otherwise.
 pub(crate) fn are_played(job: &JobFile, subject: &Subject) -> Result<bool> {
@@ -34,8 +34,9 @@ pub(crate) fn are_played(job: &JobFile, subject: &Subject) -> Result<bool> {
 pub(crate) fn prepare(job: &JobFile, subject: &mut Subject) -> Result<Matches> {
     let lacks_start = |gene: &&mut Gene| gene.start.is_none() && gene.min < gene.max;
     let filled = subject.genes.iter_mut().filter(lacks_start).map(|gene| {
+        let placed = placing(gene);
         gene.start = Some(any_weight(gene));
-        format!("`{}` at {}", gene.name, gene.value(any_weight(gene)))
+        placed
     });
     let filled = listed(filled.collect::<Vec<_>>());
     subject
@@ -52,10 +53,12 @@ fn opponent(path: &Path, subject: &mut Subject) -> Result<Opponent> {
     let weights = match find_problem(&subject.problem.name) {
         Ok(problem) => {
             let settings = subject.problem.settings.iter().collect();
-            Weights::load(problem, Some(&whole), &settings)?.values
+            let Weights { values, arrays, .. } = Weights::load(problem, Some(&whole), &settings)?;
+            subject.arrays.extend(arrays);
+            values
         }
         Err(_) => {
-            let (weights, notes) = read_weights(path, &subject.genes, None)?;
+            let (weights, notes) = read_weights(path, &subject.genes, None, &mut subject.arrays)?;
             subject.notes.extend(notes);
             weights
         }

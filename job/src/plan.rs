@@ -1,8 +1,8 @@
 //! Filling in what a job leaves unsaid.
 
 use anyhow::Result;
-use genitor_datasets::count;
-use genitor_proto::{Games, Goal, JobSpec, Limits, Matches, Shipment, ensure, limits};
+use genitor_datasets::{Arrays, count};
+use genitor_proto::{Games, Gene, Goal, JobSpec, Limits, Matches, Shipment, ensure, limits};
 use genitor_solvers::Advice;
 use genitor_study::{Defaults, Preset};
 
@@ -34,6 +34,8 @@ pub struct Job {
     pub rename: bool,
     /// The spec's files, in their order.
     pub files: Vec<InstanceFile>,
+    /// Those that the spec names, and that stand in for an array with no start.
+    pub arrays: Arrays,
     /// The bundled set that its champion is shown beside.
     pub baseline: Option<&'static str>,
     /// What was decided for the user, who should know.
@@ -96,8 +98,10 @@ pub(crate) fn plan(job: JobFile, default_name: Option<&str>) -> Result<Job> {
         Some(fitness) => each_stage(paths, |paths| read_instances(paths, &**fitness)),
         None => read_bytes(paths),
     }?;
-    let implies_auto =
-        has_matches || job.implies_auto() || stages.iter().flatten().any(|file| file.file.raw);
+    let implies_auto = has_matches
+        || job.implies_auto()
+        || subject.genes.iter().any(Gene::is_array)
+        || stages.iter().flatten().any(|file| file.file.raw);
     let implied = if implies_auto { &Preset::AUTO } else { &Preset::ORIGINAL };
     let preset = job.preset.map_or(implied, |given| given.0);
     let name = job.name.as_deref().or(default_name).unwrap_or(&subject.problem.name);
@@ -178,7 +182,7 @@ impl Draft<'_> {
             },
             ..self.preset.spec()
         };
-        if let Some(earlier) = job.earlier.as_ref().filter(|_| job.from.is_some()) {
+        if let Some((earlier, _)) = job.earlier.as_ref().filter(|_| job.from.is_some()) {
             notes.splice(..0, lineage::inherit(&mut spec, earlier));
         }
         if let Some(path) = &job.trials {
@@ -204,6 +208,7 @@ impl Draft<'_> {
             spec,
             rename,
             files,
+            arrays: subject.arrays.clone(),
             baseline,
             notes,
             undeclared,
@@ -274,7 +279,9 @@ impl Draft<'_> {
     fn default_budget(&self, spec: &JobSpec) -> u64 {
         let Advice { population, generations, games, validation_games, test_games, .. } =
             self.subject.advice;
-        let free = spec.genes.iter().filter(|gene| gene.min < gene.max).count() as u64;
+        // A judgement: an array's numbers are seldom all needed, so it counts for twice their root.
+        let worth = |gene: &Gene| if gene.is_array() { 2 * gene.size().isqrt() as u64 } else { 1 };
+        let free = spec.genes.iter().filter(|gene| gene.min < gene.max).map(worth).sum();
         let budget = match self.subject.fitness {
             Some(_) => {
                 generations * u64::from(population * games + validation_games)

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use anyhow::Result;
-use genitor_datasets::{Text, WeightsFile, listed};
+use genitor_datasets::{Arrays, Text, WeightsFile, listed};
 use genitor_proto::{Gene, JobStatus, ensure};
 use genitor_solvers::{Weights, find_problem};
 
 use crate::fault_at;
 use crate::file::JobFile;
-use crate::values::{Given, any_weight, weight_of};
+use crate::values::{Given, placing, weight_of};
 
 /// A name in a job that only a store can explain.
 #[derive(Debug, PartialEq, Eq)]
@@ -35,34 +35,36 @@ impl Mention {
 }
 
 /// A job's start, before it has met the genes.
-pub(crate) struct Start<'a> {
+pub(crate) struct Start {
+    /// It is empty unless the weights were read from text.
     pub(crate) text: Text,
-    earlier: Option<&'a JobStatus>,
+    pub(crate) file: WeightsFile,
+    is_of_a_job: bool,
 }
 
-impl<'a> Start<'a> {
+impl Start {
     /// The champion of the job that it names, or else its file.
-    pub(crate) fn of(job: &'a JobFile) -> Result<Option<Self>> {
+    pub(crate) fn of(job: &JobFile) -> Result<Option<Self>> {
         let key = if job.from.is_some() { "from" } else { "start" };
-        let text = match (&job.earlier, &job.from, &job.start) {
-            (Some(earlier), ..) => {
-                champion_text(earlier).map_err(|cause| fault_at(&[key], cause))?
+        let (text, file) = match (&job.earlier, &job.from, &job.start) {
+            (Some((earlier, arrays)), ..) => {
+                champion(earlier, arrays).map_err(|cause| fault_at(&[key], cause))?
             }
             (None, Some(name), _) => {
                 return Err(fault_at(&[key], format!("there is no job `{name}`")));
             }
-            (None, None, Some(path)) => Text::read(Path::new(path), WeightsFile::SIZE_LIMIT)?,
+            (None, None, Some(path)) => WeightsFile::read(Path::new(path))?,
             (None, None, None) => return Ok(None),
         };
-        Ok(Some(Self { text, earlier: job.earlier.as_ref() }))
+        Ok(Some(Self { text, file, is_of_a_job: job.earlier.is_some() }))
     }
 
     /// A file must give each gene a value that it can have. An earlier job's gene may have had other
-    /// choices, and its value is then left out.
+    /// choices or another shape, and its value is then left out.
     pub(crate) fn given(&self, genes: &[Gene]) -> Result<Given> {
-        let mut file = WeightsFile::parse(&self.text)?;
+        let mut file = self.file.clone();
         let mut unfit = Vec::new();
-        if self.earlier.is_some() {
+        if self.is_of_a_job {
             file.weights.retain(|name, value| {
                 let gene = genes.iter().find(|gene| gene.name.eq_ignore_ascii_case(name));
                 let fits = gene.is_none_or(|gene| weight_of(gene, value).is_ok());
@@ -70,18 +72,18 @@ impl<'a> Start<'a> {
                 fits
             });
         }
-        let mut given = Given::of(&self.text, &file, genes)?;
+        let mut given = Given::of(&self.text, file, genes)?;
         given.notes.extend(unfit.into_iter().map(|unfit| format!("Gene {unfit}.")));
         Ok(given)
     }
 }
 
-fn champion_text(job: &JobStatus) -> Result<Text, String> {
+fn champion(job: &JobStatus, arrays: &Arrays) -> Result<(Text, WeightsFile), String> {
     let (spec, name) = (job.job(), &job.job().name);
     let none = || format!("job {name} has not completed a generation with a score yet");
-    let values = spec.named_values(&job.champion.as_ref().ok_or_else(none)?.weights);
-    let file = WeightsFile::new(spec.problem_name(), spec.settings(), values);
-    Text::decode(&format!("job {name}"), file.to_json()).map_err(|error| error.to_string())
+    let values = spec.named_values(&job.champion.as_ref().ok_or_else(none)?.weights, arrays);
+    let text = Text::decode(&format!("job {name}"), "").map_err(|error| error.to_string())?;
+    Ok((text, WeightsFile::new(spec.problem_name(), spec.settings(), values)))
 }
 
 /// Settles which of the genes' `own` starts stand beside those that are `given`, and says so.
@@ -107,7 +109,6 @@ pub(crate) fn yield_own_starts(
 
 /// Says what stands in for the genes at these places, which the weights lack.
 pub(crate) fn note_on_missing(whose: &str, genes: &[Gene], missing: &[usize]) -> Option<String> {
-    let value = |gene: &Gene| format!("`{}` at {}", gene.name, gene.value(any_weight(gene)));
-    let list = listed(missing.iter().map(|place| value(&genes[*place])))?;
+    let list = listed(missing.iter().map(|place| placing(&genes[*place])))?;
     Some(format!("{whose} lacks some genes, so it has {list}."))
 }

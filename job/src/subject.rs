@@ -1,7 +1,7 @@
 //! What a job trains: a built-in problem, or an objective.
 
 use anyhow::{Result, anyhow};
-use genitor_datasets::WeightsFile;
+use genitor_datasets::Arrays;
 use genitor_proto::{Gene, Goal, ensure};
 use genitor_solvers::{
     Advice, Fitness, LoadError, Problem, SettingError, Settings, Weights, canonical_settings,
@@ -10,7 +10,7 @@ use genitor_solvers::{
 
 use crate::fault_at;
 use crate::file::{Direction, JobFile, Preset};
-use crate::genes;
+use crate::genes::{self, Genes};
 use crate::start::Start;
 use crate::values::Given;
 
@@ -22,6 +22,8 @@ pub(crate) struct Subject {
     /// Absent for an objective.
     pub(crate) fitness: Option<Box<dyn Fitness>>,
     pub(crate) genes: Vec<Gene>,
+    /// Those that its genes and its opponents name.
+    pub(crate) arrays: Arrays,
     pub(crate) minimise: bool,
     pub(crate) advice: Advice,
     /// On how its start was fitted to the genes.
@@ -75,10 +77,10 @@ fn built_in(name: &str, job: &JobFile) -> Result<Subject> {
     if is_classic {
         genes::make_classic(&mut genes, &advice.fixed_in_classic);
     }
-    let (genes, notes) = genes::of_problem(genes, job, start)?;
+    let Genes { genes, arrays, notes } = genes::of_problem(genes, job, start)?;
     let problem = describe_problem(problem, &settings)?;
     let minimise = fitness.minimises();
-    Ok(Subject { problem, fitness: Some(fitness), genes, minimise, advice, notes })
+    Ok(Subject { problem, fitness: Some(fitness), genes, arrays, minimise, advice, notes })
 }
 
 /// What a job's start gives for a problem's genes, and the settings that it brings.
@@ -92,17 +94,19 @@ fn start_of(
             // It may only have other genes.
             Err(LoadError::File(_)) => {}
             loaded => {
-                let Weights { settings, values, .. } = loaded?;
+                let Weights { settings, values, arrays, .. } = loaded?;
                 let weights = values.into_iter().map(Some).collect();
-                return Ok(Some((settings, Given { weights, notes: Vec::new() })));
+                return Ok(Some((settings, Given { weights, arrays, notes: Vec::new() })));
             }
         }
     }
     let Some(start) = Start::of(job)? else { return Ok(None) };
-    let settings =
-        Weights::settings_of(problem, &start.text, &WeightsFile::parse(&start.text)?, given)?;
+    let settings = Weights::settings_of(problem, &start.text, &start.file, given)?;
     let declared = problem.fitness(&settings).map_err(LoadError::Setting)?.genes();
-    let named = declared.into_iter().map(|gene| Gene { name: gene.name, ..Gene::default() });
+    let named = declared.into_iter().map(|gene| {
+        let shape = gene.shape.iter().map(|side| *side as u32).collect();
+        Gene { name: gene.name, shape, ..Gene::default() }
+    });
     Ok(Some((settings, start.given(&named.collect::<Vec<_>>())?)))
 }
 
@@ -115,7 +119,7 @@ fn objective(name: &str, job: &JobFile, goals: &[Goal]) -> Result<Subject> {
     let implied = (job.matches == Some(true)).then_some(Direction::Maximise);
     let plain = job.direction.or(implied).map(|direction| direction == Direction::Minimise);
     let minimise = goals.iter().find_map(|goal| goal.minimise).or(plain).ok_or_else(missing)?;
-    let (genes, notes) = genes::of_objective(job)?;
+    let Genes { genes, arrays, notes } = genes::of_objective(job)?;
     let settings =
         job.settings.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
     let problem = genitor_proto::Problem { name: name.to_owned(), settings, ..Default::default() };
@@ -123,7 +127,7 @@ fn objective(name: &str, job: &JobFile, goals: &[Goal]) -> Result<Subject> {
     let mut advice = Advice::default();
     (advice.population, advice.generations) = (16, 60);
     (advice.games, advice.validation_games, advice.test_games) = (2, 2, OBJECTIVE_TEST_GAMES);
-    Ok(Subject { problem, fitness: None, genes, minimise, advice, notes })
+    Ok(Subject { problem, fitness: None, genes, arrays, minimise, advice, notes })
 }
 
 fn bad_setting(error: SettingError) -> anyhow::Error {

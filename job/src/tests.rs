@@ -158,8 +158,8 @@ fn a_job_starts_from_its_own_csv_export_and_from_bare_weights() {
     let (spec, csv) = (plan(genes).unwrap(), genitor_results::Format::named("csv").unwrap());
     for weights in [[-0.1 - 0.2, 1.0], [1e-7, 2.0], [1.234, 5.0]] {
         let champion = genitor_proto::Champion { weights: weights.into(), ..Default::default() };
-        let file = genitor_results::weights_file(&spec, &champion);
-        assert_eq!(started(&(csv.render)(&file)), weights);
+        let file = genitor_results::weights_file(&spec, &champion, &Default::default());
+        assert_eq!(started(str::from_utf8(&(csv.render)(&file).unwrap()).unwrap()), weights);
         assert_eq!(started(&serde_json::to_string(&file.weights).unwrap()), weights);
     }
     assert_eq!(started("gene;weight\n-x;2,5\nv;0,5"), [2.5, 5.0]);
@@ -229,7 +229,7 @@ fn each_mistake_in_a_new_key_or_kind_of_gene_names_its_line_and_cause() {
         ("genes.y.choices = []", "`choices` is empty"),
         ("genes.y.choices = [1, 1.0]", "the choice `1` is given twice"),
         ("genes.y.choices = [nan]", "a choice is a finite number"),
-        ("genes.y.choices = [[1]]", "expected a number, a string or a boolean"),
+        ("genes.y.choices = [[1]]", "a choice cannot be a list"),
         ("genes.y = { choices = ['ab'], start = 'abc' }", "`abc`; did you mean `ab`?"),
         ("genes.y = { choices = [1, 2], min = 0 }", "`choices` take no `min`"),
         ("genes.y = { min = 0, max = 9, start = 'a' }", "`y` must be a number, and not `a`"),

@@ -2,25 +2,32 @@
 
 use std::path::Path;
 
-use genitor_datasets::{InputError, Text, Weight, WeightsFile, listed, unknown_name};
+use genitor_datasets::{Arrays, InputError, Text, Weight, WeightsFile, listed, unknown_name};
 use genitor_proto::{Choice, Gene, choice, genes_in_use};
 
 use crate::Job;
+use crate::arrays::middle;
 use crate::start::note_on_missing;
 
-pub(crate) fn choice(value: &Weight) -> Choice {
+/// An array is none.
+pub(crate) fn choice(value: &Weight) -> Option<Choice> {
     let value = match value.clone() {
         Weight::Real(number) => choice::Value::Real(number),
         Weight::Whole(number) => choice::Value::Whole(number),
         Weight::Flag(flag) => choice::Value::Flag(flag),
         Weight::Text(text) => choice::Value::Text(text),
+        Weight::Array(_) => return None,
     };
-    Choice { value: Some(value) }
+    Some(Choice { value: Some(value) })
 }
 
 /// The weight that stands for `value`, which may be outside the gene's range.
 pub(crate) fn weight_of(gene: &Gene, value: &Weight) -> Result<f64, String> {
     let name = &gene.name;
+    value.check_shape(name, &gene.dimensions())?;
+    if let Some(array) = value.array() {
+        return Ok(array.id());
+    }
     if gene.choices.is_empty() {
         return value
             .number()
@@ -52,24 +59,41 @@ pub(crate) fn by_gene<'a, T: Copy>(
 /// A weight for a gene whose weight does not matter.
 pub(crate) fn any_weight(gene: &Gene) -> f64 {
     gene.start.unwrap_or_else(|| match gene.log_scale {
+        _ if gene.is_array() => middle(gene).id(),
         _ if !gene.choices.is_empty() => 0.0,
         true => gene.nearest((gene.min * gene.max).sqrt()),
         false => gene.nearest(gene.min.midpoint(gene.max)),
     })
 }
 
+/// A gene's name, and where [any weight](any_weight) puts it.
+pub(crate) fn placing(gene: &Gene) -> String {
+    match (&gene.name, gene.start) {
+        (name, _) if !gene.is_array() => format!("`{name}` at {}", gene.value(any_weight(gene))),
+        (name, Some(_)) => format!("`{name}` at its own start"),
+        (name, None) => format!("all of `{name}` at {}", gene.min.midpoint(gene.max)),
+    }
+}
+
 /// What a weights file gives for a job's genes.
 #[derive(Default)]
 pub(crate) struct Given {
     pub(crate) weights: Vec<Option<f64>>,
+    pub(crate) arrays: Arrays,
     /// On the values that have no place in the job.
     pub(crate) notes: Vec<String>,
 }
 
 impl Given {
     /// `file` was read from `text`. It may have other genes too, but not only those.
-    pub(crate) fn of(text: &Text, file: &WeightsFile, genes: &[Gene]) -> Result<Self, InputError> {
+    pub(crate) fn of(
+        text: &Text,
+        mut file: WeightsFile,
+        genes: &[Gene],
+    ) -> Result<Self, InputError> {
         let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
+        let shapes: Vec<_> = genes.iter().map(|gene| (&*gene.name, gene.dimensions())).collect();
+        file.fit_shapes(&shapes).map_err(|(name, cause)| at_key(&name, cause))?;
         let is_known =
             |name: &&String| genes.iter().any(|gene| gene.name.eq_ignore_ascii_case(name));
         let (mut known, others): (Vec<_>, Vec<_>) = file.weights.keys().partition(is_known);
@@ -94,6 +118,7 @@ impl Given {
             |list| format!("Left out of {}, as the job has no such genes: {list}.", text.name());
         Ok(Self {
             weights: weights.collect::<Result<_, _>>()?,
+            arrays: file.weights.values().filter_map(Weight::array).cloned().collect(),
             notes: left_out.map(note).into_iter().collect(),
         })
     }
@@ -118,9 +143,14 @@ impl Given {
 
 impl Job {
     /// Reads a weights file for its genes. Its start fills in what the file lacks, and the notes say so.
-    pub fn read_weights(&self, path: &Path) -> Result<(Vec<f64>, Vec<String>), InputError> {
+    /// The file's own are added to `arrays`.
+    pub fn read_weights(
+        &self,
+        path: &Path,
+        arrays: &mut Arrays,
+    ) -> Result<(Vec<f64>, Vec<String>), InputError> {
         let problem = (!self.is_objective()).then(|| self.spec.problem_name());
-        read_weights(path, &self.spec.genes, problem)
+        read_weights(path, &self.spec.genes, problem, arrays)
     }
 }
 
@@ -129,21 +159,22 @@ pub(crate) fn read_weights(
     path: &Path,
     genes: &[Gene],
     problem: Option<&str>,
+    arrays: &mut Arrays,
 ) -> Result<(Vec<f64>, Vec<String>), InputError> {
-    let text = Text::read(path, WeightsFile::SIZE_LIMIT)?;
-    let file = WeightsFile::parse(&text)?;
+    let (text, file) = WeightsFile::read(path)?;
     let are_unlike = |(named, own): &(&String, &str)| !named.trim().eq_ignore_ascii_case(own);
     if let Some((other, problem)) = file.problem.as_ref().zip(problem).filter(are_unlike) {
         let cause = format!("these weights are for {other}, not {problem}");
         return Err(WeightsFile::error_at_key(&text, "problem", cause));
     }
-    let mut given = Given::of(&text, &file, genes)?;
+    let mut given = Given::of(&text, file, genes)?;
     let missing = given.missing(genes);
     if let Some(gene) = missing.iter().map(|at| &genes[*at]).find(|gene| gene.start.is_none()) {
         let cause = format!("gene `{}` is missing, and has no `start` to stand in", gene.name);
         return Err(WeightsFile::error_at_key(&text, "weights", cause));
     }
     given.notes.extend(note_on_missing(text.name(), genes, &missing));
+    arrays.extend(given.arrays.clone());
     Ok((given.completed(genes), given.notes))
 }
 

@@ -16,6 +16,7 @@ pub struct Feature {
 
 #[allow(missing_docs, reason = "each says what it is")]
 impl Feature {
+    pub const ARRAYS: Self = Self::new("arrays", "genes with a `shape`");
     pub const ASKING: Self = Self::new("asking", "ask and tell");
     pub const AUTO: Self = Self::new("auto", "a job with `auto`");
     pub const BUDGETS: Self = Self::new("budgets", "--evaluations");
@@ -53,6 +54,7 @@ impl Feature {
         Self::SCORES,
         Self::EARLIER_TRIALS,
         Self::ASKING,
+        Self::ARRAYS,
     ];
 
     const fn new(name: &'static str, what: &'static str) -> Self {
@@ -150,11 +152,13 @@ fn to_play<'a>(
     }: &Problem| shipment.is_some();
     let has_choices = |Gene {
         name: _, min: _, max: _, start: _, log_scale: _, integer: _, step: _, choices, when,
+        shape: _,
     }: &Gene| !choices.is_empty() || !when.is_empty();
     needed([
         (Feature::SHIPPING, problem.is_some_and(is_shipped)),
         (Feature::RAW_FILES, files.any(|File { hash: _, name: _, raw }| *raw)),
         (Feature::CHOICES, genes.iter().any(has_choices)),
+        (Feature::ARRAYS, genes.iter().any(Gene::is_array)),
     ])
 }
 

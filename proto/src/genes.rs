@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use genitor_datasets::{Settings, Weight};
+use genitor_datasets::{Arrays, Settings, Weight};
 
 use crate::{Gene, JobSpec, choice};
 
@@ -15,7 +15,7 @@ impl Gene {
         self.integer || (self.step > 0.0 && self.step.fract() == 0.0 && self.min.fract() == 0.0)
     }
 
-    /// What `weight` stands for.
+    /// What `weight` stands for. That of an array stays a number.
     pub fn value(&self, weight: f64) -> Weight {
         match self.choices.get(weight as usize).and_then(|choice| choice.value.as_ref()) {
             Some(choice::Value::Text(text)) => Weight::Text(text.clone()),
@@ -27,6 +27,12 @@ impl Gene {
             }
             None => Weight::Real(weight),
         }
+    }
+
+    /// The same for a weight that may be the id of one of these `arrays`.
+    pub fn value_among(&self, weight: f64, arrays: &Arrays) -> Weight {
+        let array = arrays.get(weight).filter(|_| self.is_array());
+        array.map_or_else(|| self.value(weight), |array| Weight::Array(array.clone()))
     }
 
     /// The weight nearest to `weight` that it can have.
@@ -43,9 +49,11 @@ impl JobSpec {
     }
 
     /// The names and values of the genes that `weights` use.
-    pub fn named_values(&self, weights: &[f64]) -> impl Iterator<Item = (String, Weight)> {
-        let values = self.genes.iter().zip(values(&self.genes, weights));
-        values.filter_map(|(gene, value)| Some((gene.name.clone(), value?)))
+    pub fn named_values(&self, weights: &[f64], arrays: &Arrays) -> Vec<(String, Weight)> {
+        let genes = self.genes.iter().zip(weights).zip(genes_in_use(&self.genes, weights));
+        let named =
+            |(gene, weight): (&Gene, &f64)| (gene.name.clone(), gene.value_among(*weight, arrays));
+        genes.filter(|(_, is_used)| *is_used).map(|(gene, _)| named(gene)).collect()
     }
 
     /// Its problem's settings.

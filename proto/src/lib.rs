@@ -6,6 +6,7 @@
 #![cfg_attr(not(clippy), doc(hidden))]
 
 mod access;
+mod arrays;
 mod features;
 mod genes;
 mod grid;
@@ -25,12 +26,13 @@ mod generated {
 }
 
 pub use access::{Access, AccessError, Connection, is_loopback};
+pub use arrays::mix;
 pub use features::{Feature, Features};
 pub use generated::*;
 pub use genes::{WHOLE_NUMBERS, genes_in_use, values};
 pub use grid::Grid;
 pub use retry::{Backoff, describe, is_transient};
-pub use spec::{Scores, SpecError, ensure, within};
+pub use spec::{Scores, SpecError, check_shapes, ensure, within};
 pub use stopwatch::Stopwatch;
 pub use token::Token;
 pub use trust::{Trust, certificate_fault, crypto};

@@ -20,6 +20,12 @@ pub const SHIPPED_FILES: usize = 2_000;
 pub const COMMAND_BYTES: usize = 64 << 10;
 /// Genes in one job.
 pub const GENES: usize = 500;
+/// Those of them that are arrays. A draw's scales then take a kilobyte.
+pub const ARRAYS: usize = 128;
+/// One array as it is sent: the most numbers, and a header.
+pub const ARRAY_BYTES: usize = 8 * genitor_datasets::MOST_NUMBERS + 1024;
+/// All the arrays that a job or a survey is given: room for a start and the most opponents.
+pub const GIVEN_ARRAY_BYTES: u64 = 256 << 20;
 /// Fixed opponents in one job of matches.
 pub const OPPONENTS: usize = 8;
 /// Named scores in one job, whether it has goals for them or only records them.

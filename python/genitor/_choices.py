@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from . import _arrays
 from ._job import Genes, plain
 from ._result import Weights
 
@@ -38,6 +39,8 @@ class Translation:
         """A new dict."""
         if self.order is not None:
             weights = {name: weights[name] for name in self.order if name in weights}
+        if _arrays.are_among(weights):
+            weights = {name: _arrays.decoded(value) for name, value in weights.items()}
         chosen = self.choices.keys() & weights.keys()
         return weights | {name: self.choices[name][weights[name]] for name in chosen}
 

@@ -1,6 +1,7 @@
 """Finding the `genitor` command, and running it for an answer."""
 
 import functools
+import json
 import os
 import shutil
 import subprocess
@@ -9,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import _events
+from . import _arrays, _events
 from ._errors import Error
 from ._result import Result, StrPath, Weights
 
@@ -60,9 +61,19 @@ class Place:
         return ran.stdout
 
     def result(self, job: str, translate: Callable[[Weights], Weights] = dict) -> Result:
+        status = json.loads(self.ask("status", "--json", job=job))
+        # The status only sums up an array.
+        if _arrays.are_among(status["weights"] or {}):
+            status["weights"] = self._exported(job)
+            if status["champion"] == "start" and status["challenger"]:
+                status["challenger"]["weights"] = self._exported(job, "--challenger")
         return Result._parse(
-            self.ask("status", "--json", job=job),
+            status,
             self.ask("trials", "--json", job=job),
             self.ask("report", job=job),
             translate,
         )
+
+    def _exported(self, job: str, *flags: str) -> Weights:
+        weights = json.loads(self.ask("export", *flags, job=job))["weights"]
+        return {name: _arrays.decoded(value) for name, value in weights.items()}

@@ -10,11 +10,13 @@ from typing import Any, Literal, TypedDict
 
 import tomli_w
 
+from . import _arrays
 from ._command import Place
 from ._result import StrPath
 
 Genes = Mapping[str, Any]
-"""By name, as in a job file: `{"min": 0, "max": 1}`, `{"choices": [...]}`, or a fixed value."""
+"""By name, as in a job file: `{"min": 0, "max": 1}`, `{"choices": [...]}`, or a fixed value.
+One with a `shape` is a numpy array."""
 
 
 Goals = Mapping[str, str | Mapping[str, Any]]
@@ -42,6 +44,7 @@ class Options(TypedDict, total=False):
             "bayesian",
             "pareto",
             "self-play",
+            "arrays",
             "cma-es",
             "adaptive",
             "classic",
@@ -128,6 +131,12 @@ def _write(keys: Mapping[str, Any], path: Path) -> list[str]:
 
     It returns the flags that go with the file: `start` is one, so that it comes before the genes'.
     """
+    if isinstance(genes := keys.get("genes"), Mapping):
+        genes = {
+            name: _arrays.with_start_in_file(name, gene, path.with_name(f"start-{number}.npy"))
+            for number, (name, gene) in enumerate(genes.items())
+        }
+        keys = {**keys, "genes": genes}
     job = {key: plain(value, key) for key, value in keys.items() if value is not None}
     if "from_" in job:
         job["from"] = job.pop("from_")

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 StrPath = str | os.PathLike[str]
 Weights = dict[str, Any]
-"""Each gene in use, by name: a float, an int, or one of its choices."""
+"""Each gene in use, by name: a float, an int, one of its choices, or a numpy array."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Result:
         """A row for each child, ready for `pandas.DataFrame`.
 
         The keys are those of `genitor trials --csv`. The fitness of a child that failed is None,
-        and so is a gene that was not in use.
+        and so is a gene that was not in use. An array is given by its root mean square.
         """
         return [dict(trial) for trial in self._trials]
 
@@ -94,13 +94,12 @@ class Result:
     @classmethod
     def _parse(
         cls,
-        status_json: str,
+        status: dict[str, Any],
         trials_json: str,
         report: str,
         translate: Callable[[Weights], Weights],
     ) -> Self:
-        status, trials = json.loads(status_json), json.loads(trials_json)
-        challenger = status["challenger"]
+        trials, challenger = json.loads(trials_json), status["challenger"]
         return cls(
             name=status["name"],
             state=status["state"],

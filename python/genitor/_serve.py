@@ -18,7 +18,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, NoReturn
 
-from . import _events, _function
+from . import _arrays, _events, _function
 from ._choices import Translation
 from ._fork_safety import flush
 from ._function import Objective, Task
@@ -75,6 +75,8 @@ class Server:
                     answer["genitor_doubt"] = own_generators.doubt()
             except BaseException as error:
                 answer = {"fitness": None, "error": self._report(error, task)}
+            if _arrays.are_among(task["weights"]):
+                answer["genitor_packed"] = True
             flush(files)
             self._answers.write(json.dumps({"id": task["id"], **answer}) + "\n")
 
@@ -91,8 +93,9 @@ class Server:
     def _report(self, error: BaseException, task: Task) -> str:
         account = account_of(error)
         if self._parcel:
-            other = f", the opponent {task['opponent']}" if "opponent" in task else ""
-            given = f"With the weights {task['weights']}{other} and the seed {task['seed']}:"
+            shown = Translation().for_caller
+            other = f", the opponent {shown(task['opponent'])}" if "opponent" in task else ""
+            given = f"With the weights {shown(task['weights'])}{other} and the seed {task['seed']}:"
             self._parcel.report(error, f"{given}\n{account}")
         # An answer is of limited length, and a traceback says the most at its end.
         return account[-3000:].encode(errors="replace").decode()

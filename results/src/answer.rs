@@ -1,16 +1,18 @@
 //! What `genitor train` prints when its job has finished.
 
-use genitor_datasets::{count, plural};
+use genitor_datasets::{Arrays, Weight, count, plural};
 use genitor_proto::{Champion, Explanation, Games, JobStatus, Score, values};
 use serde_json::Value;
 
+use crate::arrays::{pictures_text, shaped_name, summary_of, summary_text};
 use crate::challenge::{challenge_text, waiting_challenger, winner};
 use crate::comparison::{baseline, is_exact, verdict_text};
+use crate::export::values_json;
 use crate::importance::{importance_json, importance_text};
 use crate::matches::meetings_text;
 use crate::scores::{front_text, score_rows};
 use crate::statistics::difference_text;
-use crate::status::{ending_text, pick, status_json};
+use crate::status::{ending_text, status_json};
 use crate::text::{self, duration, table, value};
 use crate::warnings::warnings;
 
@@ -25,6 +27,8 @@ const MEMBERS_SHOWN: usize = 15;
 pub struct Answer {
     /// Its champion holds the start's score too, whoever played it.
     pub status: JobStatus,
+    /// Those that the status names.
+    pub arrays: Arrays,
     /// Which genes matter.
     pub explanation: Option<Explanation>,
     /// The command line that runs the objective with the champion's values.
@@ -81,7 +85,13 @@ impl Answer {
         });
         let has_start = places.iter().any(|&at| starts[at].is_some());
         let challenger = waiting_challenger(&self.status).map(|challenger| &challenger.weights);
-        let tuned = values(genes, challenger.unwrap_or(&self.champion().weights));
+        let weights = challenger.cloned().unwrap_or(self.champion().weights);
+        let tuned = values(genes, &weights);
+        let text = |at: usize, values: &[Option<Weight>]| {
+            let id = values[at].as_ref().and_then(Weight::number);
+            let array = id.and_then(|id| summary_of(&self.status, &genes[at], id));
+            array.map_or_else(|| value(values[at].as_ref()), summary_text)
+        };
         let heading = if challenger.is_some() { "challenger" } else { "tuned" };
         let row = |name: &str, start: String, tuned: String| {
             [Some(format!("  {name}")), has_start.then_some(start), Some(tuned)]
@@ -90,8 +100,9 @@ impl Answer {
         };
         let rows = places
             .iter()
-            .map(|&at| row(&genes[at].name, value(starts[at].as_ref()), value(tuned[at].as_ref())));
-        table([row("gene", "start".into(), heading.into())].into_iter().chain(rows)) + &more
+            .map(|&at| row(&shaped_name(&genes[at]), text(at, &starts), text(at, &tuned)));
+        let rows = table([row("gene", "start".into(), heading.into())].into_iter().chain(rows));
+        [vec![rows + &more], pictures_text(&self.status, &weights)].concat().join("\n\n")
     }
 
     fn test_text(&self) -> String {
@@ -153,17 +164,25 @@ impl Answer {
         // The rest of a warning depends on which task happened to fail last.
         let warnings = warnings(&self.status);
         let warnings: Vec<_> = warnings.iter().filter_map(|text| text.lines().next()).collect();
-        let form = status_json(&self.status);
+        let (mut form, champion) = (status_json(&self.status), self.champion());
+        if spec.has_arrays() {
+            form["weights"] = values_json(spec, &champion.weights, &self.arrays);
+            // Where it has won, the same million numbers would be printed twice.
+            if let Some(challenger) = waiting_challenger(&self.status) {
+                form["challenger"]["weights"] =
+                    values_json(spec, &challenger.weights, &self.arrays);
+            }
+        }
         let keys =
             ["name", "weights", "generations", "evaluations", "ending", "validation", "test"];
-        let mut json = pick(&form, keys);
+        let mut json: Value = keys.into_iter().map(|key| (key, form[key].take())).collect();
         json["baseline"] = form["baseline"].clone();
         json["invalid"] = self.status.invalid.into();
         json["importance"] = importance_json(spec, &explanation);
         json["importance_note"] = explanation.note.into();
         json["stale"] = self.is_stale.into();
         json["warnings"] = warnings.into();
-        if self.champion().start.zip(self.champion().gain).is_some() {
+        if champion.start.zip(champion.gain).is_some() {
             ["start", "gain", "verdict"].iter().for_each(|key| json[key] = form[key].clone());
         }
         for key in ["champion", "challenger", "games_to_settle"] {

@@ -4,9 +4,9 @@ use genitor_datasets::{count, plural};
 use genitor_proto::{Challenger, JobStatus, Score};
 use serde_json::{Value, json};
 
+use crate::arrays::summarised_json;
 use crate::comparison::Verdict;
 use crate::elo::Elo;
-use crate::export::weights_json;
 use crate::matches::lead_text;
 use crate::statistics::difference_json;
 
@@ -57,7 +57,7 @@ pub(crate) fn challenger_json(status: &JobStatus, with_weights: bool) -> Option<
     let Challenger { weights, generation, lead, gain } =
         status.champion.as_ref()?.challenger.as_ref()?;
     let mut json = json!({
-        "weights": with_weights.then(|| weights_json(status.job(), weights)),
+        "weights": with_weights.then(|| summarised_json(status, weights)),
         "generation": generation,
         "lead": lead.map(difference_json),
         "gain": gain.map(difference_json),

@@ -10,6 +10,7 @@
 
 mod ablation;
 mod answer;
+mod arrays;
 mod challenge;
 mod comparison;
 mod elo;

@@ -132,7 +132,9 @@ fn at_bounds(status: &JobStatus, champion: &Champion) -> Option<String> {
     champion.test.filter(|_| is_searched)?;
     let margin = AT_BOUND[usize::from(!is_exact(status))];
     let genes = spec.genes.iter().zip(&champion.weights);
-    let used = genes.zip(genes_in_use(&spec.genes, &champion.weights)).filter(|(_, used)| *used);
+    let used = genes
+        .zip(genes_in_use(&spec.genes, &champion.weights))
+        .filter(|((gene, _), used)| *used && !gene.is_array());
     let at_bound = |((gene, weight), _): ((&Gene, &f64), bool)| {
         let (key, bound) = bound_at(gene, *weight, margin)?;
         Some(format!("`{}` ({key} = {})", gene.name, number(bound)))

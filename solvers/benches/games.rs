@@ -51,8 +51,9 @@ fn puzzle_2048() -> Result<(), Failure> {
 /// Plays the games with seeds from 1, and prints how fast.
 fn play(name: &str, set: &str, given: Given<'_>, games: u64) -> Result<(), Failure> {
     let (problem, given) = (find_problem(name)?, given.iter().copied().collect());
-    let Weights { settings, values, .. } = Weights::load(problem, Some(set), &given)?;
-    let (fitness, start) = (problem.fitness(&settings)?, Instant::now());
+    let weights = Weights::load(problem, Some(set), &given)?;
+    let (values, fitness) = (weights.flat(), problem.fitness(&weights.settings)?);
+    let start = Instant::now();
     let mut steps = 0;
     for seed in 1..=games {
         steps += fitness.evaluate(&values, Instance::seeded(seed), &Stop::default())?.steps;

@@ -10,8 +10,9 @@ fn frames(problem: &str, given: &[(&str, &str)], instance: Instance<'_>) -> Vec<
     let problem = find_problem(problem).unwrap();
     let weights = Weights::load(problem, None, &Settings::from_iter(given.to_vec())).unwrap();
     let fitness = problem.fitness(&weights.settings).unwrap();
-    let outcome = fitness.evaluate(&weights.values, instance, &Stop::default()).unwrap();
-    let frames: Vec<_> = fitness.replay(&weights.values, instance).unwrap().unwrap().collect();
+    let values = weights.flat();
+    let outcome = fitness.evaluate(&values, instance, &Stop::default()).unwrap();
+    let frames: Vec<_> = fitness.replay(&values, instance).unwrap().unwrap().collect();
     let last = frames.last().unwrap();
     assert_eq!(
         (last.score as f64, last.moves, last.died),

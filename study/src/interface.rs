@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Batch, Generation, Instance, JobStatus, Limits, Outcome, Trial};
 
 /// A kind of job: it asks for tasks, is told their outcomes, and has an answer.
@@ -53,8 +54,11 @@ pub trait Study: Debug + Send {
     /// Lets a job that is [`Phase::Barren`] go on, and plays again the games that failed.
     fn go_on(&mut self);
 
-    /// Its whole state, from which [`open`](crate::open) continues.
+    /// Its whole state, from which [`open`](crate::open) continues, but for its arrays.
     fn save(&self) -> Vec<u8>;
+
+    /// The arrays that its spec and its state name. They are few, however long it has run.
+    fn arrays(&self) -> Arrays;
 }
 
 /// Where a job stands.
@@ -78,6 +82,8 @@ pub struct Task {
     /// Who plays, as a worker is told it: a batch with no instances. The scheduler does not look
     /// inside, and sends tasks that share one together.
     pub players: Arc<Batch>,
+    /// Those that the players name.
+    pub arrays: Arrays,
     /// What is played.
     pub instance: Instance,
 }

@@ -1,5 +1,6 @@
 //! Every random choice of a job, derived from its seed.
 
+pub(crate) use genitor_proto::mix;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
@@ -44,12 +45,4 @@ pub fn gaussian(random: &mut Random) -> f64 {
 pub(crate) fn normal(random: &mut Random) -> f64 {
     let radius = (-2.0 * libm::log(1.0 - random.random::<f64>())).sqrt();
     radius * libm::cos(std::f64::consts::TAU * random.random::<f64>())
-}
-
-/// SplitMix64's output function: a bijection in which each input bit flips half the output bits.
-pub(crate) fn mix(value: u64) -> u64 {
-    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ (value >> 31)
 }

@@ -1,8 +1,18 @@
 //! A job's genes, and what a chromosome's weights stand for.
 
-use genitor_datasets::Weight;
-use genitor_proto::{Gene, OnFailure, values};
-use serde_json::json;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use genitor_datasets::{Array, Arrays, Weight};
+use genitor_proto::{Batch, Draw, Gene, OnFailure, values};
+use serde::{Serialize, Serializer};
+
+/// One side of a task.
+pub(crate) struct Player<'a> {
+    weights: &'a [f64],
+    /// One for each gene that is an array, as it has been drawn.
+    arrays: Vec<Arc<Array>>,
+}
 
 #[derive(Debug)]
 pub(crate) struct Genes {
@@ -28,11 +38,74 @@ impl Genes {
         Self { genes, keeps_points: !is_plain || on_failure == OnFailure::Worst }
     }
 
-    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.genes.iter().map(|gene| gene.name.as_str())
+    /// A task's player and its opponent, who has no weights outside a match.
+    pub(crate) fn players<'a>(
+        &self,
+        batch: &'a Batch,
+        is_match: bool,
+        arrays: &Arrays,
+    ) -> Result<[Player<'a>; 2], String> {
+        if !batch.fits(self.genes.len(), is_match) {
+            return Err(format!(
+                "there are {} weights for {} genes",
+                batch.weights.len(),
+                self.genes.len()
+            ));
+        }
+        let player = |weights: &'a [f64], draw: &Option<Draw>| {
+            let drawn = |(nth, (gene, id)): (usize, (&Gene, &f64))| {
+                let centre =
+                    arrays.get(*id).ok_or_else(|| format!("gene `{}` has no array", gene.name))?;
+                let child = |draw: &Draw| {
+                    Array::new(centre.shape().to_vec(), draw.values(nth, gene, centre))
+                };
+                Ok(draw.as_ref().map_or_else(|| Arc::clone(centre), child))
+            };
+            let named = self.genes.iter().zip(weights).filter(|(gene, _)| gene.is_array());
+            named
+                .enumerate()
+                .map(drawn)
+                .collect::<Result<_, String>>()
+                .map(|arrays| Player { weights, arrays })
+        };
+        Ok([player(&batch.weights, &batch.draw)?, player(&batch.opponent, &batch.opponent_draw)?])
     }
 
-    /// Each gene's name and its value, which is `None` while it is not in use.
+    /// A player's numbers end to end, as a built-in problem takes them.
+    pub(crate) fn flat<'a>(&self, player: &Player<'a>) -> Cow<'a, [f64]> {
+        if player.arrays.is_empty() {
+            return player.weights.into();
+        }
+        let (mut flat, mut arrays) = (Vec::new(), player.arrays.iter());
+        for (gene, weight) in self.genes.iter().zip(player.weights) {
+            let array = gene.is_array().then(|| arrays.next()).flatten();
+            flat.extend(array.map_or(std::slice::from_ref(weight), |array| array.values()));
+        }
+        flat.into()
+    }
+
+    /// A player's [values](Self::values), with its arrays.
+    pub(crate) fn values_of(&self, player: &Player<'_>) -> Vec<(&str, Option<Weight>)> {
+        self.values_with(player.weights, player.arrays.iter().cloned().map(Weight::Array))
+    }
+
+    /// Weights as JSON for a message, in which an array is only named as one.
+    pub(crate) fn describe(&self, weights: &[f64]) -> String {
+        json(&self.values_with(weights, std::iter::repeat(Weight::Text("an array".to_owned()))))
+    }
+
+    fn values_with(
+        &self,
+        weights: &[f64],
+        arrays: impl Iterator<Item = Weight>,
+    ) -> Vec<(&str, Option<Weight>)> {
+        let mut values = self.values(weights);
+        let places = values.iter_mut().zip(&self.genes).filter(|(_, gene)| gene.is_array());
+        places.zip(arrays).for_each(|((value, _), array)| value.1 = Some(array));
+        values
+    }
+
+    /// Each gene's name and its value, which is `None` while it is not in use. An array's is its id.
     pub(crate) fn values(&self, weights: &[f64]) -> Vec<(&str, Option<Weight>)> {
         let typed = |gene: &Gene, value| match value {
             Weight::Real(number)
@@ -65,8 +138,19 @@ pub(crate) fn text(value: &Weight) -> String {
 }
 
 /// The genes that are in use, as a JSON object.
-pub(crate) fn json(values: &[(&str, Option<Weight>)]) -> serde_json::Value {
-    values.iter().filter_map(|(name, value)| Some((*name, json!(value.as_ref()?)))).collect()
+pub(crate) fn json(values: &[(&str, Option<Weight>)]) -> String {
+    json_with(values, |value| value)
+}
+
+/// The same, with each value in another `form`. It builds no tree, which for an array would be huge.
+pub(crate) fn json_with<'a, T: Serialize>(
+    values: &'a [(&str, Option<Weight>)],
+    form: impl Fn(&'a Weight) -> T,
+) -> String {
+    let mut json = serde_json::Serializer::new(Vec::new());
+    let entries = values.iter().filter_map(|(name, value)| Some((name, form(value.as_ref()?))));
+    json.collect_map(entries).expect("every key is a string");
+    String::from_utf8(json.into_inner()).expect("JSON is UTF-8")
 }
 
 #[cfg(test)]
@@ -102,11 +186,11 @@ pub(crate) mod tests {
     fn each_kind_of_gene_has_its_own_kind_of_json() {
         let genes = of_every_kind();
         assert_eq!(
-            json(&genes.values(&[3.0, 1.0, 1.0, 1.0, 1.0])).to_string(),
+            json(&genes.values(&[3.0, 1.0, 1.0, 1.0, 1.0])),
             r#"{"degree":3,"kernel":"poly","rate":1.0,"share":2.0,"shrink":true}"#
         );
         assert_eq!(
-            json(&genes.values(&[3.0, 0.0, 0.25, 0.0, 0.0])).to_string(),
+            json(&genes.values(&[3.0, 0.0, 0.25, 0.0, 0.0])),
             r#"{"kernel":"rbf","rate":0.25,"share":0.5,"shrink":false}"#
         );
     }
@@ -115,7 +199,7 @@ pub(crate) mod tests {
     fn plain_genes_lose_their_point_only_if_fixed_or_stopping_on_failure() {
         let at_one = |on_failure| {
             let genes = Genes::new(vec![range("a", 0.0, 1.0), range("b", 1.0, 1.0)], on_failure);
-            json(&genes.values(&[1.0, 1.0])).to_string()
+            json(&genes.values(&[1.0, 1.0]))
         };
         assert_eq!(at_one(OnFailure::Stop), r#"{"a":1,"b":1}"#);
         assert_eq!(at_one(OnFailure::Worst), r#"{"a":1.0,"b":1}"#);

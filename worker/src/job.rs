@@ -4,14 +4,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{
-    Batch, Briefing, File, Goal, Instance, OnFailure, Outcome, Score, Shipment, printable,
+    Batch, Briefing, File, Gene, Goal, Instance, OnFailure, Outcome, Score, Shipment, printable,
 };
 use genitor_solvers::{Fitness, Problem, Settings, player_answer, resolve_settings};
 
 use crate::fault::Fault;
 use crate::files::{Fetched, Folder, Form, Library, LocalCopy};
-use crate::genes::{self, Genes};
+use crate::genes::Genes;
 use crate::objective::{Offer, Task, short_seed};
 use crate::offers::Offers;
 use crate::search::SharedSearch;
@@ -148,17 +149,18 @@ impl Job {
     pub(crate) fn play(
         &self,
         (players, instance): (&Batch, Instance),
+        arrays: &Arrays,
         loan: &Loan,
         time_limit: Duration,
         watch: &Watch,
     ) -> Result<Outcome, Fault> {
         if !self.both_sides {
-            return self.play_game((players, instance), loan, time_limit, watch);
+            return self.play_game((players, instance), arrays, loan, time_limit, watch);
         }
-        let reversed = Batch::of(players.opponent.clone(), players.weights.clone());
+        let reversed = players.reversed();
         let mut pair = Outcome { score: 0.5, ..Outcome::default() };
         for (players, sign) in [(players, 0.5), (&reversed, -0.5)] {
-            let game = self.play_game((players, instance), loan, time_limit / 2, watch)?;
+            let game = self.play_game((players, instance), arrays, loan, time_limit / 2, watch)?;
             if !game.score.is_finite() || Score::is_no_share(game.score) {
                 return Ok(game);
             }
@@ -171,33 +173,32 @@ impl Job {
     fn play_game(
         &self,
         (players, instance): (&Batch, Instance),
+        arrays: &Arrays,
         loan: &Loan,
         time_limit: Duration,
         watch: &Watch,
     ) -> Result<Outcome, Fault> {
         let work = self.work.as_ref().map_err(Fault::clone)?;
-        let (Batch { weights, opponent, .. }, genes) = (players, self.genes.names().len());
-        if !players.fits(genes, self.is_match) {
-            return Err(Fault::Unplayable(format!(
-                "there are {} weights for {genes} genes",
-                weights.len()
-            )));
-        }
+        let genes = &self.genes;
+        let [player, opponent] =
+            genes.players(players, self.is_match, arrays).map_err(Fault::Unplayable)?;
         let file = loan.file.as_deref();
         let text = file.and_then(|file| file.text.as_ref());
         let game = genitor_solvers::Instance { seed: instance.seed, file: text };
         let result = guarded(|| {
             let genitor_solvers::Outcome { score, steps, died, .. } = match work {
                 Work::Parts(search) => {
-                    return search.answer(weights, game, &watch.stop).map_err(Fault::Failed);
+                    return search
+                        .answer(&genes.flat(&player), game, &watch.stop)
+                        .map_err(Fault::Failed);
                 }
                 Work::Games(fitness) => fitness
-                    .play(weights, opponent, game, &watch.stop)
+                    .play(&genes.flat(&player), &genes.flat(&opponent), game, &watch.stop)
                     .map_err(|error| Fault::Failed(error.to_string()))?,
                 Work::Objective(offer, settings) => {
-                    let opponent = self.is_match.then(|| self.genes.values(opponent));
+                    let opponent = self.is_match.then(|| genes.values_of(&opponent));
                     let task = Task {
-                        values: &self.genes.values(weights),
+                        values: &genes.values_of(&player),
                         opponent: opponent.as_deref(),
                         settings,
                         goals: &self.goals,
@@ -253,7 +254,7 @@ impl Job {
     fn describe(&self, (players, instance): (&Batch, Instance)) -> String {
         let seed = if self.runs_processes() { short_seed(instance.seed) } else { instance.seed };
         let file = self.file_name(instance).map(|name| format!(", the file {name}"));
-        let json = |weights| genes::json(&self.genes.values(weights));
+        let json = |weights| self.genes.describe(weights);
         let opponent = self.is_match.then(|| format!(", against {}", json(&players.opponent)));
         format!(
             "The task had the seed {seed}{} and the weights {}{}",
@@ -303,7 +304,12 @@ fn work(briefing: &Briefing, offers: &Offers) -> Result<Work, String> {
         .ok_or_else(|| format!("this worker does not offer `{}`", wanted.name))?;
     let settings = resolve_settings(problem, &settings).map_err(|e| e.to_string())?;
     let fitness = problem.fitness(&settings).map_err(|e| e.to_string())?;
-    if !fitness.genes().iter().map(|gene| &gene.name).eq(&briefing.genes) {
+    let (own, given) =
+        (fitness.genes(), briefing.definitions.iter().filter(|gene| gene.is_array()));
+    let shapes = own.iter().map(|gene| gene.shape.clone()).filter(|shape| !shape.is_empty());
+    if !own.iter().map(|gene| &gene.name).eq(&briefing.genes)
+        || !shapes.eq(given.map(Gene::dimensions))
+    {
         return Err(format!("this worker's `{}` has other genes than the job's", wanted.name));
     }
     // It would take the place of a choice for its value.

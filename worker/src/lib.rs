@@ -27,6 +27,7 @@
 //! each lease into a `shift` for the `pool` of threads, which outlives it. A thread fetches its
 //! task's `files`, and plays a built-in problem or an `objective`, which may be a `process`.
 
+mod arrays;
 mod error;
 mod fault;
 mod files;

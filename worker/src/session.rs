@@ -14,6 +14,7 @@ use tokio::time::{MissedTickBehavior, interval, sleep_until, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Status, Streaming};
 
+use crate::arrays::Inbox;
 use crate::files::{Cache, Library};
 use crate::job::Job;
 use crate::offers::Offers;
@@ -64,6 +65,7 @@ pub(crate) struct Session<'a> {
     /// The last shortage to have been logged.
     shortage: Option<String>,
     jobs: BTreeMap<u64, Arc<Job>>,
+    arrays: BTreeMap<u64, Inbox>,
     shifts: BTreeMap<u64, Arc<Shift>>,
     finished: (UnboundedSender<u64>, UnboundedReceiver<u64>),
 }
@@ -100,6 +102,7 @@ impl<'a> Session<'a> {
             spoke: Instant::now(),
             shortage: None,
             jobs: BTreeMap::new(),
+            arrays: BTreeMap::new(),
             shifts: BTreeMap::new(),
             finished: unbounded_channel(),
         })
@@ -145,12 +148,14 @@ impl<'a> Session<'a> {
             Some(Message::Briefing(briefing)) => {
                 self.jobs.insert(briefing.job, self.job(briefing));
             }
+            Some(Message::Array(piece)) => self.arrays.entry(piece.job).or_default().take(&piece),
             Some(Message::Lease(lease)) => self.begin(lease, pool),
             Some(Message::Revoke(lease)) => {
                 drop(self.shifts.remove(&lease).map(|shift| pool.end(shift)))
             }
             Some(Message::Forget(job)) => {
                 self.jobs.remove(&job);
+                self.arrays.remove(&job);
                 let has_job = |name: &str| self.jobs.values().any(|job| job.problem == name);
                 self.offers.rest(|name| self.offers.keeps_programs || has_job(name));
             }
@@ -165,7 +170,9 @@ impl<'a> Session<'a> {
     fn begin(&mut self, lease: Lease, pool: &Pool) {
         let job =
             self.jobs.get(&lease.job).map_or_else(|| self.job(Briefing::default()), Arc::clone);
-        let shift = Arc::new(Shift::new(lease, job, self.finished.0.clone()));
+        let arrays = self.arrays.get_mut(&lease.job).map(|inbox| inbox.lend(&lease));
+        let shift =
+            Arc::new(Shift::new(lease, arrays.unwrap_or_default(), job, self.finished.0.clone()));
         self.shifts.insert(shift.lease.id, Arc::clone(&shift));
         pool.begin(shift);
     }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{
     Batch, Instance, Lease, OnFailure, Outcome, Report, Stopwatch, limits, printable,
 };
@@ -27,6 +28,8 @@ const SCORE_BYTES: usize = 16;
 
 pub(crate) struct Shift {
     pub(crate) lease: Lease,
+    /// Those that it names.
+    arrays: Arrays,
     pub(crate) job: Arc<Job>,
     pub(crate) watch: Watch,
     /// Told the lease's id when there is nothing more to play.
@@ -46,8 +49,13 @@ struct Progress {
 }
 
 impl Shift {
-    pub(crate) fn new(lease: Lease, job: Arc<Job>, finished: UnboundedSender<u64>) -> Self {
-        Self { lease, job, finished, watch: Watch::default(), progress: Mutex::default() }
+    pub(crate) fn new(
+        lease: Lease,
+        arrays: Arrays,
+        job: Arc<Job>,
+        finished: UnboundedSender<u64>,
+    ) -> Self {
+        Self { lease, arrays, job, finished, watch: Watch::default(), progress: Mutex::default() }
     }
 
     fn tasks(&self) -> impl Iterator<Item = (&Batch, Instance)> {
@@ -66,7 +74,7 @@ impl Shift {
         let loan = self.job.check_player().and_then(|()| self.job.borrow(task.1, &self.watch));
         let result = loan.and_then(|loan| {
             lock(&self.progress).playing = Some(Stopwatch::start());
-            self.job.play(task, &loan, self.time_limit(), &self.watch)
+            self.job.play(task, &self.arrays, &loan, self.time_limit(), &self.watch)
         });
         let mut progress = lock(&self.progress);
         let took = progress.playing.take().as_mut().map(Stopwatch::read);

@@ -11,7 +11,8 @@ const MEMORY: u64 = 500;
 
 /// Runs a job in this thread.
 pub(crate) fn train(spec: JobSpec, score: impl Fn(&Batch, u64) -> f64) -> Champion {
-    let mut study = genitor_study::open(&genitor_study::resolve(spec), None).unwrap();
+    let mut study =
+        genitor_study::open(&genitor_study::resolve(spec), None, Default::default()).unwrap();
     loop {
         while study.is_behind() {
             study.catch_up();

@@ -3,6 +3,7 @@
 //! Only one process can open a store. So a command that is given a store either talks to the
 //! process that has it open, or opens it and serves it to itself: it is a gRPC client either way.
 
+mod arrays;
 mod calls;
 mod holder;
 mod local;

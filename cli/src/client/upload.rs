@@ -41,6 +41,7 @@ impl Client {
         let unreadable = |error| InputError::in_file(&file.name, error);
         let source: Box<dyn Read + Send> = match content {
             Content::Text(text) => Box::new(Cursor::new(text.content().to_owned())),
+            Content::Array(array) => Box::new(Cursor::new(array.npy())),
             Content::Bytes(path) => Box::new(File::open(path).map_err(unreadable)?),
         };
         let (sender, chunks) = mpsc::channel(4);

@@ -1,14 +1,15 @@
 //! `genitor export`.
 
+use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use genitor_datasets::{InputError, Text, WeightsFile, is_stream, listed, read_bytes};
+use genitor_datasets::{InputError, WeightsFile, is_stream, listed, read_bytes, unknown_name};
 use genitor_proto::{Challenger, Champion, Generation, JobSpec, JobStatus, Member};
 use genitor_results::{
-    FORMATS, Format, fill_template, front, round, waiting_challenger, weights_file,
+    FORMATS, Format, Syntax, fill_template, front, round, waiting_challenger, weights_file,
 };
 use genitor_solvers::{PROBLEMS, Weights};
 
@@ -20,11 +21,12 @@ use crate::output::{note, plural, save, warn, write};
 use crate::weights::champion_of;
 
 const EXAMPLES: &str = "\
-The JSON, TOML and CSV forms load back with --weights.
+All forms but source code load back with --weights, or as an array's `start`.
 
 Examples:
   genitor export colour-brick > weights.json
   genitor export colour-brick --generation 20 --format cpp
+  genitor export policy --out policy.safetensors
   genitor export bcts --format python
   genitor export monday --template weights.h.in --round 3 --out weights.h";
 
@@ -46,9 +48,12 @@ pub(crate) struct Export {
     /// Export this member of the job's front, as `genitor front` numbers them
     #[arg(long, value_name = "N", conflicts_with_all = ["generation", "challenger"])]
     member: Option<usize>,
-    /// The form to write
-    #[arg(long, default_value = "json", ignore_case = true, value_parser = formats())]
-    format: Format,
+    /// The form to write [default: json, unless --out ends in .npz, .safetensors or .npy]
+    #[arg(long, ignore_case = true, value_parser = formats())]
+    format: Option<Format>,
+    /// Write only this gene; repeat it for several
+    #[arg(long, value_name = "NAME")]
+    gene: Vec<String>,
     /// Write this file, with each {GENE} in it filled in
     #[arg(long, value_name = "FILE", conflicts_with_all = ["format", "gene_order"])]
     template: Option<PathBuf>,
@@ -80,15 +85,37 @@ enum GeneOrder {
 impl Export {
     pub(super) async fn run(self) -> Result<()> {
         let (mut file, spec) = self.load().await?;
+        let out = self.out.as_ref().filter(|out| out.as_os_str() != "-");
+        if out.is_none() && self.format().is_binary() && stdout().is_terminal() {
+            return Err(usage(format!("{} is not text; give --out FILE", self.format().name)));
+        }
+        self.choose(&mut file)?;
         self.arrange(&mut file, spec.as_ref());
         let content = match &self.template {
             Some(template) => self.fill(template, &file)?,
-            None => (self.format.render)(&file).into_bytes(),
+            None => (self.format().render)(&file).map_err(usage)?,
         };
-        match self.out.as_ref().filter(|out| out.as_os_str() != "-") {
+        match out {
             Some(out) => save(out, &content),
             None => write(&content),
         }
+    }
+
+    fn format(&self) -> Format {
+        self.format
+            .unwrap_or_else(|| Format::for_file(self.out.as_deref().unwrap_or(Path::new(""))))
+    }
+
+    /// Keeps the genes that `--gene` names, if it names any.
+    fn choose(&self, file: &mut WeightsFile) -> Result<()> {
+        if let Some(unknown) = self.gene.iter().find(|name| !file.weights.contains_key(*name)) {
+            return Err(usage(format!(
+                "--gene: {}",
+                unknown_name("gene", unknown, file.weights.keys())
+            )));
+        }
+        file.weights.retain(|name, _| self.gene.is_empty() || self.gene.contains(name));
+        Ok(())
     }
 
     /// The weights, and their job if they are a job's. A job comes before a file or a set of its name.
@@ -127,12 +154,26 @@ impl Export {
         if is_job {
             return self.place.with_client(async |client, _| self.fetch(client).await).await;
         }
-        Ok((WeightsFile::parse(&Text::read(path, WeightsFile::SIZE_LIMIT)?)?, None))
+        let (_, mut file) = WeightsFile::read(path)?;
+        // A .npy file's array has no name but the file's.
+        let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        file.weights
+            .shift_remove("")
+            .into_iter()
+            .for_each(|array| _ = file.weights.insert(stem(), array));
+        Ok((file, None))
     }
 
     async fn fetch(&self, client: &Client) -> Result<(WeightsFile, Option<JobSpec>)> {
-        let (name, status) = (&self.name, client.job(&self.name).await?);
+        let (name, (status, arrays)) =
+            (&self.name, client.with_arrays(client.job(&self.name).await?).await?);
         let champion = match self.generation {
+            Some(_) if status.job().has_arrays() => {
+                return Err(usage(format!(
+                    "--generation: job {name} has arrays, and keeps those of its champion and its \
+                     challenger, but not of every generation"
+                )));
+            }
             Some(generation) => {
                 let has = format!("job {name} has {}", plural(status.generations(), "generation"));
                 let missing = format!("there is no generation {generation}: {has}, counted from 1");
@@ -143,7 +184,7 @@ impl Export {
             }
             None => self.champion(&status)?,
         };
-        let mut file = weights_file(status.job(), &champion);
+        let mut file = weights_file(status.job(), &champion, &arrays);
         if self.template.is_some() {
             // Source code needs a value even for a gene that is not in use.
             for (gene, weight) in status.job().genes.iter().zip(&champion.weights) {
@@ -196,7 +237,10 @@ impl Export {
                 );
             }
             Some(GeneOrder::Declared) => file.weights.sort_by_cached_key(|name, _| place(name)),
-            None if self.template.is_none() && self.format.is_source() && !declared.is_sorted() => {
+            None if self.template.is_none()
+                && self.format().is_source()
+                && !declared.is_sorted() =>
+            {
                 note("The genes are in order of name; --gene-order declared gives the job file's.");
             }
             None => {}
@@ -218,9 +262,9 @@ impl Export {
             return Err(usage("--out is the template itself, which would lose its placeholders"));
         }
         let name = template.file_name().unwrap_or_default().to_string_lossy();
-        let is_python = name.split('.').skip(1).any(|extension| extension == "py");
-        let flags = if is_python { ["False", "True"] } else { ["false", "true"] };
-        let filled = fill_template(&read_bytes(template, TEMPLATE_BYTES)?, file, flags);
+        let mut syntax = Syntax::of(&name);
+        syntax.has_whole_arrays = self.round == Some(0);
+        let filled = fill_template(&read_bytes(template, TEMPLATE_BYTES)?, file, syntax);
         let filled = filled.map_err(|(line, cause)| match line {
             Some(line) => InputError::at_line(template.display(), line, cause),
             None => InputError::in_file(template.display(), cause),

@@ -64,7 +64,7 @@ fn gene_row(gene: Gene) -> [String; 4] {
     let start =
         gene.start.map_or("random".to_owned(), number) + if gene.fixed { ", fixed" } else { "" };
     [
-        gene.name,
+        if gene.shape.is_empty() { gene.name } else { format!("{} {:?}", gene.name, gene.shape) },
         format!("{} to {}{log}{whole}", number(gene.min), number(gene.max)),
         start,
         gene.help,
@@ -80,6 +80,7 @@ fn to_json(problem: &Problem, direction: &str, genes: &[Gene]) -> Value {
         json!({
             "name": gene.name, "min": gene.min, "max": gene.max, "start": gene.start,
             "fixed": gene.fixed, "scale": scale, "integer": gene.integer, "help": gene.help,
+            "shape": gene.shape,
         })
     });
     json!({

@@ -60,7 +60,8 @@ impl Watching {
         let moves = self.most_moves()?;
         // First, so that nobody is sent to find weights for a problem with nothing to watch.
         let fitness = problem.fitness(&resolve_settings(problem, given)?)?;
-        let any: Vec<_> = fitness.genes().iter().map(|gene| gene.min).collect();
+        let any: Vec<_> =
+            fitness.genes().iter().flat_map(|gene| vec![gene.min; gene.size()]).collect();
         drop(begin(problem, &*fitness, &any, Instance::seeded(0))?);
 
         let (file, settings) = self.read_game(problem, game, given)?.unzip();
@@ -68,7 +69,7 @@ impl Watching {
         let seed = game_seed(self.seed.unwrap_or(0), 0);
         let instance = Instance { seed, file: file.as_ref() };
         let replay =
-            begin(problem, &*problem.fitness(&loaded.settings)?, &loaded.values, instance)?;
+            begin(problem, &*problem.fitness(&loaded.settings)?, &loaded.flat(), instance)?;
         let mut frames = self.wind_on(replay)?.peekable();
 
         let last = self.from.unwrap_or(1).saturating_sub(1).saturating_add(moves);

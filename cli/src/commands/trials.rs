@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use genitor_proto::{Feature, Goal, JobStatus, Trial, limits, values};
+use genitor_proto::{Feature, Gene, Goal, JobStatus, Trial, limits, values};
 use genitor_results::text::{number, table, value};
 use genitor_results::{
     attribution_columns, importance_json, importance_text, score_columns, trial_figures,
@@ -143,8 +143,10 @@ async fn overview(
     if best.is_empty() {
         return Ok(format!("Job {} has no stored trials.", spec.name));
     }
+    let column =
+        |gene: &Gene| format!("{}{}", gene.name, if gene.is_array() { " (RMS)" } else { "" });
     let heading = trial_figures(&best[0]).map(|(name, _)| name.to_owned());
-    let heading = heading.into_iter().chain(spec.genes.iter().map(|gene| gene.name.clone()));
+    let heading = heading.into_iter().chain(spec.genes.iter().map(column));
     let heading = heading.chain(status.score_names.iter().cloned());
     let row = |trial: &Trial| {
         let Trial { number: birth, generation, fitness, games, .. } = *trial;

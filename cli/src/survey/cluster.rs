@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use anyhow::{Result, anyhow};
+use genitor_datasets::Arrays;
 use genitor_proto::{Backoff, Batch, Briefing, Instance, SurveyRequest, limits};
 
 use super::tally::News;
@@ -17,14 +18,16 @@ const NUMBERS_PER_REQUEST: usize = limits::MESSAGE_BYTES / 40;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tasks<'a> {
     pub(crate) sets: &'a [Batch],
+    /// Those that the sets name.
+    pub(crate) arrays: &'a Arrays,
     pub(crate) instances: &'a [Instance],
     /// Whether every set plays one game before any plays the next, or else one set plays them all.
     pub(crate) by_game: bool,
 }
 
 impl<'a> Tasks<'a> {
-    pub(crate) fn by_set(sets: &'a [Batch], instances: &'a [Instance]) -> Self {
-        Self { sets, instances, by_game: false }
+    pub(crate) fn by_set(sets: &'a [Batch], arrays: &'a Arrays, instances: &'a [Instance]) -> Self {
+        Self { sets, arrays, instances, by_game: false }
     }
 
     /// The set and the game of the task at this place.
@@ -66,14 +69,17 @@ pub(crate) async fn play_on_cluster(
         if places.is_empty() {
             return Ok(());
         }
-        let request = SurveyRequest {
-            briefing: Some(briefing.clone()),
-            batches: tasks.batches(&places),
-            task_seconds,
-            worker: client.worker.clone(),
-        };
         let asked = async {
             client.require(&briefing.needs()).await?;
+            let batches = tasks.batches(&places);
+            let arrays = tasks.arrays.named_by(batches.iter().flat_map(Batch::all_weights));
+            let request = SurveyRequest {
+                briefing: Some(briefing.clone()),
+                batches,
+                task_seconds,
+                worker: client.worker.clone(),
+                arrays: client.upload_arrays(arrays).await?,
+            };
             let mut updates = client.call(async |control| control.survey(request).await).await?;
             while let Some(update) = client.next(&mut updates).await? {
                 if !update.waiting.is_empty() {

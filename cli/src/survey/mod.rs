@@ -8,8 +8,9 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, anyhow};
+use genitor_datasets::Arrays;
 use genitor_job::{InstanceFile, describe_problem};
-use genitor_proto::{Batch, Briefing, Instance, Outcome, limits};
+use genitor_proto::{Batch, Briefing, Gene, Instance, Outcome, limits};
 use genitor_results::Tally;
 use genitor_solvers::{Fitness, Problem, Settings, Stop};
 use genitor_worker::in_parallel;
@@ -41,11 +42,12 @@ impl Survey<'_> {
         self,
         settings: &Settings,
         weights: &[f64],
+        arrays: &Arrays,
         venue: &Venue,
     ) -> Result<Tally> {
         let mut counter = Counter::new(1, self.instances.len(), None);
         let players = Batch::of(weights.to_vec(), Vec::new());
-        self.play_for(settings, players, venue, |news| counter.record(news)).await?;
+        self.play_for(settings, players, arrays, venue, |news| counter.record(news)).await?;
         Ok(counter.into_tally())
     }
 
@@ -54,17 +56,22 @@ impl Survey<'_> {
         self,
         settings: &Settings,
         players: Batch,
+        arrays: &Arrays,
         venue: &Venue,
         record: impl FnMut(News) -> ControlFlow<()>,
     ) -> Result<()> {
         let fitness = self.problem.fitness(settings)?;
         match venue {
-            Venue::Here(threads) => self.play_here(fitness, players, *threads, record).await,
+            Venue::Here(threads) => {
+                let players =
+                    [players.weights, players.opponent].map(|weights| arrays.flatten(&weights));
+                self.play_here(fitness, players, *threads, record).await
+            }
             Venue::Cluster(client) => {
                 let matches = !players.opponent.is_empty();
                 let (briefing, sets) =
                     (Briefing { matches, ..self.brief(client, settings).await? }, [players]);
-                let tasks = Tasks::by_set(&sets, self.instances);
+                let tasks = Tasks::by_set(&sets, arrays, self.instances);
                 play_on_cluster(client, &briefing, tasks, limits::TASK_SECONDS, record).await
             }
         }
@@ -73,9 +80,23 @@ impl Survey<'_> {
     /// Uploads the files, and describes the problem for a cluster's workers.
     pub(crate) async fn brief(self, client: &Client, settings: &Settings) -> Result<Briefing> {
         client.upload(self.files).await?;
+        let genes = self.problem.fitness(settings)?.genes();
+        let define = |gene: &genitor_solvers::Gene| Gene {
+            name: gene.name.clone(),
+            min: gene.min,
+            max: gene.max,
+            shape: gene.shape.iter().map(|side| *side as u32).collect(),
+            ..Gene::default()
+        };
+        let definitions: Vec<Gene> = genes.iter().map(define).collect();
         Ok(Briefing {
+            definitions: if definitions.iter().any(Gene::is_array) {
+                definitions
+            } else {
+                Vec::new()
+            },
             problem: Some(describe_problem(self.problem, settings)?),
-            genes: self.problem.fitness(settings)?.genes().into_iter().map(|g| g.name).collect(),
+            genes: genes.into_iter().map(|gene| gene.name).collect(),
             files: self.files.iter().map(|file| file.file.clone()).collect(),
             ..Briefing::default()
         })
@@ -84,7 +105,7 @@ impl Survey<'_> {
     async fn play_here(
         self,
         fitness: Box<dyn Fitness>,
-        Batch { weights, opponent, .. }: Batch,
+        [weights, opponent]: [Vec<f64>; 2],
         threads: NonZeroUsize,
         mut record: impl FnMut(News) -> ControlFlow<()>,
     ) -> Result<()> {

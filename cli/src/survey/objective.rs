@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use genitor_datasets::Arrays;
 use genitor_job::Job;
 use genitor_proto::{Briefing, Instance, JobSpec, OnFailure};
 use genitor_results::Tally;
@@ -42,6 +43,7 @@ impl Crew<'_> {
         self,
         spec: &JobSpec,
         weights: &[f64],
+        arrays: &Arrays,
         instances: &[Instance],
     ) -> Option<Result<Tally>> {
         let is_there =
@@ -54,7 +56,7 @@ impl Crew<'_> {
         let (sets, mut counter) =
             ([spec.players(weights.to_vec())], Counter::new(1, instances.len(), None));
         tokio::select! {
-            played = self.play(spec, Tasks::by_set(&sets, instances), &mut counter) => {
+            played = self.play(spec, Tasks::by_set(&sets, arrays, instances), &mut counter) => {
                 Some(played.map(|()| counter.into_tally()))
             }
             () = deserted => None,
@@ -68,7 +70,7 @@ impl Crew<'_> {
         self.client.upload(&job.files).await?;
         let works = async |file| {
             let task = [Instance { seed: 0, file }];
-            let played = self.try_play(&job.spec, &job.any_weights(), &task).await?;
+            let played = self.try_play(&job.spec, &job.any_weights(), &job.arrays, &task).await?;
             Some(played.is_ok_and(|tally| tally.failed == 0))
         };
         let needs_file = async { Some(!works(None).await? && works(Some(0)).await?) };

@@ -1,6 +1,7 @@
 //! Users' programs as workers run them: plain commands, failures, files and shortages.
 #![allow(clippy::unwrap_used, reason = "a panic here is a failed test")]
 
+mod arrays;
 mod builds;
 mod comparisons;
 mod examples;

@@ -10,7 +10,7 @@
 
 use std::time::Duration;
 
-use genitor_proto::{Instance, Outcome, printable};
+use genitor_proto::{Batch, Draw, Instance, Outcome, printable};
 
 use super::ids::Time;
 use super::queue::Ticket;
@@ -43,6 +43,17 @@ pub(super) struct Sample {
     pub(super) seconds: f64,
     #[prost(double, repeated, tag = "5")]
     pub(super) opponent: Vec<f64>,
+    #[prost(message, optional, tag = "6")]
+    pub(super) draw: Option<Draw>,
+    #[prost(message, optional, tag = "7")]
+    pub(super) opponent_draw: Option<Draw>,
+}
+
+impl Sample {
+    pub(super) fn players(&self) -> Batch {
+        let Self { weights, opponent, draw, opponent_draw, .. } = self.clone();
+        Batch { weights, opponent, draw, opponent_draw, instances: Vec::new() }
+    }
 }
 
 /// What a worker has reported of one lease.

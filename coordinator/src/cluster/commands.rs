@@ -1,10 +1,11 @@
 //! What clients ask of the cluster. A job that is to be changed must not be evicted.
 
-use genitor_proto::{Findings, JobSpec, JobState, Limits, SurveyRequest, limits};
+use genitor_datasets::Arrays;
+use genitor_proto::{Findings, JobSpec, JobState, JobStatus, Limits, SurveyRequest, limits};
 use tonic::Status;
 
 use super::extension::{Extension, check_not_cut_short, check_not_passed, resumed_limits};
-use super::job::Job;
+use super::job::{Job, Training};
 use super::record::Metadata;
 use super::{Cluster, JobId, Time};
 
@@ -41,6 +42,7 @@ impl Cluster {
     pub(crate) fn submit(
         &mut self,
         spec: JobSpec,
+        arrays: &Arrays,
         manner: Manner,
         now: Time,
     ) -> Result<JobId, Status> {
@@ -52,10 +54,11 @@ impl Cluster {
                 self.reserve(id, manner.worker, now);
                 return Ok(self.carry_on(id, spec.limits.unwrap_or_default(), now));
             }
-            self.delete(id, now);
         }
         let spec = genitor_study::resolve(JobSpec { name, ..spec });
-        let study = genitor_study::open(&spec, None).map_err(Status::invalid_argument)?;
+        let study =
+            genitor_study::open(&spec, None, arrays.clone()).map_err(Status::invalid_argument)?;
+        namesake.into_iter().for_each(|id| self.delete(id, now));
         let mut job =
             Job::train(spec, study, Metadata { created: self.date, ..Metadata::default() });
         job.dirty = true;
@@ -99,10 +102,15 @@ impl Cluster {
         Ok(())
     }
 
-    pub(crate) fn survey(&mut self, request: SurveyRequest, now: Time) -> Result<JobId, Status> {
-        request.check()?;
+    pub(crate) fn survey(
+        &mut self,
+        request: SurveyRequest,
+        arrays: &Arrays,
+        now: Time,
+    ) -> Result<JobId, Status> {
+        request.check(arrays)?;
         let worker = request.worker.clone();
-        self.add(Job::survey(request), &worker, now)
+        self.add(Job::survey(request, arrays), &worker, now)
     }
 
     /// Continues a job that was paused, cancelled or failed, or extends one that has finished.
@@ -165,6 +173,15 @@ impl Cluster {
         let served = (!job.is_behind() || !job.wants_workers()).then(|| serve(job));
         self.activate(id, now);
         served.transpose()
+    }
+
+    /// A job's status, and the arrays that it names. Unless it has none, the job must be at hand.
+    pub(crate) fn status_with_arrays(&mut self, id: JobId) -> Option<(JobStatus, Arrays)> {
+        let status = self.job_status(id)?;
+        let study = self.jobs.get_mut(&id).and_then(Job::training_mut).and_then(Training::study);
+        let named = status.arrays.iter().map(|summary| &summary.id);
+        let arrays = study.map(|study| study.arrays().named_by(named)).unwrap_or_default();
+        Some((status, arrays))
     }
 
     /// Removes a job and its history.

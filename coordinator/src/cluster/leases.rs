@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use genitor_proto::to_worker::Message;
-use genitor_proto::{Briefing, Feature, Notice, Report};
+use genitor_proto::{ArrayPiece, Briefing, Feature, Notice, Report};
 
 use super::audit::Results;
+use super::deliveries::Delivery;
 use super::queue::Ticket;
 use super::retries::Failure;
 use super::{Action, Cluster, JobId, LeaseId, Time, WorkerId};
@@ -139,7 +140,18 @@ impl Cluster {
         let started = worker.has_room().then_some(now);
         worker.begin_lease(id, now);
         let (batches, task_seconds) = (job.queue.lend(&tickets), job.task_limit().as_secs_f64());
-        let lease = genitor_proto::Lease { id: id.0, job: job_id.0, batches, task_seconds };
+        let needs = tickets.iter().filter_map(|ticket| job.queue.task(*ticket));
+        let needs = needs.flat_map(|task| task.arrays.iter().cloned()).collect();
+        let Delivery { new, dropped } = job.pool.deliver(to, needs);
+        let pieces = new.iter().flat_map(|array| ArrayPiece::all_of(job_id.0, array));
+        self.actions.extend(pieces.map(|piece| Action::Send(to, Message::Array(piece))));
+        let lease = genitor_proto::Lease {
+            id: id.0,
+            job: job_id.0,
+            batches,
+            task_seconds,
+            dropped_arrays: dropped,
+        };
         self.actions.push(Action::Send(to, Message::Lease(lease)));
         let lease = Lease { job: job_id, worker: to, tickets, issued: now, started, copy: None };
         self.leases.insert(id, lease);
@@ -184,7 +196,9 @@ impl Cluster {
             let Some(late) = lease.age(now).checked_sub(GRACE) else { return false };
             let job = &self.jobs[&lease.job];
             let may_be_waiting = job.notices.contains_key(&id)
-                || [Feature::RAW_FILES, Feature::SHIPPING].iter().any(|f| job.needs.contains(f));
+                || [Feature::RAW_FILES, Feature::SHIPPING, Feature::ARRAYS]
+                    .iter()
+                    .any(|f| job.needs.contains(f));
             let extra = if may_be_waiting { LONG_GRACE - GRACE } else { Duration::ZERO };
             late > job.task_limit() * lease.tickets.len() as u32 + extra
         };

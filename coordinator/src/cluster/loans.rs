@@ -15,7 +15,7 @@ pub(crate) struct Loan {
     pub(crate) study: Box<dyn Study>,
 }
 
-/// A commit whose records still lack the states of their studies.
+/// A commit whose records still lack the states and the arrays of their studies.
 #[derive(Debug)]
 #[must_use]
 pub(crate) struct Unsaved {
@@ -26,8 +26,12 @@ pub(crate) struct Unsaved {
 
 impl Unsaved {
     pub(crate) fn save(mut self) -> (Changes, Vec<Loan>) {
-        for ((_, record), loan) in self.changes.jobs.iter_mut().zip(&self.loans) {
+        for ((id, record), loan) in self.changes.jobs.iter_mut().zip(&self.loans) {
             record.state = loan.study.save();
+            if let Some(arrays) = self.changes.arrays.get_mut(id) {
+                arrays.extend(loan.study.arrays());
+                record.arrays = arrays.iter().map(|array| array.id()).collect();
+            }
         }
         (self.changes, self.loans)
     }
@@ -62,6 +66,9 @@ impl Cluster {
         let mut loans = Vec::new();
         for (&id, job) in &mut self.jobs {
             if let Some(record) = job.take_record() {
+                changes
+                    .arrays
+                    .extend(record.spec.has_arrays().then(|| (id, job.sampled_arrays.clone())));
                 changes.jobs.push((id, record));
                 changes.summaries.extend(job.summary().map(|summary| (id, summary)));
                 loans.extend(job.training_mut().map(|own| Loan { job: id, study: own.lend() }));

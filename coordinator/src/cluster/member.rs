@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::audit::Audit;
+use super::deliveries::Deliveries;
 use super::ids::Time;
 
 /// A worker is broken once others have played this many tasks that it failed, with no success of
@@ -40,6 +41,7 @@ struct Backoff {
 pub(super) struct Member {
     pub(super) threads: usize,
     pub(super) briefed: bool,
+    pub(super) deliveries: Deliveries,
     pub(super) audit: Audit,
     /// Whether the worker has a thread with no lease, of this job or another.
     pub(super) has_room: bool,

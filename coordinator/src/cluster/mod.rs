@@ -16,6 +16,7 @@
 
 mod audit;
 mod commands;
+mod deliveries;
 mod dispatch;
 mod eviction;
 mod extension;

@@ -3,6 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use genitor_datasets::Arrays;
+
+use super::deliveries::Delivery;
 use super::ids::{Time, WorkerId};
 use super::member::{Health, Member};
 
@@ -59,6 +62,14 @@ impl Pool {
         if member.health() == Health::Healthy {
             self.waits_until = now + self.patience;
         }
+    }
+
+    /// Notes that a worker is to have some arrays, and says what it must be sent.
+    pub(super) fn deliver(&mut self, worker: WorkerId, needs: Arrays) -> Delivery {
+        self.members
+            .get_mut(&worker)
+            .map(|member| member.deliveries.next(needs))
+            .unwrap_or_default()
     }
 
     pub(super) fn member(&self, id: WorkerId) -> Option<&Member> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Findings, Generation, JobSpec, JobState, JobStatus, Trial};
 
 use super::audit::Sample;
@@ -13,6 +14,8 @@ use super::ledger::Ledger;
 #[derive(Debug, Default)]
 pub(crate) struct Changes {
     pub(crate) jobs: Vec<(JobId, JobRecord)>,
+    /// Of those among them that have any.
+    pub(crate) arrays: BTreeMap<JobId, Arrays>,
     /// Of those among them that have stopped.
     pub(crate) summaries: BTreeMap<JobId, JobStatus>,
     pub(crate) generations: Vec<(JobId, Generation)>,
@@ -21,7 +24,7 @@ pub(crate) struct Changes {
 }
 
 impl Changes {
-    /// Summaries and trials only ever come with their job's record.
+    /// Arrays, summaries and trials only ever come with their job's record.
     pub(crate) fn is_empty(&self) -> bool {
         self.jobs.is_empty() && self.generations.is_empty() && self.deleted.is_empty()
     }
@@ -75,13 +78,21 @@ pub(crate) struct JobRecord {
     /// What its study has saved.
     #[prost(bytes = "vec", tag = "3")]
     pub(super) state: Vec<u8>,
+    /// The ids of its study's arrays, and of its samples'.
+    #[prost(double, repeated, tag = "4")]
+    pub(crate) arrays: Vec<f64>,
 }
 
 impl JobRecord {
     /// It refuses a record that no genitor would have written.
-    pub(crate) fn restore(self) -> Result<Job, String> {
-        let study = genitor_study::open(&self.spec, Some(&self.state))?;
-        Ok(Job::train(self.spec, study, self.metadata))
+    pub(crate) fn restore(self, arrays: Arrays) -> Result<Job, String> {
+        let samples = self.metadata.samples.iter();
+        let sampled =
+            arrays.named_by(samples.flat_map(|one| one.weights.iter().chain(&one.opponent)));
+        let study = genitor_study::open(&self.spec, Some(&self.state), arrays)?;
+        let mut job = Job::train(self.spec, study, self.metadata);
+        job.sampled_arrays = sampled;
+        Ok(job)
     }
 }
 

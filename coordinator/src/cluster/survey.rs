@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Batch, Outcome, SurveyResult, SurveyUpdate, limits};
 use genitor_study::{Purpose, Task, TaskId};
 use prost::Message;
@@ -19,14 +20,19 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn new(batches: Vec<Batch>) -> Self {
+    pub(super) fn new(batches: Vec<Batch>, arrays: &Arrays) -> Self {
         let mut tasks = Vec::new();
         for mut batch in batches {
             let instances = std::mem::take(&mut batch.instances);
-            let players = Arc::new(batch);
+            let (arrays, players) = (arrays.named_by(batch.all_weights()), Arc::new(batch));
             for instance in instances {
                 let id = TaskId { purpose: Purpose::Survey, game: tasks.len() };
-                tasks.push(Task { id, players: Arc::clone(&players), instance });
+                tasks.push(Task {
+                    id,
+                    players: Arc::clone(&players),
+                    arrays: arrays.clone(),
+                    instance,
+                });
             }
         }
         Self { unanswered: tasks.len(), unqueued: tasks, ..Self::default() }

@@ -21,6 +21,7 @@ const JOB: &[&str] = &[
     include_str!("assets/matches.js"),
     include_str!("assets/scores.js"),
     include_str!("assets/genes.js"),
+    include_str!("assets/arrays.js"),
     include_str!("assets/importance.js"),
     include_str!("assets/state.js"),
     include_str!("assets/summary.js"),

@@ -33,7 +33,7 @@ pub(super) async fn file(
         TRIALS_FILE => trials(site, job, status),
         FRONT_FILE => front_csv(&status).ok_or(Refusal::Missing("it has no front"))?.into(),
         REPORT_FILE => report(&site, job, status).await?.into(),
-        _ => weights(&status, &file)?.into(),
+        _ => weights(&site, job, &file).await?.into(),
     };
     // The page's link names the file, so that no job's name has to fit in a header.
     let headers = [
@@ -43,12 +43,14 @@ pub(super) async fn file(
     Ok((headers, body).into_response())
 }
 
-fn weights(status: &JobStatus, file: &str) -> Result<String, Refusal> {
-    let too_early = Refusal::Missing("the job has not completed a generation yet");
-    let champion = status.champion.as_ref().ok_or(too_early)?;
+async fn weights(site: &Site, job: JobId, file: &str) -> Result<Vec<u8>, Refusal> {
     let format = FORMATS.into_iter().find(|format| format.file_name() == file);
     let format = format.ok_or(Refusal::Missing("a job has no such file"))?;
-    Ok((format.render)(&weights_file(status.job(), champion)))
+    let (status, arrays) = site.status_with_arrays(job).await?;
+    let too_early = Refusal::Missing("the job has not completed a generation yet");
+    let file = weights_file(status.job(), status.champion.as_ref().ok_or(too_early)?, &arrays);
+    let content = aside(move || (format.render)(&file)).await?;
+    content.map_err(|_| Refusal::Missing("its weights have no such form"))
 }
 
 /// Streams, since a history can be larger than memory. An error breaks the download off, so that

@@ -1,9 +1,9 @@
 //! One job's page as a file, with its figures and downloads inside it.
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Explanation, Generation, JobState, JobStatus, Trial};
 use genitor_results::{
-    FORMATS, front_csv, history_heading, history_row, page, trials_heading, trials_row,
-    weights_file,
+    Format, front_csv, history_heading, history_row, page, trials_heading, trials_row, weights_file,
 };
 use serde_json::{Map, Value, json};
 
@@ -72,10 +72,18 @@ impl Report {
         let table = (sample_step(&status) == 1)
             .then(|| rows.fold(trials_heading(&status), |all, row| all + &row));
         // A report is passed around, so it says where the job is only if it has a command to give.
-        let is_whole = status.state() == JobState::Finished && csv.is_some() && table.is_some();
-        let file = status.champion.as_ref().map(|champion| weights_file(status.job(), champion));
+        let is_whole = status.state() == JobState::Finished
+            && !status.job().has_arrays()
+            && csv.is_some()
+            && table.is_some();
+        // Arrays would make it too large to pass around, so it gives the command for those.
+        let champion = status.champion.as_ref().filter(|_| !status.job().has_arrays());
+        let file =
+            champion.map(|champion| weights_file(status.job(), champion, &Arrays::default()));
         let weights = file.iter().flat_map(|file| {
-            FORMATS.map(|format| (format.file_name(), (format.render)(file).into()))
+            let text = |format: Format| String::from_utf8((format.render)(file).ok()?).ok();
+            Format::offered(status.job())
+                .filter_map(move |one| Some((one.file_name(), text(one)?.into())))
         });
         let sheets = [(HISTORY_FILE, csv), (TRIALS_FILE, table), (FRONT_FILE, front_csv(&status))];
         let sheets =

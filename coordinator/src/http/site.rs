@@ -7,7 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use genitor_datasets::shell_word;
+use genitor_datasets::{Arrays, shell_word};
 use genitor_proto::{Explanation, Generation, JobStatus, Trial};
 
 use super::audience::Audience;
@@ -59,6 +59,14 @@ impl Site {
         let status = self.status(job)?;
         self.engine.commit().await?;
         Ok(status)
+    }
+
+    /// The same, with the arrays that it names.
+    pub(super) async fn status_with_arrays(
+        &self,
+        job: JobId,
+    ) -> Result<(JobStatus, Arrays), Refusal> {
+        self.engine.status_with_arrays(job).await?.ok_or(NO_SUCH_JOB)
     }
 
     /// Exactly `count` stored generations, from number `first`.

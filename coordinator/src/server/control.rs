@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Annotation, AskRequest, Asked, Briefing, Chunk, Empty, Explanation, Feature, File, FileList,
-    Generation, Greeting, HistoryRequest, JobName, JobState, JobStatus, ResumeRequest,
-    SubmitRequest, SurveyRequest, SurveyUpdate, TellRequest, Told, Trial, WorkerStatus, limits,
-    within,
+    Annotation, ArrayPiece, AskRequest, Asked, Briefing, Chunk, Empty, Explanation, Feature, File,
+    FileList, Generation, Greeting, HistoryRequest, JobName, JobPiece, JobState, JobStatus,
+    ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, TellRequest, Told, Trial,
+    WorkerStatus, job_piece, limits, within,
 };
 use prost::Message;
 use tokio::time::sleep;
@@ -87,6 +87,7 @@ fn deleted() -> Status {
 #[tonic::async_trait]
 impl Control for Service {
     type ListJobsStream = Replies<JobStatus>;
+    type GetArraysStream = Replies<JobPiece>;
     type WatchStream = Replies<JobStatus>;
     type HistoryStream = Replies<Generation>;
     type TrialsStream = Replies<Trial>;
@@ -98,11 +99,13 @@ impl Control for Service {
     }
 
     async fn submit(&self, request: Request<SubmitRequest>) -> Reply<JobStatus> {
-        let SubmitRequest { spec, rename, restart, worker } = request.into_inner();
+        let SubmitRequest { spec, rename, restart, worker, arrays } = request.into_inner();
         let spec = spec.unwrap_or_default();
         files::check_uploaded(self.0.files.clone(), spec.stored_files().cloned().collect()).await?;
+        let arrays = files::read_arrays(self.0.files.clone(), arrays).await?;
         let manner = Manner { rename, restart, worker: &worker };
-        let submit = |cluster: &mut Cluster, now| cluster.submit(spec.clone(), manner, now);
+        let submit =
+            |cluster: &mut Cluster, now| cluster.submit(spec.clone(), &arrays, manner, now);
         let id = self.0.change(|cluster| cluster.continued_by(&spec, manner), submit).await?;
         self.stored_status(id).await
     }
@@ -120,6 +123,16 @@ impl Control for Service {
     async fn get_job(&self, request: Request<JobName>) -> Reply<JobStatus> {
         let status = self.stored_status(self.find(&request.get_ref().name)?).await?;
         Ok(status.map(for_client(&request)))
+    }
+
+    async fn get_arrays(&self, request: Request<JobName>) -> Reply<Self::GetArraysStream> {
+        let id = self.find(&request.get_ref().name)?;
+        let (status, arrays) = self.0.status_with_arrays(id).await?.ok_or_else(deleted)?;
+        let pieces = arrays.into_iter().flat_map(|array| ArrayPiece::all_of(0, &array));
+        let pieces = [job_piece::Piece::Status(status)]
+            .into_iter()
+            .chain(pieces.map(job_piece::Piece::Array));
+        reply_with(tokio_stream::iter(pieces.map(|piece| Ok(JobPiece { piece: Some(piece) }))))
     }
 
     async fn watch(&self, request: Request<JobName>) -> Reply<Self::WatchStream> {
@@ -263,6 +276,7 @@ impl Control for Service {
         let request = request.into_inner();
         let wanted = request.briefing.iter().flat_map(Briefing::stored_files);
         files::check_uploaded(self.0.files.clone(), wanted.cloned().collect()).await?;
-        reply_with(UnboundedReceiverStream::new(self.0.survey(request)?))
+        let arrays = files::read_arrays(self.0.files.clone(), request.arrays.clone()).await?;
+        reply_with(UnboundedReceiverStream::new(self.0.survey(request, &arrays)?))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Chunk, File, limits};
 use tokio_stream::{Stream, StreamExt};
 use tonic::Status;
@@ -75,6 +76,19 @@ pub(super) async fn check_uploaded(files: Files, wanted: Vec<File>) -> Result<()
         check_size("the files together are", all, limits::RAW_DATASET_BYTES)
     };
     blocking(check_all).await?
+}
+
+/// The arrays that have been uploaded as these files.
+pub(super) async fn read_arrays(files: Files, wanted: Vec<File>) -> Result<Arrays, Status> {
+    let mut bytes = 0;
+    let read = move |file: File| {
+        file.check()?;
+        let unusable = |error| Status::failed_precondition(format!("{}: {error}", file.name));
+        bytes += files.size(&file.hash).map_err(unusable)?;
+        check_size("the arrays together are", bytes, limits::GIVEN_ARRAY_BYTES)?;
+        files.array(&file.hash).map_err(unusable)
+    };
+    blocking(|| wanted.into_iter().map(read).collect()).await?
 }
 
 fn check_size(subject: &str, size: u64, limit: u64) -> Result<(), Status> {

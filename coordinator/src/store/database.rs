@@ -20,6 +20,7 @@ use std::time::{Duration, Instant};
 use genitor_proto::{Generation, JobStatus, Trial};
 use prost::Message;
 
+use super::arrays::ArrayFiles;
 use super::chunks;
 use super::error::StoreError;
 use super::manifest::{self, Manifest};
@@ -71,6 +72,7 @@ pub(crate) struct Database {
     log: File,
     meta: Meta,
     trials: Trials,
+    arrays: ArrayFiles,
     /// The summaries that a store of format 1 lacks, to be written with the first commit.
     unwritten: BTreeMap<JobId, JobStatus>,
     /// Once a write has failed, later ones would leave a gap in the history.
@@ -96,6 +98,7 @@ impl Database {
             log,
             meta: Meta::default(),
             trials: Trials::new(folder, owner),
+            arrays: ArrayFiles::new(folder, owner),
             unwritten: BTreeMap::new(),
             broken: None,
             manifest,
@@ -140,6 +143,7 @@ impl Database {
             }
         }
         self.trials.sweep(&ids);
+        self.arrays.sweep(&ids);
         Ok(contents)
     }
 
@@ -161,7 +165,8 @@ impl Database {
         let record = record.ok_or_else(|| self.damaged("a job's record is missing".into()))?;
         let evicted = chunks::evict(&self.sled, &job_key(id), record.encoded_len());
         evicted.map_err(|error| explain(&self.folder, error))?;
-        record.restore().map_err(|cause| self.invalid_job(cause))
+        let arrays = self.arrays.read(id, &record.arrays).map_err(|cause| self.damaged(cause))?;
+        record.restore(arrays).map_err(|cause| self.invalid_job(cause))
     }
 
     fn invalid_job(&self, cause: String) -> StoreError {
@@ -242,6 +247,7 @@ impl Database {
         self.manifest.upgrade()?;
         changes.trials.iter().try_for_each(|(job, new)| self.trials.write(*job, new))?;
         let began = Instant::now();
+        changes.arrays.iter().try_for_each(|(job, arrays)| self.arrays.write(*job, arrays))?;
         let mut batch = self.batch(&changes)?;
         self.meta.commits += 1;
         batch.insert(META, self.meta.encode_to_vec());
@@ -252,8 +258,14 @@ impl Database {
         self.log.sync_data()?;
         self.manifest.record(self.meta.commits)?;
         let took = began.elapsed();
-        changes.deleted.iter().for_each(|job| self.trials.remove(*job));
+        for &job in &changes.deleted {
+            self.trials.remove(job);
+            self.arrays.remove(job);
+        }
         for (job, record) in &changes.jobs {
+            if !record.arrays.is_empty() {
+                self.arrays.keep_only(*job, &record.arrays);
+            }
             if changes.summaries.contains_key(job) {
                 chunks::evict(&self.sled, &job_key(*job), record.encoded_len())?;
             }

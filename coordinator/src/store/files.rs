@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
+use genitor_datasets::Array;
 use genitor_proto::limits;
 use tempfile::NamedTempFile;
 
@@ -45,6 +47,13 @@ impl Files {
     pub(crate) fn read(&self, hash: &str) -> io::Result<Reader> {
         let path = self.folder.join(hash);
         Ok(Reader { file: File::open(&path)?, hasher: blake3::Hasher::new(), path })
+    }
+
+    /// The array that was uploaded as this file.
+    pub(crate) fn array(&self, hash: &str) -> io::Result<Arc<Array>> {
+        let mut reader = self.read(hash)?;
+        let pieces = std::iter::from_fn(|| reader.next_piece().transpose());
+        Array::from_npy(&pieces.collect::<io::Result<Vec<_>>>()?.concat()).map_err(io::Error::other)
     }
 
     /// Removes the files that no job uses. What cannot be removed now is left for the next time.

@@ -15,7 +15,7 @@ use super::owner::Owner;
 /// The version of the store's format: the manifest, the keys and the messages under them.
 ///
 /// Format 2 adds trials, summaries and jobs that a reader of format 1 would misread, and format 3
-/// adds presets by name. Neither changes what was there before, so an older store needs only its
+/// adds presets by name and arrays. Neither changes what was there before, so an older store needs only its
 /// new number, before it is written to.
 const FORMAT: u32 = 3;
 

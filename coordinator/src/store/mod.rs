@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! manifest   the format version, and how many commits are known to be written
-//! db/        sled, and each job's trials
+//! db/        sled, and each job's trials and arrays
 //! files/     users' instance files, by hash
 //! secrets/   the certificate and tokens of a coordinator that uses TLS
 //! ```
@@ -10,6 +10,7 @@
 //! Each commit is one atomic batch, so a crash leaves the state of some recent moment. Since work
 //! can be repeated exactly, that costs the last second and never a result.
 
+mod arrays;
 mod chunks;
 mod database;
 mod error;

@@ -1,28 +1,36 @@
 //! The weights file: named values, and where they came from.
 
+mod binary;
 mod guard;
 mod json;
 mod numbers;
+mod shapes;
 mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::{Map, Value};
+use serde_json::value::RawValue;
 
+use self::binary::{Binary, HEAD_BYTES};
 pub use self::guard::{guarded, is_formula};
+pub(crate) use self::json::read as read_json;
 pub use self::numbers::{Marks, grouped_number};
 pub use self::sheet::Row;
+pub(crate) use self::sheet::{DELIMITERS, rows};
 pub use self::table::Table;
 use crate::named::each_name_once;
 use crate::toml_file::{read_as_written, with_one_line_strings};
 use crate::version::check_version;
 use crate::whole::{some_whole, whole};
-use crate::{InputError, Line, Settings, Text, TomlFile, Weight};
+use crate::{InputError, Line, Settings, Text, TomlFile, Weight, is_stream};
 
 const NO_WEIGHTS: &str = "there are no weights: expected JSON such as {\"x\": 1}, TOML such as \
     `x = 1`, or CSV such as `x,1`";
@@ -88,8 +96,9 @@ pub struct Score {
 impl WeightsFile {
     /// The version of the format that this release writes, and the newest that it reads.
     pub const FORMAT: u32 = 1;
-    /// The largest weights file that is read, in bytes.
-    pub const SIZE_LIMIT: usize = 1 << 20;
+    /// The largest weights file that is read, in bytes: room for the most numbers, each on an indented
+    /// line of its own.
+    pub const SIZE_LIMIT: usize = 1 << 27;
 
     /// Weights with no record of where they came from.
     pub fn new(
@@ -119,6 +128,33 @@ impl WeightsFile {
 
     fn bare(weights: impl IntoIterator<Item = (String, Weight)>) -> Self {
         Self { problem: None, ..Self::new("", Settings::default(), weights) }
+    }
+
+    /// Reads a file in any form. It comes with its text for [errors](Self::error_at_key), which is empty
+    /// if it is binary.
+    pub fn read(path: &Path) -> Result<(Text, Self), InputError> {
+        match Self::read_binary(path) {
+            Some(file) => Ok((Text::decode(&path.to_string_lossy(), "")?, file?)),
+            None => {
+                let text = Text::read(path, Self::SIZE_LIMIT)?;
+                Self::parse(&text).map(|file| (text, file))
+            }
+        }
+    }
+
+    /// Reads a `.npy`, `.npz` or safetensors file, if it is one.
+    pub fn read_binary(path: &Path) -> Option<Result<Self, InputError>> {
+        let (file, mut bytes) = ((!is_stream(path)).then(|| File::open(path))?.ok()?, Vec::new());
+        (&file).take(HEAD_BYTES).read_to_end(&mut bytes).ok()?;
+        let format = Binary::of(&bytes, &path.extension().unwrap_or_default().to_string_lossy())?;
+        let read = match file.take(Self::SIZE_LIMIT as u64).read_to_end(&mut bytes) {
+            Err(error) => Err(error.to_string()),
+            Ok(_) if bytes.len() > Self::SIZE_LIMIT => {
+                Err(format!("the file is over the limit of {} bytes", Self::SIZE_LIMIT))
+            }
+            Ok(_) => format.read(&bytes),
+        };
+        Some(read.map_err(|cause| InputError::in_file(path.display(), cause)))
     }
 
     /// Reads JSON or TOML, whole or with nothing but the weights, or CSV. Comments are passed over,
@@ -152,16 +188,20 @@ impl WeightsFile {
     }
 
     fn from_json(text: &Text) -> Result<Self, InputError> {
-        let keys: Map<String, Value> = json::read(text)?;
-        if is_bare(keys.iter().map(|(key, value)| (&**key, value.is_object() || value.is_array())))
-        {
+        let keys: IndexMap<String, Box<RawValue>> = json::read(text)?;
+        // A list is a gene's array, except where a newer format may have its weights in one.
+        let has_format = keys.keys().any(|key| key.eq_ignore_ascii_case("format"));
+        let is_table = |key: &str, json: &str| {
+            json.starts_with('{') || (has_format && key == "weights" && json.starts_with('['))
+        };
+        if is_bare(keys.iter().map(|(key, value)| (&**key, is_table(key, value.get())))) {
             return Ok(Self::bare(json::read::<Bare>(text)?.0));
         }
         // The version comes first: a newer file may differ in any other way.
         if let Some((key, version)) =
             keys.iter().find(|(key, _)| key.eq_ignore_ascii_case("format"))
         {
-            check_version(version.as_f64(), Self::FORMAT)
+            check_version(version.get().parse().ok(), Self::FORMAT)
                 .map_err(|cause| Self::error_at_key(text, key, cause))?;
         }
         json::read(text)
@@ -183,6 +223,9 @@ impl WeightsFile {
 
     /// An error on the line where `key` stands in the weights file `text`.
     pub fn error_at_key(text: &Text, key: &str, cause: impl fmt::Display) -> InputError {
+        if text.content().is_empty() {
+            return InputError::in_file(text.name(), cause);
+        }
         let quoted = serde_json::Value::from(key).to_string();
         let mut places = text.content().match_indices(&quoted).map(|(offset, _)| offset);
         let is_key = |at: &usize| text.content()[at + quoted.len()..].trim_start().starts_with(':');
@@ -197,7 +240,7 @@ impl WeightsFile {
 
     /// The JSON form, ending in a newline.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("every key is a string") + "\n"
+        json::write(self)
     }
 
     /// The TOML form.
@@ -206,7 +249,7 @@ impl WeightsFile {
     }
 }
 
-/// Whether a file is [`Bare`], given its top keys and whether each holds a table or a list.
+/// Whether a file is [`Bare`], given its top keys and whether each holds a table.
 fn is_bare<'a>(mut keys: impl Iterator<Item = (&'a str, bool)> + Clone) -> bool {
     let has = |wanted| keys.clone().any(|(key, _)| key.eq_ignore_ascii_case(wanted));
     let is_whole = has("format") && has("problem");
@@ -221,8 +264,5 @@ struct Bare(#[serde(deserialize_with = "finite_weights")] IndexMap<String, Weigh
 fn finite_weights<'de, D: Deserializer<'de>>(
     input: D,
 ) -> Result<IndexMap<String, Weight>, D::Error> {
-    each_name_once(input, "gene", |weight: Weight| {
-        let is_finite = weight.number().is_none_or(f64::is_finite);
-        is_finite.then_some(weight).ok_or("a finite number")
-    })
+    each_name_once(input, "gene", Weight::finite)
 }

@@ -7,7 +7,7 @@ use super::numbers::Marks;
 use crate::{InputError, Text, Weight};
 
 /// In the order in which they are tried, since a comma may also be inside a number.
-pub(super) const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
+pub(crate) const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
 const NAME_HEADINGS: [&str; 4] = ["gene", "name", "parameter", "key"];
 const VALUE_HEADINGS: [&str; 2] = ["weight", "value"];
 
@@ -79,7 +79,7 @@ fn records(text: &Text, delimiter: u8) -> Vec<Row> {
 }
 
 /// Those that are not blank.
-pub(super) fn rows(text: &Text, delimiter: u8) -> Vec<Row> {
+pub(crate) fn rows(text: &Text, delimiter: u8) -> Vec<Row> {
     let mut reader = csv::ReaderBuilder::new();
     let content = text.content().as_bytes();
     let reader = reader.has_headers(false).flexible(true).delimiter(delimiter).from_reader(content);

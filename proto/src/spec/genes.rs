@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{SpecError, check_name, ensure, within};
-use genitor_datasets::Weight;
+use genitor_datasets::{ARRAY_IDS, Arrays, MOST_NUMBERS, Weight, count, size_of_shape};
 
 use crate::{Condition, Gene, choice, limits};
 
@@ -16,9 +16,11 @@ const DEFINITION_BYTES: usize = 512 << 10;
 
 pub(super) fn check(genes: &[Gene]) -> Result<(), SpecError> {
     within("genes", genes.len(), 1..=limits::GENES)?;
+    check_shapes(genes)?;
     let mut names = BTreeSet::new();
     for gene in genes {
         check_name("gene", &gene.name, &["genes", &gene.name])?;
+        gene.check_kind_of_array()?;
         gene.check_choices()?;
         gene.check_range()?;
         gene.check_step()?;
@@ -33,6 +35,23 @@ pub(super) fn check(genes: &[Gene]) -> Result<(), SpecError> {
         gene.when.iter().try_for_each(|condition| gene.check_condition(condition, genes))?;
     }
     check_no_cycle(genes)
+}
+
+/// Checks the shapes of some genes against the limits. A fault is put at the gene that passes one.
+pub fn check_shapes(genes: &[Gene]) -> Result<(), SpecError> {
+    let mut numbers = 0;
+    for (gene, before) in genes.iter().filter(|gene| gene.is_array()).zip(0..) {
+        gene.require(
+            before < limits::ARRAYS,
+            &format!("a job has at most {} arrays", limits::ARRAYS),
+        )?;
+        size_of_shape(&gene.dimensions()).map(drop).or_else(|cause| gene.require(false, &cause))?;
+        numbers += gene.size();
+        let [all, most] = [numbers, MOST_NUMBERS].map(|number| count(number as u64));
+        let rule = format!("with it the arrays have {all} numbers, and the limit is {most}");
+        gene.require(numbers <= MOST_NUMBERS, &rule)?;
+    }
+    Ok(())
 }
 
 fn check_no_cycle(genes: &[Gene]) -> Result<(), SpecError> {
@@ -62,8 +81,28 @@ impl Gene {
         self.require(!self.log_scale || min >= 1e-100, "a log scale needs a range above 0")?;
         let whole = min.fract() == 0.0 && max.fract() == 0.0;
         self.require(!self.integer || whole, "an integer gene needs whole numbers")?;
-        let start = self.start.unwrap_or(min);
+        let start = self.start.filter(|_| !self.is_array()).unwrap_or(min);
         self.require((min..=max).contains(&start), &format!("{start} is outside {min} to {max}"))
+    }
+
+    fn check_kind_of_array(&self) -> Result<(), SpecError> {
+        if !self.is_array() {
+            return Ok(());
+        }
+        let is_plain = !self.integer && !self.log_scale && self.step == 0.0 && self.when.is_empty();
+        self.require(
+            is_plain && self.choices.is_empty(),
+            "an array holds real numbers, and takes no `integer`, `scale`, `step`, `choices` or `when`; \
+             the program may round them",
+        )?;
+        let has_id = self.start.map_or(self.min < self.max, |start| ARRAY_IDS.contains(&start));
+        self.require(has_id, "an array's start is its id, and a fixed one needs that")
+    }
+
+    /// Checks that `weight` stands for one of these `arrays`, which has its shape.
+    pub fn check_array(&self, weight: f64, arrays: &Arrays) -> Result<(), SpecError> {
+        let fits = arrays.get(weight).is_some_and(|array| array.shape() == self.dimensions());
+        self.require(fits, "its array was not given, or has another shape")
     }
 
     fn check_step(&self) -> Result<(), SpecError> {
@@ -120,7 +159,7 @@ impl Gene {
         };
         let name = &other.name;
         let rule = format!("`when` needs `{name}` to have choices or whole numbers");
-        self.require(other.is_whole() || other.min == other.max, &rule)?;
+        self.require((other.is_whole() || other.min == other.max) && !other.is_array(), &rule)?;
         let rule = format!("`when` takes 1 to {CHOICES} values of `{name}`");
         self.require((1..=CHOICES).contains(&condition.weights.len()), &rule)?;
         condition.weights.iter().try_for_each(|&weight| {

@@ -50,7 +50,19 @@ impl JobSpec {
 impl Batch {
     /// Players that have no instances yet. Unless they are to play a match, `opponent` is empty.
     pub fn of(weights: Vec<f64>, opponent: Vec<f64>) -> Self {
-        Self { weights, opponent, instances: Vec::new() }
+        Self { weights, opponent, ..Self::default() }
+    }
+
+    /// Its players in each other's places, with no instances.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        let (draw, opponent_draw) = (self.opponent_draw.clone(), self.draw.clone());
+        Self { draw, opponent_draw, ..Self::of(self.opponent.clone(), self.weights.clone()) }
+    }
+
+    /// Both players' weights.
+    pub fn all_weights(&self) -> impl Iterator<Item = &f64> {
+        self.weights.iter().chain(&self.opponent)
     }
 
     /// Whether it has the players of a job with so many genes.

@@ -10,6 +10,9 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use genitor_datasets::Arrays;
+
+pub use self::genes::check_shapes;
 pub use self::goals::Scores;
 use crate::{
     Algorithm, Briefing, File, Games, Hello, JobSpec, Limits, Lineage, OnFailure, Order, Problem,
@@ -228,8 +231,8 @@ impl Hello {
 }
 
 impl SurveyRequest {
-    /// Checks the request against the stated limits.
-    pub fn check(&self) -> Result<(), SpecError> {
+    /// Checks the request against the stated limits, and that it has the `arrays` that it names.
+    pub fn check(&self, arrays: &Arrays) -> Result<(), SpecError> {
         let briefing = self.briefing.clone().unwrap_or_default();
         briefing.problem.unwrap_or_default().check()?;
         within("genes", briefing.genes.len(), 0..=limits::GENES)?;
@@ -244,6 +247,11 @@ impl SurveyRequest {
         let fit =
             self.batches.iter().all(|batch| batch.fits(briefing.genes.len(), briefing.matches));
         ensure(fit, &["genes"], || "there must be one weight for each gene".to_owned())?;
+        for weights in self.batches.iter().flat_map(|batch| [&batch.weights, &batch.opponent]) {
+            let mut named =
+                briefing.definitions.iter().zip(weights).filter(|(gene, _)| gene.is_array());
+            named.try_for_each(|(gene, weight)| gene.check_array(*weight, arrays))?;
+        }
         let tasks = self.batches.iter().map(|batch| batch.instances.len()).sum();
         within("games", tasks, 1..=limits::GAMES as usize)?;
         within("task_seconds", self.task_seconds, 0.001..=limits::TASK_SECONDS)

@@ -4,13 +4,15 @@ mod sheet;
 mod source;
 mod template;
 
-use genitor_datasets::{Weight, WeightsFile};
+use std::path::Path;
+
+use genitor_datasets::{Array, Arrays, Weight, WeightsFile};
 use genitor_proto::{Champion, JobSpec};
 use serde_json::{Value, json};
 
 pub use self::sheet::*;
 use self::source::{CPP, PYTHON, RUST, write};
-pub use self::template::{Filled, fill_template};
+pub use self::template::{Filled, Syntax, fill_template};
 use crate::scores::in_order;
 
 /// A form in which weights are written.
@@ -20,21 +22,82 @@ pub struct Format {
     pub name: &'static str,
     pub(crate) extension: &'static str,
     pub(crate) label: &'static str,
-    /// Writes the whole file.
-    pub render: fn(&WeightsFile) -> String,
+    pub(crate) kind: Kind,
+    /// Writes the whole file, or says why these weights have no such form.
+    pub render: Render,
+}
+
+type Render = fn(&WeightsFile) -> Result<Vec<u8>, String>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Data,
+    Source,
+    /// A binary file of named arrays.
+    Tensors,
+    /// One array, and nothing else.
+    Array,
 }
 
 /// Every form.
-pub const FORMATS: [Format; 6] = [
-    Format { name: "json", extension: "json", label: "JSON", render: WeightsFile::to_json },
-    Format { name: "toml", extension: "toml", label: "TOML", render: WeightsFile::to_toml },
-    Format { name: "csv", extension: "csv", label: "CSV", render: sheet::weights },
-    Format { name: "rust", extension: "rs", label: "Rust", render: |f| write(f, &RUST) },
-    Format { name: "cpp", extension: "hpp", label: "C++", render: |f| write(f, &CPP) },
-    Format { name: "python", extension: "py", label: "Python", render: |f| write(f, &PYTHON) },
+pub const FORMATS: [Format; 10] = [
+    Format::new("json", "json", "JSON", Kind::Data, |file| Ok(file.to_json().into())),
+    Format::new("toml", "toml", "TOML", Kind::Data, |file| Ok(file.to_toml().into())),
+    Format::new("csv", "csv", "CSV", Kind::Data, |file| Ok(sheet::weights(file).into())),
+    Format::new("rust", "rs", "Rust", Kind::Source, |file| Ok(write(file, &RUST).into())),
+    Format::new("cpp", "hpp", "C++", Kind::Source, |file| Ok(write(file, &CPP).into())),
+    Format::new("python", "py", "Python", Kind::Source, |file| Ok(write(file, &PYTHON).into())),
+    Format::new("npz", "npz", "npz", Kind::Tensors, WeightsFile::to_npz),
+    Format::new(
+        "safetensors",
+        "safetensors",
+        "safetensors",
+        Kind::Tensors,
+        WeightsFile::to_safetensors,
+    ),
+    Format::new("npy", "npy", "npy", Kind::Array, |file| Ok(only_array(file)?.npy().to_vec())),
+    Format::new("txt", "txt", "text", Kind::Array, |file| Ok(only_array(file)?.to_grid().into())),
 ];
 
+fn only_array(file: &WeightsFile) -> Result<&Array, String> {
+    let only = file.weights.first().filter(|_| file.weights.len() == 1);
+    let help =
+        "this form holds one array and nothing else; choose a gene that has a shape with --gene";
+    only.and_then(|(_, weight)| weight.array().map(|array| &**array)).ok_or_else(|| help.to_owned())
+}
+
 impl Format {
+    const fn new(
+        name: &'static str,
+        extension: &'static str,
+        label: &'static str,
+        kind: Kind,
+        render: Render,
+    ) -> Self {
+        Self { name, extension, label, kind, render }
+    }
+
+    /// That of a file for which none is named: a binary one by its extension, and else JSON.
+    pub fn for_file(path: &Path) -> Self {
+        let named = path.extension().and_then(|extension| Self::named(extension.to_str()?));
+        named.filter(|format| format.is_binary()).unwrap_or(FORMATS[0])
+    }
+
+    /// Those that a job's page has a button for.
+    pub fn offered(spec: &JobSpec) -> impl Iterator<Item = Self> + use<> {
+        let has_arrays = spec.has_arrays();
+        FORMATS.into_iter().filter(move |format| match format.kind {
+            Kind::Data | Kind::Source => true,
+            Kind::Tensors => has_arrays,
+            Kind::Array => false,
+        })
+    }
+
+    /// Whether it is no text.
+    pub fn is_binary(self) -> bool {
+        self.kind == Kind::Tensors || self.name == "npy"
+    }
+
     /// The one with this name, in any letter case.
     pub fn named(name: &str) -> Option<Self> {
         FORMATS.into_iter().find(|format| format.name.eq_ignore_ascii_case(name))
@@ -42,7 +105,7 @@ impl Format {
 
     /// Whether it is a language's, whose table may be read by place.
     pub fn is_source(self) -> bool {
-        !["json", "toml", "csv"].contains(&self.name)
+        self.kind == Kind::Source
     }
 
     /// What the dashboard calls its file.
@@ -52,8 +115,8 @@ impl Format {
 }
 
 /// A champion's values, with where they came from.
-pub fn weights_file(spec: &JobSpec, champion: &Champion) -> WeightsFile {
-    let values = spec.named_values(&champion.weights);
+pub fn weights_file(spec: &JobSpec, champion: &Champion, arrays: &Arrays) -> WeightsFile {
+    let values = spec.named_values(&champion.weights, arrays);
     let mut file = WeightsFile::new(spec.problem_name(), spec.settings(), values);
     // JSON has no way to write a score that is not finite.
     let score = |score: Option<genitor_proto::Score>| {
@@ -83,13 +146,21 @@ pub fn round(
 ) -> Vec<String> {
     let mut lost = Vec::new();
     for (name, value) in file.weights.iter_mut().filter(|(name, _)| !is_kept(name)) {
-        let Weight::Real(exact) = *value else { continue };
-        let digits = format!("{exact:.decimals$}");
         // Adding 0 takes the sign off a negative one.
-        let real = || Weight::Real(digits.parse().unwrap_or(exact) + 0.0);
-        *value = digits.parse().map_or_else(|_| real(), Weight::Whole);
-        lost.extend((exact != 0.0 && value.number() == Some(0.0)).then(|| name.clone()));
-        if value.number() != Some(exact) {
+        let real = |exact: f64| format!("{exact:.decimals$}").parse().unwrap_or(exact) + 0.0;
+        let rounded = match &*value {
+            Weight::Real(exact) => format!("{exact:.decimals$}")
+                .parse()
+                .map_or_else(|_| Weight::Real(real(*exact)), Weight::Whole),
+            Weight::Array(array) => Weight::Array(array.map(real)),
+            _ => continue,
+        };
+        let exact = std::mem::replace(value, rounded);
+        let is_zero = |value: &Weight| {
+            value.array().map_or(value.number() == Some(0.0), |array| array.summary().rms == 0.0)
+        };
+        lost.extend((!is_zero(&exact) && is_zero(value)).then(|| name.clone()));
+        if (value.number(), value.array()) != (exact.number(), exact.array()) {
             // These were the scores of other weights.
             (file.validation, file.test) = (None, None);
             file.scores.clear();
@@ -98,9 +169,17 @@ pub fn round(
     lost
 }
 
-/// The values of the genes in use, by name.
+/// The values of the genes in use, by name, as history and trials have them.
 pub fn weights_json(spec: &JobSpec, weights: &[f64]) -> Value {
-    spec.named_values(weights).map(|(name, value)| (name, json!(value))).collect()
+    values_json(spec, weights, &Arrays::default())
+}
+
+/// The same of weights that name some of these `arrays`.
+pub(crate) fn values_json(spec: &JobSpec, weights: &[f64], arrays: &Arrays) -> Value {
+    spec.named_values(weights, arrays)
+        .into_iter()
+        .map(|(name, value)| (name, json!(value)))
+        .collect()
 }
 
 #[cfg(test)]
@@ -112,7 +191,7 @@ mod tests {
     use super::*;
 
     fn render(file: &WeightsFile, format: &str) -> String {
-        (Format::named(format).unwrap().render)(file)
+        String::from_utf8((Format::named(format).unwrap().render)(file).unwrap()).unwrap()
     }
 
     fn last_entry(name: &str, format: &str) -> String {

@@ -38,6 +38,12 @@ pub fn trial_figures(trial: &Trial) -> [(&'static str, Value); 5] {
 pub(super) fn weights(file: &WeightsFile) -> String {
     let row = |(name, value): (&String, &Weight)| match value {
         Weight::Text(text) => line([guarded(name), guarded(text)]),
+        Weight::Array(array) => {
+            let cell = |(place, value)| {
+                line([guarded(&format!("{name}{}", array.indices(place))), format!("{value:?}")])
+            };
+            array.values().iter().enumerate().map(cell).collect()
+        }
         other => line([guarded(name), other.to_string()]),
     };
     file.weights.iter().map(row).fold("gene,weight\n".to_owned(), |csv, row| csv + &row)
@@ -137,6 +143,9 @@ fn row(figures: &[(&str, Value)], genes: &[Gene], weights: &[f64], last: Vec<Val
 
 fn line(fields: impl IntoIterator<Item = String>) -> String {
     let mut line = Vec::new();
-    csv::Writer::from_writer(&mut line).write_record(fields).expect("memory can be written");
+    // Its usual buffer would take longer to clear than a line does to write.
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(&mut line);
+    writer.write_record(fields).expect("memory can be written");
+    drop(writer);
     String::from_utf8_lossy(&line).into_owned()
 }

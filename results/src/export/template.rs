@@ -4,6 +4,34 @@ use std::collections::BTreeSet;
 
 use genitor_datasets::{Weight, WeightsFile, listed};
 
+use super::source::nested;
+
+/// How a template's language writes what is not a number.
+#[derive(Clone, Copy, Debug)]
+pub struct Syntax {
+    /// False and true.
+    flags: [&'static str; 2],
+    /// Those around an array, and around each of its rows.
+    brackets: [char; 2],
+    /// Whether arrays have been rounded to whole numbers, and so may fill tables of integers.
+    pub has_whole_arrays: bool,
+}
+
+impl Syntax {
+    /// That of a file with this name, in which the extension need not come last: `weights.h.in`.
+    pub fn of(name: &str) -> Self {
+        let has =
+            |known: &[&str]| name.split('.').skip(1).any(|extension| known.contains(&extension));
+        let has_braces =
+            has(&["c", "cc", "cpp", "cs", "cxx", "go", "h", "hh", "hpp", "inc", "java", "lua"]);
+        Self {
+            flags: if has(&["py"]) { ["False", "True"] } else { ["false", "true"] },
+            brackets: if has_braces { ['{', '}'] } else { ['[', ']'] },
+            has_whole_arrays: false,
+        }
+    }
+}
+
 /// A template that has been filled in.
 #[derive(Debug)]
 pub struct Filled {
@@ -14,11 +42,11 @@ pub struct Filled {
 }
 
 /// Puts each gene's value in the place of its `{name}`. Other braces are the language's, and stay.
-/// `flags` are how false and true are written. An error has the number of its line, if it has one.
+/// An error has the number of its line, if it has one.
 pub fn fill_template(
     template: &[u8],
     file: &WeightsFile,
-    flags: [&str; 2],
+    Syntax { flags, brackets, has_whole_arrays }: Syntax,
 ) -> Result<Filled, (Option<usize>, String)> {
     let (mut content, mut used, mut unknown) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     let mut rest = template;
@@ -41,6 +69,10 @@ pub fn fill_template(
             Weight::Text(text) => harmless(text, is_quoted).map_err(|help| {
                 (Some(line()), format!("`{name}` is {text:?}, which could be read as code; {help}"))
             })?,
+            Weight::Array(array) if has_whole_arrays => {
+                nested(array, brackets, "", |value| value.to_string())
+            }
+            Weight::Array(array) => nested(array, brackets, "", |value| format!("{value:?}")),
             number => number.to_string(),
         };
         content.extend(text.as_bytes());
@@ -105,7 +137,7 @@ mod tests {
             Default::default(),
             values.map(|(name, value)| (name.to_owned(), value)),
         );
-        fill_template(template, &file, ["False", "True"])
+        fill_template(template, &file, Syntax::of("bot.py"))
     }
 
     #[test]

@@ -8,10 +8,10 @@ use genitor_proto::{JobSpec, JobState, JobStatus, Rival, WorkerStatus};
 use serde_json::{Value, json};
 
 pub use self::text::*;
+use crate::arrays::summarised_json;
 use crate::challenge::{challenger_json, games_to_settle, winner};
 use crate::comparison::{Verdict, baseline};
 use crate::elo::Elo;
-use crate::export::weights_json;
 use crate::matches::{elo, meetings_json};
 use crate::scores::{figures_json, front_json, keeps_limits};
 use crate::statistics::{difference_json, score_json};
@@ -19,7 +19,7 @@ use crate::warnings::warnings;
 
 /// How a job stands. A number that is not finite is null.
 pub fn status_json(status: &JobStatus) -> Value {
-    let weights = status.champion.as_ref().map(|best| weights_json(status.job(), &best.weights));
+    let weights = status.champion.as_ref().map(|best| summarised_json(status, &best.weights));
     let mut form = form(status, weights);
     form["front"] = front_json(status).into();
     form

@@ -4,15 +4,16 @@
 use genitor_datasets::content_hash;
 use genitor_proto::{
     AblatedGene, Ablation, Cause, Effect, Explanation, Gene, Generation, JobSpec, JobStatus,
-    Member, Order, Sizes, Trial, genes_in_use,
+    Member, Order, Picture, Sizes, Trial, genes_in_use,
 };
 use serde_json::{Value, json};
 
 use super::{form, share_done, sized_for};
+use crate::arrays::{figures_json, summary_of};
 use crate::challenge::challenge_text;
 use crate::comparison::{Verdict, baseline, is_exact, verdict_text};
 use crate::elo::Elo;
-use crate::export::{FORMATS, trial_figures};
+use crate::export::{Format, trial_figures};
 use crate::scores::{compromise, front, goal_text, score_rows};
 use crate::statistics::{difference_json, score_json};
 
@@ -62,10 +63,11 @@ pub fn job(status: &JobStatus) -> Value {
         "seed": spec.seed.to_string(),
         "plan": plan(status),
         "minimise": spec.minimise,
-        "genes": spec.genes.iter().map(gene).collect::<Value>(),
-        "weights": status.champion.as_ref().map(|champion| used(&spec.genes, &champion.weights)),
+        "genes": spec.genes.iter().map(|one| gene(status, one)).collect::<Value>(),
+        "weights": status.champion.as_ref().map(|champion| used(&spec.genes, &as_on_record(status, &champion.weights))),
+        "arrays": status.champion.iter().flat_map(|one| arrays(status, &one.weights)).collect::<Value>(),
         "restarts": status.latest.as_ref().map_or(0, |latest| latest.restarts),
-        "formats": FORMATS.map(|format| (format.extension, format.label)),
+        "formats": Vec::from_iter(Format::offered(spec).map(|format| (format.extension, format.label))),
         "isObjective": spec.problem.as_ref().is_some_and(|problem| problem.known_answer.is_none()),
         "arguments": findings.and_then(|findings| findings.arguments.as_ref()),
         "ablation": findings.and_then(|findings| findings.ablation.as_ref()).map(ablation),
@@ -183,14 +185,43 @@ fn used(genes: &[Gene], weights: &[f64]) -> Vec<Option<f64>> {
     weights.map(|(weight, is_used)| is_used.then_some(*weight)).collect()
 }
 
-fn gene(gene: &Gene) -> Value {
+/// A weight as history and trials have it, where that of an array is its root mean square.
+fn on_record(status: &JobStatus, gene: &Gene, weight: f64) -> f64 {
+    summary_of(status, gene, weight).map_or(weight, |summary| summary.rms)
+}
+
+fn as_on_record(status: &JobStatus, weights: &[f64]) -> Vec<f64> {
+    let genes = status.job().genes.iter().zip(weights);
+    genes.map(|(gene, weight)| on_record(status, gene, *weight)).collect()
+}
+
+/// The figures and the picture of each array in these weights.
+fn arrays(status: &JobStatus, weights: &[f64]) -> Vec<Value> {
+    let array = |(gene, weight): (&Gene, &f64)| {
+        let summary = summary_of(status, gene, *weight)?;
+        let mut json = figures_json(gene, summary);
+        json["name"] = gene.name.as_str().into();
+        json["picture"] = summary.picture.as_ref().map(picture).into();
+        Some(json)
+    };
+    status.job().genes.iter().zip(weights).filter_map(array).collect()
+}
+
+fn picture(Picture { columns, cells, row_step, column_step }: &Picture) -> Value {
+    // A page shows no more digits, and asks for these every second.
+    let short = |cell: &f32| format!("{cell:.4e}").parse::<f64>().ok();
+    json!({ "columns": columns, "cells": Vec::from_iter(cells.iter().map(short)), "steps": [row_step, column_step] })
+}
+
+fn gene(status: &JobStatus, gene: &Gene) -> Value {
     let choices = (0..gene.choices.len()).map(|place| gene.value(place as f64).to_plain());
     let when = gene.when.iter().map(|when| json!({ "gene": when.gene, "weights": when.weights }));
     json!({
         "name": gene.name,
         "min": gene.min,
         "max": gene.max,
-        "start": gene.start,
+        "start": gene.start.map(|start| on_record(status, gene, start)),
+        "shape": gene.shape,
         "log": gene.log_scale,
         "step": if gene.step > 0.0 { gene.step } else { f64::from(gene.integer) },
         "choices": choices.collect::<Value>(),

@@ -4,6 +4,7 @@ use genitor_datasets::{count, plural};
 use genitor_proto::{Ending, Generation, JobState, JobStatus, WorkerStatus};
 
 use super::sized_for;
+use crate::arrays::{arrays_text, pictures_text};
 use crate::challenge::challenge_text;
 use crate::comparison::{baseline, is_exact, verdict_text};
 use crate::elo::Elo;
@@ -161,6 +162,8 @@ pub fn status_text(status: &JobStatus) -> String {
             .map(|text| ("training", text)),
     );
     rows.extend(champion_text(status).map(|text| ("champion", text)));
+    let weights = status.champion.as_ref().map_or(&[][..], |champion| &champion.weights);
+    rows.extend(arrays_text(status, weights).into_iter().map(|text| ("array", text)));
     let scores = score_rows(status).into_iter();
     rows.extend(scores.map(|parts| ("score", parts.join("  ").trim_end().to_owned())));
     let gain = status.champion.as_ref().and_then(|champion| champion.gain);
@@ -183,7 +186,8 @@ pub fn status_text(status: &JobStatus) -> String {
         verdict.into_iter().chain(challenge_text(status)).chain(status.notes.iter().cloned());
     rows.extend(notes.map(|note| ("note", note)));
     rows.extend(warnings(status).into_iter().map(|warning| ("warning", warning)));
-    table(rows.into_iter().map(|(label, text)| [label.to_owned(), text]))
+    let rows = table(rows.into_iter().map(|(label, text)| [label.to_owned(), text]));
+    [vec![rows], pictures_text(status, weights)].concat().join("\n\n")
 }
 
 /// The table of workers.

@@ -10,7 +10,7 @@ pub trait Fitness: Send + Sync {
     /// The genes, in the order that [`evaluate`](Self::evaluate) takes their values.
     fn genes(&self) -> Vec<Gene>;
 
-    /// Plays one instance with one value per gene. Any finite values must be accepted, also
+    /// Plays one instance with the genes' values end to end. Any finite values must be accepted, also
     /// outside the genes' ranges.
     ///
     /// The outcome must depend on the arguments alone, bit for bit, on every machine. Once `stop`

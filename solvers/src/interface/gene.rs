@@ -1,4 +1,4 @@
-//! One named number that training may change.
+//! One named number, or array of them, that training may change.
 
 use genitor_datasets::unknown_name;
 
@@ -23,12 +23,19 @@ pub struct Gene {
     pub log_scale: bool,
     /// Whether it takes whole numbers only.
     pub integer: bool,
+    /// If there is one, it is an array, and its range and its start are those of every number in it.
+    pub shape: Vec<usize>,
 }
 
 impl Gene {
     /// A real gene that starts at random between `min` and `max`.
     pub fn new(name: impl Into<String>, min: f64, max: f64) -> Self {
         Self { name: name.into(), min, max, ..Self::default() }
+    }
+
+    /// How many numbers it has.
+    pub fn size(&self) -> usize {
+        self.shape.iter().product()
     }
 
     /// What a user's `entries` give for each of `genes`. Their names may be in another letter case.

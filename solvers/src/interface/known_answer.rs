@@ -40,11 +40,14 @@ fn player_games(problem: &Problem, settings: &Settings) -> Settings {
 fn outcomes(problem: &Problem, given: &Settings, recipe: Recipe) -> Result<Vec<Outcome>, Failure> {
     let fitness = problem.fitness(&resolve_settings(problem, given)?)?;
     let play = |(share, seed): (f64, u64)| {
-        let value = |gene: &Gene| {
+        let value = move |gene: &Gene| {
             let point = gene.min + share * (gene.max - gene.min);
             gene.start.map_or(point, |start| start + recipe.nudge * (point - start))
         };
-        let weights: Vec<f64> = fitness.genes().iter().map(value).collect();
+        // Equal entries could cancel out, so those of an array differ.
+        let values =
+            |gene: Gene| (1..=gene.size()).map(move |n| value(&gene) / (n % 7).max(1) as f64);
+        let weights: Vec<f64> = fitness.genes().into_iter().flat_map(values).collect();
         fitness.evaluate(&weights, Instance::seeded(seed), &Stop::default())
     };
     SHARES.into_iter().cycle().zip(1..=recipe.games).map(play).collect()
@@ -79,7 +82,8 @@ mod tests {
         ("four-wide", "plan=piece features=forecast", 0xa55e_edfd_f5a5_f1a9),
         ("four-wide", "plan=line features=basic", 0xbb2b_e853_709e_72af),
         ("four-wide", "plan=line features=forecast", 0x426a_6150_55b6_7d78),
-        ("2048", "game=standard", 0x16f4_f917_50b6_4e34),
+        ("2048", "game=standard features=basic", 0x16f4_f917_50b6_4e34),
+        ("2048", "game=standard features=tables", 0xcd3f_0a8e_0d8b_2406),
         ("2048", "game=deterministic", 0x1351_9ca0_5113_e0ab),
         ("connect-four", "", 0xe49c_2b05_532e_bf6f),
         ("sphere", "", 0x350f_a8fc_b463_8077),
@@ -123,7 +127,8 @@ mod tests {
                     players = players.iter().flat_map(with_each_word).collect();
                 }
             }
-            for player in players {
+            // The puzzle takes no `features`.
+            for player in players.iter().filter(|one| one.get("game") != Some("deterministic")) {
                 let is_its = |&(name, settings, _): &(&str, &str, u64)| {
                     let settings = parse(settings);
                     name == problem.name && player.iter().all(|(k, v)| settings.get(k) == Some(v))

@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
-use genitor_datasets::{Bundled, InputError, Settings, Text, Weight, WeightsFile, unknown_name};
+use genitor_datasets::{
+    Array, Arrays, Bundled, InputError, Settings, Text, Weight, WeightsFile, unknown_name,
+};
 
 use crate::{Gene, LoadError, Problem, Setting, canonical_settings, resolve_settings};
 
@@ -18,6 +20,8 @@ pub struct Weights {
     pub settings: Settings,
     /// One value for each gene that those settings give, in the genes' order.
     pub values: Vec<f64>,
+    /// Those that the values of genes with a shape stand for.
+    pub arrays: Arrays,
     /// The file as it was read.
     pub file: WeightsFile,
 }
@@ -34,7 +38,8 @@ impl Weights {
         if let Some(set) = Self::bundled_set(problem, name) {
             Self::bundled(problem, Some(set), given)
         } else if name == "-" || name.contains(['.', '/', '\\']) || Path::new(name).exists() {
-            Self::parse(problem, &Text::read(Path::new(name), WeightsFile::SIZE_LIMIT)?, given)
+            let (text, file) = WeightsFile::read(Path::new(name))?;
+            Self::of_file(problem, &text, file, given)
         } else {
             let sets = Self::bundled_sets(problem);
             Err(LoadError::NotFound(unknown_name("weights file, job or bundled set", name, sets)))
@@ -55,7 +60,20 @@ impl Weights {
 
     /// Reads a user's file. Its own settings apply, except where `given` overrides them.
     pub fn parse(problem: &Problem, text: &Text, given: &Settings) -> Result<Self, LoadError> {
-        let file = WeightsFile::parse(text)?;
+        Self::of_file(problem, text, WeightsFile::parse(text)?, given)
+    }
+
+    /// Its values as a fitness function takes them.
+    pub fn flat(&self) -> Vec<f64> {
+        self.arrays.flatten(&self.values)
+    }
+
+    fn of_file(
+        problem: &Problem,
+        text: &Text,
+        file: WeightsFile,
+        given: &Settings,
+    ) -> Result<Self, LoadError> {
         let settings = Self::settings_of(problem, text, &file, given)?;
         Self::fit(problem, text, file, &settings)
     }
@@ -98,6 +116,8 @@ impl Weights {
         let missing = |implied: &Settings| {
             let settings = resolve_settings(problem, &implied.overridden_by(settings)).ok()?;
             let genes = problem.fitness(&settings).ok()?.genes();
+            let mut file = file.clone();
+            file.fit_shapes(&shapes(&genes)).ok()?;
             let given = Gene::look_up(&genes, &file.weights).ok()?;
             Some(
                 genes.iter().zip(given).filter(|(g, given)| given.is_none() && !g.optional).count(),
@@ -151,30 +171,34 @@ impl Weights {
     fn fit(
         problem: &Problem,
         text: &Text,
-        file: WeightsFile,
+        mut file: WeightsFile,
         settings: &Settings,
     ) -> Result<Self, LoadError> {
         let settings = resolve_settings(problem, settings)?;
-        let values = Self::values_for(&problem.fitness(&settings)?.genes(), &file, text)?;
-        Ok(Self { settings, values, file })
-    }
-
-    /// The value of each gene in `file`, which was read from `text` and must hold no other gene.
-    fn values_for(genes: &[Gene], file: &WeightsFile, text: &Text) -> Result<Vec<f64>, InputError> {
+        let (genes, mut arrays) = (problem.fitness(&settings)?.genes(), Arrays::default());
         let at_key = |key: &str, cause: String| WeightsFile::error_at_key(text, key, cause);
-        let values =
-            Gene::look_up(genes, &file.weights).map_err(|(name, cause)| at_key(name, cause))?;
+        file.fit_shapes(&shapes(&genes)).map_err(|(name, cause)| at_key(&name, cause))?;
+        let given =
+            Gene::look_up(&genes, &file.weights).map_err(|(name, cause)| at_key(name, cause))?;
         let complete = |(gene, value): (&Gene, Option<&Weight>)| {
-            let name = &gene.name;
-            let missing = || at_key("weights", format!("gene `{name}` is missing"));
-            let no_number = || at_key(name, format!("gene `{name}` must be a number"));
-            match value {
-                Some(value) => value.number().ok_or_else(no_number),
-                None => gene.start.filter(|_| gene.optional).ok_or_else(missing),
+            let (name, start) = (&gene.name, gene.start.filter(|_| gene.optional));
+            match (value, start) {
+                (Some(Weight::Array(array)), _) => Ok(arrays.add(array.clone())),
+                (Some(value), _) => value
+                    .number()
+                    .ok_or_else(|| at_key(name, format!("gene `{name}` must be a number"))),
+                (None, Some(start)) if gene.shape.is_empty() => Ok(start),
+                (None, Some(start)) => Ok(arrays.add(Array::filled(&gene.shape, start))),
+                (None, None) => Err(at_key("weights", format!("gene `{name}` is missing"))),
             }
         };
-        genes.iter().zip(values).map(complete).collect()
+        let values = genes.iter().zip(given).map(complete).collect::<Result<_, InputError>>()?;
+        Ok(Self { settings, values, arrays, file })
     }
+}
+
+fn shapes(genes: &[Gene]) -> Vec<(&str, Vec<usize>)> {
+    genes.iter().map(|gene| (&*gene.name, gene.shape.clone())).collect()
 }
 
 #[cfg(test)]

@@ -26,7 +26,12 @@ impl Heritage {
 
     /// How widely the earlier job was searching a gene, if it trained it.
     pub(crate) fn spread(&self, axis: &Axis) -> Option<f64> {
-        self.spreads.get(axis.place).copied().filter(|spread| *spread > 0.0)
+        self.spread_at(axis.place)
+    }
+
+    /// The same of the gene at this place.
+    pub(crate) fn spread_at(&self, place: usize) -> Option<f64> {
+        self.spreads.get(place).copied().filter(|spread| *spread > 0.0)
     }
 
     /// Whether the job trains a gene that the earlier one did not.

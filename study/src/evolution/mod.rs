@@ -24,12 +24,14 @@ mod optimiser;
 mod plan;
 mod rules;
 mod sheet;
+mod shelf;
 mod space;
 mod state;
 mod steps;
 mod stored;
 mod ties;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Ending, Generation, JobStatus, Limits, Outcome, Trial};
 
 pub(crate) use self::chromosome::{
@@ -43,6 +45,7 @@ pub(crate) use self::optimiser::{Optimiser, Turn};
 pub(crate) use self::plan::{Games, Plan, Stage};
 pub(crate) use self::rules::Rules;
 pub(crate) use self::sheet::Sheet;
+use self::shelf::Shelf;
 pub(crate) use self::space::{Axis, Space, reflect};
 use self::state::{State, Validating};
 pub(crate) use self::stored::open;
@@ -145,11 +148,17 @@ impl Study for Evolution {
         let latest = self.state.latest.as_ref();
         let has_only_failed =
             !self.state.health.has_worked && latest.is_some_and(|latest| latest.best.is_nan());
+        let champion = self.finale.champion(&self.plan, latest).filter(|_| !has_only_failed);
+        let challenger =
+            champion.iter().flat_map(|one| &one.challenger).flat_map(|one| &one.weights);
+        let starts = self.plan.space.arrays().flat_map(|(_, gene)| &gene.start);
+        let shown = champion.iter().flat_map(|one| &one.weights).chain(challenger).chain(starts);
         JobStatus {
+            arrays: self.plan.arrays.summaries(shown),
             detail: detail.to_owned(),
             ending: self.finale.ending().into(),
-            latest: self.state.latest.clone(),
-            champion: self.finale.champion(&self.plan, latest).filter(|_| !has_only_failed),
+            latest: latest.map(|latest| self.on_record(latest)),
+            champion,
             disasters: self.state.disasters,
             evaluations: self.evaluations(),
             invalid: self.state.invalid,
@@ -217,6 +226,10 @@ impl Study for Evolution {
     fn save(&self) -> Vec<u8> {
         stored::save(self)
     }
+
+    fn arrays(&self) -> Arrays {
+        self.plan.arrays.all()
+    }
 }
 
 impl Evolution {
@@ -230,7 +243,8 @@ impl Evolution {
         state.other_games.get_or_insert(state.generations() * plan.validation.count as u64);
         let genes = plan.space.axes().len();
         let window = optimiser.rules(&plan, plan.limits.evaluations).sizes.window as usize;
-        let is_large = genes >= MANY_GENES || genes * window >= MANY_WEIGHTS;
+        let is_large = genes >= MANY_GENES
+            || (genes + plan.space.numbers_in_arrays()) * window >= MANY_WEIGHTS;
         let mut evolution = Self {
             plan,
             state,
@@ -244,6 +258,14 @@ impl Evolution {
         };
         evolution.ask_again();
         evolution
+    }
+
+    /// A generation as others see it, who do not have its arrays.
+    fn on_record(&self, generation: &Generation) -> Generation {
+        let Plan { arrays, space, .. } = &self.plan;
+        let [leader, fittest] = [&generation.leader, &generation.fittest]
+            .map(|weights| arrays.on_record(space.genes(), weights, None));
+        Generation { leader, fittest, ..generation.clone() }
     }
 
     /// The tasks folded in, which leaves out repeats and any played ahead of the latest generation.

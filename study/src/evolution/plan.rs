@@ -6,6 +6,7 @@ use genitor_proto::{
 
 use super::goals::Goals;
 use super::heritage::Heritage;
+use super::shelf::Shelf;
 use super::space::Space;
 use crate::seeds::{Stream, derive};
 
@@ -40,7 +41,7 @@ impl Games {
     }
 }
 
-/// What a job asks for. Only the limits ever change. A size of 0 is left to the optimiser.
+/// What a job asks for. Only the limits ever change, and which arrays are at hand. A size of 0 is left to the optimiser.
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub(crate) seed: u64,
@@ -54,6 +55,7 @@ pub(crate) struct Plan {
     pub(crate) space: Space,
     /// The weights that the job starts from, if it gives them all.
     pub(crate) start: Option<Vec<f64>>,
+    pub(crate) arrays: Shelf,
     pub(crate) heritage: Heritage,
     pub(crate) goals: Goals,
     pub(crate) earlier_trials: Vec<Trial>,
@@ -84,6 +86,7 @@ impl Plan {
             seed: lineage
                 .map_or(spec.seed, |from| derive(spec.seed, Stream::Lineage, from.depth.into())),
             heritage: Heritage::of(lineage),
+            arrays: Shelf::default(),
             goals: Goals::of(spec),
             earlier_trials: spec.earlier_trials.clone(),
             is_model_based: crate::Preset::of(spec).is_some_and(crate::Preset::is_model_based),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use genitor_proto::{Batch, Outcome, Score, Scores};
+use genitor_proto::{Batch, Draw, Outcome, Score, Scores};
 
 use super::plan::{Plan, Stage};
 use crate::{Purpose, Task, TaskId};
@@ -34,6 +34,11 @@ pub(crate) struct Sheet {
     /// Each game's named scores, up to the last game that has any.
     #[prost(message, repeated, tag = "9")]
     named: Vec<Named>,
+    /// How the player's arrays lie from those that its weights name, and its opponent's.
+    #[prost(message, optional, boxed, tag = "10")]
+    draw: Option<Box<Draw>>,
+    #[prost(message, optional, boxed, tag = "11")]
+    opponent_draw: Option<Box<Draw>>,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -54,11 +59,23 @@ impl Sheet {
         Self { opponent, opponent_begins, ..Self::default() }
     }
 
-    /// One for so many new games, against the same opponent if it has one.
+    /// The same for a player and an opponent whose arrays are drawn so.
+    pub(crate) fn drawn(self, draws: [Option<Draw>; 2]) -> Self {
+        let [draw, opponent_draw] = draws.map(|draw| draw.map(Box::new));
+        Self { draw, opponent_draw, ..self }
+    }
+
+    pub(crate) fn draw(&self) -> Option<&Draw> {
+        self.draw.as_deref()
+    }
+
+    /// One for so many new games of the same players.
     pub(crate) fn blank(&self, games: usize) -> Self {
         Self {
             opponent: self.opponent.clone(),
             opponent_begins: self.opponent_begins,
+            draw: self.draw.clone(),
+            opponent_draw: self.opponent_draw.clone(),
             ..Self::new(games)
         }
     }
@@ -160,11 +177,19 @@ impl Sheet {
             return;
         }
         self.offered = games.end as u32;
-        let players = Arc::new(Batch::of(weights(), self.opponent.clone()));
-        let reversed = || Arc::new(Batch::of(self.opponent.clone(), players.weights.clone()));
+        let [draw, opponent_draw] =
+            [&self.draw, &self.opponent_draw].map(|one| one.as_deref().cloned());
+        let players =
+            Arc::new(Batch { draw, opponent_draw, ..Batch::of(weights(), self.opponent.clone()) });
+        let arrays = plan.arrays.named_by(players.all_weights());
         tasks.extend(games.filter(|&game| !self.known[game]).map(|game| Task {
             id: TaskId { purpose, game },
-            players: if self.is_reversed(game) { reversed() } else { Arc::clone(&players) },
+            players: if self.is_reversed(game) {
+                players.reversed().into()
+            } else {
+                Arc::clone(&players)
+            },
+            arrays: arrays.clone(),
             instance: plan.instance(stage, game),
         }));
     }

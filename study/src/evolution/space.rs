@@ -1,6 +1,6 @@
 //! From the points that breeding moves to the weights that workers play.
 //!
-//! A point has one coordinate for each gene that is not fixed. A coordinate is either the value
+//! A point has one coordinate for each single gene that is not fixed. A coordinate is either the value
 //! itself, or a share: that runs from 0 to 1 over the gene's range, and reflects at both ends, so a
 //! mutation never piles up on a bound.
 
@@ -10,9 +10,11 @@ use genitor_proto::{Gene, Grid, genes_in_use};
 pub(crate) struct Space {
     genes: Vec<Gene>,
     free: Vec<Axis>,
+    /// The size of each array that is not fixed.
+    free_arrays: Vec<usize>,
 }
 
-/// A gene that is not fixed.
+/// A single gene that is not fixed.
 #[derive(Debug)]
 pub(crate) struct Axis {
     /// Its place in the job.
@@ -26,23 +28,44 @@ pub(crate) struct Axis {
 
 impl Space {
     pub(crate) fn new(genes: &[Gene]) -> Self {
-        let free = genes.iter().enumerate().filter(|(_, gene)| gene.min < gene.max);
+        let free =
+            genes.iter().enumerate().filter(|(_, gene)| gene.min < gene.max && !gene.is_array());
         let free = free.map(|(place, gene)| Axis::new(place, gene.clone())).collect();
-        Self { genes: genes.to_vec(), free }
+        let arrays = genes.iter().filter(|gene| gene.min < gene.max && gene.is_array());
+        Self { genes: genes.to_vec(), free, free_arrays: arrays.map(Gene::size).collect() }
     }
 
     pub(crate) fn axes(&self) -> &[Axis] {
         &self.free
     }
 
+    pub(super) fn genes(&self) -> &[Gene] {
+        &self.genes
+    }
+
+    /// The genes that are arrays, fixed or not, each with its place.
+    pub(crate) fn arrays(&self) -> impl Iterator<Item = (usize, &Gene)> {
+        self.genes.iter().enumerate().filter(|(_, gene)| gene.is_array())
+    }
+
+    /// How many genes are not fixed, with an array as one.
+    pub(crate) fn free_genes(&self) -> usize {
+        self.free.len() + self.free_arrays.len()
+    }
+
+    /// How many numbers the arrays that are not fixed have.
+    pub(crate) fn numbers_in_arrays(&self) -> usize {
+        self.free_arrays.iter().sum()
+    }
+
     /// The weights at a point whose coordinates are shares of the ranges.
     pub(crate) fn weights_at_shares(&self, point: &[f64]) -> Vec<f64> {
-        self.fill(point, |gene| gene.min, Axis::value)
+        self.fill(point, unmoved, Axis::value)
     }
 
     /// The weights at a point whose coordinates are values.
     pub(crate) fn weights_at_values(&self, point: &[f64]) -> Vec<f64> {
-        self.fill(point, |gene| gene.min, Axis::nearest)
+        self.fill(point, unmoved, Axis::nearest)
     }
 
     /// One number for each free gene as one for every gene, with 0 for those that are fixed.
@@ -160,6 +183,11 @@ impl Axis {
         let scaled = self.low + reflect(share) * (self.high - self.low);
         self.nearest(if self.gene.log_scale { libm::exp(scaled) } else { scaled })
     }
+}
+
+/// The weight of a gene that is no axis. That of an array is its start, for its own search to replace.
+fn unmoved(gene: &Gene) -> f64 {
+    gene.start.filter(|_| gene.is_array()).unwrap_or(gene.min)
 }
 
 /// The share from 0 to 1 that `share` stands for.

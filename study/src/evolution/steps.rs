@@ -28,6 +28,7 @@ impl Evolution {
             if !progressed {
                 break;
             }
+            self.plan.arrays.sweep(|| self.save());
         }
     }
 
@@ -101,8 +102,8 @@ impl Evolution {
         self.finale.consider(&self.plan, state.latest.as_ref(), &generation, evidence);
         self.finale.shortlist(contenders);
         state.disasters = disasters;
-        state.latest = Some(generation.clone());
-        self.records.push(generation);
+        self.records.push(self.on_record(&generation));
+        self.state.latest = Some(generation);
         self.trials.extend(trials);
         true
     }
@@ -118,7 +119,8 @@ impl Evolution {
         let generation = state.generations() + 1;
         let is_broken = state.health.see_child(&child, &rules);
         // The start may be far worse than anything that the search now plays. A match has no disasters.
-        let is_apart = plan.start.as_ref() == Some(&child.point) || optimiser.ranges_widely();
+        let is_apart = (plan.start.as_ref() == Some(&child.point) && child.sheet.draw().is_none())
+            || optimiser.ranges_widely();
         if !is_apart && !plan.has_matches {
             child.sheet.scores().iter().for_each(|score| state.watch.see(plan.loss(*score)));
         }
@@ -126,6 +128,7 @@ impl Evolution {
         if let Some(ties) = &mut state.ties {
             ties.see(&child, &weights, optimiser.first_game(plan, &child));
         }
+        let weights = plan.arrays.on_record(plan.space.genes(), &weights, child.sheet.draw());
         // What a person has told is on record at once.
         let trials = if plan.is_told { &mut self.trials } else { &mut state.trials };
         trials.push(child.trial(generation, optimiser.cohort(&child), weights));

@@ -9,10 +9,11 @@
 
 use std::fmt::Debug;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Algorithm, JobSpec};
 use prost::Message;
 
-use super::{Evolution, Finale, Optimiser, Plan, State, Ties};
+use super::{Evolution, Finale, Optimiser, Plan, Shelf, State, Ties};
 use crate::Study;
 
 /// A part of an evolution whose whole state is a message.
@@ -54,12 +55,17 @@ impl Envelope {
 }
 
 /// Starts an evolution with optimiser `O` and finale `F`, or continues one from what it `saved`.
-pub(crate) fn open<O, F>(spec: &JobSpec, saved: Option<&[u8]>) -> Result<Box<dyn Study>, String>
+pub(crate) fn open<O, F>(
+    spec: &JobSpec,
+    saved: Option<&[u8]>,
+    arrays: Arrays,
+) -> Result<Box<dyn Study>, String>
 where
     O: Optimiser + Message + Default + 'static,
     F: Finale + Message + Default + 'static,
 {
-    let plan = Plan::new(spec);
+    let mut plan = Plan::new(spec);
+    plan.arrays = Shelf::new(spec, arrays)?;
     let Some(saved) = saved else {
         let mut optimiser = Box::new(O::default());
         optimiser.begin(&plan);

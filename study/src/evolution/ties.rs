@@ -36,6 +36,7 @@ impl Ties {
         if self.on_shared_games.have_differed || child.dropped || !child.fitness.is_finite() {
             return;
         }
+        let weights = [weights, child.sheet.draw().map_or(&[], |draw| &draw.scales)].concat();
         if !self.weights.is_empty() && self.weights != weights {
             let shared = (first_game == self.first_game).then_some(&mut self.on_shared_games);
             for comparisons in [&mut self.all].into_iter().chain(shared) {
@@ -43,7 +44,7 @@ impl Ties {
                 comparisons.have_differed |= child.fitness != self.fitness;
             }
         }
-        self.weights = weights.to_vec();
+        self.weights = weights;
         self.fitness = child.fitness;
         self.first_game = first_game;
     }

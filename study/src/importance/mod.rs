@@ -50,6 +50,9 @@ const MOST_FITTED: usize = 4_000;
 
 /// How many of a job's first trials [`explain`] reads. A pair says little, so of those it reads more.
 pub fn trials_wanted(spec: &JobSpec) -> usize {
+    if spec.has_arrays() {
+        return 0;
+    }
     let most = if matches!(spec.optimiser(), "hybrid" | "bayesian") {
         10 * MOST_FITTED
     } else {
@@ -70,6 +73,12 @@ pub fn explain(spec: &JobSpec, trials: &[Trial], champion: Option<&[f64]>) -> Ex
         note: note.to_owned(),
         trials: (designed.len() + sampled.len()) as u64,
     };
+    if spec.has_arrays() {
+        return answer(
+            Vec::new(),
+            "Trials do not hold arrays; `genitor ablate` shows what each gene is worth.",
+        );
+    }
     if trials.len() < LEAST_TRIALS {
         let note = format!("It takes at least {LEAST_TRIALS} trials to tell which genes matter.");
         return answer(Vec::new(), &note);

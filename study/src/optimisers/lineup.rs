@@ -1,7 +1,10 @@
 //! The children in play. Consecutive births form a cohort, whose members all differ and play the
 //! same games, which no other cohort plays. So no task is played twice.
 
+use genitor_proto::Draw;
+
 use crate::evolution::{Chromosome, Plan};
+use crate::optimisers::arrays;
 use crate::optimisers::mirrored::Design;
 
 /// CMA-ES counts its own games from 0, and never reaches these.
@@ -49,12 +52,23 @@ pub(super) struct Cohort {
     pub(super) design: Option<Box<Design>>,
     #[prost(uint64, tag = "9")]
     pub(super) inner_birth: u64,
+    /// What the search of a job's arrays means by it.
+    #[prost(message, optional, boxed, tag = "10")]
+    pub(super) drawing: Option<Box<arrays::Design>>,
 }
 
 impl Cohort {
     pub(super) fn new(role: Role, players: Vec<Vec<f64>>) -> Self {
         let losses = vec![0.0; players.len()];
         Self { role: role.into(), unborn: players.concat(), losses, ..Self::default() }
+    }
+
+    pub(super) fn designed(self, design: Design) -> Self {
+        Self { design: Some(Box::new(design)), ..self }
+    }
+
+    pub(super) fn drawn(self, design: arrays::Design) -> Self {
+        Self { drawing: Some(Box::new(design)), ..self }
     }
 
     /// The weights of the next member to be born.
@@ -90,6 +104,17 @@ impl Lineup {
             self.games_used += games;
         }
         self.cohorts.push(cohort);
+    }
+
+    /// How the open cohort's next member is drawn, and its opponent if that is the design's first player.
+    pub(super) fn next_draws(&self) -> [Option<Draw>; 2] {
+        let Some(cohort) = self.cohorts.last() else { return [None, None] };
+        let draws = cohort.drawing.as_ref().map(|design| design.draws()).unwrap_or_default();
+        let draw = |place: usize| draws.get(place).cloned().flatten();
+        match cohort.role() {
+            Role::Match => [draw(cohort.born as usize + 1), draw(0)],
+            _ => [draw(cohort.born as usize), None],
+        }
     }
 
     /// The weights of the open cohort's next member, which will play `games`.

@@ -1,5 +1,7 @@
 //! The optimisers that are not among the [`released`](crate::released).
 
+pub(crate) mod arrays;
+mod duels;
 pub(crate) mod hybrid;
 mod lineup;
 mod mirrored;

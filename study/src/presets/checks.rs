@@ -12,7 +12,9 @@ pub fn check(spec: &JobSpec) -> Result<&'static Preset, SpecError> {
     let unknown =
         || format!("this genitor has no preset `{:.60}`", spec.optimiser().escape_debug());
     let preset = Preset::of(spec).ok_or_else(|| SpecError::at(&["preset"], unknown()))?;
-    ensure(preset.plays_matches() == spec.matches.is_some(), &["preset"], || match spec.matches {
+    check_arrays(spec, preset)?;
+    let suits = preset.plays_matches() == spec.matches.is_some() || spec.has_arrays();
+    ensure(suits, &["preset"], || match spec.matches {
         Some(_) => {
             format!("the `{}` preset plays no `matches`; the `auto` preset does", preset.name)
         }
@@ -48,6 +50,33 @@ pub fn least_evaluations(spec: &JobSpec) -> u64 {
         None => (2 + spec.opponents().len() as u64) * test.max(1) + 2,
     };
     generation + finale
+}
+
+fn check_arrays(spec: &JobSpec, preset: &Preset) -> Result<(), SpecError> {
+    let (name, array) = (preset.name, spec.genes.iter().find(|gene| gene.is_array()));
+    ensure(array.is_some() == (name == Preset::FOR_ARRAYS.name), &["preset"], || match array {
+        Some(gene) => format!(
+            "the `{name}` preset takes no array such as `{}`; the `auto` preset does",
+            gene.name
+        ),
+        None => format!("the `{name}` preset needs a gene with a `shape`"),
+    })?;
+    for (key, what, is_given) in [
+        (
+            "scores",
+            "limits or several objectives; add a penalty to the fitness",
+            spec.has_trade_offs(),
+        ),
+        (
+            "trials",
+            "earlier `trials`, which do not hold them; give `from`",
+            !spec.earlier_trials.is_empty(),
+        ),
+        ("genes", "ask and tell; give a function", spec.is_told),
+    ] {
+        ensure(array.is_none() || !is_given, &[key], || format!("arrays cannot go with {what}"))?;
+    }
+    Ok(())
 }
 
 fn check_scores_and_trials(spec: &JobSpec, preset: &Preset) -> Result<(), SpecError> {

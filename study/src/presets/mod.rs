@@ -4,6 +4,7 @@ mod checks;
 
 use std::ops::RangeInclusive;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{Algorithm, JobSpec, limits};
 
 pub use self::checks::{check, least_evaluations};
@@ -17,6 +18,7 @@ pub const PRESETS: &[Preset] = &[
     optimisers::hybrid::BAYESIAN,
     optimisers::hybrid::PARETO,
     optimisers::self_play::PRESET,
+    optimisers::arrays::PRESET,
     released::cma_es::PRESET,
     released::adaptive::PRESET,
     released::classic::PRESET,
@@ -30,7 +32,7 @@ const PARALLEL: u32 = 8;
 const MOST_BAYESIAN_GENES: usize = 40;
 
 /// Starts a job whose spec has been checked, or continues it from what it saved.
-type Open = fn(&JobSpec, Option<&[u8]>) -> Result<Box<dyn Study>, String>;
+type Open = fn(&JobSpec, Option<&[u8]>, Arrays) -> Result<Box<dyn Study>, String>;
 
 /// A whole algorithm with its defaults. Once released, what it does with a seed never changes.
 #[derive(Debug)]
@@ -85,7 +87,10 @@ impl Preset {
     /// there was an `auto`, and must give the same weights as it did then.
     pub const ORIGINAL: Self = released::adaptive::PRESET;
 
-    /// The only one that plays matches.
+    /// The only one that trains arrays, with matches or without.
+    pub const FOR_ARRAYS: Self = optimisers::arrays::PRESET;
+
+    /// The only other one that plays matches.
     pub const FOR_MATCHES: Self = optimisers::self_play::PRESET;
 
     /// The only one that keeps limits, or finds a front.
@@ -107,6 +112,7 @@ impl Preset {
     /// What `auto` must choose for a job that not every preset can run.
     fn needed_by(spec: &JobSpec) -> Option<&'static Self> {
         [
+            (spec.has_arrays(), &Self::FOR_ARRAYS),
             (spec.matches.is_some(), &Self::FOR_MATCHES),
             (spec.has_trade_offs(), &Self::FOR_TRADE_OFFS),
             (!spec.earlier_trials.is_empty(), &optimisers::hybrid::BAYESIAN),
@@ -123,7 +129,7 @@ impl Preset {
 
     /// Whether a job of matches may ask for it.
     pub fn plays_matches(&self) -> bool {
-        self.is_auto() || self.name == Self::FOR_MATCHES.name
+        self.is_auto() || [Self::FOR_MATCHES.name, Self::FOR_ARRAYS.name].contains(&self.name)
     }
 
     fn is_auto(&self) -> bool {
@@ -185,8 +191,13 @@ fn suits_bayesian(spec: &JobSpec) -> bool {
         && genes <= MOST_BAYESIAN_GENES
 }
 
-/// Starts a job, or continues it from what it `saved`. Every task with no outcome is asked for.
-pub fn open(spec: &JobSpec, saved: Option<&[u8]>) -> Result<Box<dyn Study>, String> {
+/// Starts a job, or continues it from what it `saved`, given the `arrays` that those name. Every task with
+/// no outcome is asked for.
+pub fn open(
+    spec: &JobSpec,
+    saved: Option<&[u8]>,
+    arrays: Arrays,
+) -> Result<Box<dyn Study>, String> {
     let preset = check(spec).map_err(|error| error.cause)?;
-    (preset.open)(spec, saved)
+    (preset.open)(spec, saved, arrays)
 }

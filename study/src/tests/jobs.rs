@@ -1,5 +1,6 @@
 //! Small jobs, and playing them in this thread. The coordinator's tests use them too.
 
+use genitor_datasets::{Array, Arrays};
 use genitor_proto::{
     Algorithm, Batch, Games, Gene, Instance, JobSpec, Limits, Matches, Outcome, Problem,
 };
@@ -44,9 +45,31 @@ pub(crate) fn matches(genes: usize, evaluations: u64) -> JobSpec {
     JobSpec { matches: Some(Matches::default()), ..spec }
 }
 
-/// The weights of one player, and then those of its opponent if it has one.
+/// The same job under the `arrays` preset, with arrays of these shapes that start at 0.
+pub(crate) fn with_arrays(mut spec: JobSpec, shapes: &[&[u32]]) -> JobSpec {
+    for (nth, shape) in shapes.iter().enumerate() {
+        let gene = Gene {
+            name: format!("a{nth}"),
+            min: -5.0,
+            max: 5.0,
+            shape: shape.to_vec(),
+            ..Gene::default()
+        };
+        spec.genes.push(Gene { start: Some(Array::filled(&gene.dimensions(), 0.0).id()), ..gene });
+    }
+    JobSpec { preset: "arrays".to_owned(), ..spec }
+}
+
+/// The arrays that such a job starts at.
+pub(crate) fn zeros(spec: &JobSpec) -> Arrays {
+    spec.given_arrays().map(|(gene, _)| Array::filled(&gene.dimensions(), 0.0)).collect()
+}
+
+/// The weights of one player, then those of its opponent if it has one, and then how they are drawn.
 pub(crate) fn both(players: &Batch) -> Vec<f64> {
-    [&players.weights[..], &players.opponent].concat()
+    let draws = players.draw.iter().chain(&players.opponent_draw);
+    let draws = draws.flat_map(|draw| draw.scales.iter().copied().chain([draw.seed as u32 as f64]));
+    players.all_weights().copied().chain(draws).collect()
 }
 
 pub(crate) fn bowl(weights: &[f64], _: Instance) -> f64 {
@@ -94,5 +117,5 @@ pub(crate) fn limited(spec: &JobSpec, change: impl FnOnce(&mut Limits)) -> JobSp
 }
 
 pub(crate) fn start(spec: &JobSpec) -> Box<dyn Study> {
-    genitor_study::open(spec, None).unwrap()
+    genitor_study::open(spec, None, zeros(spec)).unwrap()
 }

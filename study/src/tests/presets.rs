@@ -18,7 +18,8 @@ fn small_job(preset: &Preset, genes: usize) -> JobSpec {
         true => auto(genes, if preset.is_model_based() { 30 } else { 160 }, None),
         false => spec(genes, 2, 4),
     };
-    under(preset, starting_at(job, 2.0))
+    let shapes: &[&[u32]] = if preset.name == Preset::FOR_ARRAYS.name { &[&[3]] } else { &[] };
+    under(preset, with_arrays(starting_at(job, 2.0), shapes))
 }
 
 fn random(spec: JobSpec) -> JobSpec {
@@ -34,7 +35,7 @@ fn every_preset_goes_on_from_whatever_it_saves() {
         while let Some(task) = tasks_of(&mut study).first() {
             let score = noisy_bowl(&task.players.weights, task.instance);
             study.tell(task.id, &scored(score));
-            study = open(&job, Some(&study.save())).unwrap();
+            study = open(&job, Some(&study.save()), study.arrays()).unwrap();
         }
         assert_eq!(study.phase(), Phase::Finished, "{}", preset.name);
         assert_eq!(study.status(), run(&job, noisy_bowl).status(), "{}", preset.name);
@@ -55,7 +56,7 @@ fn a_large_job_calculates_only_when_it_catches_up() {
 fn the_state_of_another_preset_is_refused_and_not_run() {
     let jobs: Vec<JobSpec> = PRESETS[1..].iter().map(|preset| small_job(preset, 2)).collect();
     for (job, other) in jobs.iter().flat_map(|job| jobs.iter().map(move |other| (job, other))) {
-        let refusal = open(job, Some(&start(other).save())).err();
+        let refusal = open(job, Some(&start(other).save()), zeros(job)).err();
         // These are one optimiser, begun in three ways.
         let is_hybrid = |job: &JobSpec| ["hybrid", "bayesian", "pareto"].contains(&job.optimiser());
         let expected = (job != other && !(is_hybrid(job) && is_hybrid(other)))

@@ -28,6 +28,8 @@ const TRIM_BYTES: u64 = 256 << 20;
 const RECENT: Duration = Duration::from_secs(600);
 /// How many failed tasks are kept.
 const TASKS: usize = 100;
+/// With arrays those are large, so fewer are kept: about this many bytes.
+const TASK_BYTES: u64 = 256 << 20;
 
 /// The name of what is of use only while its worker lives starts so.
 pub(super) const PARTIAL: &str = ".partial-";
@@ -83,14 +85,18 @@ impl Cache {
         })
     }
 
-    /// Saves a script that reruns a failed task, and returns its path.
-    pub(crate) fn save_task(&self, script: &str) -> io::Result<PathBuf> {
-        let folder = own_folder(&self.objectives()?.join("tasks"))?;
-        for (_, old) in newest_first(fs::read_dir(&folder)?.flatten()).into_iter().skip(TASKS - 1) {
-            let _ = fs::remove_file(old);
+    /// Saves a script that reruns a failed task, or a file that one needs, and returns its path.
+    pub(crate) fn save_task(&self, extension: &str, content: &str) -> io::Result<PathBuf> {
+        let (folder, mut bytes) = (own_folder(&self.objectives()?.join("tasks"))?, 0);
+        for ((_, old), newer) in newest_first(fs::read_dir(&folder)?.flatten()).into_iter().zip(1..)
+        {
+            bytes += size(&old);
+            if newer >= TASKS || bytes > TASK_BYTES {
+                let _ = fs::remove_file(old);
+            }
         }
-        let path = folder.join(format!("{:.16}.sh", content_hash(script.as_bytes())));
-        save_private(&path, script.as_bytes()).map(|()| path)
+        let path = folder.join(format!("{:.16}.{extension}", content_hash(content.as_bytes())));
+        save_private(&path, content.as_bytes()).map(|()| path)
     }
 
     pub(super) fn grew(&self, bytes: u64, objectives: &Path) {
@@ -223,7 +229,7 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         let cache = Cache::new(Some(root.path().to_owned()));
         let paths: Vec<_> =
-            (0..TASKS + 5).map(|n| cache.save_task(&format!("echo {n}")).unwrap()).collect();
+            (0..TASKS + 5).map(|n| cache.save_task("sh", &format!("echo {n}")).unwrap()).collect();
         assert_eq!(paths.iter().filter(|path| path.exists()).count(), TASKS);
         assert_eq!(fs::read_to_string(&paths[TASKS + 4]).unwrap(), "echo 104");
     }

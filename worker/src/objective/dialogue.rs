@@ -32,12 +32,22 @@ pub(super) struct Dialogue {
     /// Its program's files as it started, and their digest once that is known.
     pub(super) look: Look,
     pub(super) build: Option<u64>,
+    /// Whether it has said that it takes packed arrays.
+    pub(super) takes_packed: bool,
 }
 
 impl Dialogue {
     pub(super) fn start(command: &str, look: Look, task: &Task<'_>) -> Result<Self, Fault> {
         let process = Process::start(command, &[], task.folder)?;
-        Ok(Self { process, asked: 0, unread: Vec::new(), took: Duration::ZERO, look, build: None })
+        Ok(Self {
+            process,
+            asked: 0,
+            unread: Vec::new(),
+            took: Duration::ZERO,
+            look,
+            build: None,
+            takes_packed: false,
+        })
     }
 
     /// Whether it has neither ended nor spoken since its last answer.
@@ -57,6 +67,7 @@ impl Dialogue {
         self.process.send(&(request.line(self.asked) + "\n"));
         let answer = self.await_line(task, longest).and_then(|line| {
             let answer = wire::answer(&line, self.asked, task).ok_or_else(|| stray(&line))?;
+            self.takes_packed = self.takes_packed || wire::takes_packed(&line);
             // Without an id, a second line would be taken for the next task's answer. Listening after
             // each copy's first catches a program that makes a habit of it.
             let listens = self.asked == 1 && !wire::echoes_id(&line);

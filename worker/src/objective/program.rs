@@ -81,12 +81,12 @@ impl Program {
     }
 
     pub(super) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
-        let request = Request::new(task);
         let mut idle = std::iter::from_fn(|| lock(&self.state).idle.pop());
         let build = lock(&self.state).build;
         let ready =
             idle.find_map(|mut copy| (copy.build == build && copy.is_ready()).then_some(copy));
         let mut copy = ready.map_or_else(|| self.start(task), Ok)?;
+        let request = Request::new(task, copy.takes_packed);
         let answer = self.believed_answer(&mut copy, &request, task);
         task.watch.hold(lock(&self.state).habits.see(&copy.process, copy.took, answer.is_ok()));
         self.account(&mut copy, answer.is_ok(), task)?;

@@ -11,7 +11,7 @@ pub(super) const LINE_BYTES: usize = 1800;
 pub(super) fn after(cause: String, line: &str, cache: &Cache) -> String {
     let can_be_shown =
         line.len() <= LINE_BYTES && !line.contains(|c: char| c.is_control() && c != '\n');
-    let script = (!can_be_shown).then(|| cache.save_task(line).ok()).flatten();
+    let script = (!can_be_shown).then(|| cache.save_task("sh", line).ok()).flatten();
     match script {
         Some(path) => {
             let path = shell_word(&path.to_string_lossy());

@@ -40,10 +40,19 @@ impl<'a> Task<'a> {
     /// for a choice of true or false it is 1 or 0.
     ///
     /// It is an error if the job has no such gene, if the gene is not [in use](Self::uses), or if
-    /// its value is [text](Self::choice).
+    /// its value is [text](Self::choice) or an [array](Self::array).
     pub fn weight(&self, name: &str) -> Result<f64, Failure> {
-        let number = genes::number(self.value(name)?);
-        Ok(number.ok_or_else(|| format!("gene `{name}` is text; read it with `Task::choice`"))?)
+        let value = self.value(name)?;
+        let (kind, method) =
+            if value.array().is_some() { ("an array", "array") } else { ("text", "choice") };
+        let other = || format!("gene `{name}` is {kind}; read it with `Task::{method}`");
+        Ok(genes::number(value).ok_or_else(other)?)
+    }
+
+    /// The values of a gene that has a `shape`, with the last index changing fastest.
+    pub fn array(&self, name: &str) -> Result<&'a [f64], Failure> {
+        let array = self.value(name)?.array().map(|array| array.values());
+        Ok(array.ok_or_else(|| format!("gene `{name}` has no `shape`, so it is not an array"))?)
     }
 
     /// The name and [weight](Self::weight) of every gene that has one, in order of name.

@@ -1,43 +1,73 @@
 //! The two lines of JSON that a program exchanges for each task.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use genitor_datasets::{Array, Weight};
 use genitor_proto::Scores;
 use genitor_solvers::Outcome;
 use regex::Regex;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::task::Task;
 use crate::files::own_name;
 use crate::genes;
 
-/// What a program is asked for one task.
+/// What a program is asked for one task: the entries of an object.
 #[derive(Clone, Debug)]
 pub(super) struct Request(String);
 
 impl Request {
-    pub(super) fn new(task: &Task<'_>) -> Self {
-        let (weights, seed) = (genes::json(task.values), task.short_seed());
-        let mut request = json!({ "weights": weights, "seed": seed, "settings": task.settings });
-        let optional: [(_, Option<Value>); 4] = [
-            ("opponent", task.opponent.map(genes::json)),
-            ("file_name", task.file_name.map(|name| own_name(name).into())),
-            ("file_path", task.path.map(|path| path.to_string_lossy().into())),
-            ("file", task.file().map(Value::from)),
+    /// `is_packed` is for a program that has said that it takes [packed](Form::Packed) arrays.
+    pub(super) fn new(task: &Task<'_>, is_packed: bool) -> Self {
+        let player = |values| genes::json_with(values, |value| Form::of(value, is_packed));
+        let (weights, seed, settings) =
+            (player(task.values), task.short_seed(), json!(task.settings));
+        let mut request = format!(r#""weights":{weights},"seed":{seed},"settings":{settings}"#);
+        let text = |text: &str| Value::from(text).to_string();
+        let optional = [
+            ("opponent", task.opponent.map(player)),
+            ("file_name", task.file_name.map(|name| text(&own_name(name)))),
+            ("file_path", task.path.map(|path| text(&path.to_string_lossy()))),
+            ("file", task.file().map(text)),
         ];
         for (key, value) in optional {
             if let Some(value) = value {
-                request[key] = value;
+                request.extend([",\"", key, "\":", &value]);
             }
         }
-        Self(request.to_string())
+        Self(request)
     }
 
     /// Its line, without a newline.
     pub(super) fn line(&self, id: u64) -> String {
-        format!(r#"{{"id":{id},{}"#, &self.0[1..])
+        format!(r#"{{"id":{id},{}}}"#, self.0)
     }
+}
+
+/// A gene's value in a request.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Form<'a> {
+    Plain(&'a Weight),
+    /// An array as a `.npy` file in Base64, which is read some twenty times as quickly as lists are. It
+    /// is only for our Python package.
+    Packed {
+        npy: String,
+    },
+}
+
+impl<'a> Form<'a> {
+    fn of(value: &'a Weight, is_packed: bool) -> Self {
+        let packed = |array: &Arc<Array>| Self::Packed { npy: BASE64_STANDARD.encode(array.npy()) };
+        value.array().filter(|_| is_packed).map_or(Self::Plain(value), packed)
+    }
+}
+
+/// Whether an answer says that its program takes packed arrays.
+pub(super) fn takes_packed(line: &str) -> bool {
+    line.contains(r#""genitor_packed": true"#)
 }
 
 #[derive(Debug, PartialEq)]
@@ -136,14 +166,14 @@ mod tests {
         let settings = Settings::from([("Level", "2"), ("loud", "false")]);
         let task = Task::sample(&values, &settings, &watch);
         let start = r#"{"id":4,"weights":{"depth":3,"\"rate\"\n":0.1},"seed":1327217884,"settings":{"Level":2,"loud":false}"#;
-        assert_eq!(Request::new(&task).line(4), format!("{start}}}"));
+        assert_eq!(Request::new(&task, false).line(4), format!("{start}}}"));
 
         let text = Text::decode("games/a b", "1\r\n").unwrap();
         let instance = genitor_solvers::Instance { file: Some(&text), ..task.instance };
         let path = Some(Path::new("/c/a b"));
         let task = Task { instance, path, file_name: Some("games/a b"), ..task };
         let end = r#""file_name":"a b","file_path":"/c/a b","file":"1\n"}"#;
-        assert_eq!(Request::new(&task).line(4), format!("{start},{end}"));
+        assert_eq!(Request::new(&task, false).line(4), format!("{start},{end}"));
     }
 
     #[test]

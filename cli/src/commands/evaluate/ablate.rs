@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use genitor_datasets::{Weight, listed};
+use genitor_datasets::{Array, Arrays, Weight, listed};
 use genitor_proto::{Findings, Gene, JobSpec, genes_in_use};
 use genitor_results::{Ablation, Variant};
 
@@ -40,12 +40,16 @@ enum Target {
 }
 
 impl Target {
-    fn of(self, gene: &Gene) -> Option<f64> {
+    /// Any array that it names is added to `arrays`, unless it is a start.
+    fn of(self, gene: &Gene, arrays: &mut Arrays) -> Option<f64> {
         let is_zero = |place: &f64| {
             gene.value(*place) == Weight::Flag(false) || gene.value(*place).number() == Some(0.0)
         };
         match self {
             Self::Start => gene.start,
+            Self::Zero if gene.is_array() => {
+                Some(arrays.add(Array::filled(&gene.dimensions(), 0.0)))
+            }
             Self::Zero if gene.choices.is_empty() => Some(0.0),
             Self::Zero => (0..gene.choices.len()).map(|place| place as f64).find(is_zero),
         }
@@ -62,9 +66,13 @@ impl Ablate {
         let whole = &lineup.entries[0];
         let genes = match &lineup.played {
             Subject::Objective(job) | Subject::BuiltIn(_, Some(job)) => job.spec.genes.clone(),
-            Subject::BuiltIn(problem, None) => default_job(problem, whole.settings.clone())?.genes,
+            Subject::BuiltIn(problem, None) => {
+                let job = default_job(problem, whole.settings.clone())?;
+                lineup.arrays.extend(job.arrays);
+                job.spec.genes
+            }
         };
-        let targets = self.targets(&genes, &whole.weights)?;
+        let targets = self.targets(&genes, &whole.weights, &mut lineup.arrays)?;
         let ablation = self.games.with_arena(&lineup, None, async |arena| {
             ablate(arena, &lineup, &genes, &targets).await
         });
@@ -93,8 +101,9 @@ impl Ablate {
         let Some(job) = job_named(&whole.name, place).await? else { return Ok(()) };
         let played = JobSpec { genes: genes.to_vec(), ..JobSpec::default() };
         let findings = Findings { ablation: Some(ablation.to_record()), ..job.blank_findings() };
-        let is_champion =
-            played.named_values(&whole.weights).eq(job.job().named_values(&findings.weights));
+        // An array's id stands for it.
+        let values = |spec: &JobSpec, weights| spec.named_values(weights, &Arrays::default());
+        let is_champion = values(&played, &whole.weights) == values(job.job(), &findings.weights);
         if !is_champion || whole.settings != job.job().settings() {
             return Ok(());
         }
@@ -104,17 +113,23 @@ impl Ablate {
     }
 
     /// The place of each gene that is trained and in use, and the weight that it is put back to.
-    fn targets(&self, genes: &[Gene], weights: &[f64]) -> Result<Vec<(usize, f64)>> {
+    fn targets(
+        &self,
+        genes: &[Gene],
+        weights: &[f64],
+        arrays: &mut Arrays,
+    ) -> Result<Vec<(usize, f64)>> {
         let used = genes_in_use(genes, weights);
         let places = || (0..genes.len()).filter(|&at| used[at] && genes[at].min < genes[at].max);
         let has_start = places().all(|at| genes[at].start.is_some());
         let to = self.to.unwrap_or(if has_start { Target::Start } else { Target::Zero });
         let (word, other) = if to == Target::Start { ("start", "zero") } else { ("zero", "start") };
-        let targets: Vec<_> = places().filter_map(|at| Some((at, to.of(&genes[at])?))).collect();
+        let targets: Vec<_> =
+            places().filter_map(|at| Some((at, to.of(&genes[at], arrays)?))).collect();
         if targets.is_empty() {
             return Err(usage(format!("no gene has a {word} to be put back to; try --to {other}")));
         }
-        let lacking = places().filter(|at| to.of(&genes[*at]).is_none());
+        let lacking = places().filter(|at| targets.iter().all(|(place, _)| place != at));
         let lacking = listed(lacking.map(|at| format!("`{}`", genes[at].name)));
         lacking
             .into_iter()
@@ -143,7 +158,8 @@ async fn ablate(
     let whole_played = played.next().expect("each entry has played");
     let outcome = |change @ &(place, target): &(usize, f64)| Variant {
         gene: genes[place].name.clone(),
-        values: [whole.weights[place], target].map(|weight| genes[place].value(weight)),
+        values: [whole.weights[place], target]
+            .map(|weight| genes[place].value_among(weight, &lineup.arrays)),
         played: if differs(&change) { played.next() } else { None },
     };
     let mut ablation = Ablation {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::Args;
 use genitor_coordinator::Store;
+use genitor_datasets::Arrays;
 use genitor_job::{InstanceFile, Job, OBJECTIVE_TEST_GAMES, read_instances};
 use genitor_proto::{Feature, Instance, JobSpec};
 use genitor_results::{Entrant, Sprt};
@@ -62,6 +63,8 @@ pub(super) struct Arena<'a> {
     instances: Vec<Instance>,
     /// The files that those index.
     files: &'a [InstanceFile],
+    /// Those that any weights may name.
+    arrays: &'a Arrays,
 }
 
 enum Ground<'a> {
@@ -90,7 +93,9 @@ impl Games {
         let count = count.filter(|_| !lineup.is_exact);
         let (problem, job) = match &lineup.played {
             Subject::BuiltIn(problem, job) => (*problem, job),
-            Subject::Objective(job) => return self.with_objective(job.clone(), count, work).await,
+            Subject::Objective(job) => {
+                return self.with_objective(job.clone(), &lineup.arrays, count, work).await;
+            }
         };
         self.program.check_absent()?;
         let fitness = problem.fitness(&lineup.entries[0].settings)?;
@@ -107,12 +112,19 @@ impl Games {
             Some(access) => Venue::Cluster(Client::connect(&access).await?),
             None => Venue::Here(self.threads.get()),
         };
-        work(&Arena { ground: Ground::BuiltIn(problem, venue), instances, files: &files }).await
+        work(&Arena {
+            ground: Ground::BuiltIn(problem, venue),
+            instances,
+            files: &files,
+            arrays: &lineup.arrays,
+        })
+        .await
     }
 
     async fn with_objective<T>(
         &self,
         mut job: Job,
+        arrays: &Arrays,
         count: Option<u32>,
         work: impl AsyncFnOnce(&Arena<'_>) -> Result<T>,
     ) -> Result<T> {
@@ -131,7 +143,7 @@ impl Games {
             let usual = if spec.matches.is_some() { MATCH_GAMES } else { OBJECTIVE_TEST_GAMES };
             let instances = self.unseen(&spec, count, usual);
             let ground = Ground::Objective(crew, Box::new(spec));
-            work(&Arena { ground, instances, files: job.test_files() }).await
+            work(&Arena { ground, instances, files: job.test_files(), arrays }).await
         };
         if let Some(access) = self.place.remote.access().await? {
             let client = Client::connect(&access).await?;
@@ -184,7 +196,8 @@ impl Arena<'_> {
             // In one survey, so that one build of the program plays them all.
             Ground::Objective(crew, spec) => {
                 let sets: Vec<_> = entries.iter().map(Entry::players).collect();
-                let tasks = Tasks { sets: &sets, instances, by_game: sprt.is_some() };
+                let tasks =
+                    Tasks { sets: &sets, arrays: self.arrays, instances, by_game: sprt.is_some() };
                 crew.play(spec, tasks, &mut counter).await?;
             }
             Ground::BuiltIn(problem, venue) => {
@@ -193,7 +206,13 @@ impl Arena<'_> {
                 let play = async |set: usize| {
                     let record = |news: News| counter.borrow_mut().record(news.of_set(set));
                     survey
-                        .play_for(&entries[set].settings, entries[set].players(), venue, record)
+                        .play_for(
+                            &entries[set].settings,
+                            entries[set].players(),
+                            self.arrays,
+                            venue,
+                            record,
+                        )
                         .await
                 };
                 if sprt.is_some() && entries.len() > 1 {

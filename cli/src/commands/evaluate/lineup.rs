@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use genitor_datasets::Arrays;
 use genitor_job::{Flags, Job, is_job_file, typed_weight};
 use genitor_proto::{Batch, JobSpec};
 use genitor_solvers::{LoadError, Problem, Settings, Weights, find_problem, game_settings};
@@ -53,6 +54,8 @@ pub(super) struct Lineup {
     pub(super) is_exact: bool,
     pub(super) has_matches: bool,
     pub(super) entries: Vec<Entry>,
+    /// Those that the entries name, and the start.
+    pub(super) arrays: Arrays,
 }
 
 /// A `W` as it was typed, and as it is loaded.
@@ -136,7 +139,7 @@ impl Lineup {
         let start = match &self.played {
             Subject::Objective(job) | Subject::BuiltIn(_, Some(job)) => start_of(&job.spec)?,
             Subject::BuiltIn(problem, None) => {
-                start_of(&default_job(problem, first.settings.clone())?)?
+                start_of(&default_job(problem, first.settings.clone())?.spec)?
             }
         };
         Ok(vec![facing(START, start)])
@@ -145,9 +148,12 @@ impl Lineup {
     /// Each of `overrides` is a gene's place, and its weight in every set.
     fn of_objective(job: Job, named: &[Named<'_>], overrides: Vec<(usize, f64)>) -> Result<Self> {
         let spec = &job.spec;
+        let mut arrays = job.arrays.clone();
         let entry = |named: &Named<'_>| {
-            let mut weights =
-                named.loadable.as_ref().map_or_else(|| start_of(spec), |name| read(&job, name))?;
+            let mut weights = named
+                .loadable
+                .as_ref()
+                .map_or_else(|| start_of(spec), |name| read(&job, name, &mut arrays))?;
             overrides.iter().for_each(|&(place, weight)| weights[place] = weight);
             Ok(Entry::new(named.typed, spec.settings(), weights))
         };
@@ -157,6 +163,7 @@ impl Lineup {
         }
         Ok(Self {
             entries: named.iter().map(entry).collect::<Result<_>>()?,
+            arrays,
             subject: (spec.problem_name().to_owned(), shown),
             minimise: spec.minimise,
             is_exact: spec.noisy == Some(false),
@@ -171,7 +178,8 @@ impl Lineup {
         given: &Settings,
         named: &[Named<'_>],
     ) -> Result<Self> {
-        let entries = entries_for(problem, job.as_ref(), given, named)?;
+        let mut arrays = job.as_ref().map(|job| job.arrays.clone()).unwrap_or_default();
+        let entries = entries_for(problem, job.as_ref(), given, named, &mut arrays)?;
         let fitness = problem.fitness(&entries[0].settings)?;
         Ok(Self {
             subject: (problem.name.to_owned(), game_settings(problem, &entries[0].settings)),
@@ -182,6 +190,7 @@ impl Lineup {
                 .as_ref()
                 .map_or(fitness.advice().matches, |job| job.spec.matches.is_some()),
             entries,
+            arrays,
             played: Subject::BuiltIn(problem, job),
         })
     }
@@ -194,13 +203,16 @@ fn entries_for(
     job: Option<&Job>,
     given: &Settings,
     named: &[Named<'_>],
+    arrays: &mut Arrays,
 ) -> Result<Vec<Entry>> {
     let given = job.map_or_else(|| given.clone(), |job| job.spec.settings());
-    let load = |name: &str, settings: &Settings| {
-        Weights::load(problem, Some(name), settings).map(|loaded| (loaded.settings, loaded.values))
+    let load = |name: &str, settings: &Settings| Weights::load(problem, Some(name), settings);
+    let take = |loaded: Weights, arrays: &mut Arrays| {
+        arrays.extend(loaded.arrays);
+        (loaded.settings, loaded.values)
     };
     if named.is_empty() {
-        let Weights { settings, values: weights, .. } = Weights::load(problem, None, &given)?;
+        let (settings, weights) = take(Weights::load(problem, None, &given)?, arrays);
         return Ok(vec![Entry::new("bundled", settings, weights)]);
     }
     let others = || named.iter().filter_map(|named| named.loadable.as_deref());
@@ -209,22 +221,27 @@ fn entries_for(
     for name in
         others().rev().filter(|name| job.is_none() && Weights::bundled_set(problem, name).is_none())
     {
-        shared = shared.overridden_by(&game_settings(problem, &load(name, &given)?.0));
+        shared = shared.overridden_by(&game_settings(problem, &load(name, &given)?.settings));
     }
     let shared = shared.overridden_by(&given);
     let entry = |named: &Named<'_>| {
         let (settings, weights) = match (&named.loadable, job) {
             (Some(name), _) => match (load(name, &shared), job) {
                 // It may only have other genes.
-                (Err(LoadError::File(_)), Some(job)) => (job.spec.settings(), read(job, name)?),
-                (loaded, _) => loaded?,
+                (Err(LoadError::File(_)), Some(job)) => {
+                    (job.spec.settings(), read(job, name, arrays)?)
+                }
+                (loaded, _) => take(loaded?, arrays),
             },
             (None, Some(job)) => (job.spec.settings(), start_of(&job.spec)?),
             (None, None) => {
                 // The start of the player that it is compared with.
                 let other = others().next().map(|other| load(other, &shared)).transpose()?;
-                let spec =
-                    default_job(problem, other.map_or_else(|| shared.clone(), |other| other.0))?;
+                let Job { spec, arrays: starts, .. } = default_job(
+                    problem,
+                    other.map_or_else(|| shared.clone(), |other| other.settings),
+                )?;
+                arrays.extend(starts);
                 (spec.settings(), start_of(&spec)?)
             }
         };
@@ -234,12 +251,12 @@ fn entries_for(
 }
 
 /// The job that `genitor train` would make of a problem with these settings.
-pub(super) fn default_job(problem: &Problem, settings: Settings) -> Result<JobSpec> {
-    Ok(Job::load(problem.name, &Flags { settings, ..Flags::default() })?.spec)
+pub(super) fn default_job(problem: &Problem, settings: Settings) -> Result<Job> {
+    Job::load(problem.name, &Flags { settings, ..Flags::default() })
 }
 
-fn read(job: &Job, name: &str) -> Result<Vec<f64>> {
-    let (weights, notes) = job.read_weights(Path::new(name))?;
+fn read(job: &Job, name: &str, arrays: &mut Arrays) -> Result<Vec<f64>> {
+    let (weights, notes) = job.read_weights(Path::new(name), arrays)?;
     notes.iter().for_each(note);
     Ok(weights)
 }

@@ -112,7 +112,7 @@ pub(super) async fn on_cluster(
     let (sender, mut news) = unbounded_channel();
     let tell = move |item| sender.send(item).map_or(ControlFlow::Break(()), ControlFlow::Continue);
     let sets = [Batch::of(weights.values.clone(), Vec::new())];
-    let tasks = Tasks::by_set(&sets, &parts);
+    let tasks = Tasks::by_set(&sets, &weights.arrays, &parts);
     let mut survey = pin!(play_on_cluster(client, &briefing, tasks, TASK_SECONDS, tell));
     let (mut interrupted, mut is_over) = (pin!(interrupt()?), false);
     let (mut tally, mut progress) = (Tally::new(request), Progress::new());

@@ -94,12 +94,14 @@ fn continues(job: &Job, old: &JobSpec) -> bool {
 
 /// Plays one of a finished job's test tasks again, and describes how its score has changed, if it has.
 async fn change(crew: Crew<'_>, old: &JobStatus) -> Option<String> {
+    old.champion.as_ref()?.test?;
+    let (old, arrays) = crew.client.with_arrays(old.clone()).await.ok()?;
     let champion = old.champion.as_ref()?;
     // In every other match the champion was the opponent.
     let mut tasks = champion.test_instances.iter().zip(&champion.test_scores).step_by(2);
     let (&instance, &stored) = tasks.find(|(_, score)| score.is_finite())?;
     let replay = async || {
-        let played = crew.try_play(old.job(), &champion.weights, &[instance]).await?;
+        let played = crew.try_play(old.job(), &champion.weights, &arrays, &[instance]).await?;
         Some(played.ok().map(|tally| tally.scores[0]).filter(|score| score.is_finite()))
     };
     let now = replay().await.filter(|now| *now != Some(stored))?;

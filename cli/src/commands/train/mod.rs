@@ -61,7 +61,8 @@ pub(crate) struct Train {
     /// Delete the job that this command would continue, and start afresh
     #[arg(long)]
     restart: bool,
-    /// Where to write the champion's weights [default: in the store]
+    /// Where to write the champion's weights, as JSON unless it ends in .npz or .safetensors
+    /// [default: in the store]
     #[arg(long, value_name = "WEIGHTS.json")]
     out: Option<PathBuf>,
     /// Print one JSON object
@@ -134,7 +135,8 @@ impl Train {
         }
         let finished = async {
             let status = require_finished(follow(&client, &name, true).await?)?;
-            let mut trained = Trained::new(status, self.out.clone(), is_stale)?;
+            let mut trained =
+                Trained::new(client.with_arrays(status).await?, self.out.clone(), is_stale)?;
             trained.complete(job, crew, self.threads.get(), self.arguments(job)).await?;
             trained.answer.command = player.line(&job.spec, &trained.answer.champion().weights);
             trained.print(self.json, &self.place)
@@ -171,7 +173,8 @@ impl Train {
             seat.announce();
             let status = require_finished(follow(client, &name, false).await?)?;
             let out = self.out.clone().unwrap_or_else(|| default_out(folder, &name));
-            let mut trained = Trained::new(status, Some(out.clone()), is_stale)?;
+            let mut trained =
+                Trained::new(client.with_arrays(status).await?, Some(out.clone()), is_stale)?;
             if is_in(folder, &out) {
                 Owner::of(folder).give(&out)?;
             }

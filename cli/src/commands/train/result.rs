@@ -4,9 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use genitor_datasets::{Arrays, WeightsFile};
 use genitor_job::Job;
 use genitor_proto::{Findings, JobStatus, Rival};
-use genitor_results::{Answer, Tally, front, waiting_challenger, warnings, weights_file};
+use genitor_results::{Answer, Format, Tally, front, waiting_challenger, warnings, weights_file};
 use genitor_solvers::{Problem, Weights, find_problem, game_settings};
 
 use crate::client::Place;
@@ -15,18 +16,23 @@ use crate::survey::{Crew, Survey, Venue};
 
 pub(super) struct Trained {
     pub(super) answer: Answer,
-    /// The text of the weights file.
-    weights: String,
+    weights: WeightsFile,
     out: Option<PathBuf>,
 }
 
 impl Trained {
     /// Writes the weights, before anything else can go wrong.
-    pub(super) fn new(status: JobStatus, out: Option<PathBuf>, is_stale: bool) -> Result<Self> {
-        let answer = Answer { status, is_stale, ..Answer::default() };
-        let weights = weights_file(answer.status.job(), &answer.champion()).to_json();
+    pub(super) fn new(
+        (status, arrays): (JobStatus, Arrays),
+        out: Option<PathBuf>,
+        is_stale: bool,
+    ) -> Result<Self> {
+        let answer = Answer { status, arrays, is_stale, ..Answer::default() };
+        let weights = weights_file(answer.status.job(), &answer.champion(), &answer.arrays);
         if let Some(out) = out.as_deref().filter(|out| *out != Path::new("-")) {
-            save(out, &weights)
+            (Format::for_file(out).render)(&weights)
+                .map_err(anyhow::Error::msg)
+                .and_then(|content| save(out, &content))
                 .context("the job is stored, and `genitor export` gives its weights")?;
         }
         Ok(Self { answer, weights, out })
@@ -64,7 +70,8 @@ impl Trained {
         let start = self.unplayed_start().filter(|_| !self.answer.is_stale)?;
         let instances = self.answer.champion().test_instances;
         note(format_args!("Playing the start on {}.", plural(instances.len() as u64, "test game")));
-        let played = crew.try_play(self.answer.status.job(), &start, &instances).await;
+        let played =
+            crew.try_play(self.answer.status.job(), &start, &self.answer.arrays, &instances).await;
         if played.is_none() {
             note("No worker is left to play it; `genitor evaluate` compares the two.");
         }
@@ -84,13 +91,15 @@ impl Trained {
         let survey = Survey { problem, instances: &champion.test_instances, files: &job.files };
         let venue = Venue::Here(threads);
         if let Some(start) = self.unplayed_start() {
-            findings.start = self.as_start(survey.play(&settings, &start, &venue).await);
+            findings.start =
+                self.as_start(survey.play(&settings, &start, &job.arrays, &venue).await);
         }
         let Some(set) = job.baseline else { return Ok(()) };
         let load = |settings| Weights::load(problem, Some(set), settings);
         let games_only = game_settings(problem, &settings);
         if let Ok(weights) = load(&settings).or_else(|_| load(&games_only)) {
-            let tally = survey.play(&weights.settings, &weights.values, &venue).await?;
+            let tally =
+                survey.play(&weights.settings, &weights.values, &weights.arrays, &venue).await?;
             findings.baseline = Some(tally.as_rival(set, &champion));
         }
         Ok(())
@@ -105,7 +114,7 @@ impl Trained {
         warnings(&answer.status).into_iter().filter(is_new).for_each(warn);
         let last_line = match out {
             _ if as_json => return print_json(&answer.to_json()),
-            Some(out) if out == Path::new("-") => return print(weights),
+            Some(out) if out == Path::new("-") => return print(weights.to_json()),
             Some(out) => format!("The weights are in {}", out.display()),
             None => format!("`{}` prints the weights.", command("export")),
         };

@@ -18,7 +18,9 @@ pub(in crate::commands) async fn submit(
     client.require(&needed).await?;
     client.upload(&job.files).await?;
     let (spec, worker) = (Some(job.spec.clone()), client.worker.clone());
-    let request = SubmitRequest { spec, rename: job.rename, restart, worker };
+    let given: Vec<f64> = job.spec.given_arrays().map(|(_, id)| id).collect();
+    let arrays = client.upload_arrays(job.arrays.named_by(&given)).await?;
+    let request = SubmitRequest { spec, rename: job.rename, restart, worker, arrays };
     let status = client.call(async |control| control.submit(request).await).await?;
     let (name, problem) = (&status.job().name, job.spec.problem_name());
     match &status.latest {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use genitor_proto::{Batch, JobState};
+use genitor_proto::{Batch, Feature, JobState};
 use genitor_study::{Purpose, Task, TaskId};
 
 use super::Job;
@@ -13,7 +13,8 @@ use crate::cluster::worker::Worker;
 use crate::cluster::{Time, WorkerId};
 
 /// The first so many scores become samples. After those, one does each time their count doubles from 64,
-/// so that the weights that the search has come to are among them.
+/// so that the weights that the search has come to are among them. That would keep too many
+/// arrays, so a job that has those takes only the first.
 const FIRST_SAMPLES: usize = 8;
 const MOST_SAMPLES: usize = 16;
 
@@ -33,17 +34,27 @@ impl Job {
     ) {
         self.scores += 1;
         let kept = self.metadata.samples.len();
-        let is_wanted =
-            kept < FIRST_SAMPLES || (kept < MOST_SAMPLES && self.scores >> (kept - 2) > 0);
+        let most = if self.needs.contains(&Feature::ARRAYS) { FIRST_SAMPLES } else { MOST_SAMPLES };
+        let is_wanted = kept < FIRST_SAMPLES || (kept < most && self.scores >> (kept - 2) > 0);
         if is_wanted
             && self.problem().known_answer.is_none()
             && score.is_finite()
             && !self.queue.is_answered(ticket)
             && self.pool.member(from).is_some_and(|member| member.audit.has_agreed_with_all(kept))
-            && let Some(Task { players, instance, .. }) = self.queue.task(ticket)
+            && let Some(Task { players, arrays, instance, .. }) = self.queue.task(ticket)
         {
-            let Batch { weights, opponent, .. } = Batch::clone(players);
-            let sample = Sample { weights, opponent, instance: *instance, score, seconds };
+            let Batch { weights, opponent, draw, opponent_draw, instances: _ } =
+                Batch::clone(players);
+            let sample = Sample {
+                weights,
+                opponent,
+                draw,
+                opponent_draw,
+                instance: *instance,
+                score,
+                seconds,
+            };
+            self.sampled_arrays.extend(arrays.clone());
             self.metadata.samples.push(sample);
             self.pool.change(from, |member| member.audit.agree(kept));
         }
@@ -70,10 +81,11 @@ impl Job {
     ) -> Option<Vec<Ticket>> {
         let due = self.samples_due(worker, now);
         let ticket = |&place: &usize| {
-            let Sample { weights, opponent, instance, .. } = self.metadata.samples[place].clone();
-            let players = Arc::new(Batch::of(weights, opponent));
+            let sample = &self.metadata.samples[place];
+            let (players, instance) = (Arc::new(sample.players()), sample.instance);
             let id = TaskId { purpose: Purpose::Survey, game: place };
-            self.queue.push_answered(Task { id, players, instance })
+            let arrays = self.sampled_arrays.named_by(players.all_weights());
+            self.queue.push_answered(Task { id, players, arrays, instance })
         };
         let tickets: Vec<_> = due.iter().map(ticket).collect();
         let first = *tickets.first()?;

@@ -10,6 +10,7 @@ mod training;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use genitor_datasets::Arrays;
 use genitor_proto::{
     Briefing, Feature, Generation, JobSpec, JobState, Limits, Problem, SurveyRequest, SurveyUpdate,
     limits,
@@ -41,6 +42,8 @@ pub(crate) struct Job {
     pub(super) needs: Vec<Feature>,
     limits: Limits,
     pub(super) metadata: Metadata,
+    /// Those that the samples in its metadata name.
+    pub(super) sampled_arrays: Arrays,
     /// Whether it has changed since it was last stored.
     pub(super) dirty: bool,
     pub(super) queue: Queue,
@@ -74,8 +77,8 @@ impl Job {
         Self { metadata, ..Self::new(source, briefing, limits) }
     }
 
-    pub(super) fn survey(request: SurveyRequest) -> Self {
-        let source = Source::Survey(Survey::new(request.batches));
+    pub(super) fn survey(request: SurveyRequest, arrays: &Arrays) -> Self {
+        let source = Source::Survey(Survey::new(request.batches, arrays));
         let limits = Limits {
             task_seconds: request.task_seconds,
             retries: SURVEY_RETRIES,
@@ -330,10 +333,10 @@ impl Job {
         survey.take_news(word).into_iter().map(Ok).collect()
     }
 
-    /// The job as it must now be stored, if that has changed, but for its study's state.
+    /// The job as it must now be stored, if that has changed, but for its study's state and its arrays.
     pub(super) fn take_record(&mut self) -> Option<JobRecord> {
         let dirty = std::mem::take(&mut self.dirty);
         let spec = self.training().filter(|_| dirty)?.spec.clone();
-        Some(JobRecord { spec, metadata: self.metadata.clone(), state: Vec::new() })
+        Some(JobRecord { spec, metadata: self.metadata.clone(), ..JobRecord::default() })
     }
 }

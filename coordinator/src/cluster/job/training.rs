@@ -42,7 +42,7 @@ impl Training {
     }
 
     /// The study, unless it is away.
-    pub(super) fn study(&mut self) -> Option<&mut dyn Study> {
+    pub(in crate::cluster) fn study(&mut self) -> Option<&mut dyn Study> {
         match &mut self.place {
             Place::Here(study) => Some(&mut **study),
             Place::Away(_) => None,

@@ -203,7 +203,7 @@ fn a_survey_of_an_objective_shows_notices_and_passes_failures_on() {
     let mut bench = Bench::new();
     let mut request = survey(objective(OnFailure::Stop).problem, 200);
     request.briefing.as_mut().unwrap().set_on_failure(OnFailure::Worst);
-    bench.step(|cluster, now| cluster.survey(request, now)).unwrap();
+    bench.step(|cluster, now| cluster.survey(request, &Arrays::default(), now)).unwrap();
     let workers = ["first", "second"].map(|name| bench.join_as(hello(name, 1)));
     let notice = Notice { lease: bench.leases[0].1.id, text: "no answer yet".to_owned() };
     bench.step(|cluster, now| cluster.on_notice(workers[0], notice, now));

@@ -16,7 +16,10 @@ fn a_commit_holds_the_job_as_it_was_lent_and_the_next_holds_what_came_meanwhile(
 
     let (mut changes, loans) = unsaved.save();
     let state = changes.jobs.remove(0).1.state;
-    assert_eq!(genitor_study::open(before.job(), Some(&state)).unwrap().ask().len(), 16);
+    assert_eq!(
+        genitor_study::open(before.job(), Some(&state), Arrays::default()).unwrap().ask().len(),
+        16
+    );
     bench.loans = loans;
     bench.end_loans();
     assert!(bench.cluster.jobs[&job].dirty);
@@ -39,7 +42,10 @@ fn a_job_that_is_deleted_while_it_is_away_stays_deleted() {
 fn time_away_counts_towards_a_limit_only_while_workers_wait() {
     let mut bench = Bench::new();
     bench.now = Time::from_secs(50);
-    let job = bench.cluster.submit(spec(130, 1, 3), Manner::default(), bench.now).unwrap();
+    let job = bench
+        .cluster
+        .submit(spec(130, 1, 3), &Arrays::default(), Manner::default(), bench.now)
+        .unwrap();
     bench.loans.extend(bench.cluster.lend_behind());
     bench.wait(7.0, &[]);
     bench.join("worker", 2);

@@ -13,12 +13,13 @@ mod unfit;
 
 use std::collections::VecDeque;
 
+use genitor_datasets::{ARRAY_IDS, Arrays};
 use genitor_proto::{
     Batch, Briefing, Instance, JobSpec, JobState, JobStatus, OnFailure, Problem, Report,
     SurveyRequest,
 };
 
-use self::jobs::{both, noisy_bowl, run, scored, spec};
+use self::jobs::{both, noisy_bowl, run, scored, spec, zeros};
 use super::loans::Loan;
 use super::*;
 
@@ -33,6 +34,8 @@ struct Bench {
     actions: Vec<Action>,
     /// The studies that are away. No other catches up until they are back.
     loans: Vec<Loan>,
+    /// The arrays that each worker has of each job.
+    delivered: BTreeMap<(WorkerId, u64), Arrays>,
 }
 
 impl Bench {
@@ -44,6 +47,7 @@ impl Bench {
             leases: VecDeque::new(),
             actions: Vec::new(),
             loans: Vec::new(),
+            delivered: BTreeMap::new(),
         }
     }
 
@@ -55,7 +59,21 @@ impl Bench {
         for action in self.cluster.take_actions() {
             match action {
                 Action::Send(worker, Message::Lease(lease)) => {
+                    let held = self.delivered.entry((worker, lease.job)).or_default();
+                    held.retain(|id| !lease.dropped_arrays.contains(&id));
+                    let is_there = |id: &f64| !ARRAY_IDS.contains(id) || held.get(*id).is_some();
+                    assert!(lease.batches.iter().flat_map(Batch::all_weights).all(is_there));
                     self.leases.push_back((worker, lease))
+                }
+                Action::Send(worker, Message::Array(piece)) => {
+                    let array = piece.join(&mut Vec::new()).unwrap().unwrap();
+                    let held = self.delivered.entry((worker, piece.job)).or_default();
+                    assert!(held.get(array.id()).is_none(), "it has come twice");
+                    held.add(array);
+                }
+                Action::Send(worker, Message::Forget(job)) => {
+                    self.delivered.remove(&(worker, job));
+                    self.actions.push(Action::Send(worker, Message::Forget(job)));
                 }
                 other => self.actions.push(other),
             }
@@ -69,7 +87,8 @@ impl Bench {
     }
 
     fn submit(&mut self, spec: &JobSpec) -> JobId {
-        self.step(|cluster, now| cluster.submit(spec.clone(), Manner::default(), now)).unwrap()
+        self.step(|cluster, now| cluster.submit(spec.clone(), &zeros(spec), Manner::default(), now))
+            .unwrap()
     }
 
     fn join(&mut self, name: &str, threads: u32) -> WorkerId {

@@ -8,7 +8,9 @@ fn join(bench: &mut Bench, name: &str) -> WorkerId {
 
 fn submit(bench: &mut Bench, name: &str, worker: &str) -> Result<JobId, tonic::Status> {
     let spec = JobSpec { name: name.to_owned(), ..objective(OnFailure::Stop) };
-    bench.step(|cluster, now| cluster.submit(spec, Manner { worker, ..Manner::default() }, now))
+    bench.step(|cluster, now| {
+        cluster.submit(spec, &Arrays::default(), Manner { worker, ..Manner::default() }, now)
+    })
 }
 
 #[test]
@@ -18,7 +20,7 @@ fn a_reserved_worker_plays_no_job_or_survey_of_another_and_any_other_worker_does
     let job = submit(&mut bench, "job", "second").unwrap();
     let request = survey(objective(OnFailure::Stop).problem, 5);
     let request = SurveyRequest { worker: "second".to_owned(), ..request };
-    bench.step(|cluster, now| cluster.survey(request, now)).unwrap();
+    bench.step(|cluster, now| cluster.survey(request, &Arrays::default(), now)).unwrap();
     join(&mut bench, "third");
     bench.step(|cluster, now| cluster.halt(job, JobState::Paused, now)).unwrap();
     bench.step(|cluster, now| cluster.resume(job, Extension::default(), now)).unwrap();

@@ -202,7 +202,9 @@ fn changed_settings_are_refused_by_name_or_become_another_job() {
     changed.problem.as_mut().unwrap().settings.insert("colours".to_owned(), "5".to_owned());
     changed.genes[1].max = 6.0;
     let refusal = bench
-        .step(|cluster, now| cluster.submit(changed.clone(), Manner::default(), now))
+        .step(|cluster, now| {
+            cluster.submit(changed.clone(), &Arrays::default(), Manner::default(), now)
+        })
         .unwrap_err();
     assert_eq!(refusal.code(), Code::AlreadyExists);
     let named_in_full = "colours (was not set, now 5), seed (was 0, now 7), gene x1;";
@@ -211,7 +213,12 @@ fn changed_settings_are_refused_by_name_or_become_another_job() {
     let renamed = [(); 2].map(|()| {
         bench
             .step(|cluster, now| {
-                cluster.submit(changed.clone(), Manner { rename: true, ..Manner::default() }, now)
+                cluster.submit(
+                    changed.clone(),
+                    &Arrays::default(),
+                    Manner { rename: true, ..Manner::default() },
+                    now,
+                )
             })
             .unwrap()
     });
@@ -224,7 +231,12 @@ fn a_submission_never_cuts_a_running_job_short() {
     let (mut bench, job, _) = two_workers();
     let mut submit = |generations, rename| {
         bench.step(|cluster, now| {
-            cluster.submit(named("job", generations), Manner { rename, ..Manner::default() }, now)
+            cluster.submit(
+                named("job", generations),
+                &Arrays::default(),
+                Manner { rename, ..Manner::default() },
+                now,
+            )
         })
     };
     assert_eq!(submit(2, false).unwrap_err().code(), Code::FailedPrecondition);
@@ -280,7 +292,7 @@ fn the_time_limit_counts_only_time_with_tasks_running() {
 fn a_survey_answers_each_task_once_and_leaves_nothing_behind() {
     let mut bench = Bench::new();
     let request = survey(spec(1, 1, 1).problem, 50);
-    bench.step(|cluster, now| cluster.survey(request, now)).unwrap();
+    bench.step(|cluster, now| cluster.survey(request, &Arrays::default(), now)).unwrap();
     bench.join("only", 3);
     bench.play_out();
     let results = bench.survey_updates().flat_map(|update| &update.results);

@@ -217,7 +217,8 @@ function geneRows(jobs) {
       gene.min === gene.max
         ? "fixed"
         : gene.choices.length === 0 && `${number(gene.min)} to ${number(gene.max)}`;
-    return [html("bdi", {}, weightText(gene, weights?.[place])), under(range)];
+    const kind = gene.shape.length > 0 && "RMS ";
+    return [kind, html("bdi", {}, weightText(gene, weights?.[place])), under(range)];
   };
   return [...names].map((name) => ({
     key: name,

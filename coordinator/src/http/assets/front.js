@@ -43,7 +43,7 @@ export function scorePlane({ job, trials }) {
   ];
   const plain = { min: 0, max: 1, start: null, log: false, step: 0, choices: [], when: [] };
   return {
-    axes: job.measures.map(({ name }) => ({ ...plain, name })),
+    axes: job.measures.map(({ name }) => ({ ...plain, shape: [], name })),
     foremost: [...job.measures.keys()].filter((place) => job.measures[place]?.minimise !== null),
     trials,
     values: (trial) => trial.scores,

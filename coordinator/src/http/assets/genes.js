@@ -3,7 +3,7 @@
 import { bandAround, Chart } from "./chart.js";
 import { chip, fill, heading, html, under } from "./dom.js";
 import { count, number, plural } from "./format.js";
-import { freeGenes, kindText, weightText } from "./weights.js";
+import { freeGenes, kindText, weightName, weightText } from "./weights.js";
 
 /** How many are shown before the reader asks for all. */
 const FIRST_GENES = 24;
@@ -27,7 +27,12 @@ class GeneCard {
     this.gene = gene;
     this.#index = index;
     this.#chart = new Chart(`${gene.name}, by generation`, gestures, "small");
-    this.element = geneFrame(gene, this.#value, this.#chart.element, under(kind));
+    this.element = geneFrame(
+      { name: weightName(gene) },
+      this.#value,
+      this.#chart.element,
+      under(kind),
+    );
   }
 
   /**
@@ -185,7 +190,7 @@ export class Genes {
 
 /**
  * A gene's name and one value, over its chart.
- * @param {Gene} gene
+ * @param {{name: string}} gene
  * @param {Child} value
  * @param {Child[]} body
  */

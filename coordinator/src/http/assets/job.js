@@ -1,5 +1,6 @@
 // One job's page, the same in the dashboard and in a report.
 
+import { arrayParts } from "./arrays.js";
 import { SMOOTH_FROM } from "./chart.js";
 import { fill, html, onClicks } from "./dom.js";
 import { downloadGroups } from "./downloads.js";
@@ -33,6 +34,7 @@ export class JobPage {
   #smooth = this.#toggle("Smooth", { title: "Draw trend lines through the noise" });
   #log = this.#toggle("Log scale");
   #importance = html("section", { class: "card", id: "importance" });
+  #arrays = html("section", { class: "card", id: "arrays" });
   #causes = html("section", { class: "card", id: "causes" });
   #opponents = html("section", { class: "card", id: "opponents" });
   #ablation = html("section", { class: "card", id: "ablation" });
@@ -78,6 +80,7 @@ export class JobPage {
       this.#scores.element,
       this.#opponents,
       this.#downloads,
+      this.#arrays,
       this.#importance,
       this.#ablation,
     ];
@@ -117,6 +120,7 @@ export class JobPage {
     fill(this.#tiles, ...jobTiles(job, history, age !== "live"));
     fill(this.#causes, ...causeParts(job));
     fill(this.#opponents, ...opponentParts(job.summary));
+    fill(this.#arrays, ...arrayParts(job));
     fill(this.#ablation, ...ablationParts(job));
     fill(this.#downloads, ...downloadGroups(job, links));
     if (explanation) fill(this.#importance, ...importanceParts(job, explanation));

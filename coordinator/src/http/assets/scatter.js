@@ -6,7 +6,7 @@ import { count, number, plural, tickLabels } from "./format.js";
 import { Scale } from "./scale.js";
 import { diamond, linePath } from "./shapes.js";
 import { sortedBy } from "./sheet.js";
-import { freeGenes, weightText } from "./weights.js";
+import { freeGenes, weightName, weightText } from "./weights.js";
 
 /** The classes of the dots, from the worst or the earliest on. */
 const SHADES = ["shade1", "shade2", "shade3", "shade4"];
@@ -214,7 +214,7 @@ export class Scatter {
  */
 export function genePlane({ job, trials, history, explanation }) {
   return {
-    axes: job.genes,
+    axes: job.genes.map((gene) => ({ ...gene, name: weightName(gene) })),
     foremost: (explanation?.effects ?? []).slice(0, 2).map((effect) => effect.gene),
     trials,
     values: (trial) => trial.weights,

@@ -3,7 +3,7 @@
 import { fill, heading, html } from "./dom.js";
 import { count, number, plural } from "./format.js";
 import { SortedSheet, sortedBy } from "./sheet.js";
-import { freeGenes, weightText } from "./weights.js";
+import { freeGenes, weightName, weightText } from "./weights.js";
 
 /** As in `trials.rs`. */
 const PAGE_ROWS = 20;
@@ -42,7 +42,7 @@ function trialColumns({ minimise, measures, genes }) {
     { key: "games", label: "Games" },
     { key: "state", label: "State" },
     { key: "worker", label: "Worker" },
-    ...freeGenes(genes).map(([place, gene]) => ({ key: String(place), label: gene.name })),
+    ...freeGenes(genes).map(([place, gene]) => ({ key: String(place), label: weightName(gene) })),
     ...measures.map((measure, place) => ({
       key: `score${place}`,
       label: measure.name,

@@ -145,6 +145,25 @@ interface Gene {
   /** If there are any, a weight is a place in this list. */
   choices: string[];
   when: { gene: number; weights: number[] }[];
+  /** If there is one, the gene is an array, and a weight is its root mean square. */
+  shape: number[];
+}
+
+interface Picture {
+  columns: number;
+  cells: number[];
+  /** It has one of the array's rows, and of its columns, in this many. */
+  steps: [number, number];
+}
+
+interface ArraySummary {
+  name: string;
+  shape: number[];
+  mean: number;
+  rms: number;
+  min: number;
+  max: number;
+  picture: Picture | null;
 }
 
 interface Plan {
@@ -169,6 +188,7 @@ interface Job {
   genes: Gene[];
   /** The champion's, with null for a gene that is not in use. */
   weights: Figure[] | null;
+  arrays: ArraySummary[];
   restarts: number;
   formats: [extension: string, label: string][];
   isObjective: boolean;

@@ -16,6 +16,14 @@ export function weightText({ choices, step }, weight) {
 }
 
 /**
+ * What a gene's weights are called.
+ * @param {Gene} gene
+ */
+export function weightName({ name, shape }) {
+  return shape.length > 0 ? `${name} (RMS)` : name;
+}
+
+/**
  * What sets a gene apart from a plain number: its steps, and when it is in use.
  * @param {Gene} gene
  * @param {Gene[]} genes all of its job's

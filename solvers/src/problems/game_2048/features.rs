@@ -1,6 +1,7 @@
 //! What a row or column is worth.
 
 use super::board::Rank;
+use super::tables::Tuples;
 use crate::Gene;
 
 /// Weights may be anything, and sums of lines must stay finite.
@@ -61,6 +62,7 @@ pub(super) struct Heuristic {
     burden: ByRank,
     /// Spawns less likely than this are not searched further.
     pub(super) cutoff: f64,
+    pub(super) tuples: Option<Box<Tuples>>,
 }
 
 impl Heuristic {
@@ -87,8 +89,12 @@ impl Heuristic {
         ]
     }
 
+    /// Any weights after those of its own genes are the tables'.
     pub(super) fn new(weights: &[f64]) -> Self {
-        let &[alive, empty, merges, disorder, power, sum, sum_power, roughness, cutoff] = weights
+        let Some((
+            &[alive, empty, merges, disorder, power, sum, sum_power, roughness, cutoff],
+            tables,
+        )) = weights.split_first_chunk()
         else {
             unreachable!("there is one weight for each gene");
         };
@@ -101,7 +107,14 @@ impl Heuristic {
             scale: powers(power),
             burden: powers(sum_power).map(|power| sum * power),
             cutoff: cutoff.clamp(1e-12, 1.0),
+            tuples: (!tables.is_empty()).then(|| Box::new(Tuples::new(tables))),
         }
+    }
+
+    /// A line's worth in its place, given its worth by the [heuristic alone](Self::line).
+    #[inline]
+    pub(super) fn placed(&self, alone: f32, ranks: [Rank; 4], is_inner: bool) -> f32 {
+        self.tuples.as_ref().map_or(alone, |tuples| alone + tuples.line(ranks, is_inner))
     }
 
     pub(super) fn line(&self, ranks: &[Rank]) -> f32 {

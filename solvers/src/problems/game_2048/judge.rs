@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::board::{Board, Grid, Move};
+use super::board::{Board, Grid, Move, Rank};
 use super::features::Heuristic;
-use super::packed::{Packed, RowTable, SLIDES, ranks_of, row_table};
+use super::packed::{Packed, SLIDES, ranks_of, row_table};
 
 /// The heuristic, applied to one kind of board.
 pub(super) trait Judge {
@@ -26,7 +26,11 @@ impl Judge for Heuristic {
     type Grid = Board;
 
     fn value(&self, board: Board) -> f32 {
-        let rows = |board: Board| board.rows().map(|row| self.line(row)).sum::<f32>();
+        let line = |(row, is_inner): (&[Rank], bool)| {
+            self.placed(self.line(row), std::array::from_fn(|cell| row[cell]), is_inner)
+        };
+        let rows =
+            |board: Board| board.rows().zip([false, true, true, false]).map(line).sum::<f32>();
         rows(board) + rows(board.transposed())
     }
 }
@@ -34,7 +38,9 @@ impl Judge for Heuristic {
 /// The heuristic's value for every packed row.
 pub(super) struct Tables {
     heuristic: Heuristic,
-    values: RowTable<f32>,
+    /// At the edge of the board and inside it. Unless those differ, they are one table.
+    outer: Rc<[f32; 1 << 16]>,
+    inner: Rc<[f32; 1 << 16]>,
     slides: &'static [[u16; 2]; 1 << 16],
 }
 
@@ -44,17 +50,26 @@ impl Tables {
         thread_local!(static LAST: RefCell<Option<Rc<Tables>>> = const { RefCell::new(None) });
         LAST.with_borrow_mut(|last| {
             last.take_if(|tables| tables.heuristic != *heuristic);
-            Rc::clone(last.get_or_insert_with(|| {
-                let values = row_table(|row| heuristic.line(&ranks_of(row)));
-                Rc::new(Self { heuristic: heuristic.clone(), values, slides: &SLIDES })
-            }))
+            Rc::clone(last.get_or_insert_with(|| Rc::new(Self::new(heuristic))))
         })
+    }
+
+    fn new(heuristic: &Heuristic) -> Self {
+        let alone: Rc<[f32; _]> = row_table(|row| heuristic.line(&ranks_of(row))).into();
+        let [outer, inner] = [false, true].map(|is_inner| match heuristic.tuples {
+            Some(_) => {
+                row_table(|row| heuristic.placed(alone[usize::from(row)], ranks_of(row), is_inner))
+                    .into()
+            }
+            None => Rc::clone(&alone),
+        });
+        Self { heuristic: heuristic.clone(), outer, inner, slides: &SLIDES }
     }
 
     #[inline]
     fn rows(&self, [a, b, c, d]: [u16; 4]) -> f32 {
-        let value = |row: u16| self.values[usize::from(row)];
-        value(a) + value(b) + value(c) + value(d)
+        let [a, b, c, d] = [a, b, c, d].map(usize::from);
+        self.outer[a] + self.inner[b] + self.inner[c] + self.outer[d]
     }
 
     /// The better of sliding left and sliding right.

@@ -28,6 +28,7 @@ mod problem;
 mod replay;
 mod solver;
 mod standard;
+mod tables;
 #[cfg(test)]
 mod tests;
 

@@ -11,7 +11,7 @@ use crate::{Instance, LoadError, Problem, Setting, SettingError, Settings, Text}
 /// Settings that only the deterministic puzzle has, and so imply it.
 const PUZZLE_SETTINGS: [&str; 4] = ["size", "goal", "board", "want"];
 /// Settings that only the standard game has.
-const GAME_SETTINGS: [&str; 3] = ["depth", "deepen", "moves"];
+const GAME_SETTINGS: [&str; 4] = ["depth", "deepen", "moves", "features"];
 
 fn is_deterministic(settings: &Settings) -> bool {
     match settings.get("game") {
@@ -41,6 +41,12 @@ pub(crate) const PROBLEM: Problem = Problem {
         vec![
             Setting::player("game", games, "standard, unless size or goal is given")
                 .selecting_genes(),
+            Setting::player(
+                "features",
+                &["basic", "tables"],
+                "standard: what the player weighs (default basic)",
+            )
+            .selecting_genes(),
             Setting::integer("depth", depths, "standard: new tiles looked ahead (default 1)"),
             Setting::choice("deepen", &["no", "yes"], "standard: look further as tiles vary more"),
             Setting::integer("moves", 1..=1_000_000, "standard: moves at which a game is cut off"),

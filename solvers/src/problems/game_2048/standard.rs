@@ -3,6 +3,7 @@
 use super::features::Heuristic;
 use super::game::Game;
 use super::player::{Depth, Player};
+use super::tables::Tuples;
 use crate::replay::Replay;
 use crate::{
     Advice, Failure, Fitness, Gene, Instance, Outcome, Setting, SettingError, Settings, Stop,
@@ -12,6 +13,7 @@ use crate::{
 pub(super) struct Standard {
     pub(super) depth: Depth,
     moves: u64,
+    has_tables: bool,
 }
 
 impl Standard {
@@ -20,13 +22,15 @@ impl Standard {
         Ok(Self {
             depth: Depth { least, deepens: settings.get("deepen") == Some("yes") },
             moves: Setting::optional(settings, "moves")?.unwrap_or(u64::MAX),
+            has_tables: settings.get("features") == Some("tables"),
         })
     }
 }
 
 impl Fitness for Standard {
     fn genes(&self) -> Vec<Gene> {
-        Heuristic::genes()
+        let tables = Tuples::genes().into_iter().filter(|_| self.has_tables);
+        Heuristic::genes().into_iter().chain(tables).collect()
     }
 
     fn evaluate(
@@ -62,7 +66,7 @@ impl Fitness for Standard {
             population,
             generations,
             games,
-            mutation: 0.1,
+            mutation: if self.has_tables { 0.02 } else { 0.1 },
             validation_games,
             test_games,
             baseline,

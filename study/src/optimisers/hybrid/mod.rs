@@ -13,7 +13,6 @@
 //! | [`sizing`] | the population, window and finale that a budget allows |
 
 mod audit;
-mod duels;
 mod engine;
 mod fading;
 mod scouts;
@@ -24,10 +23,10 @@ mod tests;
 use genitor_proto::{Generation, Member, Sizes};
 
 use self::audit::Audit;
-use self::duels::Duels;
 use self::engine::Engine;
 use self::scouts::Scouts;
-use self::sizing::Sizing;
+pub(super) use self::sizing::Sizing;
+use super::duels::Duels;
 use super::lineup::{Cohort, Lineup, Role};
 use crate::challenge::Challenge;
 use crate::confirmation::Confirmation;

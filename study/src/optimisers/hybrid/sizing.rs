@@ -25,19 +25,19 @@ const REPEATS: [u64; 2] = [1, 30];
 const DECLARED_REPEATS: u64 = 2;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sizing<'a> {
+pub(in crate::optimisers) struct Sizing<'a> {
     plan: &'a Plan,
     /// The games that children have played.
     pub(super) spent: u64,
 }
 
 impl<'a> Sizing<'a> {
-    pub(super) fn new(plan: &'a Plan, spent: u64) -> Self {
+    pub(in crate::optimisers) fn new(plan: &'a Plan, spent: u64) -> Self {
         Self { plan, spent }
     }
 
     /// The games that each child of a pair plays.
-    pub(super) fn games(self) -> u32 {
+    pub(in crate::optimisers) fn games(self) -> u32 {
         self.plan.training.count.max(1) as u32
     }
 
@@ -46,13 +46,18 @@ impl<'a> Sizing<'a> {
         self.plan.limits.evaluations.unwrap_or(self.budget().max(2 * self.spent)) as f64
     }
 
-    pub(super) fn pace(self, children_left: u64) -> Pace {
+    pub(in crate::optimisers) fn pace(self, children_left: u64) -> Pace {
         let pairs = self.horizon() / f64::from(2 * self.games());
         Pace { pairs, window: self.window(), children_left, has_matches: false }
     }
 
     /// The rules for a job that spends `budget` games, given the search's `own` unless that is pairs.
-    pub(super) fn rules(self, own: Option<Rules>, is_cma_es: bool, budget: Option<u64>) -> Rules {
+    pub(in crate::optimisers) fn rules(
+        self,
+        own: Option<Rules>,
+        is_cma_es: bool,
+        budget: Option<u64>,
+    ) -> Rules {
         let mut rules = own.unwrap_or_else(|| self.rules_for_pairs(budget));
         // While CMA-ES converges, its fittest child can be ahead of its leader, which is an average.
         let finalists = 1 + u64::from(self.plan.start.is_some()) + u64::from(is_cma_es);
@@ -66,7 +71,7 @@ impl<'a> Sizing<'a> {
         rules
     }
 
-    fn rules_for_pairs(self, budget: Option<u64>) -> Rules {
+    pub(in crate::optimisers) fn rules_for_pairs(self, budget: Option<u64>) -> Rules {
         let [fewest, most] = POPULATIONS;
         let chosen = (self.budget() / u64::from(self.games())).isqrt() / 2;
         let population = match self.plan.population {
@@ -90,12 +95,12 @@ impl<'a> Sizing<'a> {
         if self.plan.test.count > 0 { chosen.min(self.plan.test.count as u64) } else { chosen }
     }
 
-    fn window(self) -> usize {
+    pub(in crate::optimisers) fn window(self) -> usize {
         released::Sizing::new(self.plan, true).window_for(self.games())
     }
 
     fn budget(self) -> u64 {
-        let genes = self.plan.space.axes().len() as u64;
+        let genes = self.plan.space.free_genes() as u64;
         self.plan.limits.evaluations.unwrap_or(GAMES_PER_GENE * (genes + 2))
     }
 }

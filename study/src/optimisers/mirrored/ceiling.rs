@@ -11,7 +11,7 @@ const MARGIN: f64 = 1000.0;
 const FEWEST_GAMES: u32 = 3;
 
 #[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Ceiling {
+pub(in crate::optimisers) struct Ceiling {
     #[prost(uint32, tag = "1")]
     games: u32,
     #[prost(double, tag = "2")]
@@ -21,7 +21,7 @@ pub(super) struct Ceiling {
 }
 
 impl Ceiling {
-    pub(super) fn see_leader(&mut self, loss: f64) {
+    pub(in crate::optimisers) fn see_leader(&mut self, loss: f64) {
         if loss.is_finite() {
             self.least = if self.games == 0 { loss } else { self.least.min(loss) };
             self.most = if self.games == 0 { loss } else { self.most.max(loss) };
@@ -30,13 +30,13 @@ impl Ceiling {
     }
 
     /// How far above the leader's worst loss penalties begin.
-    pub(super) fn margin(&self) -> f64 {
+    pub(in crate::optimisers) fn margin(&self) -> f64 {
         let is_known = self.games >= FEWEST_GAMES && self.most > self.least;
         if is_known { MARGIN * (self.most - self.least) } else { f64::INFINITY }
     }
 
     /// `loss`, or infinity for a penalty.
-    pub(super) fn cut(&self, loss: f64) -> f64 {
+    pub(in crate::optimisers) fn cut(&self, loss: f64) -> f64 {
         if loss > self.most + self.margin() { f64::INFINITY } else { loss }
     }
 }

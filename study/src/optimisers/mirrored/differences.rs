@@ -21,7 +21,7 @@ const TAIL_MARGIN: f64 = 1.2;
 
 /// Moments are in units of `usual`, so that scores of any size can be squared.
 #[derive(Clone, PartialEq, prost::Message)]
-pub(super) struct Differences {
+pub(in crate::optimisers) struct Differences {
     #[prost(double, tag = "1")]
     count: f64,
     /// The mean absolute difference, relative to hardness. Ties are left out, or where they are the
@@ -48,13 +48,18 @@ pub(super) struct Differences {
 
 impl Differences {
     /// The usual half difference, in the scores' own units.
-    pub(super) fn usual(&self) -> f64 {
+    pub(in crate::optimisers) fn usual(&self) -> f64 {
         self.usual
     }
 
     /// Takes in a pair whose first child has these `signs`, and returns by how much that did worse,
     /// with a variance of 1.
-    pub(super) fn learn(&mut self, losses: [f64; 2], signs: &[f64], memory: f64) -> f64 {
+    pub(in crate::optimisers) fn learn(
+        &mut self,
+        losses: [f64; 2],
+        signs: &[f64],
+        memory: f64,
+    ) -> f64 {
         let rate = 1.0 / (1.0 + MEMORY * memory.min(self.count));
         self.count += 1.0;
         self.hardness.learn(losses, rate);
@@ -86,7 +91,7 @@ impl Differences {
 
     /// A difference within a survey that had these `losses`, in deviations. Until two scores have
     /// differed, any difference is infinite.
-    pub(super) fn in_deviations(&self, raw: f64, losses: &[f64]) -> f64 {
+    pub(in crate::optimisers) fn in_deviations(&self, raw: f64, losses: &[f64]) -> f64 {
         if raw == 0.0 || self.usual == 0.0 {
             return if raw == 0.0 { 0.0 } else { raw * f64::INFINITY };
         }

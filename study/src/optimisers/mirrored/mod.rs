@@ -32,9 +32,9 @@ use genitor_proto::Generation;
 use rand::RngExt;
 
 use self::bandit::Bandit;
-use self::ceiling::Ceiling;
+pub(super) use self::ceiling::Ceiling;
 use self::descent::{Descent, Step};
-use self::differences::Differences;
+pub(super) use self::differences::Differences;
 use self::survey::Survey;
 use self::widths::Widths;
 use crate::evolution::{Axis, Plan};
@@ -60,7 +60,7 @@ const FIRST_PAIRS: u64 = 20;
 
 /// What a failure counts for beside a sibling that has a score, in the usual pair's differences. A
 /// judgement: enough to steer away, and too little for failures by chance to throw the centre.
-const FAILURE: f64 = 1.5;
+pub(super) const FAILURE: f64 = 1.5;
 
 /// After this many pairs of equal children, the search has nothing to compare, and the leader plays
 /// alone. The later half are drawn ever wider, until they span any range.

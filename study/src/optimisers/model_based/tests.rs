@@ -265,7 +265,7 @@ fn it_goes_on_from_whatever_it_saves_in_any_order_of_outcomes() {
         let mut study = start(&job);
         while let Some(task) = tasks_of(&mut study).last() {
             study.tell(task.id, &outcome(&scoring(&task.players.weights, task.instance)));
-            study = open(&job, Some(&study.save())).unwrap();
+            study = open(&job, Some(&study.save()), study.arrays()).unwrap();
         }
         assert_eq!(study.status(), finish(&job, scoring).status());
     }

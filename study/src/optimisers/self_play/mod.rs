@@ -11,7 +11,7 @@ mod tests;
 
 use genitor_proto::{Generation, Score};
 
-use self::sizing::Sizing;
+pub(super) use self::sizing::Sizing;
 use super::lineup::{Cohort, Lineup, Role};
 use super::mirrored::Mirrored;
 use crate::evolution::{
@@ -32,6 +32,13 @@ pub(crate) const PRESET: Preset = Preset {
 /// If the job has fixed opponents, one pair in this many plays one of them, and not each other. That
 /// is half of the pairs' games. A judgement.
 const PAIRS_PER_OPPONENT: u64 = 3;
+
+/// The fixed opponent that the pair with this number plays, if it plays one.
+pub(super) fn fixed_opponent(plan: &Plan, pair: u64, children_left: u64) -> Option<&[f64]> {
+    let is_due = pair.is_multiple_of(PAIRS_PER_OPPONENT) && children_left >= 2;
+    let place = (pair / PAIRS_PER_OPPONENT).checked_rem(plan.opponents.len() as u64)?;
+    is_due.then(|| &plan.opponents[place as usize].weights[..])
+}
 
 #[derive(Clone, PartialEq, prost::Message)]
 struct SelfPlay {
@@ -76,25 +83,19 @@ impl SelfPlay {
         }
         let mut random = generator(plan.seed, Stream::Design, turn.birth);
         let (players, design) = search.design(plan, pace, &mut random);
-        let mut cohort = if players.len() == 1 {
+        let cohort = if players.len() == 1 {
             // There is nothing to compare.
             Cohort::new(Role::Retired, facing(&players, start))
         } else if design.is_survey() {
             Cohort::new(Role::Search, facing(&players[1..], &players[0]))
         } else {
             self.pairs += 1;
-            let is_due = self.pairs.is_multiple_of(PAIRS_PER_OPPONENT) && pace.children_left >= 2;
-            let place = (self.pairs / PAIRS_PER_OPPONENT).checked_rem(plan.opponents.len() as u64);
-            match place.filter(|_| is_due) {
-                Some(place) => {
-                    let opponent = &plan.opponents[place as usize].weights;
-                    Cohort::new(Role::Search, facing(&players, opponent))
-                }
+            match fixed_opponent(plan, self.pairs, pace.children_left) {
+                Some(opponent) => Cohort::new(Role::Search, facing(&players, opponent)),
                 None => Cohort::new(Role::Match, facing(&players[..1], &players[1])),
             }
         };
-        cohort.design = Some(Box::new(design));
-        Some(cohort)
+        Some(cohort.designed(design))
     }
 
     fn learn(&mut self, plan: &Plan, role: Role, cohort: Cohort) {

@@ -26,14 +26,14 @@ const BETWEEN_LATE_DUELS: u64 = 4;
 const LATE: f64 = 0.6;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sizing<'a> {
+pub(in crate::optimisers) struct Sizing<'a> {
     plan: &'a Plan,
     /// The games that children have played.
     spent: u64,
 }
 
 impl<'a> Sizing<'a> {
-    pub(super) fn new(plan: &'a Plan, spent: u64) -> Self {
+    pub(in crate::optimisers) fn new(plan: &'a Plan, spent: u64) -> Self {
         Self { plan, spent }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Sizing<'a> {
         if self.plan.population > 0 { self.plan.population as u32 } else { chosen as u32 }
     }
 
-    pub(super) fn pace(self, children_left: u64) -> Pace {
+    pub(in crate::optimisers) fn pace(self, children_left: u64) -> Pace {
         let horizon = self.plan.limits.evaluations.unwrap_or(self.budget().max(2 * self.spent));
         let pairs = horizon as f64 / f64::from(self.games());
         // The search counts two children for each pair in play.
@@ -60,7 +60,7 @@ impl<'a> Sizing<'a> {
     }
 
     /// The games from one meeting of the leader and the start to the next, once so many are `given` out.
-    pub(super) fn between_duels(self, given: u64, evidence: &Evidence) -> u64 {
+    pub(in crate::optimisers) fn between_duels(self, given: u64, evidence: &Evidence) -> u64 {
         let budget = self.plan.limits.evaluations;
         let is_late = budget.is_some_and(|all| given as f64 >= LATE * all as f64);
         let is_urgent = is_late && !evidence.is_clear(self.plan);
@@ -69,7 +69,7 @@ impl<'a> Sizing<'a> {
 
     /// The rules for a job that spends `budget` games. The playoff's total includes the tests against
     /// the fixed opponents, which share the test's games unless the job gives those.
-    pub(super) fn rules(self, budget: Option<u64>) -> Rules {
+    pub(in crate::optimisers) fn rules(self, budget: Option<u64>) -> Rules {
         let (plan, budget) = (self.plan, budget.unwrap_or(self.budget()));
         let part = |(one_in, roots): (u64, u64)| (budget / one_in).min(roots * budget.isqrt());
         let most = |stage: Games| if stage.files > 0 { stage.files as u64 } else { u64::MAX };
@@ -97,7 +97,7 @@ impl<'a> Sizing<'a> {
     }
 
     fn budget(self) -> u64 {
-        let genes = self.plan.space.axes().len() as u64;
+        let genes = self.plan.space.free_genes() as u64;
         self.plan.limits.evaluations.unwrap_or(GAMES_PER_GENE * (genes + 1))
     }
 }

@@ -42,7 +42,7 @@ pub(crate) struct Sizing<'a> {
 
 impl<'a> Sizing<'a> {
     pub(crate) fn new(plan: &'a Plan, noisy: bool) -> Self {
-        let genes = plan.space.axes().len();
+        let genes = plan.space.free_genes();
         let budget = plan.limits.evaluations.unwrap_or(GAMES_PER_GENE * (genes as u64 + 2));
         Self { plan, noisy, genes, budget }
     }

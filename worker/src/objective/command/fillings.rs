@@ -1,5 +1,8 @@
 //! What the names in a template stand for.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
 use genitor_datasets::{Weight, unknown_name};
 use genitor_solvers::Settings;
 
@@ -24,9 +27,16 @@ pub(super) struct Fillings<'a> {
 pub(super) struct Player<'a> {
     pub(super) values: &'a [(&'a str, Option<Weight>)],
     pub(super) json: Filling,
+    /// The file of each array that has one.
+    pub(super) arrays: BTreeMap<&'a str, PathBuf>,
 }
 
-impl Fillings<'_> {
+impl<'a> Fillings<'a> {
+    /// Each player, after what its placeholders begin with.
+    pub(super) fn players(&mut self) -> impl Iterator<Item = (&'static str, &mut Player<'a>)> {
+        ["", OPPONENT].into_iter().zip([&mut self.player].into_iter().chain(&mut self.opponent))
+    }
+
     /// Checks that each placeholder has one meaning.
     pub(super) fn check(&self, template: &Template) -> Result<(), String> {
         let genes = self.player.values.iter().map(|(name, _)| *name);
@@ -74,15 +84,24 @@ impl Fillings<'_> {
     }
 }
 
-impl Player<'_> {
+impl<'a> Player<'a> {
+    /// One that has no files yet.
+    pub(super) fn new(values: &'a [(&'a str, Option<Weight>)]) -> Self {
+        Self { values, json: Filling::Standing, arrays: BTreeMap::new() }
+    }
+
     fn get(&self, name: &str) -> Option<Filling> {
         let option = |(name, value): &(&str, Option<Weight>)| {
-            Some(format!("--{name}={}", genes::text(value.as_ref()?)).into())
+            let file = self.arrays.get(name).map(|path| path.display().to_string());
+            Some(format!("--{name}={}", file.or_else(|| value.as_ref().map(genes::text))?).into())
         };
         Some(match name {
             "json" => self.json.clone(),
             "genes" => Filling::Words(self.values.iter().filter_map(option).collect()),
             _ => match self.values.iter().find(|(gene, _)| *gene == name)? {
+                (_, Some(Weight::Array(_))) => {
+                    self.arrays.get(name).cloned().map_or(Filling::Standing, Filling::Path)
+                }
                 (_, Some(value)) => Filling::word(genes::text(value)),
                 (_, None) => Filling::Unused,
             },

@@ -1,26 +1,26 @@
 //! An objective that runs an unchanged program once for each task.
 //!
 //! `shell` finds the placeholders in the owner's template, `fillings` says what each stands for,
-//! `template` puts them in, `direct` says whether a job's text may go there, `score` searches the
+//! `handouts` writes those that are files, `template` puts them in, `direct` says whether a job's text may go there, `score` searches the
 //! output, and `run` makes a result of that.
 
 mod direct;
 mod fillings;
+mod handouts;
 mod run;
 mod score;
 mod shell;
 mod template;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
 use std::sync::{Arc, Mutex};
 
-use genitor_datasets::{Weight, listed, shell_word};
+use genitor_datasets::{listed, shell_word};
 use genitor_proto::{Gene, JobSpec};
 use genitor_solvers::Outcome;
-use tempfile::TempPath;
 
 use self::fillings::{Fillings, OPPONENT, Player};
+use self::handouts::passing_file;
 use self::run::{CPU_TIME, Run, WALL_TIME};
 use self::score::{Found, Scoring, Search};
 use self::shell::Needs;
@@ -47,10 +47,8 @@ const DOLLAR_QUOTES: &str = "[ $'a' = a ]";
 const OR_BASH: &str = "! command -v bash >/dev/null || \
                        exec bash --posix -o pipefail -c \"$genitor_script\" sh";
 
-/// The placeholders for a file of each player's genes, and the variables that name those files in a line
-/// that is to be pasted.
-const JSON_FILES: [(&str, &str); 2] =
-    [("json", "genitor_json"), ("opponent.json", "genitor_opponent")];
+/// The variables that name the file of each player's genes, in a line that is to be pasted.
+const JSON_FILES: [&str; 2] = ["genitor_json", "genitor_opponent"];
 
 /// A command line with placeholders, and the way to read its score.
 #[doc(hidden)]
@@ -158,9 +156,9 @@ impl Command {
     }
 
     /// The command line for these weights, with `{seed}` and `{file}` left standing. In a match they
-    /// face the start.
-    pub fn line(&self, job: &JobSpec, weights: &[f64]) -> String {
-        with_fillings(job, weights, |fillings| self.pastable(fillings))
+    /// face the start. A job with arrays has none, since those are files.
+    pub fn line(&self, job: &JobSpec, weights: &[f64]) -> Option<String> {
+        (!job.has_arrays()).then(|| with_fillings(job, weights, |fillings| self.pastable(fillings)))
     }
 
     fn uses(&self, name: &str) -> bool {
@@ -169,34 +167,46 @@ impl Command {
 
     fn pastable(&self, mut fillings: Fillings<'_>) -> String {
         let mut prelude = String::new();
-        let players = [&mut fillings.player].into_iter().chain(&mut fillings.opponent);
-        for (player, (_, variable)) in
-            players.zip(JSON_FILES).filter(|(_, (name, _))| self.uses(name))
-        {
-            let json = shell_word(&genes::json(player.values).to_string());
-            prelude += &format!("{variable}=$(mktemp); printf '%s\\n' {json} > \"${variable}\"; ");
-            player.json = Filling::Variable(variable);
+        for ((prefix, player), variable) in fillings.players().zip(JSON_FILES) {
+            if self.uses(&format!("{prefix}json")) {
+                let json = shell_word(&genes::json(player.values));
+                prelude +=
+                    &format!("{variable}=$(mktemp); printf '%s\\n' {json} > \"${variable}\"; ");
+                player.json = Filling::Variable(variable);
+            }
         }
         prelude + &self.template.line(|name| fillings.get(name))
     }
 
+    /// The line that runs a task again. Its arrays are kept as files in the cache, if there is room.
+    fn to_rerun(&self, mut fillings: Fillings<'_>, cache: &Cache) -> String {
+        for (prefix, player) in fillings.players() {
+            let uses = |name: &str| name != "json" && self.uses(&format!("{prefix}{name}"));
+            player.arrays.clear();
+            let _ = player.hand_out(uses, |extension, content| cache.save_task(extension, content));
+        }
+        self.pastable(fillings)
+    }
+
     pub(super) fn play(&self, task: &Task<'_>, cache: &Cache) -> Result<Outcome, Fault> {
-        // They are removed when this returns.
-        let mut files = Vec::new();
-        let mut player = |values, (name, _)| {
-            let file = self.uses(name).then(|| json_file(values)).transpose()?;
-            let json = file.as_deref().map_or(Filling::Standing, |path| Filling::Path(path.into()));
-            files.extend(file);
-            Ok(Player { values, json })
-        };
-        let fillings = Fillings {
-            player: player(task.values, JSON_FILES[0])?,
-            opponent: task.opponent.map(|values| player(values, JSON_FILES[1])).transpose()?,
+        let mut fillings = Fillings {
+            player: Player::new(task.values),
+            opponent: task.opponent.map(Player::new),
             settings: task.settings,
             seed: Filling::word(task.short_seed().to_string()),
             file: task.path.map(|path| Filling::Path(path.into())),
         };
         fillings.check(&self.template).map_err(Fault::Unplayable)?;
+        // They are removed when this returns.
+        let mut files = Vec::new();
+        for (prefix, player) in fillings.players() {
+            let write = |extension: &str, content: &str| {
+                Ok(files.push_mut(passing_file(extension, content)?).to_path_buf())
+            };
+            player.hand_out(|name| self.uses(&format!("{prefix}{name}")), write).map_err(
+                |error| Fault::Shortage(format!("cannot write `{{json}}` or an array: {error}")),
+            )?;
+        }
         let script = self.template.script(|name| fillings.get(name), self.allows_text);
         let before = self.build.look();
         let mut process = self.start(script.map_err(Fault::Failed)?, task)?;
@@ -227,7 +237,7 @@ impl Command {
             Err(cause) => Fault::Failed(cause),
         };
         Err(fault.explained(|cause| {
-            let cause = rerun::after(cause, &self.pastable(fillings), cache);
+            let cause = rerun::after(cause, &self.to_rerun(fillings, cache), cache);
             if process.errors.text().is_empty() {
                 run.output.quoted_after(cause, "output")
             } else {
@@ -297,24 +307,11 @@ fn has_files(job: &JobSpec) -> bool {
 fn with_fillings<T>(job: &JobSpec, weights: &[f64], then: impl FnOnce(Fillings<'_>) -> T) -> T {
     let genes = Genes::new(job.genes.clone(), job.on_failure());
     let start = job.matches.as_ref().and_then(|_| job.start()).map(|start| genes.values(&start));
-    let player = |values| Player { values, json: Filling::Standing };
     then(Fillings {
-        player: player(&genes.values(weights)),
-        opponent: start.as_deref().map(player),
+        player: Player::new(&genes.values(weights)),
+        opponent: start.as_deref().map(Player::new),
         settings: &job.settings(),
         seed: Filling::Standing,
         file: has_files(job).then_some(Filling::Standing),
-    })
-}
-
-/// A file of a player's genes, which is removed when this is dropped.
-fn json_file(values: &[(&str, Option<Weight>)]) -> Result<TempPath, Fault> {
-    let write = || {
-        let mut file = tempfile::Builder::new().prefix("genitor-").suffix(".json").tempfile()?;
-        file.write_all(format!("{}\n", genes::json(values)).as_bytes())?;
-        Ok(file.into_temp_path())
-    };
-    write().map_err(|error: std::io::Error| {
-        Fault::Shortage(format!("cannot write `{{json}}`: {error}"))
     })
 }

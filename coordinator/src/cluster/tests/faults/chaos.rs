@@ -11,6 +11,7 @@ use super::*;
 struct Disk {
     boots: u64,
     jobs: BTreeMap<JobId, Vec<u8>>,
+    arrays: BTreeMap<JobId, Arrays>,
     history: BTreeMap<(JobId, u64), Generation>,
     trials: BTreeMap<JobId, Vec<Trial>>,
 }
@@ -178,10 +179,11 @@ impl Chaos<'_> {
 
     fn commit(&mut self) {
         self.bench.cluster.take_back(self.bench.loans.drain(..), self.bench.now);
-        let (Changes { jobs, generations, trials, .. }, loans) =
+        let (Changes { jobs, arrays, generations, trials, .. }, loans) =
             self.bench.cluster.take_changes().save();
         self.bench.loans = loans;
         self.disk.jobs.extend(jobs.into_iter().map(|(id, record)| (id, record.encode_to_vec())));
+        self.disk.arrays.extend(arrays);
         for (job, new) in trials {
             self.disk
                 .trials
@@ -202,9 +204,11 @@ impl Chaos<'_> {
         self.seen.restarts += 1;
         self.disk.boots += 1;
         let read = |(id, bytes): (&JobId, &Vec<u8>)| {
-            (*id, JobRecord::decode(&bytes[..]).unwrap().restore().unwrap())
+            let arrays = self.disk.arrays.get(id).cloned().unwrap_or_default();
+            (*id, JobRecord::decode(&bytes[..]).unwrap().restore(arrays).unwrap())
         };
         self.bench.loans.clear();
+        self.bench.delivered.clear();
         self.bench.cluster =
             Cluster::new(self.disk.boots, self.disk.jobs.iter().map(read).collect(), TIMEOUT);
         self.bench.now = Time::ZERO;

@@ -3,11 +3,11 @@
 
 mod chaos;
 
-use genitor_proto::{Algorithm, Champion, Choice, Gene, Goal, Opponent, Order, Trial, choice};
+use genitor_proto::{Algorithm, Champion, Choice, Gene, Goal, Opponent, Order, Trial, choice, mix};
 use genitor_study::{Purpose, Study, Task};
 
 use self::chaos::{Seen, endure};
-use super::jobs::{auto, bowl, matches, play_out, scored, start, tasks_of};
+use super::jobs::{auto, bowl, matches, play_out, scored, start, tasks_of, with_arrays};
 use super::*;
 
 type Fitness = fn(&[f64], Instance) -> f64;
@@ -176,6 +176,33 @@ fn every_schedule_gives_self_play_the_same_weights_and_history() {
 }
 
 #[test]
+fn every_schedule_gives_arrays_the_same_weights_and_history() {
+    // Of the centres' ids and the draws, so that any other array would change the job.
+    let share: Fitness = |players, at| {
+        let hash = players.iter().fold(at.seed, |hash, number| mix(hash ^ number.to_bits()));
+        (hash % 1000) as f64 / 1000.0
+    };
+    let mut seen = Seen::default();
+    // The last leaves its arithmetic until it is lent.
+    for (spec, size) in [(auto(1, 150, None), 5), (matches(1, 150), 5), (auto(0, 40, None), 26_000)]
+    {
+        let spec =
+            patient("arrays", JobSpec { parallel: 4, ..with_arrays(spec, &[&[size], &[2, 2]]) });
+        let mut study = start(&spec);
+        play_out(&mut study, |task| share(&both(&task.players), task.instance));
+        let expected = [Stored::from(study)];
+        for schedule in 0..if size > 5 { 2 } else { 40 } {
+            assert_eq!(
+                endure(schedule, &[&spec], share, &mut seen),
+                expected,
+                "schedule {schedule}"
+            );
+        }
+    }
+    seen.assert_each_over(80);
+}
+
+#[test]
 fn every_schedule_gives_random_search_and_a_large_job_the_same_weights_and_history() {
     let random = JobSpec { preset: "random".to_owned(), parallel: 4, ..auto(2, 60, None) };
     // It leaves all its breeding until it is lent.
@@ -224,7 +251,7 @@ fn replay(spec: &JobSpec, fitness: Fitness, arrivals: &[u64]) -> Stored {
         if due.is_empty() {
             return study.into();
         }
-        for Task { id, players, instance } in due {
+        for Task { id, players, instance, .. } in due {
             study.tell(id, &scored(fitness(&both(&players), instance)));
         }
     }

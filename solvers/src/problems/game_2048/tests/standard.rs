@@ -13,7 +13,8 @@ use crate::problems::game_2048::game::Game;
 use crate::problems::game_2048::judge::{Judge, Tables};
 use crate::problems::game_2048::packed::Packed;
 use crate::problems::game_2048::player::{Depth, Player};
-use crate::{Instance, Settings, Stop, Weights};
+use crate::problems::game_2048::tables::Tuples;
+use crate::{Gene, Instance, Settings, Stop, Weights};
 
 fn weights(set: &str) -> Weights {
     Weights::load(&PROBLEM, Some(set), &Settings::default()).unwrap()
@@ -94,8 +95,11 @@ proptest! {
     #![proptest_config(crate::tests::seeded_cases(24))]
 
     #[test]
-    fn tables_and_cache_change_no_value(board in boards(4, 1..=10), cutoff in 0.001..0.1) {
-        let (heuristic, stop) = (Heuristic::new(&weights("reference").values), Stop::default());
+    fn tables_and_cache_change_no_value(board in boards(4, 1..=10), cutoff in 0.001..0.1, has_tuples: bool) {
+        let tuples = (0..Tuples::genes().iter().map(Gene::size).sum()).map(|n: usize| (n * n % 23) as f64 - 11.0);
+        let mut values = weights("reference").values;
+        values.extend(tuples.filter(|_| has_tuples));
+        let (heuristic, stop) = (Heuristic::new(&values), Stop::default());
         let mut packed = Expectimax::new(Tables::shared(&heuristic), cutoff, &stop);
         let mut unpacked = Expectimax::new(Rc::new(heuristic.clone()), cutoff, &stop);
         // Each search meets what searches of other depths left in the cache.

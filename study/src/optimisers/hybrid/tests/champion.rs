@@ -61,7 +61,7 @@ fn failures_by_chance_bar_nobody() {
 fn failures_beyond_chance_bar_a_finalist_and_the_champion_says_so() {
     // The last leader fails every other game of the playoff, and so the fittest child stands in.
     let mut study = start(&limited(&starting_at(job(1, 9000, 0), -3.0), |l| l.generations = 40));
-    play_out(&mut study, |Task { id, players, instance }| match id.purpose {
+    play_out(&mut study, |Task { id, players, instance, .. }| match id.purpose {
         Purpose::Playoff { finalist: 0, .. } if id.game % 2 == 0 => f64::NAN,
         _ => noisy_gap(&players.weights, *instance),
     });

@@ -47,7 +47,12 @@ impl Duels {
         };
         // With limits or several objectives, a lead in fitness shows nothing.
         let can_tell = plan.start.is_some() && !plan.goals.has_trade_offs();
-        can_tell && (given - self.last) as f64 >= between
+        can_tell && self.games_since(given) as f64 >= between
+    }
+
+    /// The games that children have been given since the last one began.
+    pub(super) fn games_since(&self, given: u64) -> u64 {
+        given - self.last
     }
 
     pub(super) fn begin(&mut self, given: u64) {

@@ -66,8 +66,8 @@ struct ArrayPairs {
     /// Absent unless the job trains single genes too.
     #[prost(message, optional, tag = "22")]
     singles: Option<Mirrored>,
-    /// The children that those are owed.
-    #[prost(double, tag = "23")]
+    /// The children that those are owed. Its tag has another type in `random`, which so refuses this state.
+    #[prost(double, required, tag = "1")]
     owed: f64,
     /// In matches, each of its members is a child's weights and then its opponent's.
     #[prost(message, required, tag = "24")]

@@ -5,7 +5,7 @@ import { count, number } from "./format.js";
 import { geneFrame } from "./genes.js";
 
 /** How many shades a tone has. */
-const SHADES = 12;
+const TINTS = 12;
 
 /** The most cells that each say their value when they are pointed at. */
 const MOST_TITLED = 256;
@@ -57,14 +57,14 @@ function heatMap({ min, max, shape }, { columns, cells, steps }, label) {
   /** @type {Map<number, string>} */
   const outlines = new Map();
   for (const [place, cell] of cells.entries()) {
-    const [shade, { x, y }] = [Math.round((SHADES * (cell - base)) / reach), at(place)];
+    const [shade, { x, y }] = [Math.round((TINTS * (cell - base)) / reach), at(place)];
     if (shade !== 0) outlines.set(shade, `${outlines.get(shade) ?? ""}M${x} ${y}h1v1h-1z`);
   }
   const shades = [...outlines].map(([shade, d]) =>
     svg("path", {
       d,
       class: shade < 0 ? "below" : "above",
-      "fill-opacity": Math.abs(shade) / SHADES,
+      "fill-opacity": Math.abs(shade) / TINTS,
     }),
   );
   const titled = (cells.length <= MOST_TITLED ? cells : []).map((cell, place) => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use genitor_datasets::{Array, Arrays, Weight};
 use genitor_proto::{Batch, Draw, Gene, OnFailure, values};
-use serde::{Serialize, Serializer};
+use serde::Serializer;
 
 /// One side of a task.
 pub(crate) struct Player<'a> {
@@ -137,18 +137,10 @@ pub(crate) fn text(value: &Weight) -> String {
     }
 }
 
-/// The genes that are in use, as a JSON object.
+/// The genes that are in use, as a JSON object. It builds no tree, which for an array would be huge.
 pub(crate) fn json(values: &[(&str, Option<Weight>)]) -> String {
-    json_with(values, |value| value)
-}
-
-/// The same, with each value in another `form`. It builds no tree, which for an array would be huge.
-pub(crate) fn json_with<'a, T: Serialize>(
-    values: &'a [(&str, Option<Weight>)],
-    form: impl Fn(&'a Weight) -> T,
-) -> String {
     let mut json = serde_json::Serializer::new(Vec::new());
-    let entries = values.iter().filter_map(|(name, value)| Some((name, form(value.as_ref()?))));
+    let entries = values.iter().filter_map(|(name, value)| Some((name, value.as_ref()?)));
     json.collect_map(entries).expect("every key is a string");
     String::from_utf8(json.into_inner()).expect("JSON is UTF-8")
 }

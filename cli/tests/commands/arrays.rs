@@ -42,6 +42,9 @@ fn a_table_is_trained_shown_and_exported_in_forms_that_load_back() {
         assert_eq!(score(&folder, file), *mean, "{file}");
     }
     assert_eq!(folder.run("export w.npz").json(), folder.run("export job").json());
+    folder
+        .run("train job.toml --command echo --out all.npy")
+        .fails(2, "all.npy holds one array and nothing else");
     folder.run("export job --format npy --out t.npy").fails(2, "--gene");
     folder.run("export job --gene table --out t.npy").ok();
     assert_eq!(folder.run("export t.npy").json()["weights"]["t"], *table);

@@ -23,12 +23,14 @@ impl Array {
     /// The array of this shape that a text holds, unless that does not begin with a row of numbers. One
     /// of a single dimension may also be a column.
     pub fn from_grid(text: &Text, shape: &[usize]) -> Option<Result<Arc<Self>, InputError>> {
-        let is_numbers = |line: &Line<'_>| {
-            let mut fields = line.fields().peekable();
-            fields.peek().is_some() && fields.all(|field| field.parse::<f64>().is_ok())
-        };
-        // A title may stand above them.
-        let first = text.lines().filter(|line| !line.is_comment()).take(2).find(is_numbers)?;
+        let faults = |line: &Line<'_>| line.fields().filter(|f| f.parse::<f64>().is_err()).count();
+        let is_numbers = |line: &Line<'_>| line.fields().next().is_some() && faults(line) == 0;
+        let data = || text.lines().filter(|line| !line.is_comment());
+        // A title may stand above them, but not in the place of a row: that is a row with a bad cell.
+        let numbers = data().take(2).find(is_numbers)?;
+        let rows: usize = shape[..shape.len().max(2) - 1].iter().product();
+        let first = data().next().filter(|_| data().count() == rows).unwrap_or(numbers);
+        let first = if faults(&first) < first.fields().count() { first } else { numbers };
         Some(read(&text.keeping(first.number()..usize::MAX), shape))
     }
 }
@@ -107,6 +109,8 @@ mod tests {
             ("1 2\n3", "t:2: the shape [2, 2] has rows of 2, and this has 1"),
             ("1 2", "t:1: the shape [2, 2] has 2 rows, and this has 1"),
             ("1 2\n3 nan", "t:2: `nan` is not a finite number"),
+            ("1 2x\n3 4", "t:1: `2x` is not a finite number"),
+            ("Pawns\n3 4", "t:2: the shape [2, 2] has 2 rows, and this has 1"),
             ("1,2\n,4", "t:2: `` is not a finite number"),
         ] {
             assert_eq!(read(text, &[2, 2]), Some(Err(error.to_owned())));

@@ -122,7 +122,8 @@ impl Array {
             for run in self.values.chunks(1 << 13) {
                 hasher.update(&Element::bytes_of(run));
             }
-            let first = std::array::from_fn(|at| hasher.finalize().as_bytes()[at]);
+            let hash = hasher.finalize();
+            let first = std::array::from_fn(|at| hash.as_bytes()[at]);
             ARRAY_IDS.start + (u64::from_be_bytes(first) >> 12) as f64
         })
     }

@@ -19,13 +19,13 @@ impl Serialize for Array {
 impl Array {
     /// The array that a text of JSON is, unless that does not begin as a list of numbers does.
     pub fn from_lists(text: &Text) -> Option<Result<Arc<Self>, InputError>> {
-        let inside = text.content().trim_start().strip_prefix('[')?.trim_start();
-        inside.starts_with(|first: char| first.is_ascii_digit() || "[-".contains(first)).then(
-            || {
-                let lists: Weight = read_json(text)?;
-                Ok(Arc::clone(lists.array().expect("a list is read as an array")))
-            },
-        )
+        let data = text.lines().filter(|line| !line.is_comment());
+        let mut marks = data.flat_map(|line| line.before_comment().chars());
+        let mut next = || marks.find(|mark| !mark.is_whitespace());
+        (next()? == '[' && matches!(next()?, '0'..='9' | '[' | '-')).then(|| {
+            let lists: Weight = read_json(text)?;
+            Ok(Arc::clone(lists.array().expect("a list is read as an array")))
+        })
     }
 }
 
@@ -121,5 +121,19 @@ impl<'de> Visitor<'de> for Entry<'_> {
                 "an array's rows must be equally long, and this has {length} where the first has {first}"
             ))),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_may_be_fenced_or_have_comments() {
+        let read = |text| Array::from_lists(&Text::decode("t", text).unwrap());
+        for text in ["```json\n[[1, -2]]\n```", "// Pawns\n[ # a rank\n [1, -2]\n]"] {
+            assert_eq!(read(text).unwrap().unwrap(), Array::new(vec![1, 2], vec![1.0, -2.0]));
+        }
+        assert!(read("[weights]\na = 1").is_none());
     }
 }

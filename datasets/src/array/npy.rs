@@ -6,6 +6,7 @@
 //!
 //! The crates that read one bring a parser of Python literals, and allocate whatever its header claims.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 
 use super::{Array, Element};
@@ -19,8 +20,16 @@ const ALIGNMENT: usize = 64;
 impl Array {
     /// Its `.npy` file, which is made once.
     pub fn npy(&self) -> Arc<[u8]> {
-        let write = || write(Element::Float(8), &self.shape, &Element::bytes_of(&self.values));
-        Arc::clone(self.npy.get_or_init(|| write().into()))
+        Arc::clone(self.npy.get_or_init(|| {
+            let header = write(Element::Float(8), &self.shape, &[]);
+            let mut file = Arc::from_iter(repeat_n(0, header.len() + size_of_val(&*self.values)));
+            let (start, data) = Arc::make_mut(&mut file).split_at_mut(header.len());
+            start.copy_from_slice(&header);
+            for (bytes, value) in data.as_chunks_mut().0.iter_mut().zip(&self.values) {
+                *bytes = value.to_le_bytes();
+            }
+            file
+        }))
     }
 
     /// The array of finite numbers that a `.npy` file holds.

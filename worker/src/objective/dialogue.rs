@@ -64,7 +64,7 @@ impl Dialogue {
     ) -> Result<Answer, Fault> {
         self.asked += 1;
         self.process.begin_task();
-        self.process.send(&(request.line(self.asked) + "\n"));
+        self.process.send(&[&request.line(self.asked), "\n"]);
         let answer = self.await_line(task, longest).and_then(|line| {
             let answer = wire::answer(&line, self.asked, task).ok_or_else(|| stray(&line))?;
             self.takes_packed = self.takes_packed || wire::takes_packed(&line);

@@ -1,13 +1,13 @@
 //! The two lines of JSON that a program exchanges for each task.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use genitor_datasets::{Array, Weight};
+use genitor_datasets::Weight;
 use genitor_proto::Scores;
 use genitor_solvers::Outcome;
 use regex::Regex;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::task::Task;
@@ -19,18 +19,20 @@ use crate::genes;
 pub(super) struct Request(String);
 
 impl Request {
-    /// `is_packed` is for a program that has said that it takes [packed](Form::Packed) arrays.
+    /// `is_packed` is for a program that has said that it takes [packed](push_weights) arrays.
     pub(super) fn new(task: &Task<'_>, is_packed: bool) -> Self {
-        let player = |values| genes::json_with(values, |value| Form::of(value, is_packed));
-        let (weights, seed, settings) =
-            (player(task.values), task.short_seed(), json!(task.settings));
-        let mut request = format!(r#""weights":{weights},"seed":{seed},"settings":{settings}"#);
-        let text = |text: &str| Value::from(text).to_string();
+        let mut request = r#""weights":"#.to_owned();
+        push_weights(&mut request, task.values, is_packed);
+        let (seed, settings) = (task.short_seed(), json!(task.settings));
+        request += &format!(r#","seed":{seed},"settings":{settings}"#);
+        if let Some(opponent) = task.opponent {
+            request += r#","opponent":"#;
+            push_weights(&mut request, opponent, is_packed);
+        }
         let optional = [
-            ("opponent", task.opponent.map(player)),
-            ("file_name", task.file_name.map(|name| text(&own_name(name)))),
-            ("file_path", task.path.map(|path| text(&path.to_string_lossy()))),
-            ("file", task.file().map(text)),
+            ("file_name", task.file_name.map(|name| quoted(&own_name(name)))),
+            ("file_path", task.path.map(|path| quoted(&path.to_string_lossy()))),
+            ("file", task.file().map(quoted)),
         ];
         for (key, value) in optional {
             if let Some(value) = value {
@@ -42,27 +44,34 @@ impl Request {
 
     /// Its line, without a newline.
     pub(super) fn line(&self, id: u64) -> String {
-        format!(r#"{{"id":{id},{}}}"#, self.0)
+        [&format!(r#"{{"id":{id},"#), &*self.0, "}"].concat()
     }
 }
 
-/// A gene's value in a request.
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Form<'a> {
-    Plain(&'a Weight),
-    /// An array as a `.npy` file in Base64, which is read some twenty times as quickly as lists are. It
-    /// is only for our Python package.
-    Packed {
-        npy: String,
-    },
+fn quoted(text: &str) -> String {
+    Value::from(text).to_string()
 }
 
-impl<'a> Form<'a> {
-    fn of(value: &'a Weight, is_packed: bool) -> Self {
-        let packed = |array: &Arc<Array>| Self::Packed { npy: BASE64_STANDARD.encode(array.npy()) };
-        value.array().filter(|_| is_packed).map_or(Self::Plain(value), packed)
+/// Appends the genes that are in use, as an object. A packed array is a `.npy` file in Base64, which is read
+/// some twenty times as quickly as lists are. It is only for our Python package.
+fn push_weights(request: &mut String, values: &[(&str, Option<Weight>)], is_packed: bool) {
+    if !is_packed {
+        return *request += &genes::json(values);
     }
+    request.push('{');
+    let in_use = values.iter().filter_map(|(name, value)| Some((name, value.as_ref()?)));
+    for (nth, (name, value)) in in_use.enumerate() {
+        request.extend([if nth > 0 { "," } else { "" }, &quoted(name), ":"]);
+        if let Some(array) = value.array() {
+            // Base64 needs no escapes, and a serialiser would look through megabytes for them.
+            *request += r#"{"npy":""#;
+            BASE64_STANDARD.encode_string(array.npy(), request);
+            *request += r#""}"#;
+        } else {
+            *request += &json!(value).to_string();
+        }
+    }
+    request.push('}');
 }
 
 /// Whether an answer says that its program takes packed arrays.
@@ -158,6 +167,18 @@ mod tests {
     use super::*;
     use crate::genes::Genes;
     use crate::watch::Watch;
+
+    #[test]
+    fn packing_changes_only_the_arrays() {
+        let array = genitor_datasets::Array::filled(&[2], 0.5);
+        let npy = BASE64_STANDARD.encode(array.npy());
+        let values =
+            [("\"a", Some(Weight::Array(array))), ("off", None), ("b", Some(Weight::Real(1.0)))];
+        let (settings, watch) = (Settings::default(), Watch::default());
+        let line =
+            |is_packed| Request::new(&Task::sample(&values, &settings, &watch), is_packed).line(1);
+        assert_eq!(line(true), line(false).replace("[0.5,0.5]", &format!(r#"{{"npy":"{npy}"}}"#)));
+    }
 
     #[test]
     fn a_request_is_one_line_with_names_as_text() {

@@ -143,8 +143,8 @@ impl Process {
     }
 
     /// Queues `text` for its standard input.
-    pub(crate) fn send(&mut self, text: &str) {
-        self.unsent.extend(text.as_bytes());
+    pub(crate) fn send(&mut self, texts: &[&str]) {
+        texts.iter().for_each(|text| self.unsent.extend(text.as_bytes()));
         self.write();
     }
 

@@ -11,7 +11,7 @@ use clap::Args;
 use genitor_coordinator::Owner;
 use genitor_datasets::is_stream;
 use genitor_job::{Flags, Job};
-use genitor_results::status_json;
+use genitor_results::{Format, status_json};
 use tracing::level_filters::LevelFilter;
 
 use self::earlier::{Settled, settle};
@@ -94,6 +94,7 @@ impl Train {
         let is_in_store =
             |out: &&Path| !self.place.remote.is_given() && is_in(self.place.store(), out);
         self.out.as_deref().filter(|out| !is_in_store(out)).map_or(Ok(()), check_writable)?;
+        self.out.as_deref().map_or(Ok(()), |out| check_form(out, &job))?;
         let player = self.program.player(&mut job, &self.place)?;
         match self.place.remote.access().await? {
             Some(_) if self.http.is_given() => {
@@ -219,6 +220,19 @@ fn check_writable(out: &Path) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Or that they would not fit the form that the file's name asks for.
+fn check_form(out: &Path, job: &Job) -> Result<()> {
+    if Format::for_file(out).name == "npy"
+        && !matches!(&job.spec.genes[..], [only] if only.is_array())
+    {
+        let out = out.display();
+        return Err(usage(format!(
+            "--out {out} holds one array and nothing else; .npz holds any genes"
+        )));
+    }
+    Ok(())
 }
 
 /// A file in the store for a job's weights. A name that is not safe as it stands gets a hash, so

@@ -131,8 +131,7 @@ impl ArrayPairs {
         }
         let search = self.search.as_mut()?;
         let mut random = generator(plan.seed, Stream::Design, turn.birth);
-        let wants_singles =
-            self.owed >= 2.0 || plan.space.arrays().all(|(_, gene)| gene.min == gene.max);
+        let wants_singles = self.owed >= 2.0 || plan.space.numbers_in_arrays() == 0;
         if let Some(singles) = self.singles.as_mut().filter(|_| wants_singles) {
             let (mut players, design) =
                 singles.design(plan, sizing.pace_of_singles(children_left), &mut random);

@@ -21,6 +21,7 @@ const AS_RELEASED: &str = "--preset=cma-es";
 const FEW_BRICKS: &[&str] = &["--set=bricks=20"];
 /// The blueprint player leaves a shorter game to the chain player.
 const ONE_CYCLE: &[&str] = &["--set=bricks=250"];
+const ONE_CYCLE_EACH: &[&str] = &["--set=bricks=250", "--population=16"];
 const SHORT_COMBOS: &[&str] = &["--set=pieces=30", "--set=previews=2"];
 const SMALL_PIPES: &[&str] = &["--set=width=12", "--set=height=12"];
 const FEW_PIECES: &[&str] = &["--set=pieces=300"];
@@ -45,6 +46,13 @@ const PINS: &[(&str, &[&str], &str)] = &[
     ("colour-brick/k9", FEW_BRICKS, "d91b0ab0c6e6a682"),
     ("colour-brick/tuned2.k3", ONE_CYCLE, "af1fc6ec6156a498"),
     ("colour-brick/tuned2.k4", ONE_CYCLE, "8a851d6e6935de67"),
+    ("colour-brick/tuned3.k3", ONE_CYCLE_EACH, "69e0b5efd41bb9f5"),
+    ("colour-brick/tuned3.k4", ONE_CYCLE_EACH, "ec4127d0634e473e"),
+    ("colour-brick/tuned3.k5", FEW_BRICKS, "c566a5ee1ce8156f"),
+    ("colour-brick/tuned3.k6", FEW_BRICKS, "438f111a61d492c5"),
+    ("colour-brick/tuned3.k7", FEW_BRICKS, "271d603544a748ef"),
+    ("colour-brick/tuned3.k8", FEW_BRICKS, "e5c52fb982caa78b"),
+    ("colour-brick/tuned3.k9", FEW_BRICKS, "14a2e62c69260530"),
     ("connect-four/tuned", &[], "a621d8df8006c1d2"),
     (
         "examples/cadical",

@@ -129,3 +129,21 @@ fn an_empty_file_of_moves_gets_a_note() {
     assert!(scored.stderr.contains("moves holds no moves"), "{scored:?}");
     assert_eq!(scored.json()["score"], 0);
 }
+
+#[test]
+fn play_by_the_clock_looks_ahead_if_there_is_time_and_says_when_there_is_too_little() {
+    let folder = Folder::new();
+    folder.write(
+        "game.txt",
+        folder.run("generate colour-brick --set colours=3 --set bricks=120").ok(),
+    );
+    let hasty = folder.run("play colour-brick game.txt --seconds 0.001");
+    assert!(hasty.stderr.contains("--seconds is too short"), "{hasty:?}");
+    assert_eq!(hasty.stdout, folder.run("play colour-brick game.txt --set effort=0").ok());
+    assert_eq!(play_and_score(&folder, "--seconds 60").0, 120);
+    assert_ne!(folder.read("moves.txt"), hasty.stdout);
+    folder
+        .run("play colour-brick game.txt --seconds 9 --set effort=5")
+        .fails(2, "the clock decides it");
+    folder.run("play colour-brick game.txt --seconds 9 --show").fails(2, "cannot be used with");
+}

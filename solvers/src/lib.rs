@@ -41,7 +41,8 @@ pub use interface::*;
 pub use problems::PROBLEMS;
 #[cfg(feature = "games")]
 pub use problems::colour_brick::{
-    BrickError, BrickScore, play_colour_brick, read_colour_brick, score_colour_brick,
+    BrickError, BrickScore, colour_brick_submission, play_colour_brick, play_colour_brick_within,
+    read_colour_brick, score_colour_brick,
 };
 
 /// The built-in problems, of which this build has none.

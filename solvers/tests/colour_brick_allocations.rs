@@ -33,7 +33,7 @@ unsafe impl GlobalAlloc for Counting {
 fn a_long_game_allocates_no_more_than_a_game_of_one_brick() {
     let problem = find_problem("colour-brick").unwrap();
     for (player, colours) in
-        [("classic", "3"), ("chain", "3"), ("chain", "6"), ("chain", "9"), ("blueprint", "3")]
+        [("classic", "3"), ("chain", "3"), ("chain", "6"), ("chain", "9"), ("blueprint2", "3")]
     {
         let allocations = |bricks: &str| {
             let given =

@@ -18,6 +18,7 @@ mod slurm;
 mod solve;
 mod status;
 mod study;
+mod submission;
 mod train;
 mod trials;
 mod worker;
@@ -43,6 +44,8 @@ pub(crate) enum Command {
     Play(play::Play),
     /// Score a game's moves
     Score(score::Score),
+    /// Print a C++ program that plays for an online judge
+    Submission(submission::Submission),
     /// Print a random game or puzzle
     Generate(generate::Generate),
     /// Solve a puzzle, or count or list its solutions
@@ -102,6 +105,7 @@ impl Command {
             Self::Ablate(command) => block_on(command.run()),
             Self::Play(command) => command.run(),
             Self::Score(command) => command.run(),
+            Self::Submission(command) => block_on(command.run()),
             Self::Generate(command) => command.run(),
             Self::Solve(command) => block_on(command.run()),
             Self::Coordinator(command) => block_on(command.run()),

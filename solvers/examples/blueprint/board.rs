@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::fmt;
 
 pub(crate) const WIDTH: usize = 10;
+const HEIGHT: usize = 20;
 /// The bits of a cell. A column is one word, with the floor in its lowest bits.
 const CELL: usize = 3;
 /// The lowest bit of every cell. A set of cells is a word of these for each column.
@@ -29,12 +30,30 @@ fn below(y: usize) -> u64 {
 pub(crate) struct Board([u64; WIDTH]);
 
 impl Board {
+    /// Reads what [`Display`](fmt::Display) writes, after any comments.
+    pub(crate) fn parse(text: &str) -> Self {
+        let mut board = Self::default();
+        let rows = text.lines().rev().filter(|line| !line.starts_with('#')).take(HEIGHT);
+        for (y, row) in rows.enumerate() {
+            for (x, cell) in row.chars().take(WIDTH).enumerate() {
+                board.set(x, y, cell.to_digit(8).unwrap_or(0) as u8);
+            }
+        }
+        board
+    }
+
     pub(crate) fn at(&self, x: usize, y: usize) -> u8 {
         (self.0[x] >> (CELL * y) & 7) as u8
     }
 
     pub(crate) fn set(&mut self, x: usize, y: usize, colour: u8) {
         self.0[x] = self.0[x] & !(7 << (CELL * y)) | u64::from(colour) << (CELL * y);
+    }
+
+    /// Cuts column `x` off at `rows`, or fills it up to there with colours that make no runs however it falls.
+    pub(crate) fn fill(&mut self, x: usize, rows: usize) {
+        self.0[x] &= below(rows);
+        (self.height(x)..rows).for_each(|y| self.set(x, y, (4 + x % 2 * 2 + y % 2) as u8));
     }
 
     /// Lifts the cells from row `y` up to make room. One that passes `rows` is lost.
@@ -51,6 +70,11 @@ impl Board {
     /// The number of cells that are not 0.
     pub(crate) fn count(&self) -> u32 {
         self.0.iter().map(|&column| marks(column).count_ones()).sum()
+    }
+
+    /// The set of cells that are not 0.
+    pub(crate) fn filled(&self) -> Self {
+        Self(self.0.map(marks))
     }
 
     /// The members of this set that are not in `other`.

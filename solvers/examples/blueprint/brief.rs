@@ -14,10 +14,16 @@ pub(crate) fn below(limit: usize, random: &mut Random) -> usize {
 #[derive(Clone, Copy)]
 pub(crate) struct Brief {
     pub colours: u8,
-    pub rows: usize,
+    /// The most cells in each column.
+    pub rows: [usize; WIDTH],
 }
 
 impl Brief {
+    /// The cells that there is room for beyond those of `board`.
+    pub(crate) fn room(self, board: &Board) -> f64 {
+        self.rows.iter().sum::<usize>() as f64 - f64::from(board.count())
+    }
+
     /// The points of `board`, less a little for uneven colours and for cells left over, which both
     /// slow the player down. It is 0 without a trigger.
     ///

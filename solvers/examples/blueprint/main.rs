@@ -1,78 +1,117 @@
-//! Designs a drawing for Colour Brick's blueprint player: a board that one last cell sets off for as
-//! many points as can be found.
+//! Designs a drawing for Colour Brick's blueprint player: a board that one last cell sets off for as many
+//! points as can be had for each brick that it takes to build.
 //!
 //! ```text
-//! cargo run --release -p genitor-solvers --example blueprint -- COLOURS ROWS TRIES SEED
+//! cargo run --release -p genitor-solvers --example blueprint -- COLOURS SEED ROUNDS [DRAWING]
 //! ```
 //!
-//! Each try lays the last few steps of a [`fuse`], finds a [`colouring`] that makes a blast of the
-//! cells above them, and grows the fuse backwards until the board is full. The best third are then
-//! improved for longer, and so on until one is left. The same arguments give the same board.
+//! It starts from the file `DRAWING`, or else from a [`core`]: the last few steps of a fuse, with a [`colouring`] that
+//! makes a blast of the cells above them. Each round burns part of the [`fuse`] of the best drawings so far, changes the
+//! heights of some columns, colours them afresh and grows the fuse again. Successive halving then picks among these by
+//! [`trial`] in play. The same arguments give the same board.
 
 mod board;
 mod brief;
 mod colouring;
+mod core;
 mod fuse;
+mod trial;
 
-use std::cmp::Reverse;
+use std::array::from_fn;
+use std::collections::HashSet;
 use std::error::Error;
-use std::iter::repeat_with;
 
 use rand::{RngExt, SeedableRng};
 
 use crate::board::{Board, WIDTH};
 use crate::brief::{Brief, Random, below};
 use crate::colouring::Layout;
+use crate::trial::Trial;
 
+/// The first heights for three colours and for four. Rubble needs the rows above them.
+const ROWS: [[usize; WIDTH]; 2] = [[16, 16, 16, 16, 16, 16, 16, 15, 15, 15], [15; WIDTH]];
 /// The ways of littering a board on which it is judged.
-const SAMPLES: u32 = 200;
+const SAMPLES: u32 = 60;
+/// The boards that a round makes, and the share of its parent's merit that one needs to be tried.
+const CHILDREN: usize = 40;
+const LEAST_MERIT: f64 = 0.87;
+/// How many of a round's drawings are kept, and the games that those then have.
+const HALVING: [(usize, u32); 4] = [(usize::MAX, 1), (10, 3), (6, 8), (4, 20)];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let numbers: Result<Vec<u32>, _> = std::env::args().skip(1).map(|word| word.parse()).collect();
-    let Ok(&[colours @ 3..=7, rows @ 10..=18, tries, seed]) = numbers.as_deref() else {
-        return Err("expected COLOURS from 3 to 7, ROWS from 10 to 18, TRIES and SEED".into());
+    let words: Vec<_> = std::env::args().skip(1).collect();
+    let numbers: Result<Vec<u32>, _> = words.iter().take(3).map(|word| word.parse()).collect();
+    let (Ok(&[colours @ 3..=4, seed, rounds @ 1..=u32::MAX]), ..=4) =
+        (numbers.as_deref(), words.len())
+    else {
+        return Err("expected COLOURS, which is 3 or 4, SEED, ROUNDS and perhaps a DRAWING".into());
     };
-    let brief = Brief { colours: colours as u8, rows: rows as usize };
+    let brief = Brief { colours: colours as u8, rows: ROWS[colours as usize - 3] };
     let random = &mut Random::seed_from_u64(seed.into());
-    let mut pool: Vec<_> = (0..tries).filter_map(|_| first(brief, random)).collect();
-    let mut rounds = 2;
-    while pool.len() > 1 {
-        pool.sort_by_cached_key(|board| Reverse(brief.merit(board, SAMPLES) as u32));
-        pool.truncate(pool.len().div_ceil(3));
-        for board in &mut pool {
-            *board = (0..rounds).fold(*board, |board, _| improve(board, brief, random));
+    let first = match words.get(3) {
+        Some(path) => Board::parse(&std::fs::read_to_string(path)?),
+        None => core::search(brief, random).ok_or("this seed gives no core")?,
+    };
+    let brief = Brief { rows: from_fn(|x| brief.rows[x].max(first.height(x))), ..brief };
+    let (mut parents, mut trials, mut seen) = (vec![(first, brief)], Vec::new(), HashSet::new());
+    for round in 1..=rounds {
+        for _ in 0..CHILDREN {
+            let (parent, brief) = parents[below(parents.len(), random)];
+            let brief = reshaped(brief, random);
+            let is_worthy = |child: &Board| {
+                brief.merit(child, SAMPLES) > LEAST_MERIT * brief.merit(&parent, SAMPLES)
+            };
+            if let Some(child) = regrown(parent, brief, random).filter(is_worthy)
+                && let child = polish(child, 300, SAMPLES, brief, random)
+                && seen.insert(child)
+            {
+                trials.push(Trial::new(child, brief)?);
+            }
         }
-        rounds = rounds * 5 / 2;
+        for (kept, games) in HALVING {
+            trials.truncate(kept);
+            trials.iter_mut().try_for_each(|trial| trial.play(games))?;
+            trials.sort_by(|a, b| b.rate().total_cmp(&a.rate()));
+        }
+        // A leader that has only been lucky is found out.
+        let leader = trials.first_mut().ok_or("no fuse grows from this")?;
+        leader.play(leader.games + 4)?;
+        eprintln!(
+            "round {round}: {:.0} points a brick, {} in all",
+            leader.rate(),
+            leader.board.cascade().0
+        );
+        parents = trials.iter().map(|trial| (trial.board, trial.brief)).collect();
     }
-    let best = pool.pop().ok_or("no try gave a drawing; ask for more")?;
-    let board = polish(best, 3000, SAMPLES / 2, brief, random);
-    let (points, _) = board.cascade();
-    print!("# Designed with `{colours} {rows} {tries} {seed}`. It scores {points}.\n{board}");
+    let (board, _) = parents[0];
+    print!("# Designed with `{}`. It scores {}.\n{board}", words.join(" "), board.cascade().0);
     Ok(())
 }
 
-/// A whole board, from nothing.
-fn first(brief: Brief, random: &mut Random) -> Option<Board> {
-    let (core, steps) = repeat_with(|| fuse::core(brief.rows, random)).flatten().next()?;
-    let layout = Layout::of(core, steps);
-    let board = layout.anneal(brief.colours, 2.0, 200_000, random)?;
-    fuse::grow(board, layout.fuse(), steps, brief, random)
+/// Every other time, a few neighbouring columns may be a cell higher, or must be one lower.
+fn reshaped(mut brief: Brief, random: &mut Random) -> Brief {
+    let (first, count, change) = (below(WIDTH, random), 1 + below(4, random), below(4, random));
+    for rows in brief.rows.iter_mut().skip(first).take(count) {
+        *rows = (*rows + [0, 1, 1, 2][change] - 1).clamp(10, 18);
+    }
+    brief
 }
 
-/// The better of `board` and what comes of burning part of its fuse, colouring it afresh, growing
-/// the fuse again and polishing.
-fn improve(board: Board, brief: Brief, random: &mut Random) -> Board {
+/// What comes of burning part of the fuse of `board`, colouring the rest afresh, growing the fuse again and polishing.
+fn regrown(board: Board, brief: Brief, random: &mut Random) -> Option<Board> {
     let steps = board.steps_to_blast();
-    let burnt = below(steps.max(2) - 1, random);
-    let Some((rest, _)) = board.stages().nth(burnt) else { return board };
+    let burnt = below(steps.max(3) - 2, random);
+    let ((mut rest, _), (blast, _)) = (board.stages().nth(burnt)?, board.stages().nth(steps)?);
+    let fuse = Layout::of(rest, steps - burnt).fuse();
+    for (x, rows) in brief.rows.into_iter().enumerate() {
+        (fuse.height(x) <= rows).then_some(())?;
+        let is_in_block = 2 * blast.height(x) > rows;
+        rest.fill(x, if is_in_block { rows } else { rows.min(rest.height(x)) });
+    }
     let layout = Layout::of(rest, steps - burnt);
-    let heat = random.random_range(0.6..2.2);
-    let coloured = layout.anneal(brief.colours, heat, 500_000, random).unwrap_or(rest);
-    fuse::grow(coloured, layout.fuse(), steps - burnt, brief, random)
-        .filter(|grown| brief.merit(grown, 0) > 0.75 * brief.merit(&board, 0))
-        .map(|grown| polish(grown, 8000, 0, brief, random))
-        .filter(|new| brief.merit(new, SAMPLES) > brief.merit(&board, SAMPLES))
-        .unwrap_or(board)
+    let coloured = layout.anneal(brief.colours, random.random_range(0.6..2.2), 200_000, random)?;
+    let grown = fuse::grow(coloured, layout.fuse(), steps - burnt, brief, random)?;
+    Some(polish(grown, 3000, 0, brief, random))
 }
 
 /// Changes, adds or removes one cell at a time, and accepts ever smaller losses.
@@ -87,7 +126,7 @@ fn polish(
     let mut best = (merit, board);
     for left in (0..changes).rev() {
         let x = below(WIDTH, random);
-        let y = below(brief.rows, random).min(board.height(x));
+        let y = below(brief.rows[x], random).min(board.height(x));
         let is_buried = y + 1 < board.height(x);
         let mut changed = board;
         changed.set(x, y, random.random_range(u8::from(is_buried)..=brief.colours));

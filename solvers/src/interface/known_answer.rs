@@ -70,6 +70,8 @@ mod tests {
         ("colour-brick", "player=chain", 0xf083_a2a9_a678_8ee3),
         ("colour-brick", "player=blueprint colours=3", 0x696a_2ae1_2275_c457),
         ("colour-brick", "player=blueprint colours=4", 0x0dc0_e999_ed00_9d43),
+        ("colour-brick", "player=blueprint2 colours=3", 0x773e_3a21_d3e8_caca),
+        ("colour-brick", "player=blueprint2 colours=4", 0x257d_1d03_c4cb_a5fd),
         ("colour-brick", "player=classic", 0xede9_86ac_520b_e8f3),
         ("tetravex", "", 0x7be6_de86_0a93_f001),
         ("pipes", "goal=path", 0xf3b6_8e08_25bc_6310),

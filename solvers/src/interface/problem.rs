@@ -59,7 +59,7 @@ impl Problem {
     }
 
     /// How badly weights trained with `trained` suit a user who asks for `wanted`. Of a bundled
-    /// set's files, the one with the least misfit is used.
+    /// set's files, the one with the least misfit is used. An infinite one also yields to an older set.
     pub(crate) fn misfit(&self, wanted: &Settings, trained: &Settings) -> f64 {
         if let Some(own) = self.misfit {
             return own(wanted, trained);

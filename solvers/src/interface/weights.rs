@@ -11,7 +11,7 @@ use crate::{Gene, LoadError, Problem, Setting, canonical_settings, resolve_setti
 
 /// The bundled sets that are preferred when none is named, the best last. A released set never
 /// changes, since jobs start from it by name.
-const BEST_SETS: [&str; 2] = ["tuned", "tuned2"];
+const BEST_SETS: [&str; 3] = ["tuned", "tuned2", "tuned3"];
 
 /// Weights that are known to fit a problem.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,10 +36,16 @@ impl Weights {
     ) -> Result<Self, LoadError> {
         let Some(name) = name else { return Self::bundled(problem, None, given) };
         if let Some(set) = Self::bundled_set(problem, name) {
-            Self::bundled(problem, Some(set), given)
-        } else if name == "-" || name.contains(['.', '/', '\\']) || Path::new(name).exists() {
-            let (text, file) = WeightsFile::read(Path::new(name))?;
-            Self::of_file(problem, &text, file, given)
+            return Self::bundled(problem, Some(set), given);
+        }
+        let (text, file) = Self::read(problem, name)?;
+        Self::of_file(problem, &text, file, given)
+    }
+
+    /// The file called `name`, which is no bundled set's.
+    pub(crate) fn read(problem: &Problem, name: &str) -> Result<(Text, WeightsFile), LoadError> {
+        if name == "-" || name.contains(['.', '/', '\\']) || Path::new(name).exists() {
+            Ok(WeightsFile::read(Path::new(name))?)
         } else {
             let sets = Self::bundled_sets(problem);
             Err(LoadError::NotFound(unknown_name("weights file, job or bundled set", name, sets)))
@@ -68,7 +74,7 @@ impl Weights {
         self.arrays.flatten(&self.values)
     }
 
-    fn of_file(
+    pub(crate) fn of_file(
         problem: &Problem,
         text: &Text,
         file: WeightsFile,
@@ -146,7 +152,8 @@ impl Weights {
             let brought: Settings = file.settings.iter().filter(|s| selects_genes(s.0)).collect();
             if brought.iter().all(|(name, value)| given.get(name).is_none_or(|v| v == value)) {
                 let merit = BEST_SETS.iter().position(|&set| set == bundled.set());
-                let rank = (Reverse(merit), problem.misfit(&wanted, &file.settings));
+                let misfit = problem.misfit(&wanted, &file.settings);
+                let rank = ((misfit.is_infinite(), Reverse(merit)), misfit);
                 candidates.push((rank, text, file, brought));
             }
         }

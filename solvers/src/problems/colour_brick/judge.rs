@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use genitor_datasets::{InputError, LineReader, Settings, Text};
 
 use super::format::{GameReader, SIZE_LIMIT, parse_game, parse_moves};
+use super::pace::Pace;
 use super::plain::PlainBoard;
 use super::problem::{PROBLEM, Setup};
 use super::rules::{Brick, Game, Move, Size};
@@ -52,13 +54,47 @@ pub fn play_colour_brick(
     settings: &Settings,
     moves: &mut dyn Write,
 ) -> Result<BrickScore, BrickError> {
+    play(game, weights, settings, None, moves)
+}
+
+/// As [`play_colour_brick`], but with as much lookahead as lets the game end before `clock` shows `limit`. The
+/// moves then depend on the machine, and `effort` is refused.
+pub fn play_colour_brick_within(
+    game: &Path,
+    weights: Option<&str>,
+    settings: &Settings,
+    limit: Duration,
+    clock: fn() -> Duration,
+    moves: &mut dyn Write,
+) -> Result<BrickScore, BrickError> {
+    if settings.has("effort") {
+        return Err(
+            SettingError::new("effort", "the clock decides it; give one or the other").into()
+        );
+    }
+    play(game, weights, settings, Some(Deadline { limit, clock }), moves)
+}
+
+#[derive(Clone, Copy)]
+struct Deadline {
+    limit: Duration,
+    clock: fn() -> Duration,
+}
+
+fn play(
+    game: &Path,
+    weights: Option<&str>,
+    settings: &Settings,
+    deadline: Option<Deadline>,
+    moves: &mut dyn Write,
+) -> Result<BrickScore, BrickError> {
     let mut reader = GameReader::new(LineReader::open(game, SIZE_LIMIT)?)?;
     let size = reader.size();
     let weights = Weights::load(&PROBLEM, weights, &settings_for(size, settings)?)?;
     if game == Path::new("-") {
-        answer(&weights, std::iter::from_fn(|| reader.next_brick().transpose()), moves)
+        answer(&weights, std::iter::from_fn(|| reader.next_brick().transpose()), deadline, moves)
     } else {
-        answer(&weights, reader.into_game()?.bricks.into_iter().map(Ok), moves)
+        answer(&weights, reader.into_game()?.bricks.into_iter().map(Ok), deadline, moves)
     }
 }
 
@@ -90,12 +126,18 @@ fn settings_for(size: Size, given: &Settings) -> Result<Settings, SettingError> 
 fn answer(
     weights: &Weights,
     bricks: impl Iterator<Item = Result<Brick, InputError>>,
+    deadline: Option<Deadline>,
     moves: &mut dyn Write,
 ) -> Result<BrickScore, BrickError> {
     let setup = Setup::new(&weights.settings)?;
     let mut player = setup.player(&weights.values, setup.size);
     let mut result = BrickScore { bricks: 0, moves: 0, score: 0, blocked: false };
+    let mut pace = deadline
+        .map(|Deadline { limit, clock }| (Pace::new(setup.size.bricks, clock(), limit), clock));
     for brick in bricks {
+        if let Some((pace, clock)) = &mut pace {
+            player.allow(pace.allowance(clock(), player.work()));
+        }
         result.bricks = setup.size.bricks.into();
         let Some(turn) = player.play(brick?) else {
             return Ok(BrickScore { blocked: true, ..result });
@@ -151,7 +193,7 @@ mod tests {
         let settings = settings_for(game.size, &Settings::default()).unwrap();
         let weights = Weights::load(&PROBLEM, Some("classic"), &settings).unwrap();
         let mut moves = Vec::new();
-        let result = answer(&weights, game.bricks.into_iter().map(Ok), &mut moves).unwrap();
+        let result = answer(&weights, game.bricks.into_iter().map(Ok), None, &mut moves).unwrap();
         let moves = String::from_utf8(moves).unwrap();
         assert_eq!(moves, "1 2\n2 0\n3 2\n2 0\n6 0\n3 0\n1 0\n7 0\n4 2\n2 0\n");
         assert_eq!((result.score, score(text, &moves)), (226, result));

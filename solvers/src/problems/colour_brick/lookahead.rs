@@ -4,12 +4,15 @@
 //! few bricks, each is credited with the value of its best answers, and those that fall behind drop
 //! out. The margin grows with the work that has been saved up, so spending follows the effort.
 //!
+//! By the clock, the moves that are still close then race again over two bricks in a row, and so on.
+//! The answer to each but the last is taken as it was valued: a rollout of the greedy policy.
+//!
 //! The bricks come in turn from a deck of every kind, shuffled once. It has nothing to do with the
 //! game's own bricks.
 
 use rand::seq::SliceRandom;
 
-use super::player::Turn;
+use super::player::{Allowance, Turn};
 use super::rules::Brick;
 use crate::random::seeded;
 use crate::search::highest;
@@ -22,6 +25,12 @@ const MAX_BRICKS: usize = 48;
 const USUAL_SAVINGS: f32 = 16.0;
 /// One move may spend the savings divided by this.
 const THRIFT: u64 = 4;
+/// The most bricks in a rollout. Deeper ones need more time than a game of 2,000 bricks has.
+const DEEPEST: u32 = 3;
+/// What each deeper race keeps of the margin, and the laps of the deck that the races before it count as. Chosen
+/// by play.
+const NARROWING: f32 = 0.6;
+const PRIOR_LAPS: f32 = 0.3;
 /// The value of a brick that fits nowhere.
 const LOST: f32 = -1e6;
 
@@ -41,6 +50,9 @@ pub(super) trait Judge<P> {
 
     /// Raises each answer to the value of the best move for its question. This replaces the appraisal.
     fn answer(&mut self, questions: &[Question<'_, P>], answers: &mut [f32]);
+
+    /// The position after the best of those moves for one question, unless the cycle ends there.
+    fn sequel(&self, question: usize) -> Option<P>;
 }
 
 /// The genes of the same names.
@@ -58,10 +70,21 @@ struct Runner<P> {
     total: f32,
 }
 
+#[derive(Clone, Copy)]
+struct Race {
+    /// The bricks in a rollout, and the most rollouts for a runner.
+    depth: u32,
+    rollouts: usize,
+    margin: f32,
+    /// How many rollouts the totals count as so far.
+    weight: f32,
+}
+
 pub(super) struct Lookahead<P> {
     /// The work that each brick adds to the allowance.
     effort: u64,
     allowance: u64,
+    is_timed: bool,
     deck: Vec<Brick>,
     next: usize,
     runners: Vec<Runner<P>>,
@@ -73,12 +96,18 @@ impl<P: Copy> Lookahead<P> {
         let mut deck = kinds_of_brick(colours);
         deck.shuffle(&mut seeded(0));
         let runners = Vec::with_capacity(MAX_RUNNERS);
-        Self { effort: effort.into(), allowance: 0, deck, next: 0, runners }
+        Self { effort: effort.into(), allowance: 0, is_timed: false, deck, next: 0, runners }
     }
 
     /// Adds a brick's effort to the allowance.
     pub(super) fn earn(&mut self) {
         self.allowance += self.effort;
+    }
+
+    /// Goes by the clock from now on, with so much `work` done.
+    pub(super) fn allow(&mut self, work: u64, allowance: Allowance) {
+        (self.effort, self.allowance) = (allowance.effort, work + allowance.credit);
+        self.is_timed = true;
     }
 
     /// What is left of the allowance after so much `work`.
@@ -99,34 +128,64 @@ impl<P: Copy> Lookahead<P> {
             Runner { turn, position, total: doubt * value }
         }));
 
-        let (limit, mut bricks) = (judge.work() + credit / THRIFT, 0);
-        while self.runners.len() > 1
-            && bricks < self.deck.len().min(MAX_BRICKS)
-            && judge.work() < limit
-        {
-            self.run_round(judge);
-            bricks += BRICKS_PER_ROUND;
-            // A total's noise grows with the root of its number of terms.
-            let lag = margin * (bricks as f32 + doubt).sqrt();
-            let &Runner { turn, total, .. } = self.leader();
-            self.runners.retain(|runner| runner.turn == turn || runner.total > total - lag);
+        let (limit, lap) = (judge.work() + credit / THRIFT, self.deck.len().min(MAX_BRICKS));
+        let mut race = Race { depth: 1, rollouts: lap, margin, weight: doubt };
+        let mut weight = self.race(judge, race, limit);
+        while self.is_timed && race.depth < DEEPEST {
+            let (margin, prior) = (race.margin * NARROWING, PRIOR_LAPS * lap as f32);
+            race = Race { depth: race.depth + 1, rollouts: lap * lap, margin, weight: prior };
+            self.runners.iter_mut().for_each(|runner| runner.total *= prior / weight);
+            self.drop_stragglers(race);
+            weight = self.race(judge, race, limit);
         }
         let winner = self.leader();
         (winner.turn, winner.position)
     }
 
-    fn run_round(&mut self, judge: &mut impl Judge<P>) {
-        let count = self.runners.len();
-        let questions: [_; MAX_QUESTIONS] = std::array::from_fn(|i| {
-            (
-                &self.runners[i % count].position,
-                self.deck[(self.next + i / count) % self.deck.len()],
-            )
-        });
-        let mut answers = [LOST; MAX_QUESTIONS];
-        judge.answer(&questions[..count * BRICKS_PER_ROUND], &mut answers);
-        self.next = (self.next + BRICKS_PER_ROUND) % self.deck.len();
-        for (question, value) in answers.into_iter().enumerate().take(count * BRICKS_PER_ROUND) {
+    /// Runs rounds until one runner is left, or the work reaches `limit`. Returns the totals' weight.
+    fn race(&mut self, judge: &mut impl Judge<P>, race: Race, limit: u64) -> f32 {
+        let (mut played, mut weight) = (0, race.weight);
+        while self.runners.len() > 1 && played < race.rollouts && judge.work() < limit {
+            self.run_round(judge, race.depth, played);
+            played += BRICKS_PER_ROUND;
+            weight = played as f32 + race.weight;
+            self.drop_stragglers(Race { weight, ..race });
+        }
+        weight
+    }
+
+    fn drop_stragglers(&mut self, race: Race) {
+        // A total's noise grows with the root of its number of terms.
+        let lag = race.margin * race.weight.sqrt();
+        let &Runner { turn, total, .. } = self.leader();
+        self.runners.retain(|runner| runner.turn == turn || runner.total > total - lag);
+    }
+
+    /// Gives each runner a few rollouts of `depth` bricks, when it has `played` so many in this race.
+    fn run_round(&mut self, judge: &mut impl Judge<P>, depth: u32, played: usize) {
+        let (count, kinds) = (self.runners.len(), self.deck.len());
+        // A rollout that has ended is asked again as it was, and gives the same answer.
+        let mut positions: [_; MAX_QUESTIONS] =
+            std::array::from_fn(|i| self.runners[i % count].position);
+        let mut bricks: [_; MAX_QUESTIONS] =
+            std::array::from_fn(|i| self.deck[(self.next + i / count) % kinds]);
+        let (asked, mut answers) = (count * BRICKS_PER_ROUND, [LOST; MAX_QUESTIONS]);
+        for ply in 0..depth {
+            for question in (0..asked).filter(|_| ply > 0) {
+                if let Some(position) = judge.sequel(question) {
+                    // Each lap of the deck meets every kind once at each ply, in another pairing.
+                    let nth = question / count;
+                    let shift = ply as usize * (1 + (played + nth) / kinds);
+                    positions[question] = position;
+                    bricks[question] = self.deck[(self.next + nth + shift) % kinds];
+                }
+            }
+            let questions: [_; MAX_QUESTIONS] = std::array::from_fn(|i| (&positions[i], bricks[i]));
+            answers = [LOST; MAX_QUESTIONS];
+            judge.answer(&questions[..asked], &mut answers);
+        }
+        self.next = (self.next + BRICKS_PER_ROUND) % kinds;
+        for (question, value) in answers.into_iter().enumerate().take(asked) {
             self.runners[question % count].total += value;
         }
     }

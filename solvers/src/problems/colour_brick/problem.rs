@@ -1,10 +1,10 @@
 //! Colour Brick as a problem to train.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use genitor_datasets::{InputError, Settings, Text};
 
-use super::blueprint::{self, Blueprint, Drawing};
+use super::blueprint::{Blueprint, Design, Drawing, Edition};
 use super::chain::{self, Chain};
 use super::classic::{self, Classic};
 use super::effort::Effort;
@@ -31,12 +31,16 @@ pub(crate) const PROBLEM: Problem = Problem {
         vec![
             Setting::integer("colours", colours, "number of colours").or(5),
             Setting::integer("bricks", 1..=MAX_BRICKS.into(), "bricks in a game").or(500),
-            Setting::player("player", &["chain", "blueprint", "classic"], "how moves are chosen")
-                .or("chain")
-                .selecting_genes(),
+            Setting::player(
+                "player",
+                &["chain", "blueprint", "blueprint2", "classic"],
+                "how moves are chosen",
+            )
+            .or("chain")
+            .selecting_genes(),
             Setting::text(
                 "effort",
-                "the lookahead's work on a brick: a number, or `full` for the judge's 10 s",
+                "the lookahead's work on a brick: a number, or `full` for about the judge's 10 s",
             )
             .or(0),
             Setting::real(
@@ -45,6 +49,7 @@ pub(crate) const PROBLEM: Problem = Problem {
                 "points charged for each brick of a lost game, and in part for a full board",
             )
             .or(0),
+            Setting::text("drawing", "blueprint2: another board to build, as rows parted by `/`"),
         ]
     },
     fitness: |settings| Ok(Box::new(Setup::new(settings)?)),
@@ -55,7 +60,7 @@ pub(crate) const PROBLEM: Problem = Problem {
     small_games: Some(|settings| {
         match (settings.get("player"), settings.get("colours")) {
             // It has a drawing for each number of colours, and fires either within these bricks.
-            (Some("blueprint"), Some(colours)) => {
+            (Some("blueprint" | "blueprint2"), Some(colours)) => {
                 Settings::from([("colours", colours), ("bricks", "600"), ("effort", "300")])
             }
             _ => (PROBLEM.quick_settings)().swap_remove(0),
@@ -65,8 +70,10 @@ pub(crate) const PROBLEM: Problem = Problem {
     misfit: Some(|wanted, trained| {
         let (Ok(wanted), Ok(trained)) = (size(wanted), size(trained)) else { return f64::MAX };
         let is_long = |size: Size| u64::from(size.bricks) * u64::from(size.colours) > LONG_GAME;
-        f64::from(2 * wanted.colours.abs_diff(trained.colours))
-            + f64::from(is_long(wanted) != is_long(trained))
+        match wanted.colours == trained.colours {
+            true => f64::from(is_long(wanted) != is_long(trained)),
+            false => f64::INFINITY,
+        }
     }),
 };
 
@@ -76,16 +83,20 @@ fn size(settings: &Settings) -> Result<Size, SettingError> {
     Ok(Size { bricks, colours })
 }
 
-enum Kind {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
     Chain,
-    Blueprint,
+    Blueprint(Edition),
     Classic,
 }
 
 /// The settings, parsed.
 pub(super) struct Setup {
     pub size: Size,
-    kind: Kind,
+    pub kind: Kind,
+    /// The user's own, and the drawing that it is made into for the first game.
+    pub design: Option<Design>,
+    drawing: OnceLock<Arc<Drawing>>,
     effort: Effort,
     caution: f64,
     simd: Simd,
@@ -97,14 +108,32 @@ impl Setup {
         let simd = Simd::capped(Instructions::allowed()?);
         let kind = match settings.get("player") {
             Some("classic") => Kind::Classic,
-            Some("blueprint") if Drawing::exists(size.colours) => Kind::Blueprint,
-            Some("blueprint") => {
-                let cause = format!("`blueprint` plays 3 or 4 colours, not {}", size.colours);
-                return Err(SettingError::new("player", cause));
-            }
+            Some("blueprint") => Kind::Blueprint(Edition::First),
+            Some("blueprint2") => Kind::Blueprint(Edition::Second),
             _ => Kind::Chain,
         };
-        Ok(Self { size, kind, effort, caution: Setting::value(settings, "caution")?, simd })
+        if matches!(kind, Kind::Blueprint(edition) if Design::of(edition, size.colours).is_none()) {
+            let player = settings.get("player").unwrap_or_default();
+            let cause = format!("`{player}` plays 3 or 4 colours, not {}", size.colours);
+            return Err(SettingError::new("player", cause));
+        }
+        let design = settings.get("drawing").map(|text| match kind {
+            Kind::Blueprint(Edition::Second) => Design::parse(text, size.colours),
+            _ => Err("only the player `blueprint2` takes one".to_owned()),
+        });
+        let design = design.transpose().map_err(|cause| SettingError::new("drawing", cause))?;
+        let caution = Setting::value(settings, "caution")?;
+        Ok(Self { size, kind, design, drawing: OnceLock::new(), effort, caution, simd })
+    }
+
+    /// A game file may have other colours than the settings, and more than any drawing.
+    fn drawing(&self, edition: Edition, colours: u8) -> Option<Arc<Drawing>> {
+        let Some(design) = self.design.as_ref().filter(|_| colours == self.size.colours) else {
+            return Drawing::of(edition, colours, self.simd);
+        };
+        Some(Arc::clone(
+            self.drawing.get_or_init(|| Drawing::new(design, colours, edition, self.simd)),
+        ))
     }
 
     /// A player with these values for its genes, at the start of a game of `size`.
@@ -113,10 +142,9 @@ impl Setup {
         let chain = |values| Chain::new(values, size, effort, self.simd);
         match self.kind {
             Kind::Chain => Box::new(chain(values)),
-            Kind::Blueprint => {
+            Kind::Blueprint(edition) => {
                 let stand_in = chain(stand_in_weights(size.colours));
-                // A game file may have more colours than the settings.
-                match Drawing::of(size.colours, self.simd) {
+                match self.drawing(edition, size.colours) {
                     Some(drawing) => {
                         Box::new(Blueprint::new(values, size, effort, drawing, stand_in, self.simd))
                     }
@@ -161,7 +189,7 @@ impl Setup {
 }
 
 /// The weights of the chain player that stands in for the blueprint player: the set `tuned`.
-fn stand_in_weights(colours: u8) -> &'static [f64] {
+pub(super) fn stand_in_weights(colours: u8) -> &'static [f64] {
     static VALUES: [OnceLock<Vec<f64>>; *COLOURS.end() as usize + 1] =
         [const { OnceLock::new() }; _];
     VALUES[usize::from(colours)].get_or_init(|| {
@@ -174,7 +202,7 @@ impl Fitness for Setup {
     fn genes(&self) -> Vec<Gene> {
         match self.kind {
             Kind::Chain => chain::genes(),
-            Kind::Blueprint => blueprint::genes(),
+            Kind::Blueprint(edition) => edition.genes(),
             Kind::Classic => classic::genes(),
         }
     }
@@ -197,7 +225,7 @@ impl Fitness for Setup {
     fn advice(&self) -> Advice {
         let advice = Advice { baseline: Some("classic"), test_games: 200, ..Advice::default() };
         match self.kind {
-            Kind::Chain | Kind::Blueprint => {
+            Kind::Chain | Kind::Blueprint(_) => {
                 Advice { population: 24, generations: 100, games: 2, mutation: 0.08, ..advice }
             }
             Kind::Classic => {
@@ -247,12 +275,43 @@ mod tests {
     }
 
     #[test]
+    fn a_drawing_of_ones_own_is_built_or_refused_with_its_cause() {
+        let setup = |player, drawing| {
+            let given = [("player", player), ("colours", "3"), ("drawing", drawing)];
+            PROBLEM.fitness(&resolve_settings(&PROBLEM, &given.into()).unwrap())
+        };
+        let score = |drawing| {
+            let fitness = setup("blueprint2", drawing).unwrap();
+            let values: Vec<_> = fitness.genes().iter().map(|gene| gene.start.unwrap()).collect();
+            fitness.evaluate(&values, Instance::seeded(1), &Stop::default()).unwrap().score
+        };
+        assert!(
+            score(include_str!("blueprint/drawings/k3.txt"))
+                > 5.0 * score("2......... / 111.......")
+        );
+        let tall = "1212121212/".repeat(21);
+        for (drawing, cause) in [
+            ("111", "the row `111` must have 10 cells"),
+            ("1114......", "has `4`; a cell is 1 to 3, or a dot"),
+            ("...2....../111.......", "the row `...2......` has a cell with none under it"),
+            ("112.......", "it must have runs"),
+            ("111222....", "which all end in one cell"),
+            (&tall, "it has 21 rows, and the board 20"),
+        ] {
+            let error = setup("blueprint2", drawing).err().unwrap().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+        assert!(setup("chain", "111.......").is_err());
+    }
+
+    #[test]
     fn each_number_of_colours_gets_its_best_weights_unless_a_player_or_set_is_named() {
         let chosen = |set, given: &[(&str, &str)]| {
             let file = Weights::load(&PROBLEM, set, &given.iter().copied().collect()).unwrap().file;
             ["colours", "player"].map(|name| file.settings.get(name).unwrap().to_owned())
         };
-        assert_eq!(chosen(None, &[("colours", "3")]), ["3", "blueprint"]);
+        assert_eq!(chosen(None, &[("colours", "3")]), ["3", "blueprint2"]);
+        assert_eq!(chosen(None, &[("colours", "4"), ("player", "blueprint")]), ["4", "blueprint"]);
         assert_eq!(chosen(None, &[("colours", "5"), ("bricks", "20000")]), ["5", "chain"]);
         assert_eq!(chosen(None, &[("colours", "3"), ("player", "chain")]), ["3", "chain"]);
         assert_eq!(chosen(Some("tuned"), &[("colours", "4")]), ["4", "chain"]);
@@ -284,7 +343,9 @@ mod tests {
 
     #[test]
     fn any_finite_weights_play() {
-        for (player, colours) in [("chain", "5"), ("blueprint", "3"), ("classic", "5")] {
+        for (player, colours) in
+            [("chain", "5"), ("blueprint", "3"), ("blueprint2", "4"), ("classic", "5")]
+        {
             let fitness = fitness(&[
                 ("bricks", "100"),
                 ("player", player),

@@ -1,6 +1,7 @@
 //! Choosing the move that brings the drawing nearest.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::drawing::Drawing;
 use super::features::{Value, Values};
@@ -10,8 +11,10 @@ use super::view::View;
 use crate::problems::colour_brick::batch::Batch;
 use crate::problems::colour_brick::board::{Board, Stack};
 use crate::problems::colour_brick::cascade::Scorer;
-use crate::problems::colour_brick::lookahead::{Judge, Lookahead, MAX_RUNNERS, Question, Temper};
-use crate::problems::colour_brick::player::{Player, Turn};
+use crate::problems::colour_brick::lookahead::{
+    Judge, Lookahead, MAX_QUESTIONS, MAX_RUNNERS, Question, Temper,
+};
+use crate::problems::colour_brick::player::{Allowance, Player, Turn};
 use crate::problems::colour_brick::rules::{Brick, MOVES, Move};
 use crate::problems::colour_brick::simd::Simd;
 
@@ -32,11 +35,12 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub(super) fn new(genes: Vec<f32>, drawing: &'static Drawing, effort: u32, simd: Simd) -> Self {
-        let batch = || Batch::new(drawing.colours, simd);
+    pub(super) fn new(genes: Vec<f32>, drawing: Arc<Drawing>, effort: u32, simd: Simd) -> Self {
+        let colours = drawing.colours;
+        let batch = || Batch::new(colours, simd);
         Self {
             genes,
-            views: View::all(drawing.colours),
+            views: View::all(colours),
             view: View::PLAIN,
             board: Board::default(),
             cycle: 0,
@@ -48,7 +52,7 @@ impl Builder {
                 settled: batch(),
                 values: Box::new([0; _]),
             },
-            lookahead: Lookahead::new(drawing.colours, effort),
+            lookahead: Lookahead::new(colours, effort),
         }
     }
 
@@ -73,7 +77,7 @@ impl Builder {
         for (label, view) in views.iter().enumerate() {
             appraiser.moving.push(&view.board(board), &[Stack::default().labelled(label)]);
         }
-        appraiser.appraise(&Lags::default().prices(weights, appraiser.drawing, &Board::default()));
+        appraiser.appraise(&Lags::default().prices(weights, &appraiser.drawing, &Board::default()));
         // No board has a run, so they have kept their order, and the first is the present one.
         let best = (0..views.len()).min_by_key(|&slot| appraiser.rank(slot)).unwrap_or(0);
         if best > 0 {
@@ -85,14 +89,13 @@ impl Builder {
 
 impl Player for Builder {
     fn play(&mut self, brick: Brick) -> Option<Turn> {
-        let drawing = self.appraiser.drawing;
-        let w = Weights::new(&self.genes, drawing.progress(&self.board));
+        let w = Weights::new(&self.genes, self.appraiser.drawing.progress(&self.board));
         if (self.cycle as f32) < w.open_bricks {
             self.look_afresh(&w);
         }
         self.lookahead.earn();
         self.cycle += 1;
-        let prices = self.lags.prices(&w, drawing, &self.board);
+        let prices = self.lags.prices(&w, &self.appraiser.drawing, &self.board);
         self.appraiser.try_moves(&prices, &[(&self.board, self.view.brick(brick))]);
 
         let share = w.greed / (1.0 + self.cycle as f32 / w.patience);
@@ -110,10 +113,18 @@ impl Player for Builder {
     fn room(&self) -> usize {
         self.board.room()
     }
+
+    fn work(&self) -> u64 {
+        self.appraiser.work
+    }
+
+    fn allow(&mut self, allowance: Allowance) {
+        self.lookahead.allow(self.work(), allowance);
+    }
 }
 
 struct Appraiser {
-    drawing: &'static Drawing,
+    drawing: Arc<Drawing>,
     work: u64,
     moving: Batch,
     settled: Batch,
@@ -132,7 +143,7 @@ impl Appraiser {
     /// Settles the moving boards, and values them.
     fn appraise(&mut self, prices: &Prices) {
         self.moving.settle(&mut self.settled, &Scorer);
-        let (batch, drawing) = (&self.settled, self.drawing);
+        let (batch, drawing) = (&self.settled, &*self.drawing);
         batch.engine().run(Value { batch, drawing, prices, values: &mut self.values });
         self.work += WORK * batch.len() as u64;
     }
@@ -163,6 +174,8 @@ struct Moves<'a> {
     /// The points above which a move is fired, and what the lookahead then counts it as.
     threshold: u32,
     firing_value: f32,
+    /// The slot of the best answer to each of the latest questions, unless that is fired.
+    sequels: [Option<usize>; MAX_QUESTIONS],
 }
 
 impl<'a> Moves<'a> {
@@ -180,7 +193,7 @@ impl<'a> Moves<'a> {
         slots[..sorted].sort_unstable_by_key(|&slot| appraiser.rank(slot));
         let threshold = (share * appraiser.drawing.points as f32) as u32;
         let firing_value = appraiser.value(slots[0]) + prize;
-        Some(Self { appraiser, prices, slots, count, threshold, firing_value })
+        Some(Self { appraiser, prices, slots, count, threshold, firing_value, sequels: [None; _] })
     }
 
     /// The slot of the move that scores most, if that is enough.
@@ -205,12 +218,19 @@ impl Judge<Board> for Moves<'_> {
 
     fn answer(&mut self, questions: &[Question<'_, Board>], answers: &mut [f32]) {
         self.appraiser.try_moves(self.prices, questions);
+        self.sequels = [None; _];
         for slot in 0..self.appraiser.settled.len() {
             let cascade = self.appraiser.settled.cascade(slot);
             let is_fired = cascade.points > self.threshold;
             let value = if is_fired { self.firing_value } else { self.appraiser.value(slot) };
-            let answer = &mut answers[cascade.stack.label() / MOVES];
-            *answer = answer.max(value);
+            let question = cascade.stack.label() / MOVES;
+            if value > answers[question] {
+                (answers[question], self.sequels[question]) = (value, (!is_fired).then_some(slot));
+            }
         }
+    }
+
+    fn sequel(&self, question: usize) -> Option<Board> {
+        self.sequels[question].map(|slot| self.appraiser.settled.board(slot))
     }
 }

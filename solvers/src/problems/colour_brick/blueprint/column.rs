@@ -1,7 +1,7 @@
 //! One column as a game of its own.
 //!
-//! In this game the column may refuse any brick, and only upright runs dissolve. That is a small
-//! Markov decision process, and value iteration solves it.
+//! In this game the column may refuse any brick. Only upright runs dissolve, but for the chance that a
+//! neighbour takes a cell of rubble. That is a small Markov decision process, and value iteration solves it.
 
 use std::ops::{BitOr, Range, Shl};
 
@@ -22,9 +22,11 @@ pub(super) struct Column<'a> {
     pub depth: usize,
     /// For each row, a bit for each colour that may not come to lie there.
     pub bans: [u16; HEIGHT],
+    /// With each brick, the chance that any one cell of rubble can be dissolved from the side.
+    pub erosion: f32,
 }
 
-/// The chance of a kind of brick, and where each of its rotations leads.
+/// The chance of a kind of brick or of a cell's erosion, and where each way to take it leads.
 type Offer = (f32, [u32; BRICK]);
 
 impl Column<'_> {
@@ -106,6 +108,9 @@ impl Column<'_> {
             };
             let offers =
                 bricks.iter().map(|&(chance, brick)| (chance, [0, 1, 2].map(|r| next(brick, r))));
+            let eroded = |y| (self.erosion, [self.without(cells, y).unwrap_or(here) as u32; BRICK]);
+            let rubble = (self.built(cells)..cells.len()).filter(|_| self.erosion > 0.0);
+            let offers = offers.chain(rubble.map(eroded));
             Some((here, offers.filter(|offer| offer.1 != [here as u32; BRICK]).collect()))
         };
         states.iter().filter_map(from).collect()
@@ -113,13 +118,28 @@ impl Column<'_> {
 
     /// The place of what `brick` leaves on top of `cells`, if it may go there.
     fn after(&self, cells: &[Colour], brick: [Colour; BRICK]) -> Option<usize> {
-        let (mut all, mut height) = ([0; HEIGHT], cells.len() + BRICK);
+        let (mut all, height) = ([0; HEIGHT], cells.len() + BRICK);
         all.get_mut(cells.len()..height)?.copy_from_slice(&brick);
         all[..cells.len()].copy_from_slice(cells);
-        let (mut moved, top) = (cells.len(), self.drawn.len());
+        let (moved, top) = (cells.len(), self.drawn.len());
         if moved <= top && self.trigger == Some(all[top]) && all.starts_with(self.drawn) {
             return Some(self.size() + self.place(&all[..height])?);
         }
+        self.settled(all, moved..height)
+    }
+
+    /// The place of what is left when the cell in row `y` has gone, if the rest may fall.
+    fn without(&self, cells: &[Colour], y: usize) -> Option<usize> {
+        let mut all = [0; HEIGHT];
+        all[..cells.len()].copy_from_slice(cells);
+        all.copy_within(y + 1.., y);
+        self.settled(all, y..cells.len() - 1)
+    }
+
+    /// The place of `all` once its runs have dissolved, unless a cell comes to lie where it is banned. Its top
+    /// `rows` have just moved.
+    fn settled(&self, mut all: [Colour; HEIGHT], rows: Range<usize>) -> Option<usize> {
+        let (mut moved, mut height) = (rows.start, rows.end);
         while (moved..height).all(|y| self.bans[y] >> all[y] & 1 == 0) {
             let Some(run) = first_run(&all[..height]) else { return self.place(&all[..height]) };
             all.copy_within(run.end..height, run.start);
@@ -182,7 +202,11 @@ mod tests {
         cells: &[Colour],
         bans: [u16; HEIGHT],
     ) -> f32 {
-        let column = Column { drawn, trigger, colours: 3, depth: 4, bans };
+        wait_in(&Column { drawn, trigger, colours: 3, depth: 4, bans, erosion: 0.0 }, cells)
+    }
+
+    fn wait_in(column: &Column<'_>, cells: &[Colour]) -> f32 {
+        let drawn = column.drawn;
         let mut prices = vec![NEVER; column.size()];
         let states = column.states();
         for end in column.ends(&states).iter().filter(|end| end.starts_with(drawn)) {
@@ -204,5 +228,15 @@ mod tests {
         assert!(
             wait(&[1, 2, 3], None, &[2, 3, 1], open) > wait(&[1, 2, 3], None, &[1, 2, 1], open)
         );
+    }
+
+    #[test]
+    fn erosion_is_the_way_out_where_no_brick_may_land() {
+        let mut bans = [0b1110; HEIGHT];
+        bans[0] = 0;
+        let column =
+            Column { drawn: &[1], trigger: None, colours: 3, depth: 4, bans, erosion: 0.125 };
+        assert_eq!(wait_in(&column, &[2, 1]), 8.0);
+        assert_eq!(wait_in(&Column { erosion: 0.0, ..column }, &[2, 1]), NEVER);
     }
 }

@@ -1,6 +1,6 @@
 //! What the blueprint player counts on a board.
 
-use super::drawing::Drawing;
+use super::drawing::{Drawing, USUAL_HEIGHT};
 use super::genes::Weights;
 use super::prices::{ColumnPrices, Prices, price};
 use crate::problems::colour_brick::batch::{Batch, CAPACITY};
@@ -48,7 +48,7 @@ features! {
     missing_bricks, unfinished, rubble_finished, rubble_three, rubble_four, leaning, next_right,
     rooted, level_pairs, diagonal_pairs, lowest_pairs, vertical_pairs, exposed_pairs, lone_pairs,
     bent_triples, triggers, lifted_triggers, trigger_colours, bumps, built_bumps, shut,
-    closed_columns, cramp,
+    closed_columns, cramp, high_rubble, covered_cliffs,
 }
 
 /// Puts in `values` the price of all that is counted on each board in `batch`.
@@ -75,7 +75,7 @@ impl Kernel for Value<'_> {
                 value += site.value(drawing, x, &prices.columns[x]);
                 features.count_column(site, drawing, x);
             }
-            features.count_neighbours(&sites);
+            features.count_neighbours(&sites, drawing);
             features.count_room(&sites);
             features.count_triggers(&sites, drawing.colours);
             (value + features.value(&shared_prices)).store(&mut values[slot..]);
@@ -150,6 +150,7 @@ impl<L: Lanes> Features<L> {
         self.rubble_three += one_if(cells & (next << 2));
         self.rubble_four += one_if(cells & (next << 3));
         self.shut += one_if((cells >> (HEIGHT - BRICK)).without(missing.if_zero()));
+        self.high_rubble += (cells >> USUAL_HEIGHT).tally();
         let drawn_below = drawn.matching(rubble, 1);
         self.next_right += one_if(drawn_below & next);
         self.rooted += one_if(drawn_below & site.built_cells);
@@ -162,7 +163,11 @@ impl<L: Lanes> Features<L> {
     }
 
     #[inline(always)]
-    fn count_neighbours<const PLANES: usize>(&mut self, sites: &[Site<L, PLANES>; WIDTH]) {
+    fn count_neighbours<const PLANES: usize>(
+        &mut self,
+        sites: &[Site<L, PLANES>; WIDTH],
+        drawing: &Drawing,
+    ) {
         let mut before = [L::zero(); 3];
         for x in 1..WIDTH {
             let (left, right) = (&sites[x - 1], &sites[x]);
@@ -183,6 +188,10 @@ impl<L: Lanes> Features<L> {
                 _ => L::splat(u32::MAX),
             };
             self.leaning += (site.rubble.filled() & beside).tally();
+            let (left, right) = (&sites[x.saturating_sub(1)], &sites[(x + 1).min(WIDTH - 1)]);
+            let cliff = left.built.max(right.built).min(L::splat(drawing.heights[x]));
+            let is_clear = site.rubble.filled().if_zero();
+            self.covered_cliffs += (cliff.max(site.built) - site.built).without(is_clear);
         }
     }
 

@@ -1,6 +1,18 @@
 //! The blueprint player's genes. A board counts as full when the whole drawing stands.
 
+use super::Edition;
 use crate::problems::colour_brick::weights::weights;
+
+/// How many of the last genes the first edition lacks. Their weights are then 0.
+const ADDED: usize = 4;
+
+impl Edition {
+    pub(in crate::problems::colour_brick) fn genes(self) -> Vec<crate::Gene> {
+        let mut genes = genes();
+        genes.truncate(genes.len() - if self == Self::First { ADDED } else { 0 });
+        genes
+    }
+}
 
 weights! {
     /// a column's wait in the open, in thirds of that for one particular brick
@@ -109,4 +121,13 @@ weights! {
     margin: (fixed 10.0 in 1.0..100.0),
     /// sampled bricks at which a move's future counts as much as its present
     doubt: (fixed 1.0 in 0.1..30.0),
+
+    /// cells of rubble above row 15
+    high_rubble: (-1.0 +- 5.0),
+    /// for each column with rubble, the cells that it lacks of its more built neighbour
+    covered_cliffs: (-0.3 +- 1.5),
+    /// the work that a column has more for each row by which it is drawn lower than 15
+    lag_short: (0.4 +- 1.0),
+    /// the work that the trigger's column has more
+    lag_trigger: (0.0 +- 5.0),
 }

@@ -22,14 +22,22 @@ mod prices;
 mod view;
 mod waits;
 
+use std::sync::Arc;
+
 use self::builder::Builder;
-pub(super) use self::drawing::Drawing;
+pub(super) use self::drawing::{Design, Drawing};
 use self::genes::Weights;
-pub(super) use self::genes::genes;
 use super::chain::Chain;
-use super::player::{Player, Turn};
+use super::player::{Allowance, Player, Turn};
 use super::rules::{Brick, Size};
 use super::simd::Simd;
+
+/// The players `blueprint` and `blueprint2`. They differ in their drawings, their waits and a few genes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Edition {
+    First,
+    Second,
+}
 
 pub(super) struct Blueprint {
     /// Those that do not depend on the board.
@@ -41,12 +49,12 @@ pub(super) struct Blueprint {
 }
 
 impl Blueprint {
-    /// `values` has a number for each of the [`genes`]. `effort` is the work to spend on a brick.
+    /// `values` has a number for each of an edition's genes. `effort` is the work to spend on a brick.
     pub(super) fn new(
         values: &[f64],
         size: Size,
         effort: u32,
-        drawing: &'static Drawing,
+        drawing: Arc<Drawing>,
         stand_in: Chain,
         simd: Simd,
     ) -> Self {
@@ -85,6 +93,15 @@ impl Player for Blueprint {
 
     fn room(&self) -> usize {
         if self.is_building { self.builder.room() } else { self.stand_in.room() }
+    }
+
+    fn work(&self) -> u64 {
+        self.builder.work() + self.stand_in.work()
+    }
+
+    fn allow(&mut self, allowance: Allowance) {
+        self.builder.allow(allowance);
+        self.stand_in.allow(allowance);
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use super::drawing::Drawing;
+use super::drawing::{Drawing, USUAL_HEIGHT};
 use super::genes::Weights;
 use super::waits::TICKS;
 use crate::problems::colour_brick::board::Board;
@@ -62,7 +62,9 @@ impl Lags {
             let wait = drawing.waits.of(x, built[x], board.0[x])[1] as f32 / TICKS;
             let rubble = (board.height(x) as u32 - built[x]) as f32;
             let wall = if x == 0 || x == WIDTH - 1 { w.lag_wall } else { 0.0 };
-            missing + w.lag_wait * (wait - missing) + w.lag_rubble * rubble + wall
+            let short = w.lag_short * (USUAL_HEIGHT as f32 - drawing.heights[x] as f32);
+            let trigger = if x == drawing.trigger { w.lag_trigger } else { 0.0 };
+            missing + w.lag_wait * (wait - missing) + w.lag_rubble * rubble + wall + short + trigger
         });
         let most = work.into_iter().fold(0.0, f32::max);
         let columns = from_fn(|x| {

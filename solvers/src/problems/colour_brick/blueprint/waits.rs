@@ -6,12 +6,13 @@
 
 use std::array::from_fn;
 
+use super::Edition;
 use super::column::{Column, NEVER, place};
 use crate::problems::colour_brick::batch::{Batch, CAPACITY};
 use crate::problems::colour_brick::board::{Board, Stack};
 use crate::problems::colour_brick::cascade::Scorer;
 use crate::problems::colour_brick::plain::PlainBoard;
-use crate::problems::colour_brick::rules::{Colour, HEIGHT, WIDTH};
+use crate::problems::colour_brick::rules::{BRICK, Colour, HEIGHT, WIDTH};
 use crate::problems::colour_brick::simd::{Lanes, Simd};
 
 /// The table's unit is this part of a *cell*: a third of the wait for one particular brick.
@@ -20,6 +21,17 @@ pub(super) const TICKS: f32 = 64.0;
 const LOSS: f32 = 60.0;
 const ESCAPE: f32 = 9.0;
 const LONGEST: f32 = 36.0;
+
+impl Edition {
+    /// The chance that a cell of rubble erodes, for each cell of waiting; and what each brick of waiting for the
+    /// trigger costs besides, since no other column can work meanwhile. Both were chosen by play.
+    pub(in crate::problems::colour_brick) fn erosion_and_idling(self) -> (f32, f32) {
+        match self {
+            Self::First => (0.0, 0.0),
+            Self::Second => (0.05, 0.75),
+        }
+    }
+}
 
 pub(super) struct Waits {
     /// How many cells of rubble are told apart. Any above those are overlooked.
@@ -31,20 +43,31 @@ pub(super) struct Waits {
 
 impl Waits {
     /// The waits for a drawing, which is given with and without its trigger.
-    pub(super) fn new(lit: &PlainBoard, unlit: &PlainBoard, colours: u8, simd: Simd) -> Self {
+    pub(super) fn new(
+        lit: &PlainBoard,
+        unlit: &PlainBoard,
+        colours: u8,
+        edition: Edition,
+        simd: Simd,
+    ) -> Self {
         let (depth, cell) = (if colours == 3 { 5 } else { 4 }, f32::from(colours.pow(3)) / 9.0);
+        let (erosion, idling) = edition.erosion_and_idling();
+        let erosion = erosion / cell;
         let all_points = lit.clone().settle() as f32;
         let columns = from_fn(|x| {
             let drawn = &unlit.columns[x];
             let trigger = lit.columns[x].get(drawn.len()).copied();
-            let open = Column { drawn, trigger, colours, depth, bans: [0; HEIGHT] };
+            let open = Column { drawn, trigger, colours, depth, bans: [0; HEIGHT], erosion };
             let states = open.states();
             let ends = open.ends(&states);
             let mut prices = vec![NEVER; open.size()];
             for (end, points) in ends.iter().zip(scores(lit, x, &ends, colours, simd)) {
                 let lost = (1.0 - points as f32 / all_points).max(0.0);
                 if let Some(place) = open.place(end).filter(|_| lost < 0.5) {
-                    prices[place] = LOSS * cell * lost;
+                    // The more of its last brick is drawn, the rarer that brick is.
+                    let needed = trigger.map_or(1, |_| drawn.len() + 1 + BRICK - end.len());
+                    let rarity = f32::from(colours.pow(needed as u32) - colours);
+                    prices[place] = LOSS * cell * lost + idling * rarity / 3.0;
                 }
             }
             let free = open.solve(&states, &prices, vec![NEVER; open.size()]);

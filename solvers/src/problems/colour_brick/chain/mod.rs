@@ -32,7 +32,7 @@ use self::genes::Weights;
 pub(super) use self::genes::genes;
 use super::board::Board;
 use super::lookahead::{Judge, Lookahead, Question, Temper};
-use super::player::{Player, Turn};
+use super::player::{Allowance, Player, Turn};
 use super::rules::{BRICK, Brick, Size};
 use super::simd::Simd;
 
@@ -122,6 +122,14 @@ impl Player for Chain {
     fn room(&self) -> usize {
         self.position.board.room()
     }
+
+    fn work(&self) -> u64 {
+        self.appraiser.work()
+    }
+
+    fn allow(&mut self, allowance: Allowance) {
+        self.lookahead.allow(self.work(), allowance);
+    }
 }
 
 impl Judge<Position> for (&mut Appraiser, &Outlook) {
@@ -143,6 +151,11 @@ impl Judge<Position> for (&mut Appraiser, &Outlook) {
         for choice in self.0.shortlist() {
             answers[choice.question] = answers[choice.question].max(choice.value);
         }
+    }
+
+    fn sequel(&self, question: usize) -> Option<Position> {
+        let best = self.0.shortlist().find(|choice| choice.question == question);
+        best.map(|choice| self.0.position(choice))
     }
 }
 

@@ -105,10 +105,8 @@ fn settings_and_bundled_weights_agree_on_which_game_is_meant() {
     assert_eq!(first_gene(None, &[("depth", "3")]).unwrap(), "alive");
     assert_eq!(first_gene(None, &[("goal", "64")]).unwrap(), "empty");
     assert_eq!(first_gene(None, &[("game", "deterministic")]).unwrap(), "empty");
-    let mixed = first_gene(Some("tuned"), &[("size", "3"), ("depth", "2")]).unwrap_err();
-    assert!(mixed.starts_with("setting `depth`: it is for game=standard"), "{mixed}");
     let mixed = first_gene(None, &[("size", "3"), ("depth", "2")]).unwrap_err();
-    assert!(mixed.starts_with("setting `size`: it needs game=deterministic"), "{mixed}");
+    assert!(mixed.starts_with("setting `depth`: it is for game=standard"), "{mixed}");
     let wrong_set = first_gene(Some("reference"), &[("goal", "64")]).unwrap_err();
     assert!(wrong_set.starts_with("setting `goal`: it needs game=deterministic"), "{wrong_set}");
 }

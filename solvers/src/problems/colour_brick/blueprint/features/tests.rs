@@ -2,9 +2,9 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
-use crate::problems::colour_brick::blueprint::drawing::{TEXTS, parse};
 use crate::problems::colour_brick::blueprint::genes::genes;
 use crate::problems::colour_brick::blueprint::prices::Lags;
+use crate::problems::colour_brick::blueprint::{Design, Edition};
 use crate::problems::colour_brick::board::Board;
 use crate::problems::colour_brick::plain::PlainBoard;
 use crate::problems::colour_brick::simd::Simd;
@@ -33,6 +33,9 @@ fn plain_value(board: &PlainBoard, drawn: &PlainBoard, drawing: &Drawing, prices
         add(prices.missing, missing);
         add(prices.covered, in_the_way.min(1));
         add(prices.rubble, in_the_way);
+        let beside = built[x.saturating_sub(1)..WIDTH.min(x + 2)].iter().max().unwrap();
+        add(price(w.covered_cliffs), cells.len().min(1) * (beside - built[x]).min(missing));
+        add(price(w.high_rubble), heights[x].saturating_sub(built[x].max(15)));
         add(price(w.missing_bricks), missing.div_ceil(3));
         add(price(w.rubble_finished), cells.len() - in_the_way);
         for (weight, holds) in [
@@ -88,7 +91,7 @@ fn boards() -> impl Strategy<Value = (u8, Vec<PlainBoard>)> {
     (3..=4u8).prop_flat_map(|colours| {
         let columns = proptest::array::uniform((0..=HEIGHT, vec(1..=colours, 0..8)));
         let board = columns.prop_map(move |columns: [_; WIDTH]| {
-            let mut board = parse(TEXTS[usize::from(colours) - 3]);
+            let mut board = Design::of(Edition::Second, colours).unwrap().lit;
             for (column, (kept, rubble)) in board.columns.iter_mut().zip(columns) {
                 column.truncate(kept);
                 column.extend(rubble);
@@ -108,10 +111,10 @@ proptest! {
         (colours, boards) in boards(),
         genes in vec(-9f32..9.0, genes().len()),
     ) {
-        let drawing = Drawing::of(colours, Simd::Portable).unwrap();
+        let drawing = &*Drawing::of(Edition::Second, colours, Simd::Portable).unwrap();
         let weights = Weights::new(&genes, 0.5);
         let prices = &Lags::default().prices(&weights, drawing, &Board::from(&boards[0]));
-        let drawn = parse(TEXTS[usize::from(colours) - 3]);
+        let drawn = Design::of(Edition::Second, colours).unwrap().lit;
         let expected: Vec<_> = boards.iter().map(|board| plain_value(board, &drawn, drawing, prices)).collect();
         for simd in Simd::available() {
             let (batch, values) = (&Batch::of(&boards, colours, simd), &mut [0; _]);

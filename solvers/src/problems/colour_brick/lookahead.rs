@@ -27,8 +27,8 @@ const USUAL_SAVINGS: f32 = 16.0;
 const THRIFT: u64 = 4;
 /// The most bricks in a rollout. Deeper ones need more time than a game of 2,000 bricks has.
 const DEEPEST: u32 = 3;
-/// What each deeper race keeps of the margin, and the laps of the deck that the races before it count as. Chosen
-/// by play.
+/// What each deeper race keeps of the margin, and the laps of the deck that the races before it count as.
+/// Judgements: in play, no other values could be told from these.
 const NARROWING: f32 = 0.6;
 const PRIOR_LAPS: f32 = 0.3;
 /// The value of a brick that fits nowhere.

@@ -289,6 +289,7 @@ mod tests {
             score(include_str!("blueprint/drawings/k3.txt"))
                 > 5.0 * score("2......... / 111.......")
         );
+        assert!(setup("blueprint2", "# Small\r2.........\u{a0}\r111.......").is_ok());
         let tall = "1212121212/".repeat(21);
         for (drawing, cause) in [
             ("111", "the row `111` must have 10 cells"),

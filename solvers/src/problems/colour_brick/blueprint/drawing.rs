@@ -35,8 +35,8 @@ impl Design {
         text: &str,
         colours: u8,
     ) -> Result<Self, String> {
-        let lines = text.lines().filter_map(|line| line.split('#').next());
-        let rows = lines.flat_map(|line| line.split(['/', ' ', '\t']));
+        let lines = text.split(['\n', '\r']).filter_map(|line| line.split('#').next());
+        let rows = lines.flat_map(|line| line.split(|c: char| c == '/' || c.is_whitespace()));
         let rows: Vec<_> = rows.filter(|row| !row.is_empty()).collect();
         if rows.len() > HEIGHT {
             return Err(format!("it has {} rows, and the board {HEIGHT}", rows.len()));

@@ -12,15 +12,14 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use genitor_proto::{Trial, limits};
 use prost::Message;
 
-use super::owner::{Owner, sync_folder};
+use super::owner::{Owner, put_in_place};
 use crate::cluster::{JobId, NewTrials, TrialShape};
 
 const CHECK_BYTES: usize = 4;
@@ -86,17 +85,13 @@ impl Trials {
             trial.encode_length_delimited(&mut &mut *content)?;
             tail.copy_from_slice(&check(content));
         }
-        self.owner.make_folder(&self.folder)?;
-        let is_new = first == 0 || !path.exists();
-        let file =
-            File::options().create(true).truncate(false).write(true).mode(0o600).open(path)?;
-        self.owner.give(path)?;
-        file.write_all_at(&slots, first * size as u64)?;
-        file.sync_data()?;
-        if is_new {
-            [&self.folder, &self.folder.join("..")].into_iter().for_each(|f| sync_folder(f));
+        if !path.exists() {
+            put_in_place(self.owner.draft(&self.folder)?, path)?;
         }
-        Ok(())
+        let mut file = File::options().write(true).open(path)?;
+        file.seek(SeekFrom::Start(first * size as u64))?;
+        file.write_all(&slots)?;
+        file.sync_data()
     }
 
     /// The trials at these `places`, counted from 0, or none if they are not what was written.
@@ -144,7 +139,10 @@ fn read_slots(
 ) -> io::Result<Option<Vec<Trial>>> {
     let size = slot_bytes(width);
     let mut slots = vec![0; size * places.clone().count()];
-    let read = |file: File| file.read_exact_at(&mut slots, places.start * size as u64);
+    let read = |mut file: File| {
+        file.seek(SeekFrom::Start(places.start * size as u64))?;
+        file.read_exact(&mut slots)
+    };
     match File::open(path).and_then(read) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof) => {
             return Ok(places.is_empty().then(Vec::new));
@@ -192,8 +190,8 @@ mod tests {
         trials.write(job, &batch(3, 2)).unwrap();
         assert!(read(1..5) == Some(batch(1, 4).trials) && read(1..6).is_none());
 
-        let file = File::options().write(true).open(trials.path(job)).unwrap();
-        file.write_all_at(b"rot", 100).unwrap();
+        let mut file = File::options().write(true).open(trials.path(job)).unwrap();
+        file.seek(SeekFrom::Start(100)).and_then(|_| file.write_all(b"rot")).unwrap();
         assert!(read(0..5).is_none() && read(1..5).is_some());
         trials.sweep(&BTreeSet::from([job]));
         assert!(trials.path(job).exists());

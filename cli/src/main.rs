@@ -45,7 +45,8 @@ More about one command:
   genitor help train";
 
 fn main() -> ExitCode {
-    let cli = Cli::try_parse().map_err(failure::refused_flags);
+    let cli = runtime::survive_file_size_limit()
+        .and_then(|()| Cli::try_parse().map_err(failure::refused_flags));
     let Err(error) = cli.and_then(|cli| cli.command.run()) else { return ExitCode::SUCCESS };
     let (event, status) = failure::last_words(&error);
     event.iter().for_each(events::Event::tell);

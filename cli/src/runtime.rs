@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 pub(crate) use genitor_worker::interrupt;
+use tokio::signal::unix::{SignalKind, signal};
 use tracing::level_filters::LevelFilter;
 
 use crate::failure::usage;
@@ -13,6 +14,13 @@ pub(crate) fn block_on<T>(command: impl Future<Output = Result<T>>) -> Result<T>
     let result = runtime.block_on(command);
     runtime.shutdown_background();
     result
+}
+
+/// Makes a write past `ulimit -f` fail with its cause, where SIGXFSZ would end the process without a
+/// word. The signal is caught and not ignored, so that programs still start with the default.
+pub(crate) fn survive_file_size_limit() -> Result<()> {
+    let kind = SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw());
+    block_on(async { Ok(signal(kind).map(drop)?) })
 }
 
 /// Logs to standard error, at the level that `GENITOR_LOG` names or else at `default`.

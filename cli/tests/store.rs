@@ -15,7 +15,7 @@ fn a_full_disk_stops_training_with_the_cause_and_harms_no_generation() {
     folder.run(&format!("{JOB} --generations 5")).ok();
     let before = folder.run("history job --csv").ok();
     // A limit on the size of files fails writes as a full disk does, and needs no privileges.
-    let limited = format!("trap '' XFSZ; ulimit -f 2500; exec \"$0\" {JOB} --generations 1000000");
+    let limited = format!("ulimit -f 2500; exec \"$0\" {JOB} --generations 1000000");
     let ran = folder.start(folder.program("sh").args(["-c", &limited, GENITOR])).wait();
     ran.fails(1, "cannot use the store genitor-store: File too large");
 

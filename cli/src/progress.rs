@@ -20,11 +20,18 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn new() -> Self {
+        Self::drawn_as("{bar:16.cyan/dim} {wide_msg}")
+    }
+
+    /// One that has no bar, for work of unknown length.
+    pub(crate) fn without_end() -> Self {
+        Self::drawn_as("{wide_msg}")
+    }
+
+    fn drawn_as(template: &str) -> Self {
         let is_drawable =
             stderr().is_terminal() && std::env::var("TERM").is_ok_and(|term| term != "dumb");
-        let style = ProgressStyle::with_template("{bar:16.cyan/dim} {wide_msg}")
-            .ok()
-            .filter(|_| is_drawable);
+        let style = ProgressStyle::with_template(template).ok().filter(|_| is_drawable);
         let bar = style.map(|style| ProgressBar::new(1000).with_style(style.progress_chars("━╸─")));
         Self { bar, printed: Instant::now(), last_line: String::new() }
     }

@@ -18,6 +18,9 @@ fn a_full_disk_stops_training_with_the_cause_and_harms_no_generation() {
     let limited = format!("ulimit -f 2500; exec \"$0\" {JOB} --generations 1000000");
     let ran = folder.start(folder.program("sh").args(["-c", &limited, GENITOR])).wait();
     ran.fails(1, "cannot use the store genitor-store: File too large");
+    let backup = "ulimit -f 300; exec \"$0\" backup copy";
+    folder.start(folder.program("sh").args(["-c", backup, GENITOR])).wait().fails(1, "`ulimit -f`");
+    assert!(!folder.path("copy").exists());
 
     assert!(folder.run("history job --csv").ok().starts_with(&before));
     let last = folder.wait_for_generation("job", 5) + 2;
@@ -34,6 +37,75 @@ fn a_snapshot_that_was_cut_short_is_not_damage() {
         folder.write("genitor-store/db/snap.0000000100000000.generating", draft);
         assert_eq!(folder.run("history job --csv").ok(), history);
     }
+}
+
+#[test]
+fn a_damaged_snapshot_or_settings_file_mends_itself() {
+    let folder = Folder::new();
+    for generations in [5, 10] {
+        folder.run(&format!("{JOB} --generations {generations}")).ok();
+    }
+    let history = folder.run("history job --csv").ok();
+    let damages: [fn(&mut Vec<u8>); 3] =
+        [|bytes| bytes.clear(), |bytes| bytes.truncate(bytes.len() / 2), |bytes| bytes[9] ^= 1];
+    for damage in damages {
+        for start in ["snap.", "conf"] {
+            let name = folder.list("genitor-store/db").into_iter().find(|n| n.starts_with(start));
+            let file = format!("genitor-store/db/{}", name.unwrap());
+            let mut bytes = fs::read(folder.path(&file)).unwrap();
+            damage(&mut bytes);
+            folder.write(&file, bytes);
+            assert_eq!(folder.run("history job --csv").ok(), history);
+        }
+    }
+}
+
+#[test]
+fn a_damaged_trial_costs_only_its_row() {
+    let folder = Folder::new();
+    folder.run("train rastrigin --set noise=1 --evaluations 1500 --name job").ok();
+    let whole = folder.run("trials job --csv").ok();
+    let mut rows: Vec<_> = whole.lines().collect();
+    let file = format!("genitor-store/db/trials/{}", folder.list("genitor-store/db/trials")[0]);
+    let mut bytes = fs::read(folder.path(&file)).unwrap();
+    let slot = bytes.len() / (rows.len() - 1);
+    bytes[3 * slot + 20] ^= 1;
+    bytes.pop();
+    folder.write(&file, bytes);
+    rows.remove(4);
+    rows.pop();
+    for command in ["trials job --csv", "trials job --json", "trials job", "report job"] {
+        let ran = folder.run(command);
+        assert!(ran.stderr.contains("warning: 2 of the job's "), "{}", ran.stderr);
+        let shown = ran.ok();
+        match command {
+            "trials job --csv" => assert!(shown.lines().eq(rows.iter().copied())),
+            "report job" => assert!(shown.contains("stored trials are damaged")),
+            _ => assert!(shown.contains("fitness")),
+        }
+    }
+}
+
+#[test]
+fn deleting_jobs_gives_their_room_back_and_harms_no_other() {
+    let folder = Folder::new();
+    folder.run(&format!("{JOB} --generations 5")).ok();
+    let large = "train sphere --set dimensions=300 --population 100 --generations 3 --name large";
+    let size = || fs::metadata(folder.path("genitor-store/db/db")).unwrap().len();
+    let (coordinator, url) = folder.coordinator("");
+    let _worker = folder.spawn(&format!("worker --coordinator {url} --threads 1"));
+    folder.run(&format!("{large} --coordinator {url}")).ok();
+    assert!(size() > 4 << 20, "{}", size());
+    folder.run("delete large").ok();
+    assert!(size() <= 1 << 20, "{}", size());
+
+    // The same coordinator goes on, and what it then writes outlasts it.
+    let longer = format!("{JOB} --generations 9");
+    let result = folder.run(&format!("{longer} --coordinator {url}")).ok();
+    drop(coordinator);
+    assert_eq!(result, folder.run(&format!("{longer} --store unbroken")).ok());
+    let history = |store| folder.run(&format!("history job --csv --store {store}")).ok();
+    assert_eq!(history("genitor-store"), history("unbroken"));
 }
 
 #[test]

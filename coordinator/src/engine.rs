@@ -1,6 +1,6 @@
 //! The cluster's state machine, joined to the clock, the store and the open streams.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant, UNIX_EPOCH};
@@ -10,15 +10,15 @@ use genitor_proto::{
     Explanation, Hello, JobStatus, Stopwatch, SurveyRequest, SurveyUpdate, ToWorker,
 };
 use genitor_study::importance;
-use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::sync::{Notify, RwLock};
 use tokio::task::JoinError;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use crate::cluster::{Action, Cluster, JobId, Time, TrialShape, WorkerId};
-use crate::store::{Database, Files, Keeper, Store, StoreError};
+use crate::store::{Database, Files, GRACE, Keeper, Store, StoreError};
 
 /// How late a timeout may be noticed. This and the next three are judgements.
 pub(crate) const TICK: Duration = Duration::from_millis(100);
@@ -47,8 +47,10 @@ struct Shared {
 
 pub(crate) struct Engine {
     shared: Mutex<Shared>,
-    keeper: Keeper,
+    pub(crate) keeper: Keeper,
     pub(crate) files: Files,
+    /// Shared by submissions from the check of their files until a job has those, and held alone by a sweep.
+    pub(crate) submissions: RwLock<()>,
     /// Wakes those who watch a job when one starts or stops.
     pub(crate) jobs_changed: Notify,
     fell_behind: Notify,
@@ -81,6 +83,7 @@ impl Engine {
             }),
             keeper: store.keeper,
             files: Files::new(&store.folder),
+            submissions: RwLock::default(),
             jobs_changed: Notify::new(),
             fell_behind: Notify::new(),
             turn: Arc::default(),
@@ -166,6 +169,19 @@ impl Engine {
         Ok(saving + written.await?)
     }
 
+    /// Removes the files that are no longer needed, among them those that deleted jobs have `released`.
+    pub(crate) async fn sweep(
+        self: &Arc<Self>,
+        released: BTreeSet<String>,
+    ) -> Result<(), StoreError> {
+        let _alone = self.submissions.write().await;
+        let (in_use, files) = (self.with(|cluster, _| cluster.files_in_use()), self.files.clone());
+        // No job that a crash would bring back may lose a file.
+        self.commit().await?;
+        let _ = tokio::task::spawn_blocking(move || files.sweep(&in_use, &released)).await;
+        Ok(())
+    }
+
     fn catch_up(&self) {
         let began = Instant::now();
         let mut next = self.with(|cluster, _| cluster.lend_behind());
@@ -231,6 +247,7 @@ impl Engine {
         let shape = TrialShape::of(&status);
         let trials = self.read(job, move |store| store.trials(job, &shape, 0..count)).await?;
         let Some(trials) = trials else { return Ok(None) };
+        let trials: Vec<_> = trials.into_iter().flatten().collect();
         let explain = move || {
             let champion = status.champion.as_ref().map(|champion| &champion.weights[..]);
             importance::explain(status.job(), &trials, champion)
@@ -242,7 +259,7 @@ impl Engine {
         })))
     }
 
-    /// Keeps time, commits and lets jobs catch up, until the store fails.
+    /// Keeps time, commits, lets jobs catch up and sweeps files, until the store fails.
     pub(crate) async fn run(self: &Arc<Self>) {
         let ticks = async {
             loop {
@@ -263,7 +280,14 @@ impl Engine {
                 }
             }
         };
-        tokio::select! { () = ticks => {}, () = commits => {}, () = arithmetic => {} }
+        let sweeps = async {
+            loop {
+                sleep(GRACE).await;
+                // A store that has failed ends the commits.
+                let _ = self.sweep(BTreeSet::new()).await;
+            }
+        };
+        tokio::select! { () = ticks => {}, () = commits => {}, () = arithmetic => {}, () = sweeps => {} }
     }
 
     /// Ends every stream, commits a last time and closes the store. A store that has failed before

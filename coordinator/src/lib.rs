@@ -31,7 +31,7 @@ pub use self::http::{Page, Report};
 pub use self::port::Port;
 pub use self::secrets::{SecurityError, Tokens};
 pub use self::security::Security;
-pub use self::store::{Owner, Store, StoreError};
+pub use self::store::{Backup, Owner, Store, StoreError};
 
 /// The store of a command that names none, in its working folder.
 pub const DEFAULT_STORE: &str = "genitor-store";

@@ -69,7 +69,7 @@ pub fn read_instances(
     for path in expand_all(paths)? {
         let text = Text::read(&path, limits::FILE_BYTES)?;
         bytes += text.content().len() as u64;
-        check_total(&path, files.len() + 1, bytes, limits::DATASET_BYTES)?;
+        check_total(&path, (files.len() + 1, bytes), (limits::FILES, limits::DATASET_BYTES))?;
         fitness.check_file(&text)?;
         files.push(InstanceFile::of_text(text));
     }
@@ -78,15 +78,17 @@ pub fn read_instances(
 
 /// Reads an objective's files for training, validation and test, which can hold anything.
 pub(crate) fn read_bytes(stages: [&[PathBuf]; 3]) -> Result<[Vec<InstanceFile>; 3], InputError> {
+    let mut expanded = <[Vec<PathBuf>; 3]>::default();
+    for (paths, expanded) in stages.into_iter().zip(&mut expanded) {
+        *expanded = expand_all(paths)?;
+    }
+    check_sizes(expanded.iter().flatten(), limits::FILES)?;
     let mut files = <[Vec<InstanceFile>; 3]>::default();
-    let mut count = 0;
     let mut bytes = 0;
-    for (paths, files) in stages.into_iter().zip(&mut files) {
-        for path in expand_all(paths)? {
-            let (file, size) = read_one(&path)?;
-            count += 1;
+    for (paths, files) in expanded.iter().zip(&mut files) {
+        for path in paths {
+            let (file, size) = read_one(path)?;
             bytes += size;
-            check_total(&path, count, bytes, limits::RAW_DATASET_BYTES)?;
             files.push(file);
         }
     }
@@ -95,6 +97,25 @@ pub(crate) fn read_bytes(stages: [&[PathBuf]; 3]) -> Result<[Vec<InstanceFile>; 
         files.iter_mut().flatten().for_each(|file| file.file.raw = true);
     }
     Ok(files)
+}
+
+/// Refuses files that are too many or too large, before minutes go into hashing them.
+pub(crate) fn check_sizes<'a>(
+    paths: impl Iterator<Item = &'a PathBuf>,
+    most_files: usize,
+) -> Result<(), InputError> {
+    let mut bytes = 0;
+    for (path, count) in paths.zip(1..) {
+        // What is wrong with a file that has no size is said when it is read.
+        let size = path.metadata().map_or(0, |found| found.len());
+        if size > limits::RAW_FILE_BYTES {
+            let cause = format!("the file is over the limit of {} bytes", limits::RAW_FILE_BYTES);
+            return Err(InputError::in_file(path.display(), cause));
+        }
+        bytes += size;
+        check_total(path, (count, bytes), (most_files, limits::RAW_DATASET_BYTES))?;
+    }
+    Ok(())
 }
 
 fn read_one(path: &Path) -> Result<(InstanceFile, u64), InputError> {
@@ -106,10 +127,6 @@ fn read_one(path: &Path) -> Result<(InstanceFile, u64), InputError> {
     let unreadable = |error| InputError::in_file(path.display(), error);
     let opened = fs::File::open(path).map_err(unreadable)?;
     let size = opened.metadata().map_err(unreadable)?.len();
-    if size > limits::RAW_FILE_BYTES {
-        let cause = format!("the file is over the limit of {} bytes", limits::RAW_FILE_BYTES);
-        return Err(InputError::in_file(path.display(), cause));
-    }
     // As much as may be text is read once, to be both tried as that and hashed.
     let mut head = Vec::new();
     (&opened).take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut head).map_err(unreadable)?;
@@ -119,8 +136,11 @@ fn read_one(path: &Path) -> Result<(InstanceFile, u64), InputError> {
     Ok((InstanceFile { file, content: Content::Bytes(path.to_owned()) }, size))
 }
 
-fn check_total(path: &Path, count: usize, bytes: u64, most_bytes: u64) -> Result<(), InputError> {
-    let files = limits::FILES;
+fn check_total(
+    path: &Path,
+    (count, bytes): (usize, u64),
+    (files, most_bytes): (usize, u64),
+) -> Result<(), InputError> {
     if count > files || bytes > most_bytes {
         let cause =
             format!("this passes the limit of {files} files and {most_bytes} bytes in a job");

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use genitor_datasets::{InputError, stream_hash};
 use genitor_proto::{File, ShippedFile, limits};
 
-use crate::files::{Content, InstanceFile};
+use crate::files::{Content, InstanceFile, check_sizes};
 
 /// Folders that are part of no program.
 const PASSED_OVER: [&str; 4] = [".git", ".hg", "__pycache__", "genitor-store"];
@@ -30,6 +30,7 @@ pub fn read_shipped(paths: &[PathBuf], store: &Path) -> Result<Shipped, InputErr
     }
     walk.found.sort();
     walk.found.dedup_by(|a, b| a.0 == b.0 && a.1.canonicalize().ok() == b.1.canonicalize().ok());
+    check_sizes(walk.found.iter().map(|(_, path)| path), limits::SHIPPED_FILES)?;
     let mut shipped = Shipped::default();
     for (place, path) in walk.found {
         let (file, is_executable) = describe(&place, &path).map_err(|cause| fault(&path, cause))?;
@@ -91,11 +92,6 @@ fn describe(place: &Path, path: &Path) -> Result<(File, bool), Box<dyn std::erro
     ))?;
     let opened = fs::File::open(path)?;
     let found = opened.metadata()?;
-    if found.len() > limits::RAW_FILE_BYTES {
-        return Err(
-            format!("the file is over the limit of {} bytes", limits::RAW_FILE_BYTES).into()
-        );
-    }
     let file = File { hash: stream_hash(opened)?, name: name.to_owned(), raw: true };
     Ok((file, found.permissions().mode() & 0o111 != 0))
 }

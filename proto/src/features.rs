@@ -19,6 +19,7 @@ impl Feature {
     pub const ARRAYS: Self = Self::new("arrays", "genes with a `shape`");
     pub const ASKING: Self = Self::new("asking", "ask and tell");
     pub const AUTO: Self = Self::new("auto", "a job with `auto`");
+    pub const BACKUPS: Self = Self::new("backups", "backups");
     pub const BUDGETS: Self = Self::new("budgets", "--evaluations");
     pub const CHOICES: Self = Self::new("choices", "genes with choices or conditions");
     pub const EARLIER_TRIALS: Self = Self::new("earlier-trials", "--trials");
@@ -55,6 +56,7 @@ impl Feature {
         Self::EARLIER_TRIALS,
         Self::ASKING,
         Self::ARRAYS,
+        Self::BACKUPS,
     ];
 
     const fn new(name: &'static str, what: &'static str) -> Self {

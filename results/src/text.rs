@@ -23,6 +23,19 @@ pub fn table_under<const N: usize>(
     table([heading.map(String::from)].into_iter().chain(rows))
 }
 
+/// The sentence for a job of which so many stored trials are `damaged`, if any are.
+pub fn damaged_trials(damaged: u64, stored: u64) -> Option<String> {
+    let verb = if damaged == 1 { "is" } else { "are" };
+    (damaged > 0).then(|| {
+        format!(
+            "{} of the job's {} stored trials {verb} damaged on disk, and left out. That changes \
+             no weights.",
+            count(damaged),
+            count(stored)
+        )
+    })
+}
+
 /// A number to about five significant digits, with commas between thousands.
 pub fn number(value: f64) -> String {
     let size = value.abs();

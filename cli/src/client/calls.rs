@@ -7,13 +7,14 @@ use genitor_datasets::unknown_name;
 use genitor_proto::control_client::ControlClient;
 use genitor_proto::{
     Access, Annotation, Backoff, Connection, Empty, Explanation, Feature, Features, FileList,
-    Findings, Generation, Greeting, HistoryRequest, JobName, JobSpec, JobStatus, WorkerStatus,
-    describe, is_transient,
+    Findings, Generation, Greeting, HistoryRequest, JobName, JobSpec, JobStatus, Trial,
+    WorkerStatus, describe, is_transient,
 };
 use tokio_stream::StreamExt;
 use tonic::{Code, Response, Status, Streaming};
 
 use crate::failure::usage;
+use crate::output::warn;
 
 /// How long a coordinator has to appear, for scripts that start it and use it at once.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -177,6 +178,17 @@ impl Client {
     /// The next item of an answer that comes in parts.
     pub(crate) async fn next<T>(&self, stream: &mut Streaming<T>) -> Result<Option<T>> {
         stream.message().await.map_err(|status| self.explain(&status))
+    }
+
+    /// The next trial that is whole. After the last it warns of any that are not.
+    pub(crate) async fn next_trial(&self, trials: &mut Streaming<Trial>) -> Result<Option<Trial>> {
+        match trials.message().await {
+            Err(status) if status.code() == Code::DataLoss => {
+                warn(status.message());
+                Ok(None)
+            }
+            next => next.map_err(|status| self.explain(&status)),
+        }
     }
 
     pub(crate) async fn collect<T>(&self, stream: Streaming<T>) -> Result<Vec<T>> {

@@ -1,5 +1,6 @@
 //! The subcommands. Each parses its own flags, calls the libraries and prints.
 
+mod backup;
 mod completions;
 mod control;
 mod coordinator;
@@ -79,6 +80,8 @@ pub(crate) enum Command {
     /// Remove a job and its history
     #[command(after_help = "Example:\n  genitor delete colour-brick")]
     Delete(control::Named),
+    /// Copy a store to a new folder, even while its jobs run
+    Backup(backup::BackUp),
     /// Print a job's generations
     History(history::History),
     /// Print a job's children, and which genes matter
@@ -119,6 +122,7 @@ impl Command {
             Self::Resume(command) => block_on(command.run()),
             Self::Cancel(command) => block_on(command.cancel()),
             Self::Delete(command) => block_on(command.delete()),
+            Self::Backup(command) => block_on(command.run()),
             Self::History(command) => block_on(command.run()),
             Self::Trials(command) => block_on(command.run()),
             Self::Front(command) => block_on(command.run()),

@@ -44,7 +44,7 @@ impl Report {
         if report.has_trials() {
             let mut trials =
                 client.call_on(&self.name, async |control, job| control.trials(job).await).await?;
-            while let Some(trial) = client.next(&mut trials).await? {
+            while let Some(trial) = client.next_trial(&mut trials).await? {
                 report.add_trial(&trial);
             }
         }

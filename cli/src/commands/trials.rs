@@ -79,7 +79,7 @@ async fn write_all(
     mut line: impl FnMut(&Trial) -> String,
 ) -> Result<()> {
     let mut piece = head;
-    while let Some(trial) = client.next(&mut trials).await? {
+    while let Some(trial) = client.next_trial(&mut trials).await? {
         piece += &line(&trial);
         if piece.len() >= PIECE_BYTES {
             write(&std::mem::take(&mut piece))?;
@@ -134,7 +134,7 @@ async fn overview(
         fitness => -fitness,
     };
     let (mut best, mut total) = (Vec::<Trial>::new(), 0);
-    while let Some(trial) = client.next(&mut trials).await? {
+    while let Some(trial) = client.next_trial(&mut trials).await? {
         let rank = |trial: &Trial| (breaks_limit(trial), loss(trial));
         best.insert(best.partition_point(|other| rank(other) <= rank(&trial)), trial);
         best.truncate(BEST_SHOWN);

@@ -73,3 +73,22 @@ fn a_program_gets_each_files_name_and_path_and_the_text_of_those_that_have_one()
     }
     assert_eq!(Vec::from_iter(texts.into_values()), [None, None, Some("one\ntwo\n".into())]);
 }
+
+#[test]
+fn files_that_are_too_large_together_are_refused_before_any_is_read() {
+    let folder = with_job(&[GENE]);
+    std::fs::create_dir(folder.path("large")).unwrap();
+    for n in 10..75 {
+        std::fs::File::create(folder.path(&format!("large/{n}")))
+            .unwrap()
+            .set_len(1 << 30)
+            .unwrap();
+    }
+    // Hashing them takes minutes.
+    for flag in ["--files", "--ship"] {
+        let train = format!("ulimit -t 5; exec \"$0\" train job.toml {flag} large --command echo");
+        let mut limited = folder.program("sh");
+        let ran = folder.start(limited.args(["-c", &train, crate::support::GENITOR])).wait();
+        ran.fails(2, "large/74: this passes the limit");
+    }
+}

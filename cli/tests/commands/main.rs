@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a panic here is a failed test")]
 
 mod arrays;
+mod backups;
 mod builds;
 mod comparisons;
 mod examples;

@@ -1,4 +1,4 @@
-//! A store on a small file system that fills up.
+//! A store on a small file system that fills up, or that cannot be written to.
 
 use crate::host::Host;
 use crate::job::{Job, TRAIN};
@@ -84,4 +84,36 @@ fn a_coordinator_on_a_full_disk_stops_with_the_cause_and_its_workers_wait_for_it
     assert!(job.run("history job --csv").starts_with(&history));
     job.progress();
     job.finish();
+}
+
+#[test]
+#[ignore = "needs root: run .ci/system"]
+fn a_store_that_is_read_only_or_has_no_room_is_read_and_backed_up() {
+    let folder = Folder::new();
+    let host = host_with_a_small_disk(&folder);
+    let job = Job { host: &host, place: STORE };
+    job.run(&format!("{TRAIN} --generations 5"));
+    let shows = ["jobs", "export job", "history job --csv", "trials job --csv"];
+    let shown = shows.map(|show| job.run(show));
+    // This leaves the next command a snapshot to write.
+    job.run("train sphere --generations 1");
+    job.run("delete sphere");
+    let assert_is_read = |copy: &str, cause: &str| {
+        job.run(&format!("backup {copy}"));
+        assert_eq!(shows.map(|show| job.run(show)), shown);
+        assert_eq!(shows.map(|show| host.run(&format!("{show} --store {copy}")).ok()), shown);
+        for change in ["delete job", "train sphere", "coordinator"] {
+            host.run(&format!("{change} {STORE}")).fails(1, cause);
+        }
+    };
+    fill(&host, 0);
+    assert_is_read("first", FULL);
+    host.shell("rm disk/ballast; mount -o remount,ro disk");
+    assert_is_read("second", "Read-only file system");
+    host.shell("mount -o remount,rw disk");
+    assert_eq!(shows.map(|show| job.run(show)), shown);
+
+    fill(&host, 8);
+    host.run("backup disk/copy --store first").fails(1, FULL);
+    host.shell("test ! -e disk/copy");
 }

@@ -65,6 +65,37 @@ fn a_partition_that_heals_changes_nothing() {
 
 #[test]
 #[ignore = "needs root: run .ci/system"]
+fn a_coordinator_moves_to_another_host_and_its_worker_follows_the_name() {
+    let folder = Folder::new();
+    let [old, new, node] = ["old", "new", "node"].map(|name| Host::new(&folder, name));
+    old.connect(&new, 0);
+    old.connect(&node, 1);
+    new.connect(&node, 2);
+    let point_at = |host: &Host, name: &str| {
+        host.shell(&format!(
+            "others=$(grep -v ' head$' /etc/hosts) address=$(getent hosts {name} | head -1)
+             printf '%s\\n%s head\\n' \"$others\" \"${{address%% *}}\" > /etc/hosts"
+        ))
+    };
+    point_at(&node, "old");
+    point_at(&new, "old");
+    let serve = "--listen 0.0.0.0:50051 --advertise head";
+    let first = old.coordinator(serve);
+    let _worker = node.spawn(WORKER);
+    let job = Job { host: &node, place: CLIENT };
+    job.submit();
+    job.progress();
+
+    new.run(&format!("backup moved {CLIENT}")).ok();
+    drop(first);
+    let _second = new.coordinator(&format!("{serve} --store moved"));
+    point_at(&node, "new");
+    job.progress();
+    job.finish();
+}
+
+#[test]
+#[ignore = "needs root: run .ci/system"]
 fn beyond_loopback_grpc_requires_tls_and_a_token_by_default() {
     let folder = Folder::new();
     let [head, node] = ["head", "node"].map(|name| Host::new(&folder, name));

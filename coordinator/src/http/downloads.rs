@@ -76,7 +76,8 @@ fn trials(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
         let (site, status) = (Arc::clone(&site), Arc::clone(&status));
         async move {
             let piece = site.trials(job, &status, places).await?;
-            aside(move || piece.iter().map(|trial| trials_row(&status, trial)).collect()).await
+            aside(move || piece.iter().flatten().map(|trial| trials_row(&status, trial)).collect())
+                .await
         }
     });
     Body::from_stream(heading.chain(rows))
@@ -85,7 +86,11 @@ fn trials(site: Arc<Site>, job: JobId, status: JobStatus) -> Body {
 async fn report(site: &Site, job: JobId, status: JobStatus) -> Result<String, Refusal> {
     let (pages, mut report) = (pages(&status), Report::new(status.clone(), site.place.clone()));
     for places in pieces(&status, 0..status.trials) {
-        site.trials(job, &status, places).await?.iter().for_each(|trial| report.add_trial(trial));
+        site.trials(job, &status, places)
+            .await?
+            .iter()
+            .flatten()
+            .for_each(|trial| report.add_trial(trial));
     }
     for (first, count) in pages {
         let page = site.generations(job, first, count).await?;

@@ -2,6 +2,7 @@
 
 use genitor_datasets::Arrays;
 use genitor_proto::{Explanation, Generation, JobState, JobStatus, Trial};
+use genitor_results::text::damaged_trials;
 use genitor_results::{
     Format, front_csv, history_heading, history_row, page, trials_heading, trials_row, weights_file,
 };
@@ -67,7 +68,7 @@ impl Report {
 
     /// The finished page, with what is known of which genes matter.
     pub fn into_html(self, explanation: Option<Explanation>) -> String {
-        let Self { status, sample, points, csv, trials, place, .. } = self;
+        let Self { status, sample, points, csv, trials, trials_seen, place } = self;
         let rows = trials.iter().map(|trial| trials_row(&status, trial));
         let table = (sample_step(&status) == 1)
             .then(|| rows.fold(trials_heading(&status), |all, row| all + &row));
@@ -92,6 +93,8 @@ impl Report {
         let mut data = json!({ "job": page::job(&status), "files": files });
         data["place"] = if is_whole { "" } else { &place }.into();
         data["trials"] = sample_json(&status, &trials);
+        let damaged = status.trials.saturating_sub(trials_seen);
+        data["trials"]["loss"] = damaged_trials(damaged, status.trials).into();
         data["history"] = sample.with_points(points);
         data["explanation"] = explanation.as_ref().map(page::explanation).into();
         assets::report().html(&data)

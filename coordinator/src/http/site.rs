@@ -80,13 +80,13 @@ impl Site {
         page.await?.ok_or(NO_SUCH_JOB)
     }
 
-    /// A run of the trials that a stored status counts.
+    /// A run of the trials that a stored status counts, with none for each that is damaged.
     pub(super) async fn trials(
         &self,
         job: JobId,
         status: &JobStatus,
         places: Range<u64>,
-    ) -> Result<Vec<Trial>, Refusal> {
+    ) -> Result<Vec<Option<Trial>>, Refusal> {
         let shape = TrialShape::of(status);
         self.engine
             .read(job, move |store| store.trials(job, &shape, places))
@@ -94,7 +94,7 @@ impl Site {
             .ok_or(NO_SUCH_JOB)
     }
 
-    /// Single ones.
+    /// Single ones, but for those that are damaged.
     pub(super) async fn trials_at(
         &self,
         job: JobId,
@@ -108,7 +108,7 @@ impl Site {
                 .map(|place| store.trials(job, &shape, place..place + 1))
                 .collect::<Result<Vec<_>, _>>()
         });
-        Ok(read.await?.ok_or(NO_SUCH_JOB)?.concat())
+        Ok(read.await?.ok_or(NO_SUCH_JOB)?.into_iter().flatten().flatten().collect())
     }
 
     pub(super) async fn explanation(&self, job: JobId) -> Result<Explanation, Refusal> {

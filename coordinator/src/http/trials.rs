@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use genitor_proto::{JobStatus, Trial, genes_in_use};
 use genitor_results::page;
+use genitor_results::text::damaged_trials;
 use serde_json::{Value, json};
 
 use super::site::{Refusal, Site, aside};
@@ -20,7 +21,7 @@ const ROWS: usize = 20;
 /// The most trials in a sample, and the most of their weights.
 const SAMPLE_TRIALS: u64 = 2_000;
 const SAMPLE_WEIGHTS: u64 = 1 << 16;
-/// The columns that are kept. Each takes 16 MB for a million trials.
+/// The columns that are kept. Each takes 24 MB for a million trials.
 const COLUMNS: usize = 4;
 /// The weights that are read from the store at a time, between which it can commit.
 const READ_WEIGHTS: u64 = 1 << 17;
@@ -137,10 +138,13 @@ struct Cell {
     cause: u32,
 }
 
+/// A cell for each trial, or none if it is damaged.
+type Column = Vec<Option<Cell>>;
+
 impl Query {
     /// How many trials pass its filter, and the places of those on its page. A trial that has no value
     /// comes last either way. `rank` turns a cell's value into what it is sorted by.
-    fn select(&self, cells: &[Cell], rank: impl Fn(f64) -> f64) -> (usize, Vec<u64>) {
+    fn select(&self, cells: &Column, rank: impl Fn(f64) -> f64) -> (usize, Vec<u64>) {
         let passes = |(cell, _): &(&Cell, u64)| match self.filter {
             Filter::All => true,
             Filter::State(state) => cell.state == state,
@@ -150,7 +154,8 @@ impl Query {
         let entry = |(cell, place): (&Cell, u64)| {
             (if cell.value.is_nan() { f64::INFINITY } else { sign * rank(cell.value) }, place)
         };
-        let mut found: Vec<_> = cells.iter().zip(0..self.among).filter(passes).map(entry).collect();
+        let whole = cells.iter().zip(0..self.among).filter_map(|(c, at)| Some((c.as_ref()?, at)));
+        let mut found: Vec<_> = whole.filter(passes).map(entry).collect();
         let order = |a: &(f64, u64), b: &(f64, u64)| a.partial_cmp(b).unwrap_or(Ordering::Equal);
         let (total, first) = (found.len(), self.page.saturating_mul(ROWS));
         if first >= total {
@@ -167,7 +172,7 @@ impl Query {
 
 /// The columns that were last asked for, the latest first. Trials never change, so one only grows.
 #[derive(Default)]
-pub(super) struct Columns(tokio::sync::Mutex<VecDeque<(JobId, Key, Vec<Cell>)>>);
+pub(super) struct Columns(tokio::sync::Mutex<VecDeque<(JobId, Key, Column)>>);
 
 /// Each name's place in alphabetical order.
 fn ranks(names: &[String]) -> Vec<f64> {
@@ -191,8 +196,11 @@ pub(super) async fn table(site: &Site, job: JobId, mut query: Query) -> Result<V
             state: trial.state,
             cause: trial.cause,
         };
-        cells.extend(aside(move || trials.iter().map(cell).collect::<Vec<_>>()).await?);
+        let column = move || Vec::from_iter(trials.iter().map(|trial| trial.as_ref().map(&cell)));
+        cells.extend(aside(column).await?);
     }
+    let damaged = cells.iter().filter(|cell| cell.is_none()).count();
+    let loss = damaged_trials(damaged as u64, status.trials);
     let ranks = if query.key == Key::Worker { ranks(&status.worker_names) } else { Vec::new() };
     let rank =
         move |value: f64| ranks.get((value as usize).wrapping_sub(1)).copied().unwrap_or(value);
@@ -205,9 +213,8 @@ pub(super) async fn table(site: &Site, job: JobId, mut query: Query) -> Result<V
     columns.truncate(COLUMNS);
     drop(columns);
     let rows = site.trials_at(job, &status, places).await?;
-    Ok(
-        json!({ "total": total, "rows": rows.iter().map(|trial| page::trial(&status, trial)).collect::<Value>() }),
-    )
+    let rows: Value = rows.iter().map(|trial| page::trial(&status, trial)).collect();
+    Ok(json!({ "total": total, "rows": rows, "loss": loss }))
 }
 
 #[cfg(test)]
@@ -221,7 +228,7 @@ mod tests {
             state: (place % 3) as i32,
             cause: 0,
         };
-        let cells: Vec<_> = (0..300).map(cell).collect();
+        let cells: Vec<_> = (0..300).map(cell).map(Some).collect();
         for is_descending in [false, true] {
             let query = |page| Query {
                 key: Key::Fitness,
@@ -234,7 +241,7 @@ mod tests {
                 (0..5).flat_map(|page| query(page).select(&cells, |value| value).1).collect();
             let mut expected: Vec<u64> = (0..200).step_by(3).collect();
             expected.sort_by_key(|place| {
-                let value = cells[*place as usize].value;
+                let value = cell(*place as u32).value;
                 (value.is_nan(), if is_descending { -value as i64 } else { value as i64 })
             });
             assert_eq!((query(usize::MAX).select(&cells, |value| value).0, found), (67, expected));

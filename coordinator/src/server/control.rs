@@ -6,19 +6,20 @@ use std::time::Duration;
 
 use genitor_proto::control_server::Control;
 use genitor_proto::{
-    Annotation, ArrayPiece, AskRequest, Asked, Briefing, Chunk, Empty, Explanation, Feature, File,
-    FileList, Generation, Greeting, HistoryRequest, JobName, JobPiece, JobState, JobStatus,
-    ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, TellRequest, Told, Trial,
-    WorkerStatus, job_piece, limits, within,
+    Annotation, ArrayPiece, AskRequest, Asked, BackupPiece, BackupRequest, Briefing, Chunk, Empty,
+    Explanation, Feature, File, FileList, Generation, Greeting, HistoryRequest, JobName, JobPiece,
+    JobState, JobStatus, ResumeRequest, SubmitRequest, SurveyRequest, SurveyUpdate, TellRequest,
+    Told, Trial, WorkerStatus, job_piece, limits, within,
 };
+use genitor_results::text::damaged_trials;
 use prost::Message;
 use tokio::time::sleep;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::clients::for_client;
-use super::files;
-use super::replies::{Replies, Reply, blocking, produce, reply_with};
+use super::replies::{Replies, Reply, produce, reply_with};
+use super::{backup, files};
 use crate::cluster::{Cluster, Extension, Job, JobId, Manner, Time, TrialShape};
 use crate::engine::Engine;
 
@@ -29,11 +30,15 @@ const GLANCE: Duration = Duration::from_millis(1);
 /// Generations or trials read from the store at a time.
 const PAGE: u64 = 256;
 
-pub(super) struct Service(pub(super) Arc<Engine>);
+pub(super) struct Service {
+    pub(super) engine: Arc<Engine>,
+    /// Whether its clients have had to show a token.
+    pub(super) knows_clients: bool,
+}
 
 impl Service {
     fn find(&self, name: &str) -> Result<JobId, Status> {
-        self.0.with(|cluster, _| cluster.find(name))
+        self.engine.with(|cluster, _| cluster.find(name))
     }
 
     /// Does something to the job called `name`, and replies with its status afterwards.
@@ -46,7 +51,7 @@ impl Service {
             let id = cluster.find(name)?;
             change(cluster, id, now).map(|()| id)
         };
-        let id = self.0.change(|cluster| cluster.find(name).ok(), find_and_change).await?;
+        let id = self.engine.change(|cluster| cluster.find(name).ok(), find_and_change).await?;
         self.stored_status(id).await
     }
 
@@ -59,9 +64,9 @@ impl Service {
         loop {
             let visit =
                 |cluster: &mut Cluster, now| cluster.at_desk(cluster.find(name)?, now, &serve);
-            match self.0.change(|cluster| cluster.find(name).ok(), visit).await? {
+            match self.engine.change(|cluster| cluster.find(name).ok(), visit).await? {
                 Some(served) => return Ok(served),
-                None if self.0.closed.is_cancelled() => {
+                None if self.engine.closed.is_cancelled() => {
                     return Err(Status::unavailable("it has shut down"));
                 }
                 None => sleep(GLANCE).await,
@@ -70,8 +75,8 @@ impl Service {
     }
 
     async fn stored_status(&self, id: JobId) -> Reply<JobStatus> {
-        let status = status_of(&self.0, id)?;
-        self.0.commit().await?;
+        let status = status_of(&self.engine, id)?;
+        self.engine.commit().await?;
         Ok(Response::new(status))
     }
 }
@@ -92,6 +97,7 @@ impl Control for Service {
     type HistoryStream = Replies<Generation>;
     type TrialsStream = Replies<Trial>;
     type ListWorkersStream = Replies<WorkerStatus>;
+    type BackupStream = Replies<BackupPiece>;
     type SurveyStream = Replies<SurveyUpdate>;
 
     async fn greet(&self, _: Request<Empty>) -> Reply<Greeting> {
@@ -101,18 +107,27 @@ impl Control for Service {
     async fn submit(&self, request: Request<SubmitRequest>) -> Reply<JobStatus> {
         let SubmitRequest { spec, rename, restart, worker, arrays } = request.into_inner();
         let spec = spec.unwrap_or_default();
-        files::check_uploaded(self.0.files.clone(), spec.stored_files().cloned().collect()).await?;
-        let arrays = files::read_arrays(self.0.files.clone(), arrays).await?;
+        let submitting = self.engine.submissions.read().await;
+        let named = spec.stored_files().map(|file| file.hash.clone()).collect();
+        let replaced = restart.then(|| self.engine.with(|cluster, _| cluster.files_in_use()));
+        files::check_uploaded(self.engine.files.clone(), spec.stored_files().cloned().collect())
+            .await?;
+        let arrays = files::read_arrays(self.engine.files.clone(), arrays).await?;
         let manner = Manner { rename, restart, worker: &worker };
         let submit =
             |cluster: &mut Cluster, now| cluster.submit(spec.clone(), &arrays, manner, now);
-        let id = self.0.change(|cluster| cluster.continued_by(&spec, manner), submit).await?;
+        let id = self.engine.change(|cluster| cluster.continued_by(&spec, manner), submit).await?;
+        self.engine.files.claim(&named);
+        drop(submitting);
+        if let Some(released) = replaced {
+            self.engine.sweep(released).await?;
+        }
         self.stored_status(id).await
     }
 
     async fn list_jobs(&self, request: Request<Empty>) -> Reply<Self::ListJobsStream> {
         let for_client = for_client(&request);
-        let engine = Arc::clone(&self.0);
+        let engine = Arc::clone(&self.engine);
         let ids = engine.with(|cluster, _| cluster.job_ids());
         reply_with(tokio_stream::iter(
             ids.into_iter()
@@ -127,7 +142,7 @@ impl Control for Service {
 
     async fn get_arrays(&self, request: Request<JobName>) -> Reply<Self::GetArraysStream> {
         let id = self.find(&request.get_ref().name)?;
-        let (status, arrays) = self.0.status_with_arrays(id).await?.ok_or_else(deleted)?;
+        let (status, arrays) = self.engine.status_with_arrays(id).await?.ok_or_else(deleted)?;
         let pieces = arrays.into_iter().flat_map(|array| ArrayPiece::all_of(0, &array));
         let pieces = [job_piece::Piece::Status(status)]
             .into_iter()
@@ -136,7 +151,7 @@ impl Control for Service {
     }
 
     async fn watch(&self, request: Request<JobName>) -> Reply<Self::WatchStream> {
-        let engine = Arc::clone(&self.0);
+        let engine = Arc::clone(&self.engine);
         let id = self.find(&request.get_ref().name)?;
         let for_client = for_client(&request);
         produce(|client| async move {
@@ -159,7 +174,7 @@ impl Control for Service {
 
     async fn history(&self, request: Request<HistoryRequest>) -> Reply<Self::HistoryStream> {
         let HistoryRequest { name, first, last } = request.into_inner();
-        let engine = Arc::clone(&self.0);
+        let engine = Arc::clone(&self.engine);
         let id = self.find(&name)?;
         let latest = self.stored_status(id).await?.into_inner().generations();
         let (mut next, last) = (first.max(1), last.unwrap_or(latest).min(latest));
@@ -177,23 +192,28 @@ impl Control for Service {
     }
 
     async fn trials(&self, request: Request<JobName>) -> Reply<Self::TrialsStream> {
-        let (engine, id) = (Arc::clone(&self.0), self.find(&request.get_ref().name)?);
+        let (engine, id) = (Arc::clone(&self.engine), self.find(&request.get_ref().name)?);
         let status = self.stored_status(id).await?.into_inner();
         produce(|client| async move {
+            let mut damaged = 0;
             for first in (0..status.trials).step_by(PAGE as usize) {
                 let places = first..status.trials.min(first + PAGE);
                 let shape = TrialShape::of(&status);
                 let page = engine.read(id, move |store| store.trials(id, &shape, places)).await?;
                 for trial in page.ok_or_else(deleted)? {
-                    client.send(trial).await?;
+                    match trial {
+                        Some(trial) => client.send(trial).await?,
+                        None => damaged += 1,
+                    }
                 }
             }
-            Ok(())
+            let loss = damaged_trials(damaged, status.trials);
+            loss.map_or(Ok(()), |loss| Err(Status::data_loss(loss)))
         })
     }
 
     async fn explain(&self, request: Request<JobName>) -> Reply<Explanation> {
-        let explanation = self.0.explain(self.find(&request.get_ref().name)?).await?;
+        let explanation = self.engine.explain(self.find(&request.get_ref().name)?).await?;
         explanation.map(Response::new).ok_or_else(deleted)
     }
 
@@ -225,30 +245,29 @@ impl Control for Service {
     }
 
     async fn delete(&self, request: Request<JobName>) -> Reply<Empty> {
-        let in_use = self.0.with(|cluster, now| {
-            cluster.delete(cluster.find(&request.get_ref().name)?, now);
-            Ok::<_, Status>(cluster.files_in_use())
+        let released = self.engine.with(|cluster, now| {
+            let (id, in_use) = (cluster.find(&request.get_ref().name)?, cluster.files_in_use());
+            cluster.delete(id, now);
+            Ok::<_, Status>(in_use)
         })?;
-        self.0.commit().await?;
-        let files = self.0.files.clone();
-        blocking(move || files.sweep(&in_use)).await?;
+        self.engine.sweep(released).await?;
         Ok(Response::new(Empty {}))
     }
 
     async fn list_workers(&self, _: Request<Empty>) -> Reply<Self::ListWorkersStream> {
-        let workers = self.0.with(|cluster, now| cluster.worker_statuses(now));
+        let workers = self.engine.with(|cluster, now| cluster.worker_statuses(now));
         reply_with(tokio_stream::iter(workers.into_iter().map(Ok)))
     }
 
     async fn upload(&self, request: Request<Streaming<Chunk>>) -> Reply<File> {
         let hash =
-            files::receive(self.0.files.clone(), request.into_inner(), limits::RAW_FILE_BYTES)
+            files::receive(self.engine.files.clone(), request.into_inner(), limits::RAW_FILE_BYTES)
                 .await?;
         Ok(Response::new(File { hash, ..File::default() }))
     }
 
     async fn missing(&self, request: Request<FileList>) -> Reply<FileList> {
-        let files = files::missing(self.0.files.clone(), request.into_inner().files).await?;
+        let files = files::missing(self.engine.files.clone(), request.into_inner().files).await?;
         Ok(Response::new(FileList { files }))
     }
 
@@ -260,7 +279,7 @@ impl Control for Service {
         };
         self.at_desk(&name, request).await?;
         let asked = self.at_desk(&name, |job| job.ask(only_new)).await?;
-        self.0.commit().await?;
+        self.engine.commit().await?;
         Ok(Response::new(asked))
     }
 
@@ -268,15 +287,19 @@ impl Control for Service {
         let TellRequest { name, number, outcome } = request.into_inner();
         let outcome = outcome.ok_or_else(|| Status::invalid_argument("there is no outcome"))?;
         let has_counted = self.at_desk(&name, |job| job.tell(number, outcome.clone())).await?;
-        self.0.commit().await?;
+        self.engine.commit().await?;
         Ok(Response::new(Told { has_counted }))
+    }
+
+    async fn backup(&self, request: Request<BackupRequest>) -> Reply<Self::BackupStream> {
+        backup::send(Arc::clone(&self.engine), request.into_inner(), self.knows_clients).await
     }
 
     async fn survey(&self, request: Request<SurveyRequest>) -> Reply<Self::SurveyStream> {
         let request = request.into_inner();
         let wanted = request.briefing.iter().flat_map(Briefing::stored_files);
-        files::check_uploaded(self.0.files.clone(), wanted.cloned().collect()).await?;
-        let arrays = files::read_arrays(self.0.files.clone(), request.arrays.clone()).await?;
-        reply_with(UnboundedReceiverStream::new(self.0.survey(request, &arrays)?))
+        files::check_uploaded(self.engine.files.clone(), wanted.cloned().collect()).await?;
+        let arrays = files::read_arrays(self.engine.files.clone(), request.arrays.clone()).await?;
+        reply_with(UnboundedReceiverStream::new(self.engine.survey(request, &arrays)?))
     }
 }

@@ -1,6 +1,6 @@
 //! Instance files on their way between the network and the store, never whole in memory.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 
 use genitor_datasets::Arrays;
 use genitor_proto::{Chunk, File, limits};
@@ -38,13 +38,20 @@ pub(super) async fn send(files: Files, file: File) -> Reply<Replies<Chunk>> {
     produce(|worker| async move {
         loop {
             let piece;
-            (piece, reader) = blocking(move || (reader.next_piece(), reader)).await?;
+            (piece, reader) = blocking(move || (next_piece(&mut reader), reader)).await?;
             match piece.map_err(|error| Status::data_loss(error.to_string()))? {
-                Some(data) => worker.send(Chunk { data }).await?,
-                None => return Ok(()),
+                data if data.is_empty() => return Ok(()),
+                data => worker.send(Chunk { data }).await?,
             }
         }
     })
+}
+
+/// As much as travels at once, which is less only at the end.
+pub(super) fn next_piece(content: impl Read) -> io::Result<Vec<u8>> {
+    let mut piece = Vec::with_capacity(limits::CHUNK_BYTES);
+    content.take(limits::CHUNK_BYTES as u64).read_to_end(&mut piece)?;
+    Ok(piece)
 }
 
 /// Those of the `wanted` files that have yet to be uploaded.

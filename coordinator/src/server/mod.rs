@@ -1,5 +1,6 @@
 //! The gRPC services. They check and translate; the decisions are the cluster's.
 
+mod backup;
 mod clients;
 mod control;
 mod files;
@@ -21,14 +22,15 @@ use tonic::transport::Server;
 use self::guard::Guard;
 use crate::engine::Engine;
 use crate::port::Port;
-use crate::security::Role;
+use crate::security::{Role, Security};
 
 /// Serves for ever.
 pub(crate) async fn serve(port: Port, engine: Arc<Engine>) {
     let guard = |role| Guard { security: port.security.clone(), role };
     let work = WorkServer::new(work::Service(Arc::clone(&engine)))
         .max_decoding_message_size(limits::MESSAGE_BYTES);
-    let control = ControlServer::new(control::Service(engine))
+    let knows_clients = !matches!(port.security, Security::Open);
+    let control = ControlServer::new(control::Service { engine, knows_clients })
         .max_decoding_message_size(limits::MESSAGE_BYTES);
     let (reporter, health) = tonic_health::server::health_reporter();
     reporter.set_serving::<WorkServer<work::Service>>().await;

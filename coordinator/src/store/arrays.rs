@@ -32,12 +32,16 @@ impl ArrayFiles {
         self.folder.join(job.0.to_string())
     }
 
+    pub(super) fn path(&self, job: JobId, id: f64) -> PathBuf {
+        self.folder_of(job).join(file_name(id))
+    }
+
     /// Writes those that it does not have.
     pub(super) fn write(&self, job: JobId, arrays: &Arrays) -> io::Result<()> {
         let folder = self.folder_of(job);
         self.owner.make_folder(&self.folder)?;
         for array in arrays.iter() {
-            let path = folder.join(file_name(array.id()));
+            let path = self.path(job, array.id());
             if !path.exists() {
                 let mut file = self.owner.draft(&folder)?;
                 file.as_file_mut().write_all(&array.npy())?;
@@ -52,7 +56,7 @@ impl ArrayFiles {
     /// The error names the file that is missing or damaged.
     pub(super) fn read(&self, job: JobId, ids: &[f64]) -> Result<Arrays, String> {
         let read = |id: &f64| {
-            let path = self.folder_of(job).join(file_name(*id));
+            let path = self.path(job, *id);
             let bytes = fs::read(&path).map_err(|error| error.to_string());
             let array = bytes.and_then(|bytes| Array::from_npy(&bytes));
             let array = array

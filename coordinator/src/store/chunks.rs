@@ -48,6 +48,11 @@ pub(super) fn remove(
     tree.scan_prefix(prefix).keys().try_for_each(|key| key.map(|key| batch.remove(key)))
 }
 
+/// Whether a key has a value.
+pub(super) fn contains(tree: &sled::Tree, key: &[u8]) -> sled::Result<bool> {
+    tree.contains_key(chunk_key(key, 0))
+}
+
 /// The keys and values in a range of keys, which must all be of one length.
 pub(super) fn read(
     tree: &sled::Tree,

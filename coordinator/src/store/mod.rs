@@ -11,10 +11,13 @@
 //! can be repeated exactly, that costs the last second and never a result.
 
 mod arrays;
+mod backup;
 mod chunks;
+mod compaction;
 mod database;
 mod error;
 mod files;
+mod keys;
 mod manifest;
 mod names;
 mod owner;
@@ -27,10 +30,12 @@ use std::thread;
 
 use tokio::sync::oneshot;
 
+pub use self::backup::Backup;
 use self::database::Contents;
-pub(crate) use self::database::Database;
+pub(crate) use self::database::{Database, Extract, Part};
 pub use self::error::StoreError;
-pub(crate) use self::files::Files;
+pub(crate) use self::files::{Files, GRACE};
+pub(crate) use self::names::FILES;
 pub use self::owner::Owner;
 
 /// An open store, and the jobs that were in it.
@@ -48,14 +53,21 @@ impl Store {
     /// Opens the store in `folder`, making a new one if the folder is missing or empty.
     pub fn open_or_create(folder: &Path) -> Result<Self, StoreError> {
         manifest::create_if_missing(folder)?;
-        Self::open(folder)
+        Self::keep(folder, Database::open(folder)?)
     }
 
-    /// Opens the store in `folder`. It fails at once if another process has it.
+    /// Opens the store in `folder`. It fails at once if another process has it. If it cannot be written
+    /// to, it can still be read, and the first change fails.
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
-        let owner = Owner::of(folder);
-        let (database, jobs) = Database::open(folder, owner)?;
-        let (folder, boot) = (folder.to_owned(), database.boot());
+        let opened = match Database::open(folder) {
+            Err(refusal @ StoreError::Io(..)) => Database::open_to_read(folder, refusal),
+            opened => opened,
+        };
+        Self::keep(folder, opened?)
+    }
+
+    fn keep(folder: &Path, (database, jobs): (Database, Contents)) -> Result<Self, StoreError> {
+        let (folder, owner, boot) = (folder.to_owned(), Owner::of(folder), database.boot());
         Ok(Self { owner, boot, jobs, keeper: Keeper::spawn(database, &folder)?, folder })
     }
 

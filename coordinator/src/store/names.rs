@@ -1,4 +1,6 @@
 //! The names that a store takes in its folder.
 
 pub(super) const MANIFEST: &str = "manifest";
-pub(super) const FOLDERS: [&str; 3] = ["db", "files", "secrets"];
+pub(crate) const FILES: &str = "files";
+pub(super) const SECRETS: &str = "secrets";
+pub(super) const FOLDERS: [&str; 3] = ["db", FILES, SECRETS];

@@ -13,6 +13,7 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::iter;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -50,6 +51,11 @@ impl Trials {
 
     fn path_of_scores(&self, job: JobId) -> PathBuf {
         self.path(job).with_extension("scores")
+    }
+
+    /// The files that a job may have.
+    pub(super) fn paths(&self, job: JobId) -> [PathBuf; 2] {
+        [self.path(job), self.path_of_scores(job)]
     }
 
     pub(super) fn write(
@@ -94,13 +100,13 @@ impl Trials {
         file.sync_data()
     }
 
-    /// The trials at these `places`, counted from 0, or none if they are not what was written.
+    /// The trials at these `places`, counted from 0, with none for each that is not as it was written.
     pub(super) fn read(
         &self,
         job: JobId,
         TrialShape { genes, score_names }: &TrialShape,
         places: Range<u64>,
-    ) -> io::Result<Option<Vec<Trial>>> {
+    ) -> io::Result<Vec<Option<Trial>>> {
         let trials = read_slots(&self.path(job), *genes, places.clone(), None)?;
         if score_names.is_empty() {
             return Ok(trials);
@@ -111,14 +117,12 @@ impl Trials {
             let named = score_names.iter().cloned().zip(scores.weights);
             Trial { scores: named.filter(|(_, score)| !score.is_nan()).collect(), ..trial }
         };
-        Ok(trials.zip(scores).map(|(a, b)| a.into_iter().zip(b).map(together).collect()))
+        Ok(trials.into_iter().zip(scores).map(|(a, b)| a.zip(b).map(together)).collect())
     }
 
     /// What cannot be removed now is left for the next sweep.
     pub(super) fn remove(&self, job: JobId) {
-        [self.path(job), self.path_of_scores(job)]
-            .iter()
-            .for_each(|path| _ = fs::remove_file(path));
+        self.paths(job).iter().for_each(|path| _ = fs::remove_file(path));
     }
 
     /// Removes the files of all but these jobs.
@@ -136,25 +140,23 @@ fn read_slots(
     width: usize,
     places: Range<u64>,
     blank: Option<Trial>,
-) -> io::Result<Option<Vec<Trial>>> {
-    let size = slot_bytes(width);
-    let mut slots = vec![0; size * places.clone().count()];
+) -> io::Result<Vec<Option<Trial>>> {
+    let (size, count) = (slot_bytes(width), places.clone().count());
+    let mut slots = Vec::with_capacity(size * count);
     let read = |mut file: File| {
         file.seek(SeekFrom::Start(places.start * size as u64))?;
-        file.read_exact(&mut slots)
+        file.take((size * count) as u64).read_to_end(&mut slots)
     };
     match File::open(path).and_then(read) {
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof) => {
-            return Ok(places.is_empty().then(Vec::new));
-        }
-        read => read?,
+        Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+        _ => {}
     }
     let decode = |slot: &[u8]| {
         let (content, tail) = slot.split_at(size - CHECK_BYTES);
         let trial = Trial::decode_length_delimited(content).ok().filter(|_| tail == check(content));
         trial.or_else(|| blank.clone().filter(|_| slot.iter().all(|byte| *byte == 0)))
     };
-    Ok(slots.chunks(size).map(decode).collect())
+    Ok(slots.chunks_exact(size).map(decode).chain(iter::repeat(None)).take(count).collect())
 }
 
 #[cfg(test)]
@@ -184,15 +186,16 @@ mod tests {
         let store = tempfile::tempdir().unwrap();
         let (trials, job) = (Trials::new(store.path(), Owner::default()), JobId(7));
         let read = |places| trials.read(job, &batch(0, 0).shape, places).unwrap();
-        assert_eq!((read(0..0), read(0..1)), (Some(Vec::new()), None));
+        let whole = |first, count| Vec::from_iter(batch(first, count).trials.into_iter().map(Some));
+        assert_eq!((read(0..0), read(0..1)), (vec![], vec![None]));
         trials.write(job, &batch(0, 3)).unwrap();
         trials.write(job, &NewTrials { first: 3, ..batch(90, 1) }).unwrap();
         trials.write(job, &batch(3, 2)).unwrap();
-        assert!(read(1..5) == Some(batch(1, 4).trials) && read(1..6).is_none());
+        assert!(read(1..6) == [whole(1, 4), vec![None]].concat());
 
         let mut file = File::options().write(true).open(trials.path(job)).unwrap();
         file.seek(SeekFrom::Start(100)).and_then(|_| file.write_all(b"rot")).unwrap();
-        assert!(read(0..5).is_none() && read(1..5).is_some());
+        assert!(read(0..5) == [vec![None], whole(1, 4)].concat());
         trials.sweep(&BTreeSet::from([job]));
         assert!(trials.path(job).exists());
         trials.sweep(&BTreeSet::new());
@@ -208,10 +211,10 @@ mod tests {
             let mut new = batch(first as u64, 1);
             new.trials[0].scores.extend(name.map(|name| (name.to_owned(), 0.5)));
             shape.score_names.extend(name.map(str::to_owned));
-            written.extend(new.trials.clone());
+            written.extend(new.trials.iter().cloned().map(Some));
             trials.write(job, &NewTrials { shape: shape.clone(), ..new }).unwrap();
         }
-        assert!(trials.read(job, &shape, 0..3).unwrap() == Some(written));
+        assert!(trials.read(job, &shape, 0..3).unwrap() == written);
         trials.sweep(&BTreeSet::new());
         assert!(!trials.path_of_scores(job).exists());
     }

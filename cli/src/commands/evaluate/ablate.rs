@@ -8,6 +8,7 @@ use genitor_results::{Ablation, Variant};
 
 use super::arena::{Arena, Games, report_failures};
 use super::lineup::{Entry, Lineup, Subject, default_job};
+use crate::client::Client;
 use crate::failure::usage;
 use crate::output::{note, plural, warn};
 use crate::weights::job_named;
@@ -107,9 +108,12 @@ impl Ablate {
         if !is_champion || whole.settings != job.job().settings() {
             return Ok(());
         }
-        place
-            .with_client(async |client, _| client.annotate(&whole.name, findings.clone()).await)
-            .await
+        let annotate =
+            async |client: &Client, _| client.annotate(&whole.name, findings.clone()).await;
+        if let Err(error) = place.with_client(annotate).await {
+            warn(format_args!("cannot store the ablation with the job: {error}"));
+        }
+        Ok(())
     }
 
     /// The place of each gene that is trained and in use, and the weight that it is put back to.

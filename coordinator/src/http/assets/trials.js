@@ -15,7 +15,7 @@ const TRIAL_STATES = ["complete", "dropped", "failed"];
  * @param {Query} query
  * @returns {Table}
  */
-export function tableOf({ rows, step }, { filter, key, isDescending, page }) {
+export function tableOf({ rows, step, loss }, { filter, key, isDescending, page }) {
   const found = rows.filter((row) => [row.state, String(row.cause), "all"].includes(filter));
   /** @type {(row: Trial) => string | Figure | undefined} */
   const value = (row) =>
@@ -27,6 +27,7 @@ export function tableOf({ rows, step }, { filter, key, isDescending, page }) {
     total: found.length,
     rows: sorted.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS),
     step,
+    loss,
   };
 }
 
@@ -155,7 +156,7 @@ export class Trials {
       among: this.#among,
       page: this.#page,
     };
-    const { total, rows, step = 1 } = await this.#fetch(query);
+    const { total, rows, step = 1, loss } = await this.#fetch(query);
     if (asked !== this.#asked) return;
     this.element.ariaBusy = "false";
     this.#sheet.show(rows.map((row) => this.#row(row)));
@@ -174,6 +175,7 @@ export class Trials {
       "Each child, with its mean score in training. ",
       this.#job.plan.noisy !== false && flatters,
       step > 1 && ` This page holds one trial in ${count(step)}.`,
+      loss && html("strong", {}, ` ${loss}`),
     );
   }
 

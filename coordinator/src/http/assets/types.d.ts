@@ -125,6 +125,7 @@ interface TrialSample {
   step: number;
   total: number;
   rows: Trial[];
+  loss?: Table["loss"];
 }
 
 /** One page of the trials that pass a filter, or of those in a sample with this step. */
@@ -132,6 +133,8 @@ interface Table {
   total: number;
   rows: Trial[];
   step?: number;
+  /** A sentence on those that are damaged, if any are. */
+  loss?: string | null;
 }
 
 interface Gene {

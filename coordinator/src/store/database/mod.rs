@@ -1,17 +1,7 @@
-//! Keys and values in sled. Every value is a prost message.
-//!
-//! ```text
-//! m                          Meta
-//! j  job (8 bytes)           JobRecord: the spec and the whole state of its study
-//! s  job                     JobStatus, of a job that has stopped: it spares reading the record
-//! g  job  number (8 bytes)   Generation
-//! ```
-//!
-//! All but the first are stored in [`chunks`]. Numbers are big-endian, so that keys sort by
-//! them. One tree holds it all, because a batch is atomic only within a tree.
+//! Reading and committing jobs.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
+use std::fs::{self, File};
 use std::mem;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -19,18 +9,22 @@ use std::time::{Duration, Instant};
 
 use genitor_proto::{Generation, JobStatus, Trial};
 use prost::Message;
+use tempfile::TempDir;
 
 use super::arrays::ArrayFiles;
-use super::chunks;
 use super::error::StoreError;
-use super::manifest::{self, Manifest};
+use super::keys::{META, RECORDS, generation_key, history_prefix, job_key, jobs_with, summary_key};
+use super::manifest::{self, Manifest, Mode};
 use super::names::FOLDERS;
 use super::owner::{Owner, make_private, sync_folder};
-use super::recovery::{explain, open_sled};
+use super::recovery::{LOG, explain, open_sled, scratch_copy};
 use super::trials::Trials;
+use super::{chunks, compaction};
 use crate::cluster::{Changes, Job, JobId, JobRecord, TrialShape};
 
-const META: &[u8] = b"m";
+mod extract;
+
+pub(crate) use self::extract::{Extract, Part};
 
 #[derive(Clone, Copy, PartialEq, Message)]
 struct Meta {
@@ -38,22 +32,6 @@ struct Meta {
     boots: u64,
     #[prost(uint64, tag = "2")]
     commits: u64,
-}
-
-fn job_key(job: JobId) -> Vec<u8> {
-    [b"j", &job.0.to_be_bytes()[..]].concat()
-}
-
-fn summary_key(job: JobId) -> Vec<u8> {
-    [b"s", &job.0.to_be_bytes()[..]].concat()
-}
-
-fn history_prefix(job: JobId) -> Vec<u8> {
-    [b"g", &job.0.to_be_bytes()[..]].concat()
-}
-
-fn generation_key(job: JobId, number: u64) -> Vec<u8> {
-    [history_prefix(job), number.to_be_bytes().into()].concat()
 }
 
 /// The jobs in a store.
@@ -67,9 +45,7 @@ pub(crate) struct Contents {
 pub(crate) struct Database {
     folder: PathBuf,
     sled: sled::Db,
-    /// sled's log. Linux tells a descriptor nothing of a failed write that sled's own flusher saw before
-    /// the descriptor was opened, so this one is open from the start.
-    log: File,
+    medium: Medium,
     meta: Meta,
     trials: Trials,
     arrays: ArrayFiles,
@@ -81,21 +57,63 @@ pub(crate) struct Database {
     manifest: Manifest,
 }
 
+/// Where sled has its files.
+#[derive(Debug)]
+enum Medium {
+    /// In the store. Linux tells a descriptor nothing of a failed write that sled's own flusher saw
+    /// before the descriptor was opened, so the log is open from the start.
+    Store { log: File },
+    /// In a copy, since the store cannot be written to. Every change gets the `refusal` that said so.
+    Scratch { _copy: TempDir, refusal: StoreError },
+}
+
+fn open_in_place(folder: &Path) -> Result<(sled::Db, Medium), StoreError> {
+    let (sled, owner) = (open_sled(folder), Owner::of(folder));
+    // sled makes its files as it opens, even if it then fails, and for all to read.
+    FOLDERS.iter().for_each(|name| make_private(&folder.join(name)));
+    let given = FOLDERS.iter().try_for_each(|name| owner.give(&folder.join(name)));
+    let sled = sled.and_then(|sled| given.map(|()| sled).map_err(StoreError::io(folder)))?;
+    let log = File::options().write(true).open(folder.join(LOG)).map_err(StoreError::io(folder))?;
+    // sled makes its log and renames its snapshots without syncing their folder.
+    [&folder.join("db"), folder].into_iter().for_each(sync_folder);
+    Ok((sled, Medium::Store { log }))
+}
+
 impl Database {
-    pub(super) fn open(folder: &Path, owner: Owner) -> Result<(Self, Contents), StoreError> {
-        let manifest = Manifest::open(folder)?;
-        let sled = open_sled(folder);
-        // sled makes its files as it opens, even if it then fails, and for all to read.
-        FOLDERS.iter().for_each(|name| make_private(&folder.join(name)));
-        let given = FOLDERS.iter().try_for_each(|name| owner.give(&folder.join(name)));
-        let sled = sled.and_then(|sled| given.map(|()| sled).map_err(StoreError::io(folder)))?;
-        let log = File::open(folder.join("db/db")).map_err(StoreError::io(folder))?;
-        // sled makes its log and renames its snapshots without syncing their folder.
-        [&folder.join("db"), folder].into_iter().for_each(sync_folder);
+    pub(super) fn open(folder: &Path) -> Result<(Self, Contents), StoreError> {
+        let manifest = Manifest::open(folder, Mode::Write)?;
+        compaction::remove_draft(folder);
+        let (sled, medium) = open_in_place(folder)?;
+        Self::load(folder, manifest, sled, medium)
+    }
+
+    /// Opens a store that [`open`](Self::open) has given this `refusal` for, to be read only.
+    pub(super) fn open_to_read(
+        folder: &Path,
+        refusal: StoreError,
+    ) -> Result<(Self, Contents), StoreError> {
+        let manifest = Manifest::open(folder, Mode::Read)?;
+        let copy = scratch_copy(folder).map_err(|_| refusal.clone())?;
+        let sled = open_sled(copy.path()).map_err(|error| match error {
+            StoreError::Damaged(_, cause) => StoreError::Damaged(folder.to_owned(), cause),
+            _ => refusal.clone(),
+        })?;
+        // Its room then comes back however the process ends.
+        let _ = fs::remove_file(copy.path().join(LOG));
+        Self::load(folder, manifest, sled, Medium::Scratch { _copy: copy, refusal })
+    }
+
+    fn load(
+        folder: &Path,
+        manifest: Manifest,
+        sled: sled::Db,
+        medium: Medium,
+    ) -> Result<(Self, Contents), StoreError> {
+        let owner = Owner::of(folder);
         let mut database = Self {
             folder: folder.to_owned(),
             sled,
-            log,
+            medium,
             meta: Meta::default(),
             trials: Trials::new(folder, owner),
             arrays: ArrayFiles::new(folder, owner),
@@ -103,7 +121,7 @@ impl Database {
             broken: None,
             manifest,
         };
-        let meta = database.sled.get(META).map_err(|error| explain(folder, error))?;
+        let meta = database.look(|tree| tree.get(META))?;
         database.meta = database.decode(&meta.unwrap_or_default())?;
         let (found, expected) = (database.meta.commits, database.manifest.commits);
         if found < expected {
@@ -147,42 +165,42 @@ impl Database {
         Ok(contents)
     }
 
-    fn job_ids(&self) -> Result<BTreeSet<JobId>, StoreError> {
-        let (mut ids, mut next) = (BTreeSet::new(), JobId(0));
-        while let Some(entry) = self.sled.range(job_key(next)..job_key(JobId(u64::MAX))).next() {
-            let (key, _) = entry.map_err(|error| explain(&self.folder, error))?;
-            let id = key[1..].first_chunk().map(|id| u64::from_be_bytes(*id));
-            let id = id.ok_or_else(|| self.damaged("a key is malformed".into()))?;
-            ids.insert(JobId(id));
-            next = JobId(id + 1);
-        }
-        Ok(ids)
+    pub(crate) fn job_ids(&self) -> Result<BTreeSet<JobId>, StoreError> {
+        self.look(|tree| jobs_with(tree, RECORDS))
+    }
+
+    pub(crate) fn has_job(&self, job: JobId) -> Result<bool, StoreError> {
+        self.look(|tree| chunks::contains(tree, &job_key(job)))
     }
 
     /// A job as it was last committed.
     pub(crate) fn job(&self, id: JobId) -> Result<Job, StoreError> {
         let record: Option<JobRecord> = self.get(job_key(id))?;
-        let record = record.ok_or_else(|| self.damaged("a job's record is missing".into()))?;
-        let evicted = chunks::evict(&self.sled, &job_key(id), record.encoded_len());
-        evicted.map_err(|error| explain(&self.folder, error))?;
+        let record = record.ok_or_else(|| self.missing_job())?;
+        self.look(|tree| chunks::evict(tree, &job_key(id), record.encoded_len()))?;
         let arrays = self.arrays.read(id, &record.arrays).map_err(|cause| self.damaged(cause))?;
         record.restore(arrays).map_err(|cause| self.invalid_job(cause))
+    }
+
+    fn missing_job(&self) -> StoreError {
+        self.damaged("a job's record is missing".into())
     }
 
     fn invalid_job(&self, cause: String) -> StoreError {
         self.damaged(format!("a job is invalid: {cause}"))
     }
 
-    /// The trials at these `places`, counted from 0.
+    /// The trials at these `places`, counted from 0, with none for each that is damaged.
     pub(crate) fn trials(
         &self,
         job: JobId,
         shape: &TrialShape,
         places: Range<u64>,
-    ) -> Result<Vec<Trial>, StoreError> {
-        self.check()?;
-        let trials = self.trials.read(job, shape, places).map_err(StoreError::io(&self.folder))?;
-        trials.ok_or_else(|| self.damaged("a job's trials are not as they were written".into()))
+    ) -> Result<Vec<Option<Trial>>, StoreError> {
+        if !self.has_job(job)? {
+            return Err(self.missing_job());
+        }
+        self.trials.read(job, shape, places).map_err(StoreError::io(&self.folder))
     }
 
     /// Exactly `count` of a job's generations, from number `first`.
@@ -213,10 +231,13 @@ impl Database {
         &self,
         keys: Range<Vec<u8>>,
     ) -> Result<Vec<(Vec<u8>, T)>, StoreError> {
-        self.check()?;
-        let values =
-            chunks::read(&self.sled, keys).map_err(|error| explain(&self.folder, error))?;
+        let values = self.look(|tree| chunks::read(tree, keys))?;
         values.into_iter().map(|(key, value)| Ok((key, self.decode(&value)?))).collect()
+    }
+
+    fn look<T>(&self, look: impl FnOnce(&sled::Tree) -> sled::Result<T>) -> Result<T, StoreError> {
+        self.check()?;
+        look(&self.sled).map_err(|error| explain(&self.folder, error))
     }
 
     /// Returns the time that the jobs' states took. That is a cost of each commit, where trials
@@ -226,15 +247,33 @@ impl Database {
         if changes.is_empty() {
             return Ok(Duration::ZERO);
         }
-        let written = self.write(changes).map_err(|error| explain(&self.folder, error));
+        let written = match &self.medium {
+            Medium::Scratch { refusal, .. } => Err(refusal.clone()),
+            Medium::Store { .. } => self.write(&changes).map_err(|e| explain(&self.folder, e)),
+        };
+        let written = written.and_then(|took| {
+            if changes.deleted.is_empty() { Ok(took) } else { self.compact().map(|()| took) }
+        });
         self.broken = written.clone().err();
         written
+    }
+
+    /// Gives back the room of deleted jobs, if that is worth it. If it cannot, the old log serves on.
+    fn compact(&mut self) -> Result<(), StoreError> {
+        let Self { folder, sled, .. } = &*self;
+        if compaction::is_due(folder, sled).map_err(|error| explain(folder, error))? {
+            match compaction::replace_log(folder, sled, Owner::of(folder)) {
+                Ok(()) => (self.sled, self.medium) = open_in_place(folder)?,
+                Err(error) => tracing::warn!(%error, "cannot give back the room of deleted jobs"),
+            }
+        }
+        Ok(())
     }
 
     /// Dropping sled flushes it, which after a failed write may panic or wait without end.
     /// So a broken database is left for the end of the process to close.
     pub(super) fn close(self) {
-        if self.broken.is_some() {
+        if self.broken.is_some() && matches!(self.medium, Medium::Store { .. }) {
             mem::forget(self);
         }
     }
@@ -243,19 +282,21 @@ impl Database {
         self.broken.clone().map_or(Ok(()), Err)
     }
 
-    fn write(&mut self, changes: Changes) -> sled::Result<Duration> {
+    fn write(&mut self, changes: &Changes) -> sled::Result<Duration> {
         self.manifest.upgrade()?;
         changes.trials.iter().try_for_each(|(job, new)| self.trials.write(*job, new))?;
         let began = Instant::now();
         changes.arrays.iter().try_for_each(|(job, arrays)| self.arrays.write(*job, arrays))?;
-        let mut batch = self.batch(&changes)?;
+        let mut batch = self.batch(changes)?;
         self.meta.commits += 1;
         batch.insert(META, self.meta.encode_to_vec());
         self.sled.apply_batch(batch)?;
         self.sled.flush()?;
         // On Linux sled's flush only calls sync_file_range, which neither empties the drive's cache
         // nor records that the file has grown.
-        self.log.sync_data()?;
+        if let Medium::Store { log } = &self.medium {
+            log.sync_data()?;
+        }
         self.manifest.record(self.meta.commits)?;
         let took = began.elapsed();
         for &job in &changes.deleted {

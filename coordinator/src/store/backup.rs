@@ -16,8 +16,8 @@ use super::error::StoreError;
 use super::keys::{HISTORIES, RECORDS, history_prefix, jobs_with};
 use super::manifest::{self, FORMAT, Manifest};
 use super::names::FOLDERS;
-use super::owner::{Owner, make_private, put_in_place, sync_folder};
-use super::recovery::{LOG, explain, open_sled};
+use super::owner::{Owner, make_private, sync_folder};
+use super::recovery::{LOG, explain, files_in, open_sled};
 
 /// A backup that is being written. If it is dropped unfinished, it leaves nothing.
 #[derive(Debug)]
@@ -77,7 +77,9 @@ impl Backup {
             };
             file.as_file_mut().write_all(&data)?;
             if is_last {
-                return put_in_place(file, &place);
+                // Folders are synced once, at the end.
+                file.as_file().sync_data()?;
+                return Ok(file.persist(place).map(drop)?);
             }
             self.file = Some((path, file));
             Ok(())
@@ -126,6 +128,12 @@ fn checked(path: &str) -> io::Result<&Path> {
     }
 }
 
+/// Syncs a folder, if it is there, and those below it.
+fn sync_folders(folder: &Path) -> io::Result<()> {
+    sync_folder(folder);
+    files_in(folder)?.iter().filter(|path| path.is_dir()).try_for_each(|path| sync_folders(path))
+}
+
 impl Site {
     fn clear(&self) -> io::Result<()> {
         let folders = FOLDERS.iter().map(|name| self.folder.join(name));
@@ -137,7 +145,7 @@ impl Site {
         for folder in FOLDERS.map(|name| self.folder.join(name)) {
             make_private(&folder);
             self.owner.give(&folder)?;
-            sync_folder(&folder);
+            sync_folders(&folder)?;
         }
         sync_folder(&self.folder);
         self.manifest.set(format, commits)?;

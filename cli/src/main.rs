@@ -45,6 +45,10 @@ More about one command:
   genitor help train";
 
 fn main() -> ExitCode {
+    genitor_system::with_usual_stack(run)
+}
+
+fn run() -> ExitCode {
     let cli = runtime::survive_file_size_limit()
         .and_then(|()| Cli::try_parse().map_err(failure::refused_flags));
     let Err(error) = cli.and_then(|cli| cli.command.run()) else { return ExitCode::SUCCESS };

@@ -1,6 +1,6 @@
 //! The flags that say what an objective runs.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
@@ -142,15 +142,17 @@ fn check_named_files(command: &str, shipped: &Shipped) -> Result<()> {
         let original = shipped.files.iter().find(|file| {
             matches!(&file.content, Content::Bytes(path) if path.canonicalize().ok() == whole)
         });
-        let is_outside = word.starts_with('/') || word.starts_with("../");
+        let has_root = Path::new(word).has_root();
+        let is_outside = has_root || Path::new(word).starts_with("..");
         match original {
             Some(original) if is_outside => {
-                let inside = shell_word(&format!("./{}", original.file.name));
+                let inside = format!("./{}", original.file.name);
+                let inside = genitor_worker::command_word(&inside.replace('/', MAIN_SEPARATOR_STR));
                 return Err(usage(format!(
                     "the command names {word}, and not its shipped copy; write {inside}"
                 )));
             }
-            None if !word.starts_with('/') => absent.push(word),
+            None if !has_root => absent.push(word),
             _ => {}
         }
     }

@@ -1,8 +1,7 @@
 //! The asynchronous runtime, signals and logs.
 
 use anyhow::Result;
-pub(crate) use genitor_worker::interrupt;
-use tokio::signal::unix::{SignalKind, signal};
+pub(crate) use genitor_system::interrupt;
 use tracing::level_filters::LevelFilter;
 
 use crate::failure::usage;
@@ -16,11 +15,9 @@ pub(crate) fn block_on<T>(command: impl Future<Output = Result<T>>) -> Result<T>
     result
 }
 
-/// Makes a write past `ulimit -f` fail with its cause, where SIGXFSZ would end the process without a
-/// word. The signal is caught and not ignored, so that programs still start with the default.
+/// Makes a write past `ulimit -f` fail with its cause.
 pub(crate) fn survive_file_size_limit() -> Result<()> {
-    let kind = SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw());
-    block_on(async { Ok(signal(kind).map(drop)?) })
+    block_on(async { Ok(genitor_system::survive_file_size_limit()?) })
 }
 
 /// Logs to standard error, at the level that `GENITOR_LOG` names or else at `default`.

@@ -1,6 +1,5 @@
 //! A job's name, where weights are asked for.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
@@ -9,6 +8,7 @@ use genitor_job::{Flags, Job, Mention};
 use genitor_proto::{Champion, JobStatus};
 use genitor_results::weights_file;
 use genitor_solvers::{Problem, Weights};
+use genitor_system::is_executable;
 
 use crate::client::Place;
 use crate::failure::usage;
@@ -18,8 +18,8 @@ use crate::output::note;
 /// program, so any other file of that name is passed over.
 pub(crate) async fn job_named(name: &str, place: &Place) -> Result<Option<JobStatus>> {
     let path = Path::new(name);
-    let is_program = path.metadata().is_ok_and(|file| file.permissions().mode() & 0o111 != 0)
-        && path.extension().is_none();
+    let is_program =
+        path.metadata().is_ok_and(|file| is_executable(path, &file)) && path.extension().is_none();
     if is_stream(path) || (!is_program && WeightsFile::read(path).is_ok()) {
         Ok(None)
     } else {

@@ -6,13 +6,12 @@
 
 use std::io;
 use std::net::SocketAddr;
-use std::os::fd::OwnedFd;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
@@ -42,9 +41,7 @@ impl Port {
         if !address.ip().is_loopback() && !matches!(security, Security::Tls(..)) {
             return Err(io::Error::other(format!("{address} is not loopback, so it needs TLS")));
         }
-        listener.set_nonblocking(true)?;
-        let listener =
-            TcpSocket::from_std_stream(OwnedFd::from(listener).into()).listen(BACKLOG)?;
+        let listener = genitor_system::listen(listener, BACKLOG)?;
         Ok(Self { listener, address, security })
     }
 

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::Arc;
 
 use genitor_datasets::{Array, InputError, Text, content_hash, is_stream, stream_hash};
@@ -171,7 +171,8 @@ fn expand(path: &PathBuf) -> Result<Vec<PathBuf>, InputError> {
 }
 
 fn describe(name: &str, hash: String, raw: bool) -> File {
-    let name = name.replace(char::is_control, "?");
+    // A worker on any system takes the part after the last `/`.
+    let name = name.replace(char::is_control, "?").replace(MAIN_SEPARATOR, "/");
     let tail = name.ceil_char_boundary(name.len().saturating_sub(limits::NAME_BYTES));
     File { hash, name: name[tail..].to_owned(), raw }
 }

@@ -1,8 +1,7 @@
 //! Reading the files that `--ship` names.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 use genitor_datasets::{InputError, stream_hash};
 use genitor_proto::{File, ShippedFile, limits};
@@ -92,8 +91,9 @@ fn describe(place: &Path, path: &Path) -> Result<(File, bool), Box<dyn std::erro
     ))?;
     let opened = fs::File::open(path)?;
     let found = opened.metadata()?;
-    let file = File { hash: stream_hash(opened)?, name: name.to_owned(), raw: true };
-    Ok((file, found.permissions().mode() & 0o111 != 0))
+    let file =
+        File { hash: stream_hash(opened)?, name: name.replace(MAIN_SEPARATOR, "/"), raw: true };
+    Ok((file, genitor_system::is_executable(path, &found)))
 }
 
 fn fault(path: &Path, cause: impl std::fmt::Display) -> InputError {

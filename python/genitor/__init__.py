@@ -7,6 +7,14 @@
 The package drives the `genitor` command, which holds the optimiser, the store and the cluster.
 """
 
+import sys
+
+if sys.platform == "win32":
+    raise ImportError(
+        "genitor's Python package needs Linux or macOS. On Windows, install it under WSL, or give "
+        "your program to the `genitor` command with --command or --objective."
+    )
+
 from ._calls import jobs, load, maximise, minimise, train, tune
 from ._errors import Error, Interrupted
 from ._result import Elo, Member, Result, Score

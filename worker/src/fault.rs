@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use rustix::io::Errno;
+use genitor_system::is_shortage;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
@@ -24,13 +24,8 @@ pub(crate) enum Fault {
 impl Fault {
     /// The fault for an error from the system, met while trying to do `what`.
     pub(crate) fn of_system(what: impl Display, error: &io::Error) -> Self {
-        const SHORTAGES: [Errno; 6] =
-            [Errno::MFILE, Errno::NFILE, Errno::AGAIN, Errno::NOMEM, Errno::NOSPC, Errno::DQUOT];
         let cause = format!("cannot {what}: {error}");
-        match Errno::from_io_error(error) {
-            Some(errno) if SHORTAGES.contains(&errno) => Self::Shortage(cause),
-            _ => Self::Unplayable(cause),
-        }
+        if is_shortage(error) { Self::Shortage(cause) } else { Self::Unplayable(cause) }
     }
 
     /// Adds to the account of a fault that is the task's own.

@@ -42,7 +42,6 @@ mod process;
 mod search;
 mod session;
 mod shift;
-mod signals;
 mod sync;
 mod watch;
 mod worker;
@@ -55,8 +54,7 @@ pub use self::files::default_cache;
 pub use self::joining::read_join_file;
 pub use self::objective::{Command, Objective, Task};
 #[doc(hidden)]
-pub use self::objective::{file_words, short_seed};
+pub use self::objective::{command_word, file_words, short_seed};
 pub use self::parallel::in_parallel;
 pub use self::process::raise_descriptor_limit;
-pub use self::signals::interrupt;
 pub use self::worker::Worker;

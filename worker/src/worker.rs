@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use genitor_proto::{Access, Backoff, Feature, Hello, REVISION, describe, is_transient};
 use genitor_solvers::find_problem;
+use genitor_system::interrupt;
 
 use crate::error::{WorkerError, setup};
 use crate::files::Cache;
@@ -18,7 +19,6 @@ use crate::offers::Offers;
 use crate::pool::Pool;
 use crate::process::raise_descriptor_limit;
 use crate::session::{Ending, Idle, Session};
-use crate::signals::interrupt;
 
 /// A worker, to be set up and then [run](Self::run). It offers the built-in problems, and has a
 /// thread for each core unless told otherwise.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::Result;
 use clap::Args;
 use genitor_solvers::{BrickError, play_colour_brick, play_colour_brick_within};
-use rustix::time::{ClockId, clock_gettime};
+use genitor_system::processor_time;
 
 use super::replay::Watching;
 use crate::client::Place;
@@ -84,9 +84,4 @@ impl Play {
         }
         Ok(())
     }
-}
-
-/// What this process has used, in all its threads.
-fn processor_time() -> Duration {
-    clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
 }

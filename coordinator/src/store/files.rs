@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use genitor_datasets::Array;
 use tempfile::NamedTempFile;
@@ -47,9 +47,7 @@ impl Files {
     /// Treats a file as newly uploaded, and says whether it is there.
     pub(crate) fn renew(&self, hash: &str) -> bool {
         let mut awaited = self.awaited();
-        let renewed = |file: File| file.set_modified(SystemTime::now());
-        let is_there =
-            File::options().write(true).open(self.folder.join(hash)).and_then(renewed).is_ok();
+        let is_there = genitor_system::touch(&self.folder.join(hash)).is_ok();
         awaited.extend(is_there.then(|| hash.to_owned()));
         is_there
     }

@@ -8,17 +8,15 @@
 //! ```
 //!
 //! Every file arrives by renaming, so none is ever seen in part. An entry's modification time is
-//! its last use, and a task holds a shared lock on its file's folder, which trimming respects.
+//! its last use, and a task holds its file's folder, which trimming respects.
 
-use std::fs::{self, DirBuilder, TryLockError};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{self, Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
-use std::{env, io};
+use std::{env, fs, io};
 
 use genitor_datasets::{content_hash, save_private};
-use rustix::process::geteuid;
+use genitor_system::{claim, is_private_folder, make_private_folder, touch, user, user_cache};
 
 /// Past this size, the entries that have gone unused for longest are removed.
 const BYTES: u64 = 16 << 30;
@@ -37,8 +35,7 @@ pub(super) const PARTIAL: &str = ".partial-";
 /// `genitor` in the user's cache folder.
 #[doc(hidden)]
 pub fn default_cache() -> Option<PathBuf> {
-    let given = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
-    Some(given.or_else(|| Some(env::home_dir()?.join(".cache")))?.join("genitor"))
+    Some(user_cache()?.join("genitor"))
 }
 
 #[derive(Debug)]
@@ -57,7 +54,7 @@ impl Cache {
     /// What is kept for a built-in problem under this hash, which may be damaged.
     pub(super) fn read(&self, hash: &str) -> Option<Vec<u8>> {
         let path = self.folder.as_ref()?.join(hash);
-        let _ = fs::File::open(&path).and_then(|file| file.set_modified(SystemTime::now()));
+        let _ = touch(&path);
         fs::read(path).ok()
     }
 
@@ -68,7 +65,7 @@ impl Cache {
         if self.read(hash).as_deref() == Some(content) {
             return;
         }
-        match make_folder(folder).and_then(|()| save_private(&folder.join(hash), content)) {
+        match make_private_folder(folder).and_then(|()| save_private(&folder.join(hash), content)) {
             Ok(()) => self.grew(content.len() as u64, &folder.join("objectives")),
             Err(error) => tracing::warn!(cache = %folder.display(), %error, "cannot cache a file"),
         }
@@ -80,8 +77,7 @@ impl Cache {
         let usual =
             self.folder.clone().or_else(default_cache).ok_or(io::ErrorKind::NotFound.into());
         usual.and_then(|cache| own_folder(&cache.join("objectives"))).or_else(|error| {
-            own_folder(&env::temp_dir().join(format!("genitor-{}", geteuid().as_raw())))
-                .map_err(|_| error)
+            own_folder(&env::temp_dir().join(format!("genitor-{}", user()))).map_err(|_| error)
         })
     }
 
@@ -121,33 +117,15 @@ impl Cache {
     }
 }
 
-/// Marks an entry as used, and keeps it from being removed until the result is dropped.
-pub(super) fn hold(entry: &Path) -> io::Result<fs::File> {
-    let entry = fs::File::open(entry)?;
-    // Where a file system has no locks, the time alone protects it.
-    let _ = entry.lock_shared();
-    let _ = entry.set_modified(SystemTime::now());
-    Ok(entry)
-}
-
 fn remove_unless_held(entry: &Path) -> io::Result<()> {
-    let lock = fs::File::open(entry)?;
-    match lock.try_lock() {
-        Err(TryLockError::WouldBlock) => Ok(()),
-        _ if entry.is_dir() => fs::remove_dir_all(entry),
-        _ => fs::remove_file(entry),
-    }
-}
-
-pub(super) fn make_folder(folder: &Path) -> io::Result<()> {
-    DirBuilder::new().recursive(true).mode(0o700).create(folder)
+    let Some(_claim) = claim(entry)? else { return Ok(()) };
+    if entry.is_dir() { fs::remove_dir_all(entry) } else { fs::remove_file(entry) }
 }
 
 /// Makes a folder, or checks that nobody else has made it or can write to it.
 fn own_folder(folder: &Path) -> io::Result<PathBuf> {
-    make_folder(folder)?;
-    let found = fs::symlink_metadata(folder)?;
-    if found.is_dir() && found.uid() == geteuid().as_raw() && found.mode() & 0o222 == 0o200 {
+    make_private_folder(folder)?;
+    if is_private_folder(folder)? {
         path::absolute(folder)
     } else {
         Err(io::Error::other(format!("{} is not this user's private folder", folder.display())))
@@ -180,7 +158,9 @@ fn newest_first(entries: impl Iterator<Item = fs::DirEntry>) -> Vec<(SystemTime,
 
 #[cfg(test)]
 mod tests {
-    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+
+    use genitor_system::hold;
 
     use super::*;
 
@@ -192,7 +172,7 @@ mod tests {
         let entry = |letter: &str| objectives.join(letter.repeat(64));
         let folders = ["a", "b", "c", "d"].map(entry);
         for folder in &folders {
-            make_folder(folder).unwrap();
+            make_private_folder(folder).unwrap();
             fs::write(folder.join("game"), [0; 100]).unwrap();
         }
         let files =
@@ -218,7 +198,7 @@ mod tests {
         let root = tempfile::tempdir().unwrap();
         let [own, open, link] = ["own", "open", "link"].map(|name| root.path().join(name));
         assert_eq!(own_folder(&own).unwrap().metadata().unwrap().mode() & 0o777, 0o700);
-        make_folder(&open).unwrap();
+        make_private_folder(&open).unwrap();
         fs::set_permissions(&open, fs::Permissions::from_mode(0o777)).unwrap();
         symlink(&own, &link).unwrap();
         assert!(own_folder(&open).is_err() && own_folder(&link).is_err());

@@ -2,14 +2,12 @@
 
 use std::fs;
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use genitor_datasets::stream_hash;
+use genitor_system::{hold, legal_name};
 use tempfile::NamedTempFile;
-
-use super::cache;
 
 /// A file in the cache whose hash has been checked.
 #[derive(Debug)]
@@ -24,7 +22,7 @@ struct Stamp(u64, SystemTime);
 
 impl Stamp {
     fn of(file: &fs::Metadata) -> io::Result<Self> {
-        Ok(Self(file.size(), file.modified()?))
+        Ok(Self(file.len(), file.modified()?))
     }
 }
 
@@ -47,7 +45,7 @@ impl LocalCopy {
 
     /// The file at `path`, if it has this hash.
     pub(super) fn find(path: &Path, hash: &str) -> Option<Self> {
-        let _held = cache::hold(path.parent()?).ok()?;
+        let _held = hold(path.parent()?).ok()?;
         let file = fs::File::open(path).ok()?;
         let copy = Self::new(path.to_owned(), &file).ok()?;
         (stream_hash(file).ok()? == hash).then_some(copy)
@@ -59,7 +57,7 @@ impl LocalCopy {
 
     /// Keeps it in the cache until the result is dropped, unless it has been changed or removed.
     pub(crate) fn hold(&self) -> Option<fs::File> {
-        let held = cache::hold(self.path.parent()?).ok()?;
+        let held = hold(self.path.parent()?).ok()?;
         (Stamp::of(&self.path.metadata().ok()?).ok()? == self.checked).then_some(held)
     }
 }
@@ -68,12 +66,14 @@ impl LocalCopy {
 pub(crate) fn own_name(name: &str) -> String {
     match name.rsplit('/').next() {
         None | Some("" | "." | "..") => "instance".to_owned(),
-        Some(last) => last.replace(char::is_control, "_"),
+        Some(last) => legal_name(&last.replace(char::is_control, "_")),
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::os::unix::fs::MetadataExt;
+
     use super::*;
 
     #[test]

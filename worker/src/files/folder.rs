@@ -1,13 +1,13 @@
 //! The folder in which a job's shipped program runs.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::fs;
 use std::path::Path;
 
 use genitor_proto::{Shipment, ShippedFile};
+use genitor_system::{hold, legal_name, make_private_folder, set_mode};
 use tempfile::TempDir;
 
-use super::{Library, cache, disk_fault};
+use super::{Library, cache, disk_fault, unusable};
 use crate::fault::Fault;
 use crate::watch::Watch;
 
@@ -15,8 +15,9 @@ use crate::watch::Watch;
 /// job. It is removed when this is dropped, or else by a later trimming of the cache.
 #[derive(Debug)]
 pub(crate) struct Folder {
-    folder: TempDir,
+    // First, since Windows cannot remove a folder that is held.
     _held: fs::File,
+    folder: TempDir,
 }
 
 impl Folder {
@@ -26,7 +27,7 @@ impl Folder {
 
     /// Marks it as used, and says whether it is still there.
     pub(crate) fn renew(&self) -> bool {
-        cache::hold(self.path()).is_ok()
+        hold(self.path()).is_ok()
     }
 }
 
@@ -37,19 +38,23 @@ impl Library {
             let folder = tempfile::Builder::new()
                 .prefix(cache::PARTIAL)
                 .tempdir_in(self.cache.objectives()?)?;
-            Ok(Folder { _held: cache::hold(folder.path())?, folder })
+            Ok(Folder { _held: hold(folder.path())?, folder })
         };
         let folder = make().map_err(disk_fault)?;
         // The next lease would only have to begin the download again.
         let library = Self { outlasts_leases: true, ..self.clone() };
         for ShippedFile { file, is_executable } in &shipment.files {
             let file = file.clone().unwrap_or_default();
-            let (cached, path) = (library.copy(&file, watch)?, folder.path().join(&file.name));
+            let path = folder.path().join(&file.name);
+            // Windows reads `\` and `:` as more than a name, and some file systems ignore case.
+            if file.name.split('/').any(|part| legal_name(part) != part) || path.exists() {
+                return Err(unusable(&file, "this system cannot give a shipped file that name"));
+            }
+            let cached = library.copy(&file, watch)?;
             let place = || {
-                path.parent().map_or(Ok(()), cache::make_folder)?;
+                path.parent().map_or(Ok(()), make_private_folder)?;
                 fs::copy(cached.path(), &path)?;
-                let mode = if *is_executable { 0o700 } else { 0o600 };
-                fs::set_permissions(&path, Permissions::from_mode(mode))
+                set_mode(&fs::File::open(&path)?, if *is_executable { 0o700 } else { 0o600 })
             };
             place().map_err(disk_fault)?;
         }

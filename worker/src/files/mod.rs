@@ -7,9 +7,8 @@ mod cache;
 mod copy;
 mod folder;
 
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,6 +16,7 @@ use std::time::{Duration, Instant};
 use genitor_datasets::{Text, content_hash};
 use genitor_proto::work_client::WorkClient;
 use genitor_proto::{Connection, File, describe, is_transient, limits};
+use genitor_system::{make_private_folder, set_mode};
 use tokio::runtime::Handle;
 use tokio::sync::mpsc::{Receiver, channel};
 use tonic::Status;
@@ -117,8 +117,8 @@ impl Library {
         let mut partial = partial.map_err(disk_fault)?;
         self.download(file, &mut partial, watch)?;
         let settle = || {
-            partial.as_file().set_permissions(Permissions::from_mode(0o400))?;
-            path.parent().map_or(Ok(()), cache::make_folder)?;
+            set_mode(partial.as_file(), 0o400)?;
+            path.parent().map_or(Ok(()), make_private_folder)?;
             LocalCopy::put(partial, path, &file.hash)
         };
         settle().map_err(disk_fault)

@@ -5,10 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 use std::sync::Mutex;
+use std::time::SystemTime;
 use std::{env, fs};
+
+use genitor_system::{PROGRAM_SUFFIXES, SHELL, Shell, file_number, is_executable, is_the_kernels};
 
 use super::task::Task;
 use crate::fault::Fault;
@@ -27,9 +29,9 @@ const MOST_EDITS: u32 = 3;
 /// What changes when a file is rebuilt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Stamp {
-    inode: u64,
+    number: u64,
     size: u64,
-    modified: (i64, i64),
+    modified: Option<SystemTime>,
     is_executable: bool,
 }
 
@@ -37,10 +39,10 @@ impl Stamp {
     fn of(path: &Path) -> Option<Self> {
         let file = path.metadata().ok().filter(fs::Metadata::is_file)?;
         Some(Self {
-            inode: file.ino(),
-            size: file.size(),
-            modified: (file.mtime(), file.mtime_nsec()),
-            is_executable: file.mode() & 0o111 != 0,
+            number: file_number(&file),
+            size: file.len(),
+            modified: file.modified().ok(),
+            is_executable: is_executable(path, &file),
         })
     }
 }
@@ -133,13 +135,20 @@ impl Build {
     /// The command's first word, if that is plainly a program's name and there is none such.
     fn missing_program(&self) -> Option<&str> {
         let word = self.command.split_whitespace().find(|word| *word != "exec")?;
-        let is_path = word.contains('/') && word.chars().all(is_of_a_name);
-        (is_path && !Path::new(word).exists()).then_some(word)
+        let is_path = word.contains(is_separator) && word.chars().all(is_of_a_name);
+        (is_path && !spellings(Path::new(""), word).any(|path| path.exists())).then_some(word)
     }
 }
 
 fn is_of_a_name(letter: char) -> bool {
-    letter.is_alphanumeric() || "/._-+@".contains(letter)
+    letter.is_alphanumeric()
+        || "/._-+@".contains(letter)
+        || (SHELL == Shell::Cmd && r"\:~".contains(letter))
+}
+
+/// The paths in a folder that the shell would try for a program.
+fn spellings(folder: &Path, word: &str) -> impl Iterator<Item = PathBuf> {
+    PROGRAM_SUFFIXES.iter().map(move |suffix| folder.join(format!("{word}{suffix}")))
 }
 
 /// The words of a command or a script that could name files, but for those that it writes to.
@@ -155,7 +164,8 @@ pub fn file_words(text: &str) -> impl Iterator<Item = &str> {
 fn program_files(command: &str) -> Vec<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let on_path = |word: &str| {
-        env::split_paths(&path).map(|folder| folder.join(word)).find(|file| file.is_file())
+        env::split_paths(&path)
+            .find_map(|folder| spellings(&folder, word).find(|file| file.is_file()))
     };
     let find = |word| beside(Path::new(""), word).or_else(|| on_path(word));
     let mut files: Vec<_> = file_words(command).filter_map(find).collect();
@@ -168,11 +178,6 @@ fn program_files(command: &str) -> Vec<PathBuf> {
         }
     }
     let mut seen = BTreeSet::new();
-    let is_the_kernels = |file: &Path| {
-        ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc", "/sys"]
-            .iter()
-            .any(|top| file.starts_with(top))
-    };
     files.retain(|file| !is_the_kernels(file) && seen.insert(file.clone()));
     files.truncate(MOST_FILES);
     files
@@ -180,7 +185,7 @@ fn program_files(command: &str) -> Vec<PathBuf> {
 
 /// The file or the Python module that a word names.
 fn beside(folder: &Path, word: &str) -> Option<PathBuf> {
-    [folder.join(word), folder.join(format!("{word}.py"))].into_iter().find(|file| file.is_file())
+    spellings(folder, word).chain([folder.join(format!("{word}.py"))]).find(|file| file.is_file())
 }
 
 #[cfg(test)]

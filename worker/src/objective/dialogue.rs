@@ -3,13 +3,14 @@
 use std::time::{Duration, Instant};
 
 use genitor_proto::Stopwatch;
+use genitor_system::{Launch, Stream};
 
 use super::build::Look;
 use super::silence::Silence;
 use super::task::Task;
 use super::wire::{self, Answer, Request};
 use crate::fault::Fault;
-use crate::process::{POLL, Process, Stream};
+use crate::process::{POLL, Process};
 
 /// A longer line is cut, and so cannot be an answer.
 const LINE_BYTES: usize = 64 << 10;
@@ -38,7 +39,9 @@ pub(super) struct Dialogue {
 
 impl Dialogue {
     pub(super) fn start(command: &str, look: Look, task: &Task<'_>) -> Result<Self, Fault> {
-        let process = Process::start(command, &[], task.folder)?;
+        let launch =
+            Launch::Script { text: command.to_owned(), variables: Vec::new(), has_input: true };
+        let process = Process::start(&launch, task.folder)?;
         Ok(Self {
             process,
             asked: 0,
@@ -64,7 +67,7 @@ impl Dialogue {
     ) -> Result<Answer, Fault> {
         self.asked += 1;
         self.process.begin_task();
-        self.process.send(&[&request.line(self.asked), "\n"]);
+        self.process.child.send(&[&request.line(self.asked), "\n"]);
         let answer = self.await_line(task, longest).and_then(|line| {
             let answer = wire::answer(&line, self.asked, task).ok_or_else(|| stray(&line))?;
             self.takes_packed = self.takes_packed || wire::takes_packed(&line);
@@ -112,7 +115,7 @@ impl Dialogue {
     /// A program has started once it reads its input, or writes or closes its output.
     fn await_start(&mut self, task: &Task<'_>) -> Result<(), String> {
         let (limit, mut has_told) = (task.time_limit.max(START_LIMIT), false);
-        while !self.process.has_read() && !self.has_ended() && !self.unread.contains(&b'\n') {
+        while !self.process.child.has_read() && !self.has_ended() && !self.unread.contains(&b'\n') {
             let waited = self.process.clock.read();
             if task.is_cancelled() || waited > limit {
                 let limit = limit.as_secs_f64();
@@ -126,8 +129,8 @@ impl Dialogue {
         Ok(())
     }
 
-    fn has_ended(&self) -> bool {
-        !self.process.has_output() || self.process.has_crashed()
+    fn has_ended(&mut self) -> bool {
+        !self.process.child.has_output() || self.process.child.has_crashed()
     }
 
     fn tell(&self, task: &Task<'_>, what: &str) {
@@ -160,14 +163,14 @@ impl Dialogue {
             if let Some(line) = self.take_line() {
                 return Some(line);
             }
-            self.listen(left.filter(|_| self.process.has_output())?);
+            self.listen(left.filter(|_| self.process.child.has_output())?);
             left = patience.checked_sub(began.elapsed());
         }
     }
 
     fn take_line(&mut self) -> Option<String> {
         loop {
-            let is_whole = self.unread.len() > LINE_BYTES || !self.process.has_output();
+            let is_whole = self.unread.len() > LINE_BYTES || !self.process.child.has_output();
             let length = match self.unread.iter().position(|byte| *byte == b'\n') {
                 Some(end) => end + 1,
                 None if is_whole && !self.unread.is_empty() => self.unread.len(),

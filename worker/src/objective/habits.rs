@@ -7,6 +7,8 @@
 
 use std::time::Duration;
 
+use genitor_system::Signal;
+
 use crate::process::Process;
 
 /// Twice the longest that has been reported between a program's signal and its worker's.
@@ -38,9 +40,9 @@ impl Habits {
         self.hold(took, process.fatal_signal())
     }
 
-    fn hold(&self, took: Duration, signal: Option<i32>) -> Duration {
+    fn hold(&self, took: Duration, signal: Option<Signal>) -> Duration {
         match signal {
-            Some(libc::SIGHUP | libc::SIGINT | libc::SIGKILL) => RACE,
+            Some(Signal::Kill) => RACE,
             _ if self.tasks <= FIRST_TASKS => RACE,
             _ => took.max(self.mean).mul_f64(LENGTHS[usize::from(!self.catches_sigterm)]).min(RACE),
         }
@@ -57,8 +59,8 @@ mod tests {
         let plain = Habits { tasks: 100, mean: millis(100), ..Habits::default() };
         let catching = Habits { catches_sigterm: true, ..plain };
         assert_eq!(plain.hold(millis(100), None), millis(2));
-        assert_eq!(plain.hold(millis(1), Some(libc::SIGSEGV)), millis(2));
-        assert_eq!(plain.hold(millis(1), Some(libc::SIGKILL)), RACE);
+        assert_eq!(plain.hold(millis(1), None), millis(2));
+        assert_eq!(plain.hold(millis(1), Some(Signal::Kill)), RACE);
         assert_eq!(catching.hold(millis(1), None), RACE);
         assert_eq!(Habits { mean: millis(1), ..catching }.hold(millis(1), None), millis(4));
         assert_eq!(Habits { tasks: 1, ..plain }.hold(millis(1), None), RACE);

@@ -3,7 +3,6 @@
 //! A job names an objective and declares its genes. What the name runs is decided on the worker
 //! alone, so a coordinator cannot make it run a command, unless its owner lets jobs ship their own.
 
-mod activity;
 mod build;
 mod command;
 mod dialogue;
@@ -21,7 +20,7 @@ use genitor_solvers::{Failure, Outcome};
 
 #[doc(hidden)]
 pub use self::build::file_words;
-pub use self::command::Command;
+pub use self::command::{Command, command_word};
 pub(crate) use self::program::Program;
 pub use self::task::{Task, short_seed};
 use crate::fault::Fault;

@@ -3,7 +3,6 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use genitor_datasets::shell_word;
 use genitor_solvers::Outcome;
 
 use super::build::Build;
@@ -93,11 +92,13 @@ impl Program {
         let was_suspended = copy.process.clock.was_suspended();
 
         let with_task = |cause| {
-            if self.is_temporary {
-                return format!("{cause}\nThe task was {:.LINE_BYTES$}", request.line(1));
+            let request = request.line(1);
+            let line =
+                (!self.is_temporary).then(|| rerun::of_program(&self.command, &request, cache));
+            match line.flatten() {
+                Some(line) => rerun::after(cause, &line, cache),
+                None => format!("{cause}\nThe task was {request:.LINE_BYTES$}"),
             }
-            let (line, command) = (shell_word(&request.line(1)), shell_word(&self.command));
-            rerun::after(cause, &format!("printf '%s\\n' {line} | sh -c {command}"), cache)
         };
         let explain = |cause| copy.process.errors.quoted_after(with_task(cause), "error");
         let result = match answer {

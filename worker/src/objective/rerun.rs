@@ -1,7 +1,9 @@
 //! Writing a task down so that pasting it into a shell runs it again.
 
 use genitor_datasets::shell_word;
+use genitor_system::{SHELL, Shell};
 
+use super::command::command_word;
 use crate::files::Cache;
 
 /// A longer line would not survive in a message, beside the program's standard error.
@@ -11,7 +13,9 @@ pub(super) const LINE_BYTES: usize = 1800;
 pub(super) fn after(cause: String, line: &str, cache: &Cache) -> String {
     let can_be_shown =
         line.len() <= LINE_BYTES && !line.contains(|c: char| c.is_control() && c != '\n');
-    let script = (!can_be_shown).then(|| cache.save_task("sh", line).ok()).flatten();
+    // `cmd` reads `%` in a script otherwise than on its command line.
+    let script =
+        (!can_be_shown && SHELL == Shell::Sh).then(|| cache.save_task("sh", line).ok()).flatten();
     match script {
         Some(path) => {
             let path = shell_word(&path.to_string_lossy());
@@ -23,4 +27,18 @@ pub(super) fn after(cause: String, line: &str, cache: &Cache) -> String {
             line.escape_debug().to_string()
         ),
     }
+}
+
+/// The line that has a long-lived program answer one `request`.
+pub(super) fn of_program(command: &str, request: &str, cache: &Cache) -> Option<String> {
+    Some(match SHELL {
+        Shell::Sh => {
+            format!("printf '%s\\n' {} | sh -c {}", shell_word(request), shell_word(command))
+        }
+        // `echo` cannot write just any text.
+        Shell::Cmd => {
+            let file = cache.save_task("json", &format!("{request}\n")).ok()?;
+            format!("({command}) < {}", command_word(&file.to_string_lossy()))
+        }
+    })
 }

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::activity::Activity;
+use genitor_system::Activity;
+
 use crate::process::Process;
 
 /// When a silent program is first looked at, and the least time between two looks. The second look
@@ -65,7 +66,7 @@ impl Silence {
         if self.has_told || quiet < FIRST_LOOK || !is_due {
             return false;
         }
-        let activity = Activity::of(&process.family);
+        let activity = process.child.activity();
         let Some((_, earlier)) = self.last_look.replace((Instant::now(), activity)) else {
             return false;
         };

@@ -73,6 +73,7 @@ fn open_in_place(folder: &Path) -> Result<(sled::Db, Medium), StoreError> {
     FOLDERS.iter().for_each(|name| make_private(&folder.join(name)));
     let given = FOLDERS.iter().try_for_each(|name| owner.give(&folder.join(name)));
     let sled = sled.and_then(|sled| given.map(|()| sled).map_err(StoreError::io(folder)))?;
+    // Windows syncs a file only for one who may write to it.
     let log = File::options().write(true).open(folder.join(LOG)).map_err(StoreError::io(folder))?;
     // sled makes its log and renames its snapshots without syncing their folder.
     [&folder.join("db"), folder].into_iter().for_each(sync_folder);

@@ -83,6 +83,11 @@ pub(super) fn check(command: &str) -> Result<(), String> {
     {
         return Err("the command runs no program directly".to_owned());
     }
+    check_words(&words, program)
+}
+
+/// The same for the words of a single command, of which one is the `program`.
+pub(super) fn check_words(words: &[String], program: Option<usize>) -> Result<(), String> {
     for (at, word) in words.iter().enumerate().filter(|(_, word)| word.contains(TEXT)) {
         if Some(at) == program {
             return Err("it would be the program".to_owned());

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use genitor_datasets::{Weight, unknown_name};
 use genitor_solvers::Settings;
 
-use super::template::{Filling, Template};
+use super::dialect::Dialect;
+use super::template::Filling;
 use crate::genes;
 
 /// The placeholders that are neither a gene nor a setting.
@@ -38,7 +39,7 @@ impl<'a> Fillings<'a> {
     }
 
     /// Checks that each placeholder has one meaning.
-    pub(super) fn check(&self, template: &Template) -> Result<(), String> {
+    pub(super) fn check(&self, template: &Dialect) -> Result<(), String> {
         let genes = self.player.values.iter().map(|(name, _)| *name);
         let own: Vec<_> = genes.clone().chain(self.settings.iter().map(|(name, _)| name)).collect();
         let of_player = genes.chain(["genes", "json"]);
@@ -52,7 +53,7 @@ impl<'a> Fillings<'a> {
                 of_player.clone().filter(|_| is_match).map(|name| format!("{OPPONENT}{name}"));
             own.iter().chain(&BUILT_IN).map(ToString::to_string).chain(others).collect::<Vec<_>>()
         };
-        template.names().try_for_each(|name| match (own.contains(&name), is_built_in(name)) {
+        template.names().into_iter().try_for_each(|name| match (own.contains(&name), is_built_in(name)) {
             (true, true) => Err(format!(
                 "`{{{name}}}` has a meaning of its own in a command, so give the gene or setting \
                  `{name}` another name"

@@ -1,9 +1,12 @@
 //! An objective that runs an unchanged program once for each task.
 //!
 //! `shell` finds the placeholders in the owner's template, `fillings` says what each stands for,
-//! `handouts` writes those that are files, `template` puts them in, `direct` says whether a job's text may go there, `score` searches the
-//! output, and `run` makes a result of that.
+//! `handouts` writes those that are files, `template` puts them in, and `direct` says whether a job's
+//! text may go there. `cmd` does the same for Windows, and `dialect` chooses between them. `score`
+//! searches the output, and `run` makes a result of that.
 
+mod cmd;
+mod dialect;
 mod direct;
 mod fillings;
 mod handouts;
@@ -18,34 +21,26 @@ use std::sync::{Arc, Mutex};
 use genitor_datasets::{listed, shell_word};
 use genitor_proto::{Gene, JobSpec};
 use genitor_solvers::Outcome;
+use genitor_system::{SHELL, Shell, Stream};
 
+use self::dialect::Dialect;
+pub use self::dialect::command_word;
 use self::fillings::{Fillings, OPPONENT, Player};
 use self::handouts::passing_file;
 use self::run::{CPU_TIME, Run, WALL_TIME};
 use self::score::{Found, Scoring, Search};
-use self::shell::Needs;
-use self::template::{Filling, Script, Template};
+use self::template::Filling;
 use super::build::Build;
 use super::habits::Habits;
-use super::rerun;
+use super::rerun::{self, LINE_BYTES};
 use super::silence::Silence;
 use super::task::Task;
 use crate::error::{WorkerError, setup};
 use crate::fault::Fault;
 use crate::files::Cache;
 use crate::genes::{self, Genes};
-use crate::process::{POLL, Process, Stream, Tail};
+use crate::process::{POLL, Process, Tail};
 use crate::sync::lock;
-
-/// Fails a pipe if any of its stages fails, or `xz --wrong | wc -c` would score an unbeatable 0.
-const PIPEFAIL: &str = "command set -o pipefail 2>/dev/null";
-
-/// Succeeds in a shell that knows `$'...'`.
-const DOLLAR_QUOTES: &str = "[ $'a' = a ]";
-
-/// Where `sh` is too old for those, bash takes over.
-const OR_BASH: &str = "! command -v bash >/dev/null || \
-                       exec bash --posix -o pipefail -c \"$genitor_script\" sh";
 
 /// The variables that name the file of each player's genes, in a line that is to be pasted.
 const JSON_FILES: [&str; 2] = ["genitor_json", "genitor_opponent"];
@@ -54,7 +49,8 @@ const JSON_FILES: [&str; 2] = ["genitor_json", "genitor_opponent"];
 #[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Command {
-    template: Template,
+    text: String,
+    template: Dialect,
     scoring: Scoring,
     /// Whether a job's text may stand wherever the template puts it.
     allows_text: bool,
@@ -68,7 +64,8 @@ impl Command {
     /// `score` is a regular expression, `irace`, `cpu-time` or `wall-time`.
     pub fn new(template: &str, score: Option<&str>) -> Result<Self, WorkerError> {
         Ok(Self {
-            template: Template::new(template)
+            text: template.to_owned(),
+            template: Dialect::new(template, SHELL)
                 .map_err(|cause| setup(format!("--command: {cause}")))?,
             scoring: Scoring::new(score).map_err(|cause| setup(format!("--score: {cause}")))?,
             allows_text: false,
@@ -106,8 +103,9 @@ impl Command {
         let idle = idle.filter(|(gene, place)| {
             gene.min < gene.max && !is_passed(gene) && !is_condition(*place)
         });
-        let (unreadable, idle): (Vec<_>, _) =
-            idle.map(|(gene, _)| &gene.name).partition(|name| self.template.mentions(name));
+        let (unreadable, idle): (Vec<_>, _) = idle
+            .map(|(gene, _)| &gene.name)
+            .partition(|name| self.text.contains(&format!("{{{name}}}")));
         let list = |names: Vec<&String>| listed(names.iter().map(|name| format!("`{{{name}}}`")));
         let idle = list(idle)
             .map(|idle| format!("the command has no {idle}, so tuning that changes nothing"));
@@ -124,7 +122,9 @@ impl Command {
                 format!("the command has no {names}, so that setting changes nothing")
             }),
         );
-        if job.matches.is_some() && !self.template.names().any(|name| name.starts_with(OPPONENT)) {
+        if job.matches.is_some()
+            && !self.template.names().iter().any(|name| name.starts_with(OPPONENT))
+        {
             warnings.push(
                 "the job has matches, but the command has no `{opponent.genes}` or the like"
                     .to_owned(),
@@ -158,30 +158,36 @@ impl Command {
     /// The command line for these weights, with `{seed}` and `{file}` left standing. In a match they
     /// face the start. A job with arrays has none, since those are files.
     pub fn line(&self, job: &JobSpec, weights: &[f64]) -> Option<String> {
-        (!job.has_arrays()).then(|| with_fillings(job, weights, |fillings| self.pastable(fillings)))
+        (!job.has_arrays())
+            .then(|| with_fillings(job, weights, |fillings| self.pastable(fillings)))?
     }
 
     fn uses(&self, name: &str) -> bool {
-        self.template.names().any(|used| used == name)
+        self.template.names().contains(&name)
     }
 
-    fn pastable(&self, mut fillings: Fillings<'_>) -> String {
+    /// `sh` always has such a line. `cmd` has none for some text, nor can it write `{json}` in one.
+    fn pastable(&self, mut fillings: Fillings<'_>) -> Option<String> {
         let mut prelude = String::new();
         for ((prefix, player), variable) in fillings.players().zip(JSON_FILES) {
-            if self.uses(&format!("{prefix}json")) {
+            if self.uses(&format!("{prefix}json")) && SHELL == Shell::Cmd {
+                matches!(player.json, Filling::Path(_)).then_some(())?;
+            } else if self.uses(&format!("{prefix}json")) {
                 let json = shell_word(&genes::json(player.values));
                 prelude +=
                     &format!("{variable}=$(mktemp); printf '%s\\n' {json} > \"${variable}\"; ");
                 player.json = Filling::Variable(variable);
             }
         }
-        prelude + &self.template.line(|name| fillings.get(name))
+        Some(prelude + &self.template.line(|name| fillings.get(name))?)
     }
 
     /// The line that runs a task again. Its arrays are kept as files in the cache, if there is room.
-    fn to_rerun(&self, mut fillings: Fillings<'_>, cache: &Cache) -> String {
+    fn to_rerun(&self, mut fillings: Fillings<'_>, cache: &Cache) -> Option<String> {
         for (prefix, player) in fillings.players() {
-            let uses = |name: &str| name != "json" && self.uses(&format!("{prefix}{name}"));
+            let is_file = |name: &str| name != "json" || SHELL == Shell::Cmd;
+            let uses = |name: &str| is_file(name) && self.uses(&format!("{prefix}{name}"));
+            player.json = Filling::Standing;
             player.arrays.clear();
             let _ = player.hand_out(uses, |extension, content| cache.save_task(extension, content));
         }
@@ -207,11 +213,12 @@ impl Command {
                 |error| Fault::Shortage(format!("cannot write `{{json}}` or an array: {error}")),
             )?;
         }
-        let script = self.template.script(|name| fillings.get(name), self.allows_text);
+        let launch = self.template.launch(|name| fillings.get(name), self.allows_text);
         let before = self.build.look();
-        let mut process = self.start(script.map_err(Fault::Failed)?, task)?;
+        let mut process = Process::start(&launch.map_err(Fault::Failed)?, task.folder)?;
+        process.catches_sigterm = lock(&self.habits).catches_sigterm;
         let run = self.watch(&mut process, task);
-        let score = run.score(&self.scoring, self.template.needs.pipefail, task);
+        let score = run.score(&self.scoring, self.template.has_pipefail(), task);
         let has_score = score.as_ref().is_ok_and(|score| score.is_finite());
         task.watch.hold(lock(&self.habits).see(&process, run.wall, has_score));
         process.shortage().map_or(Ok(()), Err)?;
@@ -237,33 +244,19 @@ impl Command {
             Err(cause) => Fault::Failed(cause),
         };
         Err(fault.explained(|cause| {
-            let cause = rerun::after(cause, &self.to_rerun(fillings, cache), cache);
+            let cause = match self.to_rerun(fillings, cache) {
+                Some(line) => rerun::after(cause, &line, cache),
+                None => {
+                    let (seed, genes) = (task.short_seed(), genes::json(task.values));
+                    format!("{cause}\nIts seed was {seed}, and its genes {genes:.LINE_BYTES$}")
+                }
+            };
             if process.errors.text().is_empty() {
                 run.output.quoted_after(cause, "output")
             } else {
                 process.errors.quoted_after(cause, "error")
             }
         }))
-    }
-
-    fn start(
-        &self,
-        Script { text, mut variables }: Script,
-        task: &Task<'_>,
-    ) -> Result<Process, Fault> {
-        let Needs { pipefail, dollar_quotes } = self.template.needs;
-        let tests = [pipefail.then_some(PIPEFAIL), dollar_quotes.then_some(DOLLAR_QUOTES)];
-        let tests: Vec<_> = tests.into_iter().flatten().collect();
-        let mut prelude = "exec </dev/null; ".to_owned();
-        if !tests.is_empty() {
-            // A shell parses a whole line before it runs any of it.
-            let end = if dollar_quotes { "\n" } else { "; " };
-            prelude += &format!("{} || {OR_BASH}{end}", tests.join(" && "));
-            variables.push(("genitor_script".to_owned(), text.clone().into()));
-        }
-        let mut process = Process::start(&(prelude + &text), &variables, task.folder)?;
-        process.catches_sigterm = lock(&self.habits).catches_sigterm;
-        Ok(process)
     }
 
     /// Follows a command until it ends, cannot go on, is no longer wanted or passes its time limit.

@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use genitor_proto::{Goal, Scores};
+use genitor_system::{Exit, SHELL, Shell};
 
 use super::score::{Found, Named, Reading, Scoring};
 use crate::objective::Task;
-use crate::process::{Exit, Tail};
+use crate::process::Tail;
 
 /// The exit statuses of success. SAT, MaxSAT and ASP solvers give their verdict as the last three.
 const SUCCESSES: [i32; 4] = [0, 10, 20, 30];
 
-/// A stage of a pipe ends so when a later one, such as `head`, has read all that it wants.
-const BROKEN_PIPE: i32 = 128 + libc::SIGPIPE;
+/// A stage of a pipe ends so when a later one, such as `head`, has read all that it wants. It is
+/// how `sh` reports SIGPIPE, which is 13 on every Unix.
+const BROKEN_PIPE: i32 = 128 + 13;
 
 /// The scores that the worker measures, for a job that names them.
 pub(super) const CPU_TIME: &str = "cpu-time";
@@ -60,16 +62,20 @@ impl Run {
     /// Its processor time, if it has succeeded.
     fn success(&self, has_pipe: bool, time_limit: Duration) -> Result<Duration, String> {
         let limit = time_limit.as_secs_f64();
-        let Exit { status, processor } = self
+        let Exit { status, processor, .. } = self
             .exit
             .ok_or_else(|| format!("the command did not end within {limit} s (`task_seconds`)"))?;
         let is_success = |code| SUCCESSES.contains(&code) || (code == BROKEN_PIPE && has_pipe);
         if status.code().is_some_and(is_success) {
             return Ok(processor);
         }
-        let could_be_meant = self.found.is_some() && status.code().is_some_and(|code| code < 126);
+        let could_be_meant =
+            self.found.is_some() && status.code().is_some_and(|code| (0..126).contains(&code));
         let help = match (could_be_meant, has_pipe) {
             (false, _) => "",
+            (true, false) if SHELL == Shell::Cmd => {
+                "; if that is no failure, end it with `|| exit 0`"
+            }
             (true, false) => "; if that is no failure, end it with `|| true`",
             (true, true) => {
                 "; a pipe fails if any stage does, so if that is no failure, as when `head` cuts \

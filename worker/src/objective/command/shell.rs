@@ -291,20 +291,11 @@ impl<'a> Reader<'a> {
     }
 
     fn placeholder(&mut self, quoting: Quoting) -> bool {
-        let between = |open, close| {
-            let rest = self.rest().strip_prefix(open)?;
-            let name =
-                &rest[..rest.find(|c: char| !c.is_alphanumeric() && !"_-.[]".contains(c))?];
-            (is_name(name) && rest[name.len()..].starts_with::<&str>(close)).then_some(name)
+        let Some((name, is_escape, length)) = placeholder(self.rest(), quoting == Quoting::Bare)
+        else {
+            return false;
         };
-        let (name, is_escape) = match (between("{{", "}}"), between("{", "}")) {
-            (Some(name), _) => (name, true),
-            (_, Some(name)) if quoting == Quoting::Bare || !AWK_STATEMENTS.contains(&name) => {
-                (name, false)
-            }
-            _ => return false,
-        };
-        let range = self.at..self.at + name.len() + if is_escape { 4 } else { 2 };
+        let range = self.at..self.at + length;
         let before =
             self.text[..self.at].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
         self.at = range.end;
@@ -325,6 +316,23 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// The name in the `{name}` or `{{name}}` that `text` starts with, whether it is the second, and its
+/// length.
+pub(super) fn placeholder(text: &str, is_bare: bool) -> Option<(&str, bool, usize)> {
+    let between = |open, close| {
+        let rest = text.strip_prefix(open)?;
+        let name = &rest[..rest.find(|c: char| !c.is_alphanumeric() && !"_-.[]".contains(c))?];
+        (is_name(name) && rest[name.len()..].starts_with::<&str>(close)).then_some(name)
+    };
+    match (between("{{", "}}"), between("{", "}")) {
+        (Some(name), _) => Some((name, true, name.len() + 4)),
+        (_, Some(name)) if is_bare || !AWK_STATEMENTS.contains(&name) => {
+            Some((name, false, name.len() + 2))
+        }
+        _ => None,
+    }
+}
+
 /// A name has a letter, and is nothing like `a..z`, `n--` or a count of repeats. It may have indices,
 /// as `Shield[0][1]` does.
 fn is_name(text: &str) -> bool {
@@ -336,12 +344,12 @@ fn is_name(text: &str) -> bool {
 }
 
 /// Whether a word is an option that could take the next as its value.
-fn is_option(word: &str) -> bool {
+pub(super) fn is_option(word: &str) -> bool {
     word.starts_with('-') && word.contains(char::is_alphabetic) && !word.contains(['=', '{'])
 }
 
 /// Whether the word after these is read as shell code.
-fn evaluates(words: &[&str]) -> bool {
+pub(super) fn evaluates(words: &[&str]) -> bool {
     let has = |names: &[&str]| {
         words.iter().any(|word| word.rsplit('/').next().is_some_and(|name| names.contains(&name)))
     };

@@ -1,4 +1,4 @@
-//! Filling in a command's placeholders, for the shell to run or for a person to read.
+//! Filling in a command's placeholders, for `sh` to run or for a person to read.
 //!
 //! Which braces are placeholders depends on the template alone. To run it, each becomes the name of
 //! an environment variable, so that nothing from a job is ever part of the script.
@@ -35,7 +35,7 @@ impl Filling {
         Self::Words(vec![word.into()])
     }
 
-    fn into_words(self) -> Vec<OsString> {
+    pub(super) fn into_words(self) -> Vec<OsString> {
         match self {
             Self::Words(words) => words,
             Self::Path(path) => vec![path.into()],
@@ -44,7 +44,7 @@ impl Filling {
     }
 
     /// The first of the job's words in it that is not inert.
-    fn text(self) -> Option<String> {
+    pub(super) fn text(self, is_inert: fn(&str) -> bool) -> Option<String> {
         let words = match self {
             Self::Path(path) => Vec::from_iter(path.file_name().map(OsString::from)),
             other => other.into_words(),
@@ -60,7 +60,7 @@ impl Filling {
         };
         match self {
             Self::Words(words) => Self::Words(words.into_iter().map(mark).collect()),
-            Self::Path(_) if self.clone().text().is_some() => Self::word(direct::TEXT),
+            Self::Path(_) if self.clone().text(is_inert).is_some() => Self::word(direct::TEXT),
             other => other,
         }
     }
@@ -94,11 +94,6 @@ impl Template {
         self.slots.iter().filter(|slot| !slot.is_escape).map(|slot| slot.name.as_str())
     }
 
-    /// Whether it holds `{name}`, as a placeholder or not.
-    pub(super) fn mentions(&self, name: &str) -> bool {
-        self.text.contains(&format!("{{{name}}}"))
-    }
-
     /// The script to run. It is an error if a value might not stay text where it stands, as far as
     /// that is seen at a glance if the job `is_trusted`.
     pub(super) fn script(
@@ -106,7 +101,7 @@ impl Template {
         fill: impl Fn(&str) -> Filling,
         is_trusted: bool,
     ) -> Result<Script, String> {
-        let text = |name| Some((name, fill(name).text()?));
+        let text = |name| Some((name, fill(name).text(is_inert)?));
         let text = if is_trusted { None } else { self.names().find_map(text) };
         if let Some((name, text)) = &text {
             direct::check(&self.outline(|name| fill(name).marked())).map_err(|why| {
@@ -209,7 +204,7 @@ fn is_inert(word: &str) -> bool {
     word.split(is_foreign).all(|part| part.is_empty() || is_plain_word(part))
 }
 
-fn quoted(name: &str, word: &str) -> String {
+pub(super) fn quoted(name: &str, word: &str) -> String {
     format!("`{{{name}}}` is {:?}", format!("{word:.200}"))
 }
 

@@ -25,7 +25,7 @@ pub(super) static WORKER_NUMBER: LazyLock<u64> =
 const YOUNG: Duration = Duration::from_secs(1);
 const FEW_IDS: i32 = 256;
 
-pub(crate) struct Family {
+pub(super) struct Family {
     leader: Pid,
     mark: Option<u64>,
     born: Instant,
@@ -41,7 +41,7 @@ impl Family {
     }
 
     /// Those that Linux shows, zombies included.
-    pub(crate) fn members(&self) -> impl Iterator<Item = Pid> {
+    pub(super) fn members(&self) -> impl Iterator<Item = Pid> {
         let ids = self.recent_ids().unwrap_or_else(|| {
             let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
             entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()

@@ -8,12 +8,12 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::process::Pid;
 
+use super::child::spawn;
 use super::family::{COUNT_DIGITS, WORKER_NUMBER, disown};
-use crate::sync::lock;
 
 /// Its set of groups is its set of variables, and `$1` matches the limits of a marked process. A zombie
 /// keeps its mark, so it goes on only until nothing changes.
@@ -57,23 +57,26 @@ impl Guardian {
         let mut shell = Command::new("/bin/sh");
         shell.args(["-c", SCRIPT, "sh", &marked]).env_clear().process_group(0);
         shell.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
-        let shell =
-            shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+        let shell = spawn(shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()))?;
         // It must outlive a worker that is itself some task's descendant.
         disown(Pid::from_child(self.shell.insert(shell)));
         self.groups.clone().into_iter().try_for_each(|group| self.tell("begin", group))
     }
 }
 
+fn guardian() -> MutexGuard<'static, Guardian> {
+    GUARDIAN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Has a process group killed if the worker dies before it calls [`release`].
 pub(super) fn guard(group: u32) -> io::Result<()> {
-    let mut guardian = lock(&GUARDIAN);
+    let mut guardian = guardian();
     guardian.groups.insert(group);
     guardian.tell("begin", group).or_else(|_| guardian.start())
 }
 
 pub(super) fn release(group: u32) {
-    let mut guardian = lock(&GUARDIAN);
+    let mut guardian = guardian();
     guardian.groups.remove(&group);
     let _ = guardian.tell("end", group);
 }

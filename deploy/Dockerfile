@@ -11,6 +11,7 @@ FROM debian:bookworm-slim
 RUN useradd --uid 10001 --user-group --no-log-init --home-dir /var/cache/genitor genitor \
     && install --directory --owner genitor --group genitor /var/lib/genitor /var/cache/genitor
 COPY --from=build /source/target/release/genitor /usr/local/bin/genitor
+COPY LICENSE NOTICES.txt /usr/local/share/doc/genitor/
 USER 10001:10001
 WORKDIR /var/lib/genitor
 VOLUME /var/lib/genitor

@@ -12,6 +12,19 @@ spec:
     - { name: grpc, port: 50051, targetPort: grpc }
     - { name: https, port: 8443, targetPort: https }
 ---
+# A StatefulSet needs a headless Service, which names its pod. Workers use the one above, whose
+# address outlasts the pod.
+apiVersion: v1
+kind: Service
+metadata:
+  name: genitor-coordinator-headless
+  labels: &labels
+    app.kubernetes.io/name: genitor
+    app.kubernetes.io/component: coordinator
+spec:
+  clusterIP: None
+  selector: *labels
+---
 # Unlike a Deployment, a StatefulSet never starts a second pod on the same store.
 apiVersion: apps/v1
 kind: StatefulSet
@@ -22,7 +35,7 @@ metadata:
     app.kubernetes.io/component: coordinator
 spec:
   replicas: 1
-  serviceName: genitor-coordinator
+  serviceName: genitor-coordinator-headless
   selector:
     matchLabels: *labels
   template:
@@ -73,4 +86,6 @@ spec:
       spec:
         accessModes: [ReadWriteOnce]
         resources:
-          requests: { storage: 10Gi }
+          # The 64 GiB of files that one job may have, and a quarter more for the database and the
+          # file system's own use.
+          requests: { storage: 80Gi }

@@ -1,5 +1,6 @@
-# The workers. Their pods wait until the Secret `genitor-worker` holds the coordinator's
-# worker.join. See docs/deploying.md.
+# The workers. Apply this once the Secret `genitor-worker` holds the coordinator's worker.join: a
+# pod that waits for it already takes up room, which the coordinator may need.
+# See docs/deploying.md.
 #
 # There is no `replicas`, so applying this again does not undo `kubectl scale` or the autoscaler.
 # There are no probes: a worker serves nothing, redials by itself, and exits if it is refused.
@@ -43,8 +44,10 @@ spec:
               valueFrom:
                 resourceFieldRef: { resource: requests.cpu }
           resources:
-            requests: { cpu: "2", memory: 512Mi }
-            limits: { memory: 2Gi }
+            # The cache is trimmed to 16 GiB, but keeps the files in use, and a job may have 64 GiB.
+            # Each figure has 2 GiB more, for a download, /tmp and the log.
+            requests: { cpu: "2", memory: 512Mi, ephemeral-storage: 18Gi }
+            limits: { memory: 2Gi, ephemeral-storage: 66Gi }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

@@ -3,6 +3,8 @@
 
 use std::fs;
 
+use genitor_proto::limits::{RAW_DATASET_BYTES, RAW_FILE_BYTES};
+
 use crate::host::{Host, listening};
 use crate::job::Job;
 use crate::support::{Folder, GENITOR, Process};
@@ -11,9 +13,13 @@ const DEPLOY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../deploy");
 pub(crate) const USER: &str = "10001";
 pub(crate) const STORE: &str = "/var/lib/genitor";
 
+fn read(file: &str) -> String {
+    fs::read_to_string(format!("{DEPLOY}/{file}")).unwrap()
+}
+
 /// What follows `key` on the one line of a file that begins with it.
 fn value(file: &str, key: &str) -> String {
-    let text = fs::read_to_string(format!("{DEPLOY}/{file}")).unwrap();
+    let text = read(file);
     let values: Vec<_> = text.lines().filter_map(|line| line.trim().strip_prefix(key)).collect();
     assert_eq!(values.len(), 1, "`{key}` in {file}");
     values[0].trim().to_owned()
@@ -112,6 +118,41 @@ fn the_kubernetes_command_lines_train_a_job() {
     let node = machine(&folder, "pod", "/var/cache/genitor");
     let worker = worker.replace("$(THREADS)", "2").replace("$(POD)", "pod") + " --run-shipped";
     train(&head, &coordinator, &node, &worker, "/run/genitor/worker.join");
+}
+
+#[test]
+#[ignore = "reads the checkout: run .ci/system"]
+fn the_stateful_set_has_a_headless_service_and_workers_dial_one_with_an_address() {
+    let file = "kubernetes/coordinator.yaml";
+    let text = read(file);
+    let is_headless = |name: &str| {
+        let head = format!("kind: Service\nmetadata:\n  name: {name}\n");
+        let service = text.split("---\n").find(|document| document.contains(&head)).unwrap();
+        service.contains("clusterIP: None")
+    };
+    assert!(is_headless(&value(file, "serviceName:")));
+    // Join files carry this name, and a Service that has been made cannot become headless.
+    assert!(list(file, "args:").contains("--advertise=genitor-coordinator "));
+    assert!(!is_headless("genitor-coordinator"));
+}
+
+#[test]
+#[ignore = "reads the checkout: run .ci/system"]
+fn the_pods_disks_have_room_for_the_cache_and_the_largest_job() {
+    let bytes = |gibibytes: &str| gibibytes.parse::<u64>().unwrap() << 30;
+    let store = value("kubernetes/coordinator.yaml", "requests: { storage:");
+    let store = bytes(store.strip_suffix("Gi }").unwrap());
+    let [request, limit] = ["requests:", "limits:"].map(|key| {
+        let resources = value("kubernetes/workers.yaml", key);
+        bytes(resources.split_once("ephemeral-storage: ").unwrap().1.strip_suffix("Gi }").unwrap())
+    });
+    // The worker keeps this constant to itself.
+    let cache = value("../worker/src/files/cache.rs", "const BYTES: u64 =");
+    let cache = bytes(cache.strip_suffix(" << 30;").unwrap());
+
+    assert!(store > RAW_DATASET_BYTES);
+    assert!(request > cache + RAW_FILE_BYTES);
+    assert!(limit > cache.max(RAW_DATASET_BYTES) + RAW_FILE_BYTES);
 }
 
 #[test]

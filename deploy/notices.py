@@ -20,7 +20,7 @@ NOTICE_NAME = re.compile(
     r"(authors|licen[cs]e|copying|copyright|notice|unlicense)(?!.*\.rs$)", re.I
 )
 # These need no words of a crate's own but its authors' names, and other crates bring their texts.
-STANDARD_LICENCE = re.compile(r"((MIT|Apache-2\.0)( OR |/|$))+")
+STANDARD_LICENCES = {"Apache-2.0", "MIT"}
 WIDTH = 80
 
 PREFACE = """\
@@ -47,7 +47,8 @@ class Crate:
             lines = file.read_text(encoding="utf-8", errors="replace").splitlines()
             yield "\n".join(line.rstrip() for line in lines).strip("\n")
         if not files:
-            if not STANDARD_LICENCE.fullmatch(self.licence):
+            choices = re.split(" OR | ?/ ?", self.licence)
+            if " AND " in self.licence or STANDARD_LICENCES.isdisjoint(choices):
                 sys.exit(f"{self.title} has no licence file, and {self.licence} is not standard")
             authors = ", ".join(self.authors) or "its authors"
             yield wrap(

@@ -5,11 +5,11 @@
 mod support;
 
 use std::fs;
-use std::path::Path;
 
 use prost::Message;
 use prost_types::FileDescriptorSet;
 use support::Folder;
+use support::released::{assert_as_released, copy, released};
 
 /// The job files of the jobs in the store. Each was stopped part of the way, and `NAME.json` and
 /// `NAME.csv` are what an unbroken run gave.
@@ -22,40 +22,9 @@ const AUTO_JOBS: [(&str, &str); 2] = [
     ("noisy", "slope='{slope}'; echo $((({size} - 65) * ({size} - 65) - slope * ({seed} % 7)))"),
 ];
 
-/// A copy of what was written when the store had this format.
-fn version(format: u32) -> Folder {
-    let (folder, kept) = (Folder::new(), format!("tests/formats/{format}"));
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join(kept), &folder.path("."));
-    folder
-}
-
-fn copy(from: &Path, to: &Path) {
-    fs::create_dir_all(to).expect("a folder");
-    for entry in fs::read_dir(from).expect("a folder").flatten() {
-        let (from, to) = (entry.path(), to.join(entry.file_name()));
-        if from.is_dir() {
-            copy(&from, &to);
-        } else {
-            fs::copy(from, to).expect("a file");
-        }
-    }
-}
-
-/// The words and numbers of an export or a history. An integer gene was once written as `7.0`, and
-/// is now `7`; nothing else may differ.
-fn words(text: &str) -> Vec<&str> {
-    let words = text.split([',', '\n']);
-    words.map(|word| word.strip_suffix(".0").unwrap_or(word)).collect()
-}
-
-#[track_caller]
-fn assert_as_released(folder: &Folder, text: &str, file: &str) {
-    assert_eq!(words(text), words(&folder.read(file)));
-}
-
 #[test]
 fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
-    let folder = version(1);
+    let folder = released(1);
     for job in JOBS {
         let status = folder.run(&format!("status {job} --store store --json")).json();
         assert!(
@@ -76,7 +45,7 @@ fn stored_jobs_continue_on_a_cluster_to_the_same_weights() {
 
 #[test]
 fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
-    let folder = version(1);
+    let folder = released(1);
     for job in JOBS {
         for store in ["store", "fresh"] {
             folder.run(&format!("train {job}.toml --store {store} --out w.json")).ok();
@@ -87,7 +56,7 @@ fn job_files_still_name_their_stored_jobs_and_give_the_same_weights() {
 
 #[test]
 fn a_store_gets_the_new_format_only_when_it_is_written_to() {
-    let folder = version(1);
+    let folder = released(1);
     let manifest = folder.read("store/manifest");
     for command in ["jobs", "status adaptive", "history classic", "export bricks"] {
         folder.run(&format!("{command} --store store")).ok();
@@ -103,7 +72,7 @@ fn a_store_gets_the_new_format_only_when_it_is_written_to() {
 /// The first write marks the manifest, adds trials, commits, and then counts the commit.
 #[test]
 fn a_crash_at_any_step_of_the_first_write_loses_nothing() {
-    let written = version(1);
+    let written = released(1);
     written.run("train adaptive.toml --store store").ok();
     let trials = format!("store/db/trials/{}", written.list("store/db/trials")[0]);
     let bytes = |folder: &Folder, file: &str| fs::read(folder.path(file)).unwrap_or_default();
@@ -115,7 +84,7 @@ fn a_crash_at_any_step_of_the_first_write_loses_nothing() {
         (Some(all), Some("store/db/db")),
         (Some(all), None),
     ] {
-        let folder = version(1);
+        let folder = released(1);
         let marked = folder.read("store/manifest").replace("format 1", "format 3");
         folder.write("store/manifest", marked);
         let torn = torn.map(|file| (file, tear(&bytes(&folder, file), &bytes(&written, file))));
@@ -140,12 +109,13 @@ fn tear(old: &[u8], new: &[u8]) -> Vec<u8> {
 
 #[test]
 fn auto_jobs_continue_to_the_same_weights_history_and_trials() {
-    let folder = version(2);
+    let folder = released(2);
+    folder.run("backup copy --store store").ok();
     for ((job, command), state) in AUTO_JOBS.into_iter().zip(["finished", "paused"]) {
         let status = folder.run(&format!("status {job} --store store --json")).json();
         assert!(status["state"] == state && status["trials"].as_u64() > Some(0), "{status}");
         // For a new job, `auto` now chooses another preset.
-        for (store, preset) in [("store", "auto"), ("fresh", "cma-es")] {
+        for (store, preset) in [("store", "auto"), ("copy", "auto"), ("fresh", "cma-es")] {
             let flags = format!("--store {store} --preset {preset}");
             let mut train = folder.command(&format!("train {job}.toml {flags} --command"));
             folder.start(train.arg(command)).wait().ok();
@@ -161,7 +131,7 @@ fn auto_jobs_continue_to_the_same_weights_history_and_trials() {
 
 #[test]
 fn a_stored_auto_job_is_cma_es_and_continues_under_that_name() {
-    let (folder, (job, command)) = (version(2), AUTO_JOBS[1]);
+    let (folder, (job, command)) = (released(2), AUTO_JOBS[1]);
     let train = |flags: &str| {
         let mut train =
             folder.command(&format!("train {job}.toml --store store {flags} --command"));
@@ -174,9 +144,63 @@ fn a_stored_auto_job_is_cma_es_and_continues_under_that_name() {
     assert_eq!([&status["preset"], &status["optimiser"]], ["auto", "cma-es"]);
 }
 
+/// The jobs in the store of format 3: each one's name, the preset that it has, and its command. The
+/// first has finished, and the others were paused.
+fn third_jobs() -> impl Iterator<Item = [&'static str; 3]> {
+    let columns = |row: &'static str| Vec::from_iter(row.split('\t')).try_into().expect("three");
+    include_str!("formats/3/commands.txt").lines().map(columns)
+}
+
+#[test]
+fn matches_fronts_arrays_and_shipped_programs_continue_to_the_same_weights_history_and_trials() {
+    let folder = released(3);
+    folder.run("backup copy --store store").ok();
+    for [job, preset, command] in third_jobs() {
+        let status = folder.run(&format!("status {job} --store store --json")).json();
+        assert_eq!(status["state"], if job == "blind" { "finished" } else { "paused" });
+        let ship = if job == "shipped" { "--ship bot" } else { "" };
+        for store in ["store", "copy", "fresh"] {
+            // For a new job, `auto` may come to choose another preset.
+            let preset =
+                if store == "fresh" { format!("--preset {preset}") } else { String::new() };
+            let train = format!("train {job}.toml --store {store} {preset} {ship} --command");
+            folder.start(folder.command(&train).arg(command)).wait().ok();
+            for (show, file) in
+                [("export", "json"), ("history --csv", "csv"), ("trials --csv", "trials.csv")]
+            {
+                let shown = folder.run(&format!("{show} {job} --store {store}")).ok();
+                assert_eq!(shown, folder.read(&format!("{job}.{file}")), "{job} in {store}");
+            }
+        }
+    }
+}
+
+#[test]
+fn weights_files_with_arrays_give_the_same_scores() {
+    let (folder, [job, _, command]) = (released(3), third_jobs().last().unwrap());
+    let kept: serde_json::Value = serde_json::from_str(&folder.read("table.json")).unwrap();
+    for file in ["table.json", "table.npz", "table.safetensors"] {
+        let mut evaluate = folder.command(&format!("evaluate {job}.toml --weights {file} --json"));
+        let scores = folder.start(evaluate.args(["--games", "8", "--command", command])).wait();
+        assert_eq!(scores.json()["mean"], kept["test"]["mean"]);
+    }
+}
+
+#[test]
+fn a_backup_keeps_an_old_stores_format_and_continues_to_the_same_weights() {
+    let folder = released(1);
+    folder.run("backup copy --store store").ok();
+    assert!(folder.read("copy/manifest").contains("\nformat 1\n"));
+    for job in JOBS {
+        let train = folder.run(&format!("train {job}.toml --store copy --out w.json"));
+        assert!(train.stderr.contains("Continuing job"), "{train:?}");
+        assert_as_released(&folder, &folder.read("w.json"), &format!("{job}.json"));
+    }
+}
+
 #[test]
 fn weights_files_with_choices_give_the_same_scores() {
-    let (folder, (job, command)) = (version(2), AUTO_JOBS[0]);
+    let (folder, (job, command)) = (released(2), AUTO_JOBS[0]);
     let kept: serde_json::Value = serde_json::from_str(&folder.read("exact.json")).unwrap();
     for file in ["exact.json", "exact.weights.toml"] {
         let mut evaluate = folder.command(&format!("evaluate {job}.toml --weights {file} --json"));
@@ -187,7 +211,7 @@ fn weights_files_with_choices_give_the_same_scores() {
 
 #[test]
 fn weights_files_give_the_same_scores() {
-    let folder = version(1);
+    let folder = released(1);
     let expected: serde_json::Value =
         serde_json::from_str(&folder.read("bricks.scores.json")).unwrap();
     for file in ["bricks.json", "bricks.weights.toml"] {
@@ -199,9 +223,9 @@ fn weights_files_give_the_same_scores() {
 
 #[test]
 fn join_files_are_read() {
-    let access = genitor_worker::read_join_file(&version(1).path("worker.join")).unwrap();
+    let access = genitor_worker::read_join_file(&released(1).path("worker.join")).unwrap();
     assert!(access.url().starts_with("https://127.0.0.1:"));
-    let folder = version(1);
+    let folder = released(1);
     let indented = folder.read("worker.join").replace('\n', " \n\t");
     folder.write("indented.join", indented);
     let retyped = genitor_worker::read_join_file(&folder.path("indented.join")).unwrap();
@@ -235,7 +259,11 @@ fn protocol() -> Vec<String> {
 
 #[test]
 fn the_protocol_keeps_every_call_and_field() {
-    let released = [include_str!("formats/1/protocol.txt"), include_str!("formats/2/protocol.txt")];
+    let released = [
+        include_str!("formats/1/protocol.txt"),
+        include_str!("formats/2/protocol.txt"),
+        include_str!("formats/3/protocol.txt"),
+    ];
     let (released, now) = (released.into_iter().flat_map(str::lines), protocol());
     let lost: Vec<_> = released.filter(|line| !now.iter().any(|l| l == line)).collect();
     assert_eq!(lost, [""; 0]);
@@ -243,7 +271,7 @@ fn the_protocol_keeps_every_call_and_field() {
 
 #[test]
 fn newer_files_are_refused() {
-    let folder = version(1);
+    let folder = released(1);
     for (file, command) in [
         ("adaptive.toml", "train"),
         ("bricks.json", "evaluate colour-brick --weights"),

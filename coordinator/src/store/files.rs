@@ -143,6 +143,8 @@ impl Read for Reader {
 
 #[cfg(test)]
 mod tests {
+    use std::time::SystemTime;
+
     use genitor_proto::limits;
 
     use super::*;

@@ -1,4 +1,5 @@
-//! The optimisers that are not among the [`released`](crate::released).
+//! The optimisers from the third release on. Like those in [`released`](crate::released), each is
+//! frozen once it has been released: an improvement needs a new preset.
 
 pub(crate) mod arrays;
 mod duels;

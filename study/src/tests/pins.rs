@@ -252,3 +252,17 @@ fn bayesian_and_pareto_with_noise_and_without() {
         ],
     );
 }
+
+/// And these. The optimiser of arrays has its pins among its own tests.
+#[test]
+fn random_with_noise_and_without() {
+    let random = |spec| JobSpec { preset: "random".to_owned(), ..spec };
+    let wide = |spec| on_threads(8, Order::Birth, spec);
+    assert_pinned(
+        [
+            (random(mixed(quiet(2, 200))), forbidding),
+            (random(wide(starting_at(auto(3, 600, None), 1.0))), noisy_bowl),
+        ],
+        [0, 0],
+    );
+}

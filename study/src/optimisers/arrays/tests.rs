@@ -160,3 +160,23 @@ fn known_seeds_give_known_arrays() {
     let known = [0.877455671369165, 7238107481314923.0, 6793721403264393.0, 6915272346056239.0];
     assert_eq!([best(&alone), best(&paired)].concat(), known);
 }
+
+/// These results are promised for good, as those of `tests/pins.rs` are. An array's weight is a digest
+/// of its numbers.
+#[test]
+fn champions_are_those_of_the_release() {
+    let mut mixed = starting_at(auto(2, 2000, None), 3.0);
+    mixed.genes.push(Gene { start: Some(0.0), ..choice("c", 3) });
+    let wide = on_threads(64, Order::Birth, auto(0, 3000, None));
+    let studies = [
+        train(&with_arrays(quiet(0, 600), &[&[4, 5]]), |x, _| gap(x)),
+        train(&with_arrays(mixed, &[&[3, 4], &[10]]), |x, at| gap(x) + 0.1 * noise(x, at)),
+        train(&with_arrays(wide, &[&[12]]), |x, at| match noise(x, at) {
+            noise if noise > 1.3 => f64::NAN,
+            noise => gap(x) + 0.01 * noise,
+        }),
+    ];
+    let digest = |study| best(study).iter().fold(0, |digest, x: &f64| mix(digest ^ x.to_bits()));
+    let digests = studies.each_ref().map(digest);
+    assert_eq!(digests, [0, 0, 0], "{digests:#018x?}");
+}

@@ -263,6 +263,6 @@ fn random_with_noise_and_without() {
             (random(mixed(quiet(2, 200))), forbidding),
             (random(wide(starting_at(auto(3, 600, None), 1.0))), noisy_bowl),
         ],
-        [0, 0],
+        [0x3467_59ec_c6e9_e313, 0x25b1_a2cd_7147_680a],
     );
 }

@@ -178,5 +178,6 @@ fn champions_are_those_of_the_release() {
     ];
     let digest = |study| best(study).iter().fold(0, |digest, x: &f64| mix(digest ^ x.to_bits()));
     let digests = studies.each_ref().map(digest);
-    assert_eq!(digests, [0, 0, 0], "{digests:#018x?}");
+    let pins = [0x5884_b264_2296_033f, 0x6335_e0bf_02d2_f0f2, 0x069d_13ad_e3ad_ed14];
+    assert_eq!(digests, pins, "{digests:#018x?}");
 }

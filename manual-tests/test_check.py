@@ -31,6 +31,8 @@ FAULTY = {
     "unexpected argument '--port'": sh("genitor coordinator --port 1"),
     "unexpected argument '--nodes'": SKIP + sh("sudo genitor slurm \\", "  --nodes 2 -- --mem=2G"),
     "failed with status 3": "<!-- ci: skip `false`: why -->\n" + sh("false", "exit 3"),
+    "no benchmark speed": SKIP + sh("cargo bench --bench speed"),
+    "no benchmark benches/coco.py --fast": SKIP + sh("python3 benches/coco.py --fast"),
     "is no mark": "<!-- ci: skip -->\n" + sh("true"),
     "no `x` to replace": "<!-- ci: replace `x` with `y` -->\n" + sh("true"),
     "just before its block": SKIP + "Some words.\n" + sh("true"),

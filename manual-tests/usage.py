@@ -1,4 +1,4 @@
-"""Checking what is not run: the `genitor` commands of skipped blocks and of prose, and TOML."""
+"""Checking what is not run: the commands of skipped blocks and of prose, and TOML."""
 
 import re
 import shlex
@@ -12,6 +12,7 @@ from pathlib import Path
 from pages import Fault, Page, line_at
 
 OPERATORS = "();<>|&\n"
+ROOT = Path(__file__).resolve().parent.parent
 
 
 def commands(script: str) -> Iterator[list[str]]:
@@ -33,6 +34,18 @@ def ask_for_help(genitor: Path, *arguments: str) -> subprocess.CompletedProcess[
     return subprocess.run([genitor, *ours, *asking], capture_output=True, text=True)
 
 
+def missing_benchmarks(script: str) -> Iterator[str]:
+    """The Rust benchmarks that a script names, and the Python ones or their flags, if they lack."""
+    for name in re.findall(r"--bench (\w+)", script):
+        if not any(path.stem == name for path in ROOT.glob("*/benches/*")):
+            yield name
+    for name, arguments in re.findall(r"(benches/\w+\.py)(.*)", script):
+        source = (ROOT / name).read_text("utf-8") if (ROOT / name).exists() else None
+        flags = re.findall(r"--[a-z-]+", arguments)
+        if source is None or not all(f'"{flag}"' in source for flag in flags):
+            yield " ".join([name, *flags])
+
+
 def faults(page: Page, genitor: Path) -> Iterator[Fault]:
     for block in page.blocks:
         try:
@@ -42,6 +55,8 @@ def faults(page: Page, genitor: Path) -> Iterator[Fault]:
                 for arguments in commands(block.skipped):
                     if (answer := ask_for_help(genitor, *arguments)).returncode:
                         yield Fault(block.line, answer.stderr.splitlines()[0])
+                for name in missing_benchmarks(block.skipped):
+                    yield Fault(block.line, f"there is no benchmark {name}")
         except ValueError as error:
             yield Fault(block.line, f"the block is malformed: {error}")
 

@@ -61,7 +61,7 @@ pub(crate) struct Train {
     /// Delete the job that this command would continue, and start afresh
     #[arg(long)]
     restart: bool,
-    /// Where to write the champion's weights, as JSON unless it ends in .npz or .safetensors
+    /// Where to write the champion's weights, as JSON unless it ends in .npz, .safetensors or .npy
     /// [default: in the store]
     #[arg(long, value_name = "WEIGHTS.json")]
     out: Option<PathBuf>,

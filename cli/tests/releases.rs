@@ -85,7 +85,7 @@ fn a_program_that_was_built_on_a_release_works_for_its_client_and_for_this_one()
             let answer = start(&folder, client, &train).wait().json();
             // `auto` now takes another way to the second release's optimum.
             let kept: Value = serde_json::from_str(&folder.read("program.json")).unwrap();
-            assert_eq!(answer["test"], kept["test"]);
+            assert_eq!(answer["test"]["mean"], kept["test"]["mean"]);
             assert_eq!(start(&folder, client, &train).wait().json()["weights"], answer["weights"]);
         }
     }

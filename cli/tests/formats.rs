@@ -9,11 +9,7 @@ use std::fs;
 use prost::Message;
 use prost_types::FileDescriptorSet;
 use support::Folder;
-use support::released::{assert_as_released, copy, released};
-
-/// The job files of the jobs in the store. Each was stopped part of the way, and `NAME.json` and
-/// `NAME.csv` are what an unbroken run gave.
-const JOBS: [&str; 3] = ["adaptive", "classic", "bricks"];
+use support::released::{JOBS, assert_as_released, copy, released};
 
 /// The `auto` jobs in the store of format 2, and their commands. The first has finished, and the
 /// second was paused. `NAME.trials.csv` is from an unbroken run too.

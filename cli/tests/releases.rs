@@ -12,11 +12,8 @@ mod second;
 use std::{env, thread};
 
 use serde_json::Value;
-use support::released::{assert_as_released, released};
+use support::released::{JOBS, assert_as_released, released};
 use support::{Folder, GENITOR, Process, wait_until};
-
-/// The job files of the first release that any of them can train.
-const JOBS: [&str; 3] = ["adaptive", "classic", "bricks"];
 
 #[test]
 fn each_releases_rust_program_trains_to_the_same_weights() {

@@ -5,6 +5,10 @@ use std::path::Path;
 
 use super::Folder;
 
+/// The job files of the jobs in the first release's store. Each was stopped part of the way, and
+/// `NAME.json` and `NAME.csv` are what an unbroken run gave.
+pub(crate) const JOBS: [&str; 3] = ["adaptive", "classic", "bricks"];
+
 /// A copy of what was written by the release of this number, which is also its store's format.
 pub(crate) fn released(format: u32) -> Folder {
     let (folder, kept) = (Folder::new(), format!("tests/formats/{format}"));
